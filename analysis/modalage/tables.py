@@ -1,0 +1,216 @@
+"""What counts and life tables share: columns by population, sex, period and age."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from modalage.errors import InputError
+
+Array = NDArray[Any]
+Span = int | Sequence[int] | set[int]
+
+SEXES = ("female", "male", "total")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that some data came from."""
+
+    file: str
+    populations: tuple[str, ...]
+    date: str  # when the publisher last revised it (ISO), or "" if the file does not say
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The tables of one population and sex that share their age groups: a row for each period."""
+
+    population: str
+    sex: str
+    year: Array  # NaN if the data name no year
+    last_year: Array
+    age: Array  # where each group starts
+    n: Array  # its width in years, infinite if it is open
+    columns: Mapping[str, Array]  # each periods x ages, NaN where missing
+
+    def __getitem__(self, column: str) -> Array:
+        return self.columns[column]
+
+    def __len__(self) -> int:
+        return len(self.year)
+
+    def take(self, periods: Array | slice = slice(None), ages: Array | slice = slice(None)) -> Self:
+        """Keep the periods and age groups at these positions."""
+        return replace(
+            self,
+            year=self.year[periods],
+            last_year=self.last_year[periods],
+            age=self.age[ages],
+            n=self.n[ages],
+            columns={name: values[periods][:, ages] for name, values in self.columns.items()},
+        )
+
+    def labels(self, repeats: int = 1) -> dict[str, Any]:
+        """The columns that say which table a row belongs to."""
+        years = {"year": self.year, "last_year": self.last_year}
+        return {"population": self.population, "sex": self.sex} | {
+            name: pd.array(values, "Int64").repeat(repeats)
+            if np.isnan(values).any()
+            else values.astype(int).repeat(repeats)
+            for name, values in years.items()
+        }
+
+
+def within(first: Array, last: Array, span: Span | None, what: str) -> Array:
+    """Which of the groups `first` to `last` lie in a span of years or ages."""
+    if span is None:
+        return np.ones(len(first), bool)
+    if isinstance(span, set | range):
+        return np.isin(first, list(span))
+    ends = [span, span] if isinstance(span, Real) else span
+    if not (isinstance(ends, list | tuple) and len(ends) == 2 and all(isinstance(e, Real) for e in ends)):
+        raise InputError(f"{what} must be one number, a pair (first, last) or a set, not {span!r}")
+    if ends[0] > ends[1]:
+        raise InputError(f"{what} {ends[0]} to {ends[1]} run backwards")
+    return (first >= ends[0]) & (last <= ends[1])
+
+
+def _chosen(wanted: str | Iterable[str] | None, present: Iterable[str], what: str) -> list[str]:
+    present = list(dict.fromkeys(present))
+    if wanted is None:
+        return present
+    names = [wanted] if isinstance(wanted, str) else list(dict.fromkeys(wanted))
+    for name in names:
+        if name not in present:
+            raise InputError(f"no {what} {name!r} in the data, which have: {', '.join(present)}")
+    return names
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tables:
+    """Any number of tables by age."""
+
+    blocks: tuple[Block, ...]
+    origins: tuple[Origin, ...] = ()
+
+    def select(
+        self,
+        population: str | Iterable[str] | None = None,
+        sex: str | Iterable[str] | None = None,
+        years: Span | None = None,
+        ages: Span | None = None,
+    ) -> Self:
+        """Keep some of the tables, or some of their ages.
+
+        Parameters
+        ----------
+        population, sex : str or list of str, optional
+            The sexes are ``"female"``, ``"male"`` and ``"total"``.
+        years, ages : int, (first, last) or set, optional
+            A pair is a range and includes both ends. A set, such as ``{1950, 2000}``, picks single years.
+
+        Returns
+        -------
+        Counts or LifeTable
+            Of the same kind as this one.
+
+        Examples
+        --------
+        >>> import modalage
+        >>> modalage.load_sample().select(sex="female", years=(2000, 2009), ages=(60, 89))
+        <Counts: DNK; female; 2000-2009; ages 60-89>
+        """
+        kept = []
+        for name in _chosen(population, (block.population for block in self.blocks), "population"):
+            own = [block for block in self.blocks if block.population == name]
+            for one in _chosen(sex, (block.sex for block in own), f"{name} table for sex"):
+                parts = [
+                    block.take(
+                        within(block.year, block.last_year, years, "years"),
+                        within(block.age, block.age + np.nan_to_num(block.n - 1, posinf=0), ages, "ages"),
+                    )
+                    for block in own
+                    if block.sex == one
+                ]
+                kept += [part for part in parts if len(part) and len(part.age)]
+            # Populations cover different years, so only one that was asked for by name must have some.
+            if population is not None and not any(block.population == name for block in kept):
+                raise InputError(_nothing(years, ages, replace(self, blocks=tuple(own))))
+        if not kept:
+            raise InputError(_nothing(years, ages, self))
+        return replace(self, blocks=tuple(kept))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each table and age.
+
+        Returns
+        -------
+        DataFrame
+            ``population, sex, year, last_year, age, n`` and the tables' own columns. ``n`` is the width of
+            the age group, infinite if it is open.
+
+        Examples
+        --------
+        >>> import modalage
+        >>> modalage.load_sample().select(sex="male", years=2000, ages=80).to_frame().shape
+        (1, 8)
+        """
+        frames = [
+            pd.DataFrame(
+                block.labels(len(block.age))
+                | {"age": np.tile(block.age.astype(int), len(block)), "n": np.tile(block.n, len(block))}
+                | {name: values.ravel() for name, values in block.columns.items()}
+            )
+            for block in self.blocks
+        ]
+        return pd.concat(frames, ignore_index=True)
+
+    def _extent(self) -> str:
+        blocks = self.blocks
+        names = list(dict.fromkeys(block.population for block in blocks))
+        first, last = min(b.year.min() for b in blocks), max(b.last_year.max() for b in blocks)
+        oldest = max(blocks, key=lambda block: block.age[-1])
+        top = f"{oldest.age[-1]:g}+" if np.isinf(oldest.n[-1]) else f"{oldest.age[-1] + oldest.n[-1] - 1:g}"
+        return "; ".join(
+            [
+                ", ".join(names) if len(names) < 6 else f"{len(names)} populations",
+                ", ".join(dict.fromkeys(block.sex for block in blocks)),
+                "no year" if np.isnan(first) else f"{first:g}" if first == last else f"{first:g}-{last:g}",
+                f"ages {min(block.age[0] for block in blocks):g}-{top}",
+            ]
+        )
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._extent()}>"
+
+
+def _nothing(years: Span | None, ages: Span | None, tables: Tables) -> str:
+    asked = [f"{what} {span}" for what, span in [("years", years), ("ages", ages)] if span is not None]
+    return f"nothing for {' and '.join(asked) or 'that selection'} in the data, which have: {tables._extent()}"
+
+
+def split_into_blocks(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[Block, ...]:
+    """Arrange tidy rows, as `to_frame` writes them, in blocks."""
+    blocks = []
+    for (population, sex), rows in frame.groupby(["population", "sex"], sort=False):
+        rows = rows.sort_values(["year", "last_year", "age"], kind="stable")
+        year, last_year, age, n = (rows[name].to_numpy(float) for name in ["year", "last_year", "age", "n"])
+        values = {name: rows[name].to_numpy(float) for name in columns}
+        period = np.nan_to_num(year) * 10_000 + np.nan_to_num(last_year)
+        same_ages: dict[bytes, list[Array]] = {}
+        for table in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(period)) + 1):
+            same_ages.setdefault(age[table].tobytes() + n[table].tobytes(), []).append(table)
+        for tables in same_ages.values():
+            at = np.array(tables)
+            cells = {name: column[at] for name, column in values.items()}
+            periods, ages = at[:, 0], at[0]
+            blocks.append(
+                Block(str(population), str(sex), year[periods], last_year[periods], age[ages], n[ages], cells)
+            )
+    return tuple(blocks)
