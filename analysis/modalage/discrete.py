@@ -65,7 +65,7 @@ def _ends(density: Array, searched: Array) -> tuple[Array, Array]:
 def _has_data(density: Array, searched: Array) -> Array:
     """The periods with deaths in the range and no hole, which could hide the mode."""
     hole = searched & np.isnan(density) & (from_here_on(np.isfinite(density)) > 0)
-    return (searched & (density > 0)).any(axis=1) & ~hole.any(axis=1)
+    return np.asarray((searched & (density > 0)).any(axis=1) & ~hole.any(axis=1))
 
 
 def kannisto(age: Array, n: Array, dx: Array, mode_from: float = 40) -> KannistoMode:
@@ -153,7 +153,8 @@ def ddt(
     age and per person alive at `mode_from`. `differences` applies to 9.1 and 9.4: 9.3 always looks backward.
 
     As in the paper, the group [x, x+1) stands at x, so **exact age is the result plus 0.5**. That holds for
-    wider groups too, which stand at their midpoint less 0.5; the authors advise single ages, though.
+    wider groups too, which stand at their midpoint less 0.5. The authors advise single ages, though: in
+    five-year groups a Gompertz mode of 85 comes out over half a year too low.
 
     Examples
     --------
@@ -174,7 +175,7 @@ def ddt(
     lx = np.exp(np.minimum(before[:, [start]] - before, 50))
     dx = lx * -np.expm1(-width * mx) / width
     # Rates come and go among the last few survivors; a hole before then could hide the mode.
-    has_data = _has_data(np.where(lx < 0.05, np.nan, dx), searched)
+    has_data = _has_data(np.where(lx < 0.1, np.nan, dx), searched)
 
     conditions = {
         "deaths": (last - first) * _slope(x, dx, first, last),

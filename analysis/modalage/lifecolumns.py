@@ -64,7 +64,7 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
     # In the open group, and where the formula would give q > 1, all die; a = 1/m keeps m = d/L.
     all_die = is_open | (ax * mx >= 1)
     qx = np.where(all_die, 1, np.minimum(ratio(width * mx, 1 + (width - ax) * mx), 1))
-    ax = np.where(all_die, ratio(1, mx), ax)
+    ax = np.where(all_die, ratio(1, np.where(all_die, mx, 1)), ax)
     survival = np.cumprod(np.column_stack([np.ones(len(qx)), 1 - qx]), axis=1)
     lx = RADIX * survival[:, :-1]
     lived = width * (1 - qx) + ax * qx  # for each person who enters the group

@@ -105,11 +105,12 @@ def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
     A single age has q = m / (1 + (1 - a) m), at most 1, with a = 0.5 except in infancy. A group n years
     wide has q = 1 - exp(-n m).
 
-    Where exposure has run out and under 5% are still alive, the ages without a rate take that of the oldest
-    ages which together hold ten deaths (or 1% of all deaths, if that is less). If more are alive, or the last
-    group is not open, e(x) is NaN wherever over one in 1,000 outlive the rates. A lone missing age takes
-    the mean of its neighbours' rates, and a longer gap empties the table. A `DataWarning` tells of the
-    last three.
+    Where exposure runs out with under a tenth of those aged 40 still alive, the ages without a rate take
+    that of the oldest ages which together hold ten deaths (or 1% of all deaths, if that is less).
+
+    Other holes raise a `DataWarning`. If the rates end sooner, or the last group is not open, e(x) is NaN
+    wherever over one in 1,000 outlive them. A lone missing age takes the mean of its neighbours' rates, and
+    a longer gap empties the table.
 
     Examples
     --------
@@ -171,7 +172,7 @@ def _warn(notes: Notes) -> None:
         died_out = ((block["qx"] == 1) & (block.age < 60) & np.isfinite(block.n)).any(axis=1)
         for message, periods in {
             **assumed,
-            "the rates end while many are still alive, with no open age group, so Tx and ex are empty": no_ex,
+            "the rates end before an open age group, with many still alive, so Tx and ex are empty": no_ex,
             "everyone dies before age 60; are the rates per person-year, and not per 1,000?": died_out,
         }.items():
             for year in block.year[periods]:

@@ -103,8 +103,8 @@ def fill_gaps(block: Block, mx: Array) -> tuple[Array, dict[str, Array]]:
     deaths, exposure = (from_here_on(counts) for counts in _usable(block))
     start = np.maximum((deaths >= np.minimum(10, deaths[:, :1] / 100)).sum(axis=1, keepdims=True) - 1, 0)
     closing = np.take_along_axis(ratio(deaths, exposure), start, axis=1)
-    risk = np.nan_to_num(mx) * width
-    few_left = np.exp(risk - np.cumsum(risk, axis=1)) < 0.05
+    risk = np.nan_to_num(mx) * width * (block.age >= 40)
+    few_left = np.exp(risk - np.cumsum(risk, axis=1)) < 0.1  # of those aged 40: well past the mode
     mx = np.where(np.isnan(mx) & few_left & (beyond_data | (block.age >= OLD)), closing, mx)
 
     # Not next to age 0, whose rate says nothing of its neighbours'.
