@@ -1,0 +1,45 @@
+title: The modal age at death
+author: The modalage contributors
+copyright: "2026"
+only_build_toc_files: true
+
+# `modalage build` runs the notebooks through papermill and hands Jupyter Book finished pages.
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  use_multitoc_numbering: false
+  extra_footer: Text and figures CC BY 4.0; code MIT. Mortality data from the Human Mortality Database and Statistics Denmark.
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: modalage.tex
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  config:
+    numfig: false # exhibits keep the numbers that they have in the papers
+    myst_heading_anchors: 3
+    autodoc_typehints: none
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    nitpick_ignore_regex: [["py:(class|obj)", ".*"]] # types of other packages, which an offline build cannot link
+    html_copy_source: false
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+    latex_use_xindy: false
+    latex_elements:
+      papersize: a4paper
+      figure_align: H
+      extraclassoptions: openany,oneside
+      preamble: \usepackage{caption}\captionsetup{labelformat=empty}

@@ -1,0 +1,157 @@
+"""A stored table is <id>.csv, rounded, and <id>.json, which says how it was made."""
+
+import csv
+import json
+import math
+from dataclasses import dataclass, field
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from modalage.errors import InputError
+from modalage.files import write_atomically
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+SIGNIFICANT = 5
+MOST_DECIMALS = 10  # below this, digits are the noise of one machine's arithmetic
+
+Facts = dict[str, Any]
+
+
+def _decimals(size: float) -> int:
+    if size == 0 or not math.isfinite(size):
+        return MOST_DECIMALS
+    return min(max(SIGNIFICANT - 1 - int(f"{size:.{SIGNIFICANT - 1}e}".split("e")[1]), 1), MOST_DECIMALS)
+
+
+def _rounded(value: Any, decimals: int | None) -> Any:
+    if not isinstance(value, float):
+        return value
+    # Trailing zeros stay, so that the text shows its own precision.
+    return "" if math.isnan(value) else f"{value:z.{_decimals(value) if decimals is None else decimals}f}"
+
+
+def write_table(table: "pd.DataFrame", path: Path, decimals: dict[str, int]) -> dict[str, str]:
+    """Write the table rounded, and return the kind of each column."""
+    table = table.reset_index(drop=not any(table.index.names)).rename(columns=str)
+    if table.empty or set(decimals) - set(table.columns):
+        raise ValueError(f"{path.stem}: the table is empty, or `decimals` names a column that it lacks")
+    kinds = {}
+    for name, column in list(table.items()):
+        name, places = str(name), decimals.get(str(name))
+        kind = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}.get(column.dtype.kind, "text")
+        values = column.astype(float).tolist() if kind == "number" else column.tolist()
+        numbers = [value for value in values if isinstance(value, float) and math.isfinite(value)]
+        if kind == "number" and numbers and places is None:
+            if all(value.is_integer() for value in numbers):
+                places = 1
+            elif min(numbers) < 0:  # a difference is no more precise where it passes through zero
+                places = _decimals(max(map(abs, numbers)))
+        kinds[name] = "mixed" if kind == "text" and numbers else kind
+        if kinds[name] in ("number", "mixed"):
+            table[name] = [_rounded(value, places) for value in values]
+    write_atomically(path, table.to_csv(index=False, lineterminator="\n"))
+    return kinds
+
+
+def read_table(path: Path, kinds: dict[str, str]) -> "pd.DataFrame":
+    """Read a stored table. Text stays text, and an empty text is ""."""
+    import pandas as pd
+
+    text = [name for name, kind in kinds.items() if kind in ("text", "mixed")]
+    types: dict[Any, Any] = {name: float for name in kinds if kinds[name] == "number"}
+    missing = {name: [""] for name in kinds if name not in text}
+    try:
+        return pd.read_csv(
+            path,
+            dtype=types | dict.fromkeys(text, str),
+            keep_default_na=False,
+            na_values=missing,
+            float_precision="round_trip",
+        )
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+
+
+def read_facts(path: Path) -> Facts:
+    """Read an <id>.json."""
+    try:
+        facts: Facts = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+    if facts.get("format") != FORMAT:
+        raise InputError(f"{path} has format {facts.get('format')}, but this version reads format {FORMAT}")
+    return facts
+
+
+def write_facts(path: Path, facts: Facts) -> None:
+    write_atomically(path, json.dumps({"format": FORMAT} | facts, indent=1, ensure_ascii=False) + "\n")
+
+
+def vintage(inputs: list[Facts]) -> str:
+    """When the publisher last revised the inputs: one date, or the first and last."""
+    dates = sorted({source["date"] for source in inputs if source["date"]})
+    return " to ".join(dict.fromkeys(dates[:1] + dates[-1:]))
+
+
+@dataclass
+class Comparison:
+    """How a table differs from the stored one."""
+
+    largest: float = 0.0
+    where: str = ""
+    faults: list[str] = field(default_factory=list)
+    verdicts: list[str] = field(default_factory=list)
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file, restval=""))
+
+
+def _gap(old: str, new: str) -> tuple[Decimal, Decimal] | None:
+    """The distance between two numbers, and one unit of the stored one's last digit."""
+    try:
+        a, b = Decimal(old), Decimal(new)
+    except InvalidOperation:
+        return None
+    return (
+        (abs(a - b), Decimal(1).scaleb(int(a.as_tuple().exponent)))
+        if a.is_finite() and b.is_finite()
+        else None
+    )
+
+
+def compare(stored: Path, fresh: Path, kinds: dict[str, str]) -> Comparison:
+    """Numbers may differ by one unit of the last stored digit, and nothing else at all."""
+    if not stored.exists():
+        return Comparison(faults=["there is no stored table"])
+    old, new, result = _rows(stored), _rows(fresh), Comparison()
+    if not old or list(old[0]) != list(new[0]):
+        return Comparison(faults=["the columns differ"])
+    if len(old) != len(new):
+        result.faults.append(f"{len(new)} rows, but {len(old)} are stored")
+    # Rows are matched by their labels, so that a download with more years still shows what else moved.
+    labels = [
+        name for name in ("id", "population", "sex", "year", "method", "measure", "age") if name in kinds
+    ]
+    by_label = {tuple(row[name] for name in labels): row for row in new}
+    if len(old) != len(new) == len(by_label):
+        new = [by_label.get(tuple(row[name] for name in labels), row) for row in old]
+    for line, (before, after) in enumerate(zip(old, new, strict=False), start=2):
+        for name, kind in kinds.items():
+            if before[name] == after[name]:
+                continue
+            where = f"{name}, {before.get('id') or f'line {line}'}"
+            gap = _gap(before[name], after[name]) if kind != "text" else None
+            if gap and gap[0] > result.largest:
+                result.largest, result.where = float(gap[0]), where
+            if not gap or kind == "integer" or gap[0] > gap[1]:
+                change = f"{where}: {before[name] or 'empty'} -> {after[name] or 'empty'}"
+                result.faults.append(change)
+                if name == "verdict":
+                    result.verdicts.append(change)
+    return result

@@ -1,0 +1,58 @@
+"""The CSV that the commands write."""
+
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from modalage.counts import Counts
+from modalage.errors import InputError
+from modalage.files import write_atomically
+
+
+def protect_inputs(output: Path | None, sources: Iterable[str]) -> None:
+    """Refuse to write over a source."""
+    for source in map(Path, sources):
+        if output and output.is_file() and source.exists():
+            if source.samefile(output) or output.resolve().is_relative_to(source.resolve()):
+                raise InputError(f"--output {output} would overwrite an input: choose another name")
+
+
+def life_table_rows(data: Any, population: Any, sex: Any, years: Any) -> pd.DataFrame:
+    """The life tables of a selection. The sex is chosen last, since the old-age rule looks at both."""
+    from modalage.lifetable import life_table
+
+    data = data.select(population=population, years=years)
+    tables = life_table(data) if isinstance(data, Counts) else data
+    rows: pd.DataFrame = tables.select(sex=sex).to_frame()
+    if sex is None:
+        single = rows["sex"] != "total"
+        rows = rows[single | ~single.groupby(rows["population"]).transform("any")]
+    return rows
+
+
+def write_csv(table: pd.DataFrame, output: Path | None) -> None:
+    """Write a table to a file or to standard output, with text that no spreadsheet takes for a formula."""
+    table = table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        risky = [
+            text
+            for text in table[name].unique()
+            if isinstance(text, str) and text.lstrip().startswith(tuple("=+-@"))
+        ]
+        if risky:
+            table[name] = table[name].astype(object).replace({text: f"'{text}" for text in risky})
+    content = table.to_csv(index=False, lineterminator="\n").encode()
+    if output and (output.is_file() or not output.exists()):
+        write_atomically(output.resolve(), content)
+    elif output:  # a device or a pipe, which must not be replaced
+        output.write_bytes(content)
+    else:
+        try:
+            sys.stdout.buffer.write(content)
+            sys.stdout.buffer.flush()
+        except BrokenPipeError:  # the reader, such as `head`, has had enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
