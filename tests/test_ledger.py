@@ -1,6 +1,7 @@
 """The referee's ledger: its verdict rules, its reducers, and the committed result."""
 
 import math
+import shutil
 import sys
 from pathlib import Path
 
@@ -10,11 +11,14 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from modalage.compendium import build, store
+from modalage.compendium.runner import Settings
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "book" / "replication"))
 
 from referee import Rounded, RuleError, Tables, from_printed, judge, judge_all, read_claims  # noqa: E402
+from referee.pages import searchable  # noqa: E402
 from referee.rulebook import read_rules  # noqa: E402
 from referee.selection import period  # noqa: E402
 from referee.verdicts import VERDICTS, judge_statement, judge_value, kind_of  # noqa: E402
@@ -256,12 +260,48 @@ def test_rule_files(tmp_path):
         judge_all(Tables({}.__getitem__, CLAIMS.loc[["canudas2008-001", "canudas2008-002"]]), folder=tmp_path)
 
 
-def test_every_claim_has_the_committed_verdict():
-    def load(name):
-        return pd.read_csv(ROOT / "figures" / f"{name}.csv")
+def test_text_stays_text_in_the_page():
+    row = {"id": "horiuchi2013-024", "recomputed": "", "verdict": "differs", "cause": "", "note": "<i>"}
+    page = searchable(pd.DataFrame([row]), CLAIMS)
+    assert "e0 &lt; median &lt; M" in page and "<i>" not in page
 
+
+def stored(name, folder=ROOT / "figures"):
+    return store.read_table(folder / f"{name}.csv", store.read_facts(folder / f"{name}.json")["columns"])
+
+
+def test_every_claim_has_the_committed_verdict():
     frozen = (ROOT / "figures" / "support-ledger-2011.csv").exists()
-    ledger = judge_all(Tables(load, CLAIMS), load("support-ledger-2011") if frozen else None)
+    ledger = judge_all(Tables(stored, CLAIMS), stored("support-ledger-2011") if frozen else None)
     assert len(ledger) == 625
     columns = ["id", "verdict", "cause"]
-    assert ledger[columns].to_numpy().tolist() == load("ledger")[columns].fillna("").to_numpy().tolist()
+    assert ledger[columns].to_numpy().tolist() == stored("ledger")[columns].to_numpy().tolist()
+
+
+def a_cell_behind_a_reproduced_value():
+    for row in stored("ledger").query("verdict == 'reproduced' and printed != ''").itertuples():
+        claim = CLAIMS.loc[row.id]
+        if claim["exhibit"] and claim["unit"] == "years":
+            cells = stored(claim["exhibit"]).select_dtypes(float).stack()
+            if len(found := cells[cells == float(row.recomputed)]) == 1:
+                return row.id, claim["exhibit"], found.index[0]
+    raise AssertionError("no reproduced value is a cell of its exhibit's table")
+
+
+def test_corrupting_one_stored_value_flips_its_verdict_and_fails_the_check(tmp_path, capsys):
+    for folder in ("book", "figures"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / "data").mkdir()
+    shutil.copy(ROOT / "data" / "claims.csv", tmp_path / "data")
+    settings = Settings(root=tmp_path, out=tmp_path / "out", hmd=None)
+    assert build.check(build.build(settings, ["ledger"]), settings)
+
+    claim, exhibit, cell = a_cell_behind_a_reproduced_value()
+    path = tmp_path / "figures" / f"{exhibit}.csv"
+    table = pd.read_csv(path, dtype=str, keep_default_na=False)
+    table.loc[cell] = str(float(table.loc[cell]) + 5)
+    table.to_csv(path, index=False)
+    capsys.readouterr()
+    assert not build.check(build.build(settings, ["ledger"]), settings)
+    assert claim in capsys.readouterr().out
+    assert stored("ledger", settings.out / "figures").set_index("id").at[claim, "verdict"] == "differs"

@@ -164,7 +164,7 @@ def judge(
             _check_keys(part, PART_KEYS)
         parts = [overlay(rule, part) for part in rule.get("all", [{}])]
         outcome = _judge_parts(claim, parts, tables, functions)
-    populations = set(tables.populations)
+    populations = tables.populations - {""}
     observed = bool(populations or (reason and reason != "untestable"))
     basis = rule.get("basis", "data" if observed and claim["exhibit"] not in MODEL_EXHIBITS else "model")
     if basis not in ("model", "data"):
@@ -186,7 +186,7 @@ def judge(
     if in_2011 and vintage is not None and not reason:
         for old in vintage[vintage["id"] == claim["id"]].to_dict("records"):
             alternatives.append(
-                ("data revision", Outcome(old["verdict"], old["recomputed"], "the 2011 data"))
+                ("data revision", Outcome(old["verdict"], float(old["recomputed"]), "the 2011 data"))
             )
 
     cause, note = "", outcome.note

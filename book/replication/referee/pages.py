@@ -1,26 +1,13 @@
-"""Tables for the book: HTML on the web, plain text in the PDF."""
+"""The ledger and its thresholds, laid out for the book."""
 
 import math
-import textwrap
+import re
 from html import escape
 from pathlib import Path
 
 import pandas as pd
 
 from .verdicts import VERDICTS, VOCABULARY
-
-
-class Output:
-    """A notebook output with one form for each edition of the book."""
-
-    def __init__(self, html: str, text: str) -> None:
-        self.html, self.text = html, text
-
-    def _repr_html_(self) -> str:
-        return self.html
-
-    def __repr__(self) -> str:
-        return self.text
 
 
 def _span(ends: tuple[float, float] | None) -> str:
@@ -37,44 +24,54 @@ def _span(ends: tuple[float, float] | None) -> str:
     return start if low == high else f"{start} to {end}"
 
 
-def vocabulary() -> Output:
-    """The thresholds for statements, from the very table that the verdicts use."""
-    rows = [(test, *word[:2], _span(word.holds), _span(word.close)) for test, word in VOCABULARY.items()]
-    table = pd.DataFrame(rows, columns=["Test", "The papers' words", "Number", "Holds", "Close"])
-    text = [
-        f"{t} ({words})\n    {number}: {holds}; close: {close}" for t, words, number, holds, close in rows
-    ]
-    html = table.to_html(index=False, border=0, justify="left", classes="table").replace("dataframe ", "")
-    return Output(f'<div style="overflow-x: auto">{html}</div>', "\n".join(text))
+def vocabulary() -> str:
+    """The thresholds for statements as a Markdown table, from the very numbers that the verdicts use."""
+    rows = [("Test", "The papers' words", "Number", "Holds", "Close"), (":--",) * 5]
+    rows += [(test, w.wording, w.number, _span(w.holds), _span(w.close)) for test, w in VOCABULARY.items()]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def searchable(ledger: pd.DataFrame, claims: pd.DataFrame) -> Output:
-    """Every claim with its verdict. The PDF lists those that are not reproduced."""
-    items, lines = [], []
-    for row in ledger.fillna({"cause": ""}).itertuples():
-        claim = claims.loc[row.id]
-        about = ", ".join(filter(None, claim[["where", "quantity", "population", "sex", "year"]]))
+def _entries(ledger: pd.DataFrame, claims: pd.DataFrame) -> list[dict[str, str]]:
+    """Each claim in words."""
+    entries = []
+    for row in ledger.to_dict("records"):
+        claim = claims.loc[row["id"]]
         numbers = [f"printed {claim['printed']} {claim['unit']}".strip()] if claim["printed"] else []
-        numbers += [] if pd.isna(row.recomputed) else [f"recomputed {row.recomputed:.5g}"]
-        verdict = row.verdict + (f": {row.cause}" if row.cause else "")
-        items.append(
-            f'<li data-paper="{escape(claim["paper"])}" data-verdict="{escape(row.verdict)}">'
-            f'<b>{escape(row.id)}</b> <span class="verdict">{escape(verdict)}</span> '
-            f"<div>{escape(claim['statement'])} <small>({escape(about)})</small></div> "
-            f"<div><b>{escape(', '.join(numbers))}</b> <small>{escape(row.note)}</small></div></li>"
+        numbers += [f"recomputed {float(row['recomputed']):.5g}"] if row["recomputed"] != "" else []
+        entries.append(
+            {name: row[name] for name in ("id", "verdict", "note")}
+            | {name: claim[name] for name in ("paper", "statement")}
+            | {
+                "about": ", ".join(filter(None, claim[["where", "quantity", "population", "sex", "year"]])),
+                "numbers": ", ".join(numbers),
+                "ruling": ": ".join(filter(None, [row["verdict"], row["cause"]])),
+            }
         )
-        if row.verdict != "reproduced":
-            detail = f"{claim['statement']} ({about}): {', '.join(numbers) or row.note}"
-            lines += [
-                f"{row.id}  {verdict}",
-                *textwrap.wrap(detail, 80, initial_indent="  ", subsequent_indent="  "),
-            ]
+    return entries
 
-    def options(values: list[str]) -> str:
-        return "".join(f"<option>{escape(value)}</option>" for value in values)
 
+def searchable(ledger: pd.DataFrame, claims: pd.DataFrame) -> str:
+    """Every claim as HTML, under a search box that needs no network."""
+    item = (
+        '<li data-paper="{paper}" data-verdict="{verdict}"><b>{id}</b> <span class="verdict">{ruling}</span> '
+        "<div>{statement} <small>({about})</small></div> "
+        "<div><b>{numbers}</b> <small>{note}</small></div></li>"
+    )
+    items = [item.format(**{k: escape(v) for k, v in entry.items()}) for entry in _entries(ledger, claims)]
     html = (Path(__file__).parent / "search.html").read_text(encoding="utf-8")
-    html = html.replace("<!--papers-->", options(list(claims["paper"].unique())))
-    html = html.replace("<!--verdicts-->", options([*VERDICTS, "not checkable"]))
-    heading = f"The claims that are not reproduced. All {len(ledger)}, with notes, are in figures/ledger.csv."
-    return Output(html.replace("<!--claims-->", "\n".join(items)), "\n".join([heading, "", *lines]))
+    for name, values in [("papers", claims["paper"].unique()), ("verdicts", [*VERDICTS, "not checkable"])]:
+        html = html.replace(f"<!--{name}-->", "".join(f"<option>{escape(v)}</option>" for v in values))
+    return html.replace("<!--claims-->", "\n".join(items))
+
+
+def printable(ledger: pd.DataFrame, claims: pd.DataFrame) -> str:
+    """The claims that are not reproduced, as MyST that only the PDF shows."""
+    item = "- **{id}**, *{ruling}*. {statement} ({about}): {numbers}{note}"
+    lines = [
+        "This edition lists the claims that are not reproduced. The rest are in `figures/ledger.csv`.",
+        "",
+    ]
+    for entry in _entries(ledger[ledger["verdict"] != "reproduced"], claims):
+        entry["numbers"] += ". " if entry["numbers"] else ""
+        lines.append(item.format(**{k: re.sub(r"([][\\`*_${}<>&])", r"\\\1", v) for k, v in entry.items()}))
+    return "\n".join(["```{only} latex", *lines, "```"])
