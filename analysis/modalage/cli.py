@@ -88,7 +88,7 @@ fit_options = _together(
     click.option(
         "--age-at",
         type=click.Choice(["midpoint", "start"]),
-        help="Where in its age group a rate is placed. Default: midpoint. With start, M is half a year lower.",
+        help="Where in its age group a rate stands. Default: midpoint. With start, M is half a year lower.",
     ),
     click.option(
         "--lambda",

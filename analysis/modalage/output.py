@@ -15,10 +15,11 @@ from modalage.files import write_atomically
 
 def protect_inputs(output: Path | None, sources: Iterable[str]) -> None:
     """Refuse to write over a source."""
-    for source in map(Path, sources):
-        if output and output.is_file() and source.exists():
-            if source.samefile(output) or output.resolve().is_relative_to(source.resolve()):
-                raise InputError(f"--output {output} would overwrite an input: choose another name")
+    if not (output and output.is_file()):
+        return
+    for source in filter(Path.exists, map(Path, sources)):
+        if source.samefile(output) or output.resolve().is_relative_to(source.resolve()):
+            raise InputError(f"--output {output} would overwrite an input: choose another name")
 
 
 def life_table_rows(data: Any, population: Any, sex: Any, years: Any) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from modalage.errors import InputError
 
 
 def record() -> Facts:
-    """The build so far: `versions`, `notebooks` (page -> seconds), `tables` (id -> facts), `pending` (ids)."""
+    """The build so far: `versions`, `notebooks` (page -> seconds), `tables` (id -> facts), `pending`."""
     path = run.settings.out / "record.json"
     return store.read_facts(path) if path.exists() else {"versions": {}, "notebooks": {}, "tables": {}}
 

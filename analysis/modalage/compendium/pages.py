@@ -84,7 +84,8 @@ def _code(notebook: Notebook, cell: Any, following: Any, tables: dict[str, Facts
             code = _block("{only}", _block("{dropdown}", code, "Code", **{"class-container": "code"}), "html")
         parts.append(code)
     printed = ""
-    for output in [*([] if "remove-output" in tags else cell.outputs), {}]:
+    outputs: list[Any] = [] if "remove-output" in tags else cell.outputs
+    for output in [*outputs, {}]:
         data = output.get("data", {})
         if output.get("name") == "stdout":
             printed += output.text
@@ -107,11 +108,8 @@ def _code(notebook: Notebook, cell: Any, following: Any, tables: dict[str, Facts
 
 def page(notebook: Notebook, done: Any) -> str:
     """The MyST page of an executed notebook."""
-    pairs = [
-        pair
-        for pair in itertools.pairwise([*done.cells, None])
-        if "remove-cell" not in pair[0].metadata["tags"]
-    ]
+    cells: list[Any] = [*done.cells, None]
+    pairs = [pair for pair in itertools.pairwise(cells) if "remove-cell" not in pair[0].metadata["tags"]]
     parts: list[str] = []
     for solution, group in itertools.groupby(pairs, lambda pair: "solution" in pair[0].metadata["tags"]):
         own = []
@@ -170,8 +168,9 @@ def lesson(done: Any) -> Any:
 def require_latex() -> None:
     if missing := [tool for tool in ("xelatex", "latexmk") if not shutil.which(tool)]:
         raise InputError(
-            f"--pdf needs {' and '.join(missing)}. Install TeX Live or MacTeX; on Debian or Ubuntu: apt install "
-            "latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf xindy tex-gyre"
+            f"--pdf needs {' and '.join(missing)}. Install TeX Live or MacTeX. On Debian or Ubuntu:\n"
+            "apt install latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended "
+            "fonts-freefont-otf tex-gyre"
         )
 
 

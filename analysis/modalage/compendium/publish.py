@@ -81,7 +81,7 @@ def show(
     Parameters
     ----------
     what : Figure, DataFrame or function
-        A function of `hmd` that returns a figure may draw raw cells. Without counts, its committed image is kept.
+        A function of `hmd` that returns a figure may draw raw cells. Without counts, its image is kept.
     id : str, optional
         That of the table which this shows. Any other name is only a label for cross-references.
     formats : dict, optional

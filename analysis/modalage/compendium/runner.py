@@ -126,8 +126,8 @@ def _kernel_manager(sockets: str) -> type:
 def execute(notebook: Notebook, parameters: dict[str, Any], settings: Settings, prose: bool = True) -> Any:
     """Run a notebook, and return it with its outputs and with the fields of its markdown cells filled.
 
-    Its metadata "modalage" holds the `tables` that it made and the `warnings` that it raised. Without `prose`,
-    the markdown cells and the code cells tagged `findings` are left out: they speak of the default parameters.
+    Its metadata "modalage" holds the `tables` that it made and the `warnings` that it raised. Without
+    `prose`, markdown cells and cells tagged `findings` are left out: they speak of the default parameters.
     """
     import jupytext
     import papermill

@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
@@ -48,7 +49,7 @@ STYLE: Any = {
     "svg.hashsalt": "modalage",
     "pdf.fonttype": 42,
     "font.size": 10,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.titlesize": 11,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
@@ -110,7 +111,10 @@ def lines(
     `band` names the columns of an interval to shade, and `names` overrides `label`.
     """
     for key, rows in table.groupby(by, sort=False):
-        own = {"color": colour(key, table[by].unique()), "label": (names or {}).get(key, label(key))} | style
+        own: Any = {
+            "color": colour(key, table[by].unique()),
+            "label": (names or {}).get(key, label(key)),
+        } | style
         ax.plot(rows[x], rows[y], **own)
         if band:
             ax.fill_between(
