@@ -15,6 +15,7 @@ Array = NDArray[Any]
 Span = int | Sequence[int] | set[int]
 
 SEXES = ("female", "male", "total")
+OLDEST_AGE = 150
 
 
 @dataclass(frozen=True)
@@ -192,25 +193,76 @@ class Tables:
 
 def _nothing(years: Span | None, ages: Span | None, tables: Tables) -> str:
     asked = [f"{what} {span}" for what, span in [("years", years), ("ages", ages)] if span is not None]
-    return f"nothing for {' and '.join(asked) or 'that selection'} in the data, which have: {tables._extent()}"
+    return (
+        f"nothing for {' and '.join(asked) or 'that selection'} in the data, which have: {tables._extent()}"
+    )
+
+
+def period_name(year: float, last_year: float) -> str:
+    """A period as people write it, or "" if it has no year."""
+    return "" if np.isnan(year) else f"{year:g}" if year == last_year else f"{year:g}-{last_year:g}"
+
+
+def table_name(row: "pd.Series[Any]") -> str:
+    """The table that a tidy row belongs to, for messages."""
+    year, last_year = (np.nan if pd.isna(row[name]) else row[name] for name in ["year", "last_year"])
+    return f"{row['population']} {row['sex']} {period_name(year, last_year)}".strip()
+
+
+def sort_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
+    """Sort tidy rows by table and age. Also return the position at which each table starts."""
+    population = pd.factorize(frame["population"])[0]
+    sex, sexes = pd.factorize(frame["sex"])
+    table = pd.factorize(population * len(sexes) + sex)[0]
+    for name in ["year", "last_year"]:
+        table = table * 10_000 + np.nan_to_num(frame[name].to_numpy(float)).astype(np.int64)
+    age = frame["age"].to_numpy(float)
+    step = np.diff(table)
+    if not ((step > 0) | ((step == 0) & (np.diff(age) >= 0))).all():
+        order = np.lexsort((age, table))
+        frame, table = frame.iloc[order], table[order]
+    return frame, np.flatnonzero(np.diff(table, prepend=-1))
+
+
+def refuse_rows(rows: pd.DataFrame, faulty: Array, cause: str) -> None:
+    """Raise for the first faulty row, if there is one. `cause` may name its cells, as in "{deaths:g}"."""
+    if faulty.any():
+        row = rows.iloc[int(faulty.argmax())]
+        raise InputError(f"{table_name(row)}, age {row['age']:g}: {cause.format(**row)}", row=row.name)
+
+
+def check_ages(rows: pd.DataFrame, starts: Array) -> None:
+    """Refuse sorted rows unless the age groups of each table follow one another exactly."""
+    age, n = rows["age"].to_numpy(float), rows["n"].to_numpy(float)
+    refuse_rows(rows, ~((age >= 0) & (age <= OLDEST_AGE)), f"ages must lie between 0 and {OLDEST_AGE}")
+    refuse_rows(rows, ~(n > 0), "the width of an age group must be positive, not {n:g}")
+    before, due = np.roll(age, 1), np.roll(age + n, 1)
+    before[starts] = due[starts] = np.nan
+    refuse_rows(
+        rows,
+        age == before,
+        "duplicate row. If a column such as a region tells the two apart, name it as the population",
+    )
+    refuse_rows(rows, age < due, "this age also lies in the age group before it")
+    if (gap := age > due).any():
+        refuse_rows(rows, gap, f"gap in age, as there is no row for age {due[gap][0]:g}")
 
 
 def split_into_blocks(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[Block, ...]:
     """Arrange tidy rows, as `to_frame` writes them, in blocks."""
+    rows, starts = sort_rows(frame)
+    year, last_year, age, n = (rows[name].to_numpy(float) for name in ["year", "last_year", "age", "n"])
+    values = {name: rows[name].to_numpy(float) for name in columns}
+    populations, sexes = (rows[name].iloc[starts].tolist() for name in ["population", "sex"])
+    alike: dict[tuple[str, str, bytes, bytes], list[int]] = {}
+    for population, sex, start, stop in zip(
+        populations, sexes, starts, [*starts[1:], len(rows)], strict=False
+    ):
+        key = (str(population), str(sex), age[start:stop].tobytes(), n[start:stop].tobytes())
+        alike.setdefault(key, []).append(start)
     blocks = []
-    for (population, sex), rows in frame.groupby(["population", "sex"], sort=False):
-        rows = rows.sort_values(["year", "last_year", "age"], kind="stable")
-        year, last_year, age, n = (rows[name].to_numpy(float) for name in ["year", "last_year", "age", "n"])
-        values = {name: rows[name].to_numpy(float) for name in columns}
-        period = np.nan_to_num(year) * 10_000 + np.nan_to_num(last_year)
-        same_ages: dict[bytes, list[Array]] = {}
-        for table in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(period)) + 1):
-            same_ages.setdefault(age[table].tobytes() + n[table].tobytes(), []).append(table)
-        for tables in same_ages.values():
-            at = np.array(tables)
-            cells = {name: column[at] for name, column in values.items()}
-            periods, ages = at[:, 0], at[0]
-            blocks.append(
-                Block(str(population), str(sex), year[periods], last_year[periods], age[ages], n[ages], cells)
-            )
+    for (population, sex, ages, _), periods in alike.items():
+        at = np.add.outer(periods, np.arange(len(ages) // age.itemsize))
+        cells = {name: column[at] for name, column in values.items()}
+        blocks.append(Block(population, sex, year[periods], last_year[periods], age[at[0]], n[at[0]], cells))
     return tuple(blocks)

@@ -1,76 +1,119 @@
-"""Read counts."""
+"""Read counts and life tables in whatever layout they come.
 
-import hashlib
-import io
+A source goes through `sources` (folders and zips), `choice` (which HMD files), `sheets` (text and workbooks),
+`tidy` (with `titles`, `headers` and `cells`), `pairs` (deaths to exposures) and `ages` (widths, the open group).
+"""
+
+import os
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
-import numpy as np
 import pandas as pd
 
 from modalage import files
-from modalage.counts import Counts, counts_from_frame
+from modalage.counts import Counts
 from modalage.errors import InputError
-from modalage.readers.populations import code_of
-from modalage.tables import SEXES, Block, Origin
+from modalage.readers.reading import read_tables
+from modalage.readers.sources import File, find_files
+
+if TYPE_CHECKING:
+    from modalage.lifetable import LifeTable
+
+__all__ = ["load_sample", "read", "read_populations"]
+
+Source = str | os.PathLike[str]
 
 
-def _read(sources: Iterable[Any], wanted: list[str] | None = None) -> Counts:
-    blocks, origins, halves = [], [], {}
-    for source in sources:
-        root = files.sources() / "data/sample/denmark.csv" if source == "sample" else Path(source)
-        if not root.exists():
-            raise InputError(f"{root}: no such file or folder")
-        for path in sorted(root.iterdir()) if root.is_dir() else [root]:
-            if path.suffix == ".csv":
-                frame = pd.read_csv(path, dtype={"age": str})
-                age = frame.age.str.rstrip("+").astype(int)
-                frame = frame.assign(age=age, n=np.where(age == age.max(), np.inf, 1), last_year=frame.year)
-                frame = frame[frame.population.isin(wanted)] if wanted else frame
-                if len(frame):
-                    blocks += counts_from_frame(frame).blocks
-                    digest = hashlib.sha256(path.read_bytes()).hexdigest()
-                    origins.append(Origin(path.name, tuple(frame.population.unique()), "", digest))
-                continue
-            with path.open() as file:
-                title = file.readline()
-            for quantity, words in [
-                ("deaths", ", Deaths (period 1x1"),
-                ("exposure", ", Exposure to risk (period 1x1"),
-            ]:
-                code = code_of(title.split(words)[0])
-                if words in title and code and (not wanted or code in wanted):
-                    content = path.read_bytes()
-                    frame = pd.read_csv(
-                        io.BytesIO(content.replace(b"+", b"")), sep=r"\s+", skiprows=2, na_values="."
-                    )
-                    halves.setdefault(code, {})[quantity] = frame.to_numpy(float).reshape(-1, 111, 5)
-                    date = datetime.strptime(title.split("modified: ")[1][:11], "%d %b %Y").date().isoformat()
-                    origins.append(Origin(path.name, (code,), date, hashlib.sha256(content).hexdigest()))
-    for code, pair in halves.items():
-        year, age = pair["deaths"][:, 0, 0], np.arange(111.0)
-        for at, sex in enumerate(SEXES, 2):
-            columns = {name: pair[name][:, :, at].copy() for name in ["deaths", "exposure"]}
-            blocks.append(Block(code, sex, year, year, age, np.where(age == 110, np.inf, 1), columns))
-    return Counts(tuple(blocks), tuple(origins))
+def read(*sources: Source | pd.DataFrame, columns: Mapping[str, str] | None = None) -> "Counts | LifeTable":
+    """Read deaths and exposures, or life tables, recognising the layout.
+
+    Parameters
+    ----------
+    *sources : path or DataFrame
+        HMD files, CSV or TSV files, workbooks, folders, zips, DataFrames, or the word ``"sample"``. Deaths and
+        exposures may be in separate files. A folder or zip gives its finest counts, or else its life tables.
+    columns : dict, optional
+        Your names for columns that are not recognised, such as ``{"age": "Alter"}``. The keys are
+        ``population, sex, year, last_year, age, n, deaths, exposure, mx, qx, ax, lx, dx, Lx, Tx, ex``.
+
+    Returns
+    -------
+    Counts or LifeTable
+        Without such a column, the year is missing, the sex is ``"total"`` and the population is the file's
+        name (``"data"`` for a DataFrame).
+
+    Raises
+    ------
+    InputError
+        Naming the file, the line and the cause.
+
+    Warns
+    -----
+    DataWarning
+        For each assumption, such as a last row without ``+`` that is taken as open.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"Alter": ["75-79", "80-84", "85+"], "Dx": [40, 60, 150], "Ex": [990, 750, 800]})
+    >>> read(table, columns={"age": "Alter"})
+    <Counts: data; total; no year; ages 75-85+>
+    """
+    if not sources:
+        raise InputError("nothing to read: give a file, a folder, a zip, a DataFrame or the word 'sample'")
+    frames = [source for source in sources if isinstance(source, pd.DataFrame)]
+    with ExitStack() as zips:
+        paths = [source for source in sources if not isinstance(source, pd.DataFrame)]
+        return read_tables([file for path in paths for file in _files(path, zips)], frames, columns)
 
 
-def read(*sources: Any, columns: Mapping[str, str] | None = None) -> Counts:
-    """Read HMD files, folders of them, or the word "sample"."""
-    return _read(sources)
+def read_populations(source: Source, codes: Iterable[str]) -> Counts:
+    """Read the counts of some populations, without parsing the files of the others.
 
+    Raises
+    ------
+    InputError
+        Naming the populations that the source lacks.
 
-def read_populations(source: Any, codes: Iterable[str]) -> Counts:
-    """Read the counts of some populations only."""
-    codes = list(codes)
-    counts = _read([source], codes)
-    if missing := [code for code in codes if all(block.population != code for block in counts.blocks)]:
+    Examples
+    --------
+    >>> read_populations("sample", ["DNK"])
+    <Counts: DNK; female, male; 1974-2012; ages 0-99+>
+    """
+    codes = [codes] if isinstance(codes, str) else list(codes)
+    with ExitStack() as zips:
+        counts = cast(Counts, read_tables(_files(source, zips), wanted=codes))
+    present = {block.population for block in counts.blocks}
+    if missing := [code for code in codes if code not in present]:
         raise InputError(f"{source}: no deaths and exposures for {', '.join(missing)}")
-    return counts.select(population=codes)
+    return Counts(
+        tuple(sorted(counts.blocks, key=lambda block: codes.index(block.population))), counts.origins
+    )
 
 
 def load_sample() -> Counts:
-    """Danish deaths and person-years, 1974-2012."""
-    return read("sample")
+    """Load Danish deaths and person-years by sex, for 1974-2012 and ages 0 to 99+.
+
+    The counts are Statistics Denmark's, as shipped in the data set ``M.dk`` of the R package Epi by Carstensen,
+    Plummer, Laara and Hills, under the GPL-2.
+
+    Returns
+    -------
+    Counts
+        Of the population ``"DNK"``.
+
+    Examples
+    --------
+    >>> load_sample()
+    <Counts: DNK; female, male; 1974-2012; ages 0-99+>
+    """
+    return cast(Counts, read("sample"))
+
+
+def _files(source: Source, zips: ExitStack) -> list[File]:
+    if not isinstance(source, str | os.PathLike) or source == "":
+        what = "an empty name" if isinstance(source, str) else f"a {type(source).__name__}"
+        raise InputError(f"cannot read {what}: give paths or DataFrames, each as an argument of its own")
+    sample = files.sources() / "data" / "sample" / "denmark.csv"
+    return find_files(sample if source == "sample" else Path(source).expanduser(), zips)
