@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,8 +28,11 @@ def life_table_rows(data: Any, population: Any, sex: Any, years: Any) -> pd.Data
     from modalage.lifetable import life_table
 
     data = data.select(population=population, years=years)
-    tables = life_table(data) if isinstance(data, Counts) else data
-    rows: pd.DataFrame = tables.select(sex=sex).to_frame()
+    if isinstance(data, Counts):
+        asked = data.select(sex=sex).blocks  # with the totals that the source lacks
+        others = [block for block in data.blocks if sex is not None and block.sex not in sex]
+        data = life_table(replace(data, blocks=(*asked, *others)))
+    rows: pd.DataFrame = data.select(sex=sex).to_frame()
     if sex is None:
         single = rows["sex"] != "total"
         rows = rows[single | ~single.groupby(rows["population"]).transform("any")]

@@ -75,7 +75,7 @@ def _value(name: str, text: str, default: Any) -> Any:
 
 
 def parameters_for(notebooks: list[Notebook], given: Sequence[tuple[str, str]]) -> dict[Notebook, Facts]:
-    """Each notebook's parameters that differ from its defaults."""
+    """The parameters that -p sets in each notebook."""
     valid = sorted({name for notebook in notebooks for name in notebook.defaults}) if given else []
     chosen: dict[Notebook, Facts] = {notebook: {} for notebook in notebooks}
     for name, text in given:

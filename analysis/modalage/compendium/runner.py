@@ -179,6 +179,8 @@ def execute(notebook: Notebook, parameters: dict[str, Any], settings: Settings, 
     except RuntimeError as error:  # the kernel died
         raise BuildError(f"{notebook.page}.py failed: {error}") from None
     _, *cells, last = done.cells
+    if not last.outputs:  # papermill takes sys.exit() for success
+        raise BuildError(f"{notebook.page}.py failed: it stopped before its last cell")
     done.metadata = {
         "kernelspec": done.metadata["kernelspec"],
         "modalage": last.outputs[-1].data["application/json"],

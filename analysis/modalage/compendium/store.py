@@ -70,7 +70,6 @@ def read_table(path: Path, kinds: dict[str, str]) -> "pd.DataFrame":
             dtype=types | dict.fromkeys(text, str),
             keep_default_na=False,
             na_values=missing,
-            float_precision="round_trip",
         )
     except ValueError as error:
         raise InputError(f"{path} is damaged: {error}") from None

@@ -169,6 +169,7 @@ def label_lines(ax: Axes) -> None:
                 name, (1, 0.5), (4, 0), color=tuple(shade), size=9, va="center", clip_on=False, **place
             )
             text.line = line
+            text.set_transform(ax.transAxes)  # in data coordinates, a log axis would leave it no room
             ax.add_artist(text)
 
 

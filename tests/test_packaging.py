@@ -1,0 +1,108 @@
+"""The wheel, the sdist, and the ways to install."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tarfile
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def run(*command, cwd, **environment):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("MODALAGE_")}
+    done = subprocess.run(command, cwd=cwd, env=inherited | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def dist(tmp_path_factory):
+    """Both archives, built from a copy that has a file planted in data/hmd and no .gitignore to hide it."""
+    copy = tmp_path_factory.mktemp("packaging") / "source"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "_build", "dist", "hmd", "__pycache__"))
+    (copy / "data/hmd").mkdir()
+    (copy / "data/hmd/planted.txt").write_text("not ours to give away")
+    run(sys.executable, "-m", "build", "--no-isolation", "--sdist", "--wheel", cwd=copy)
+    return copy / "dist"
+
+
+@pytest.fixture
+def clone(tmp_path):
+    run("git", "clone", "--quiet", ROOT, "clone", cwd=tmp_path)
+    return tmp_path / "clone"
+
+
+def test_the_archives_hold_the_book_but_no_hmd_file(dist):
+    with (
+        zipfile.ZipFile(next(dist.glob("*.whl"))) as wheel,
+        tarfile.open(next(dist.glob("*.tar.gz"))) as sdist,
+    ):
+        for names in (wheel.namelist(), sdist.getnames()):
+            assert not [name for name in names if "planted" in name]
+            for needed in (
+                "_config.yml",
+                "book/_toc.yml",
+                "data/claims.csv",
+                "figures/horiuchi2013-fig5.csv",
+            ):
+                assert any(name.endswith(needed) for name in names), needed
+
+
+def test_the_wheel_redraws_an_exhibit_in_an_empty_folder(dist, tmp_path):
+    with zipfile.ZipFile(next(dist.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    (tmp_path / "empty").mkdir()
+    main = "from modalage import cli, files; print(files.sources()); cli.main()"
+    command = [sys.executable, "-c", main, "build", "--only", "horiuchi2013-fig5", "--out", "out"]
+    assert str(tmp_path / "site") in run(*command, cwd=tmp_path / "empty", PYTHONPATH=str(tmp_path / "site"))
+    assert (tmp_path / "empty/out/figures/horiuchi2013-fig5.svg").exists()
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
+    pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
+    for needed in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"]):
+        assert pins[canonicalize_name(needed.name)] in needed.specifier
+
+
+def test_the_citation_has_the_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_a_clean_install_builds_the_book(dist, tmp_path, route):
+    source = next(dist.glob("*.whl")) if route == "wheel" else f"git+{ROOT.as_uri()}"
+    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
+    run(tmp_path / "env/bin/pip", "install", source, cwd=tmp_path)
+    (tmp_path / "empty").mkdir()
+    run(tmp_path / "env/bin/modalage", "build", "--out", "out", cwd=tmp_path / "empty")
+    assert (tmp_path / "empty/out/html/index.html").exists()
+
+
+@pytest.mark.slow
+def test_make_book_leaves_a_fresh_clone_clean(clone):
+    assert "redrawn from stored tables" in run(
+        "make", "book", f"PYTHON={sys.executable}", cwd=clone, MAKEFLAGS=""
+    )
+    assert run("git", "status", "--porcelain", cwd=clone) == ""
+
+
+@pytest.mark.slow
+def test_the_conda_environment(clone):
+    if not shutil.which("micromamba"):
+        pytest.skip("needs micromamba")
+    prefix = clone.parent / "env"
+    run("micromamba", "create", "--yes", "--prefix", prefix, "--file", "environment.yml", cwd=clone)
+    run(prefix / "bin/modalage", "build", "--only", "canudas2008-fig2", "--check", cwd=clone)
+    assert (clone / "_build/figures/canudas2008-fig2.svg").exists()
