@@ -1,0 +1,385 @@
+# %% [markdown]
+# # Compression or shift in four countries
+#
+# As the most common age at death rises, the deaths above it can do two things. If life has a limit, they are
+# squeezed into ever fewer years: *compression*. If not, the whole hill can slide to the right and keep its
+# shape: a *shift*. Two numbers tell these apart, the mode $M$ and the root mean square distance from it of
+# the deaths beyond it, $SD(M+)$:
+#
+# | | $M$ | $SD(M+)$ |
+# |---|---|---|
+# | Compression | rises | falls |
+# | Shift | rises | stays level |
+
+# %% tags=["parameters"]
+populations = ["CAN", "FRACNP", "JPN", "USA"]
+years = None  # [first, last], or None for the paper's years in each country
+sex = "male"  # for Figure 6
+age_at = "start"
+min_deaths = 10
+tail = False
+from_birth = True
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import modalage
+from modalage.compendium import colour, exhibit, label, lines, show
+from modalage.files import sources
+
+SEXES, KEYS = ["female", "male"], ["population", "sex", "year"]
+PAPER_YEARS = {"CAN": [1921, 2007], "FRACNP": [1920, 2009], "JPN": [1947, 2009], "USA": [1945, 2007]}
+AXIS = {"mode": "$M$ (years)", "sd_above_mode": "$SD(M+)$ (years)"}
+spans = {code: years or PAPER_YEARS.get(code, [1920, 2009]) for code in populations}
+options = {"age_at": age_at, "min_deaths": min_deaths, "tail": tail}
+claims = pd.read_csv(sources() / "data" / "claims.csv", dtype=str, keep_default_na=False)
+
+
+def printed(id):
+    """The values of a figure that the paper prints for a single year."""
+    rows = claims[(claims["exhibit"] == id) & (claims["type"] == "value")]
+    rows = rows[rows["year"].str.fullmatch(r"\d{4}")]
+    return rows.astype({"year": int, "printed": float})[[*KEYS, "printed"]]
+
+
+def by_sex(table, column, ylabel, marks=None):
+    """Women above and men below, with a line for each country and a circle for each printed value."""
+    fig, axes = plt.subplots(2, figsize=(7.5, 7), sharex=True)
+    band = (f"{column}_low", f"{column}_high") if f"{column}_low" in table else None
+    for ax, (sex, rows) in zip(axes, table.groupby("sex"), strict=True):
+        lines(ax, rows, "year", column, by="population", band=band, lw=1.3)
+        ax.set(title=label(sex), ylabel=ylabel)
+        if marks is not None and len(own := rows.merge(marks)):
+            shades = [colour(code) for code in own["population"]]
+            ax.scatter(own["year"], own["printed"], s=26, facecolors="white", edgecolors=shades, zorder=3)
+            key = ax.scatter([], [], s=26, facecolors="white", edgecolors="#555555")
+            ax.legend(
+                [key], ["Printed in the paper"], loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0
+            )
+    axes[1].set_xlabel("Year")
+    return fig
+
+
+# %% [markdown]
+# We fit a [P-spline](psplines.md) to each country, sex and year on its own. The choices are those of the
+# [last chapter](densities.md): the fit stops before the first old age with {{ min_deaths }} deaths or fewer,
+# and the group $[x, x+1)$ stands at $x$, so **$M$ is half a year below the true age**, as published. The
+# integral for $SD(M+)$ stops at the last fitted age (`tail`). France means its civilian population.
+
+
+# %%
+@exhibit("support-ouellette2011-estimates", spans=spans, options=options, decimals={"r_squared": 6})
+def estimates(hmd, spans, options):
+    tables = []
+    for code, span in spans.items():
+        counts = hmd.select(population=code, sex=SEXES, years=span)
+        at_ten = modalage.life_table(counts).select(ages=10).to_frame()
+        tables.append(modalage.estimate(counts, **options).merge(at_ten[[*KEYS, "lx"]]))
+    table = pd.concat(tables).eval("alive_at_10 = lx / 100000").set_index(KEYS)
+    return table.filter(regex="^mode|^sd_|density_at_mode|alive_at_10|last_age|r_squared|flags")
+
+
+# %% [markdown]
+# ## The mode rises everywhere
+
+
+# %%
+@exhibit("ouellette2011-fig4", estimates=estimates)
+def modes(estimates):
+    return estimates[[*KEYS, "mode", "mode_low", "mode_high"]]
+
+
+# %%
+show(by_sex(modes, "mode", AXIS["mode"], printed("ouellette2011-fig4")), "ouellette2011-fig4")
+
+
+# %% [markdown]
+# Caption: Japanese women went from last to first, and reached {{ M["JPN", "female"][2009]:.1f }} years in
+# 2009. Outside Japan, men gained little until the 1970s. The bands are 95% intervals, which the paper does
+# not give.
+#
+# Alt: The modal age at death by year in Canada, France, Japan and the USA, for women and for men. All eight
+# lines end far above their start. Japan's are the steepest, and those of the USA end lowest.
+
+
+# %% tags=["findings", "remove-cell"]
+def wide(table, column):
+    return table.pivot(index="year", columns=["population", "sex"], values=column)
+
+
+def slope(series, first, last):
+    series = series.loc[first:last].dropna()
+    return np.polyfit(series.index, series, 1)[0]
+
+
+M, SD = wide(estimates, "mode"), wide(estimates, "sd_above_mode")
+
+# %% [markdown]
+# By least squares, Japanese women gained {{ 12 * slope(M["JPN", "female"], 1947, 2000):.1f }} months a year
+# from 1947 to 2000. From 1945 on, French women gained
+# {{ 12 * slope(M["FRACNP", "female"], 1945, 2009):.1f }}, Canadian women
+# {{ 12 * slope(M["CAN", "female"], 1945, 2007):.1f }} and US women
+# {{ 12 * slope(M["USA", "female"], 1945, 2007):.1f }}. The mode of US men fell from
+# {{ M["USA", "male"][1962]:.1f }} in 1962 to {{ M["USA", "male"][1974]:.1f }} in 1974, as the paper says.
+#
+# The second US setback that it reports is not in today's data. It has men falling from 2004 to 83.5 in 2006;
+# we find {{ M["USA", "male"][2004]:.1f }} and {{ M["USA", "male"][2006]:.1f }}. We lack the US data of 2011,
+# so we cannot show why.
+#
+# ## The spread falls, then pauses
+
+
+# %%
+@exhibit("ouellette2011-fig5", estimates=estimates)
+def spreads(estimates):
+    return estimates[[*KEYS, "sd_above_mode", "sd_above_mode_low", "sd_above_mode_high"]]
+
+
+# %%
+fig = by_sex(spreads, "sd_above_mode", AXIS["sd_above_mode"], printed("ouellette2011-fig5"))
+show(fig, "ouellette2011-fig5")
+
+# %% [markdown]
+# Caption: All eight series end lower than they began, so deaths above the mode were compressed. In Japan
+# the fall all but stopped during the 1990s. For men elsewhere it began only in the 1970s.
+#
+# Alt: The standard deviation above the mode by year in the four countries. The women's lines fall from
+# between 7 and 9.5 years to about 6. The men's fall to below 7, those of the USA from a peak above 10 in the
+# mid-1970s.
+
+# %% [markdown]
+# The paper's main finding is that compression gave way to a shift: in Japan from the early 1990s, and among
+# women in the other three countries from the early 2000s. The table gives the least-squares trends from 1992
+# and from 2002 to the end of each series. The replication report calls a spread level if it changes by no
+# more than 0.1 year in a decade.
+
+# %% tags=["findings", "hide-input"]
+trends = pd.DataFrame(
+    {
+        "Country": label(code),
+        "Sex": label(one),
+        "Years": f"{first}–{spans[code][1]}",
+        "$M$, years per decade": 10 * slope(M[code, one], first, None),
+        "$SD(M+)$, years per decade": 10 * slope(SD[code, one], first, None),
+    }
+    for one in SEXES
+    for code in populations
+    for first in [1992 if code == "JPN" else 2002]
+)
+show(trends, formats=dict.fromkeys(trends.columns[-2:], "+.2f"))
+
+# %% [markdown]
+# TRENDS
+#
+# ## What changed since 2011
+#
+# For Japan we also have the counts as HMD published them in 2011, so the same code can run on both
+# vintages. And today's series go on for longer.
+
+
+# %% tags=["findings"]
+RECENT = {"years": [1985, 2019], "options": {"age_at": "start", "min_deaths": 10, "tail": False}}
+
+
+@exhibit("support-ouellette2011-japan-2011", frozen=True, **RECENT)
+def then(hmd_2011, years, options):
+    counts = hmd_2011.select(population="JPN", sex=SEXES, years=(years[0], 2009))
+    return modalage.estimate(counts, **options)[[*KEYS, *AXIS]]
+
+
+@exhibit("support-ouellette2011-recent", populations=populations, **RECENT)
+def now(hmd, populations, years, options):
+    counts = hmd.select(population=populations, sex=SEXES, years=years)
+    return modalage.estimate(counts, **options)[[*KEYS, *AXIS]]
+
+
+# %% tags=["findings"]
+fig, axes = plt.subplots(2, 2, figsize=(7.5, 5.6), sharex=True)
+for row, column, id in zip(axes, AXIS, ["ouellette2011-fig4", "ouellette2011-fig5"], strict=True):
+    for ax, one in zip(row, SEXES, strict=True):
+        new, old = (table[(table["population"] == "JPN") & (table["sex"] == one)] for table in (now, then))
+        marks = old.merge(printed(id))
+        ax.plot(new["year"], new[column], color=colour("JPN"), label="Today's data")
+        ax.plot(old["year"], old[column], "--", color="#222222", lw=1.2, label="Data of 2011")
+        ax.plot(marks["year"], marks["printed"], "o", mfc="white", mec="#222222", ms=5, label="Printed")
+        ax.set(title=f"{label('JPN')}, {label(one).lower()}", ylabel=AXIS[column])
+axes[0, 0].legend()
+for ax in axes[1]:
+    ax.set_xlabel("Year")
+show(fig, "ouellette2011-vintages")
+
+# %% [markdown]
+# Caption: On the data of 2011 the Japanese mode stalls in the 2000s and the spread stays level, as the paper
+# reports. On today's data the mode only slows, and the spread starts to fall again.
+#
+# Alt: Four panels of the mode and the spread above it for Japanese women and men, on two vintages of the
+# data. The lines part in the 2000s, and the printed values of the mode lie on the older one.
+
+# %% tags=["findings", "remove-cell"]
+old_M, old_SD = wide(then, "mode")["JPN"], wide(then, "sd_above_mode")["JPN"]
+later_M, later_SD = wide(now, "mode"), wide(now, "sd_above_mode")
+fall = later_SD.apply(lambda series: -10 * slope(series, 2009, 2019))
+
+# %% [markdown]
+# The authors were surprised by a plateau in the women's mode from 2004 to 2008, and advised against reading
+# it as a limit. It is there in the data of their day: {{ old_M["female"][2004]:.2f }} and
+# {{ old_M["female"][2008]:.2f }}. In the revised data the two years give
+# {{ M["JPN", "female"][2004]:.2f }} and {{ M["JPN", "female"][2008]:.2f }}, and by 2019 the mode was
+# {{ later_M["JPN", "female"][2019]:.1f }}.
+#
+# The revision also bears on the shift. From 1992 to 2009 the women's $SD(M+)$ changes by
+# {{ 10 * slope(old_SD["female"], 1992, 2009):+.2f }} year per decade on the old data, and by
+# {{ 10 * slope(SD["JPN", "female"], 1992, 2009):+.2f }} on the new. Nor did compression end for good. From
+# 2009 to 2019 the spread fell in {{ (fall > 0).sum() }} of the {{ len(fall) }} series, by
+# {{ fall.min():.2f }} to {{ fall.max():.2f }} year per decade.
+#
+# ## The same trends without smoothing
+#
+# Is the P-spline worth the trouble? Kannisto's (2001) formula needs only the life table's top age $x$ and
+# its neighbours:
+#
+# $$
+# M = x + \frac{d(x) - d(x-1)}{[d(x) - d(x-1)] + [d(x) - d(x+1)]} .
+# $$
+#
+# It gives exact age, so it runs about half a year above {ref}`Figure 4 <ouellette2011-fig4>`. The paper does
+# not say how it gets $SD(M+)$ from a life table. We split the modal age group at $M$, put the deaths of each
+# group at its midpoint, and apply Sheppard's correction. Of two equal peaks the younger counts.
+
+
+# %%
+@exhibit("ouellette2011-fig6", spans=spans, sex=sex)
+def kannisto(hmd, spans, sex):
+    tables = []
+    for code, span in spans.items():
+        table = modalage.life_table(hmd.select(population=code, years=span)).select(sex=sex)
+        dx = table.select(ages=(40, 109)).to_frame().pivot(index="year", columns="age", values="dx")
+        top_age = dx.dropna(how="all").idxmax(axis=1).rename("top_age")
+        tables.append(modalage.estimate(table, "kannisto").join(top_age, on="year"))
+    return pd.concat(tables)[[*KEYS, *AXIS, "top_age"]]
+
+
+# %%
+fig, axes = plt.subplots(2, figsize=(7.5, 7), sharex=True)
+for ax, column, title in zip(axes, AXIS, ["the mode", "the spread above it"], strict=True):
+    lines(ax, kannisto, "year", column, by="population", lw=1.1)
+    ax.set(title=f"{label(sex)}, by Kannisto's formula: {title}", ylabel=AXIS[column])
+axes[1].set_xlabel("Year")
+show(fig, "ouellette2011-fig6")
+
+# %% [markdown]
+# Caption: Without smoothing, the mean change from one year to the next is {{ noise["mode"].min():.1f }} to
+# {{ noise["mode"].max():.1f }} times as large for $M$, depending on the country, and
+# {{ noise["sd_above_mode"].min():.1f }} to {{ noise["sd_above_mode"].max():.1f }} times for $SD(M+)$.
+#
+# Alt: The men's mode and the spread above it by year in the four countries, as jagged lines that cross each
+# other again and again.
+
+# %% tags=["findings", "remove-cell"]
+noise = {
+    name: (wide(kannisto, name).diff().abs().mean() / wide(estimates, name).diff().abs().mean()).dropna()
+    for name in AXIS
+}
+
+# %% [markdown]
+# The two measures err together. When chance puts $M$ too low, more deaths lie far above it and $SD(M+)$ comes
+# out too high. So opposite moves in a single year are no evidence of compression, by either method.
+#
+# ## How many die at the mode?
+#
+# The height of the hill, $f(M) = S(M)\mu(M)$, also reflects deaths at younger ages. The paper says that it
+# reflects infant deaths too, so we count from birth (`from_birth`); the table also holds the values from
+# age 10. The paper's caption names no sex, and we show both.
+
+
+# %%
+@exhibit("ouellette2011-fig7", estimates=estimates, from_birth=from_birth)
+def heights(estimates, from_birth):
+    from_10, alive = estimates["density_at_mode"], estimates["alive_at_10"] if from_birth else 1
+    return estimates[KEYS].assign(density_at_mode=alive * from_10, density_from_10=from_10)
+
+
+# %%
+fig = by_sex(heights.eval("percent = 100 * density_at_mode"), "percent", "$f(M)$ (% per year of age)")
+show(fig, "ouellette2011-fig7")
+
+# %% [markdown]
+# Caption: Deaths are least concentrated in the USA. Of the {{ len(height) }} years from 1958 to 2007 it is
+# lowest in {{ lowest["female"] }} for women and {{ lowest["male"] }} for men.
+#
+# Alt: The share of deaths at the modal age by year in the four countries, for women and for men. The lines
+# rise, and from about 1960 that of the USA runs below the rest.
+
+# %% tags=["findings", "remove-cell"]
+height = 100 * wide(heights, "density_at_mode").loc[1958:2007].swaplevel(axis=1)
+lowest = {one: (height[one].idxmin(axis=1) == "USA").sum() for one in SEXES}
+
+# %% [markdown]
+# ## The limit that was not
+#
+# Fries (1980) expected compression to end in a normal distribution of ages at death, with mean 85 and
+# standard deviation 4. We draw it beside each country's last year for women, counted from birth as above.
+
+
+# %%
+fries = claims.set_index("quantity").loc[["fries_mean", "fries_sd"], "printed"].astype(float).tolist()
+
+
+@exhibit("ouellette2011-fig8", estimates=estimates, options=options, fries=fries, from_birth=from_birth)
+def latest(hmd, estimates, options, fries, from_birth):
+    age, (mean, sd) = np.arange(40, 110.5, 0.5), fries
+    curves = []
+    for row in estimates[estimates["sex"] == "female"].groupby("population").tail(1).itertuples():
+        fit = modalage.fit(hmd.select(row.population, "female", row.year), **options)
+        fitted = age[age <= row.last_age]
+        density = fit.density(fitted) * (row.alive_at_10 if from_birth else 1)
+        curves.append({"population": row.population, "year": row.year, "age": fitted, "density": density})
+    table = pd.concat(map(pd.DataFrame, curves))
+    return table.assign(fries=np.exp(-(((table["age"] - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi)))
+
+
+# %%
+fig, ax = plt.subplots()
+names = {row.population: f"{label(row.population)}, {row.year}" for row in latest.itertuples()}
+lines(ax, latest.eval("percent = 100 * density"), "age", "percent", "population", names=names, direct=False)
+normal = 100 * latest.groupby("age")["fries"].first()
+ax.plot(normal, "--", color="#777777", lw=1.2, label="Fries's prediction")
+ax.fill_between(normal.index, normal, color="#777777", alpha=0.1, lw=0)
+ax.set(title=label("female"), xlabel="Age (years)", ylabel="Deaths per year of age (%)", ylim=0)
+ax.legend(loc="upper left")
+show(fig, "ouellette2011-fig8")
+
+# %% [markdown]
+# Caption: Women in all four countries have passed Fries's limit without approaching his shape. Their modes
+# run from {{ last["mode"].min():.1f }} to {{ last["mode"].max():.1f }} years, and their $SD(M+)$ from
+# {{ last["sd_above_mode"].min():.1f }} to {{ last["sd_above_mode"].max():.1f }}, against his 4.
+#
+# Alt: A tall, narrow bell centred on age 85, and four hills less than half as high that peak around 90 and
+# have long tails towards younger ages.
+
+# %% tags=["findings", "remove-cell"]
+last = estimates[estimates["sex"] == "female"].groupby("population").tail(1)
+
+# %% [markdown]
+# ## Does the last age matter?
+#
+# The paper names no last age for its fits. So we repeat them all with every age that has exposure.
+
+
+# %%
+@exhibit("support-ouellette2011-all-ages", spans=spans, options=options | {"min_deaths": None})
+def all_ages(hmd, spans, options):
+    counts = (hmd.select(population=code, sex=SEXES, years=span) for code, span in spans.items())
+    return pd.concat(modalage.estimate(one, **options) for one in counts)[[*KEYS, *AXIS]]
+
+
+# %% tags=["findings", "remove-cell"]
+moved = (all_ages.set_index(KEYS) - estimates.set_index(KEYS)[list(AXIS)]).abs()
+
+# %% [markdown]
+# Over the {{ len(moved) }} fits, $M$ moves by {{ moved["mode"].median():.2f }} year at the median and
+# $SD(M+)$ by {{ moved["sd_above_mode"].median():.2f }}. The largest moves are {{ moved["mode"].max():.1f }}
+# and {{ moved["sd_above_mode"].max():.1f }} years. The trends stand, but a single printed value can depend on
+# this choice, so the replication report tries both.
