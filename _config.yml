@@ -34,6 +34,7 @@ sphinx:
     napoleon_use_rtype: false
     nitpick_ignore_regex: [["py:(class|obj)", ".*"]] # types of other packages, which an offline build cannot link
     html_copy_source: false
+    html_show_search_summary: false # a page opened from a file may not fetch others
     html_theme_options:
       navbar_persistent: []
       use_download_button: false
@@ -42,4 +43,9 @@ sphinx:
       papersize: a4paper
       figure_align: H
       extraclassoptions: openany,oneside
-      preamble: \usepackage{caption}\captionsetup{labelformat=empty}
+      preamble: |
+        \usepackage{caption}
+        \captionsetup{labelformat=empty,font=small}
+        % Keep a table's caption on the page of its table.
+        \let\plaincapstartof\sphinxcapstartof
+        \def\sphinxcapstartof#1{\par\needspace{18\baselineskip}\plaincapstartof{#1}}

@@ -84,8 +84,8 @@ def _code(notebook: Notebook, cell: Any, following: Any, tables: dict[str, Facts
             code = _block("{only}", _block("{dropdown}", code, "Code", **{"class-container": "code"}), "html")
         parts.append(code)
     printed = ""
-    outputs: list[Any] = [] if "remove-output" in tags else cell.outputs
-    for output in [*outputs, {}]:
+    outputs: list[Any] = [] if "remove-output" in tags else [*cell.outputs, {}]  # {} ends the last print
+    for output in outputs:
         data = output.get("data", {})
         if output.get("name") == "stdout":
             printed += output.text
