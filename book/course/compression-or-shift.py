@@ -1,0 +1,253 @@
+# %% [markdown]
+# # Lesson 5: Compression or shift?
+#
+# The modal age at death, $M$, has risen for decades. Are deaths piling up against a limit to life, or is the
+# whole hill of deaths moving on? The position of the hill cannot tell us. We need its width as well.
+#
+# **Aims.** After this lesson you can
+#
+# - define compression and shift;
+# - measure the spread of deaths above the mode;
+# - judge which of the two a real population has been through.
+#
+# **Length.** About 60 minutes, and 40 more for the exercises.
+
+# %% tags=["parameters"]
+sex = "male"
+years = [1974, 2012]
+seed = 5
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import modalage
+
+# %% [markdown]
+# ## Two ways to live longer
+#
+# Under {term}`compression`, deaths crowd into a narrower band of ages. The hill gets taller and its right
+# side steeper. That is what we would see if more and more people came close to a fixed limit.
+#
+# Under a {term}`shift`, the hill moves to older ages and keeps its shape, as in lesson 4. Death is postponed
+# for the very old as much as for everyone else.
+#
+# ## Measuring the spread
+#
+# The ordinary standard deviation of the age at death would not do, because it falls whenever fewer children
+# die. Kannisto (2001) looked only at those who outlive the mode. With $d(x)$ the density of deaths at age
+# $x$, the *standard deviation above the mode* is
+#
+# $$
+# \mathrm{SD}(M+) = \sqrt{\frac{\int_M^\infty (x - M)^2 \, d(x) \, dx}{\int_M^\infty d(x) \, dx}}.
+# $$
+#
+# In words: take everyone who dies after $M$, square the years by which they outlived it, average, and take
+# the root. Let us compute {term}`SD(M+)` for a Gompertz law, with a sum in place of each integral.
+
+# %%
+before = modalage.Gompertz(mode=80, b=0.09)
+
+above = np.arange(before.mode, 130, 0.01) + 0.005  # the middles of small steps
+by_hand = np.sqrt(np.average((above - before.mode) ** 2, weights=before.density(above)))
+print(f"by hand {by_hand:.2f}, modalage {before.sd_above_mode:.2f}")
+
+# %% [markdown]
+# Now we have a rule. If $M$ rises and SD(M+) falls, there is compression. If $M$ rises and SD(M+) stays
+# level, there is a shift.
+#
+# ## Two simulated futures
+#
+# Under Gompertz's law the width depends only on the ageing rate $b$. So we can give our country two futures
+# with the same gain in $M$, one of each kind.
+
+# %%
+laws = {
+    "before": before,
+    "shift": modalage.Gompertz(mode=86, b=0.09),
+    "compression": modalage.Gompertz(mode=86, b=0.13),
+}
+x = np.arange(50, 110.1, 0.25)
+
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.6), layout="constrained")
+for (name, law), colour in zip(laws.items(), ["grey", "C0", "C1"], strict=True):
+    left.plot(x, law.density(x), color=colour)
+    right.semilogy(x, law.hazard(x), color=colour, label=name)
+left.set(xlabel="Age (years)", ylabel="Share who die per year of age")
+right.set(xlabel="Age (years)", ylabel="Hazard (per person-year)")
+right.legend()
+plt.show()
+
+# %% [markdown]
+# Caption: A shift lowers the hazard by the same share at every age. Compression lowers it most at the younger
+# ages, and in this example even raises it at the oldest.
+#
+# Alt: Three hills of deaths: the original, one of the same shape further right, and one taller and narrower.
+# Their log hazards are two parallel lines and a steeper one.
+
+# %% [markdown]
+# Could we tell the two futures apart from one year's deaths? We draw about 25,000 deaths from each law, and
+# fit the P-spline of lesson 3, which knows nothing of Gompertz.
+
+# %%
+rng = np.random.default_rng(seed)
+
+
+def simulate(law, runs=1):
+    """Counts for a country with 25,000 births a year. Each run is labelled as a year."""
+    cells = pd.DataFrame(
+        [(1901 + run, age) for run in range(runs) for age in range(40, 100)], columns=["year", "age"]
+    )
+    cells["exposure"] = 25_000 * law.survival(cells.age + 0.5)
+    cells["deaths"] = rng.poisson(cells.exposure * law.hazard(cells.age + 0.5))
+    return modalage.read(cells.assign(n=1))  # n: each row is one year of age wide
+
+
+found = pd.DataFrame(columns=["true M", "estimated M", "true SD(M+)", "estimated SD(M+)"], dtype=float)
+for name, law in laws.items():
+    fit = modalage.fit(simulate(law))
+    found.loc[name] = law.mode, fit.mode, law.sd_above_mode, fit.sd_above_mode
+found.round(1)
+
+# %% [markdown]
+# We could. $M$ rises alike in both futures, and SD(M+) separates them.
+#
+# ## Denmark
+#
+# We fit a P-spline to each year of the Danish men's deaths, and watch the hill move.
+
+# %%
+denmark = modalage.load_sample().select(years=years)
+fits = modalage.fit(denmark.select(sex=sex))  # one fit for each year
+
+ages = np.arange(50, 99.0)
+densities = fits.density(ages)  # a row for each year
+
+# %% tags=["hide-input", "remove-output"]
+fig, ax = plt.subplots()
+for row in np.linspace(0, len(fits.years) - 1, 3).astype(int):
+    ax.plot(ages, densities[row], label=fits.years[row])
+ax.set(xlabel="Age (years)", ylabel="Share who die per year of age", title=f"Denmark, {sex}s")
+ax.legend()
+plt.show()
+
+# %% tags=["book-only", "remove-input"]
+from sliders import Panel, slider  # noqa: E402
+
+from modalage.compendium import show  # noqa: E402
+
+titles = {
+    str(year): f"M = {mode:.1f}, SD(M+) = {spread:.1f}"
+    for year, mode, spread in zip(fits.years, fits.mode, fits.sd_above_mode, strict=True)
+}
+panels = [Panel("Density of deaths", densities, densities[0])]
+show(fig, "course-years", interactive=slider(ages, panels, titles, "Year: ", start=len(titles) - 1))
+
+# %% [markdown] tags=["book-only"]
+# Caption: The deaths of Danish men, {{ years[0] }} to {{ years[1] }}, as a share of those who reach age 10.
+# On the web, drag the slider; the grey curve stays at {{ years[0] }}.
+#
+# Alt: The hill of deaths barely moves for twenty years, and then moves right and grows taller and narrower.
+
+# %% [markdown]
+# Little happens for twenty years. Then the hill moves right, and it grows taller as it goes. Let us put
+# numbers on that, for both sexes.
+
+# %%
+estimates = modalage.estimate(denmark)
+
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.6), layout="constrained")
+for name, colour in {"female": "#CC3311", "male": "#004488"}.items():
+    rows = estimates[estimates.sex == name]
+    left.plot(rows.year, rows["mode"], color=colour, label=f"{name}s")
+    right.plot(rows.year, rows.sd_above_mode, color=colour)
+left.set(xlabel="Year", ylabel="$M$ (years)")
+right.set(xlabel="Year", ylabel="SD(M+) (years)")
+left.legend()
+plt.show()
+
+# %% [markdown]
+# Caption: $M$ rose for both sexes, but SD(M+) fell far more for men.
+#
+# Alt: On the left, the women's mode rises steadily, and the men's rises faster after the mid-1990s. On the
+# right, the men's spread falls to meet the women's, which declines only slightly.
+
+# %% [markdown]
+# Single years are noisy, so we compare the averages of the first five years and the last five.
+
+# %%
+by_sex = estimates.groupby("sex")[["mode", "sd_above_mode"]]
+change = by_sex.agg(lambda series: series.tail(5).mean() - series.head(5).mean())
+change.round(1)
+
+# %% [markdown]
+# Danish men went through compression: $M$ rose by {{ change["mode"]["male"]:.1f }} years while SD(M+) fell by
+# {{ -change.sd_above_mode["male"]:.1f }}. The women came closer to a shift, with a gain of
+# {{ change["mode"]["female"]:.1f }} years in $M$ and a fall of only {{ -change.sd_above_mode["female"]:.1f }}
+# in SD(M+).
+#
+# Ouellette and Bourbeau (2011) put the same question to Canada, France, Japan and the United States. Two
+# cautions apply to any such study. Compression does not prove a limit: it says that progress was faster at
+# some ages than at others. And the Danish data end in an open group at 99, so the last part of SD(M+) rests
+# on extending the fitted curve.
+#
+# ## Exercises
+#
+# ### Exercise 1: A false compression
+#
+# In the last figure, SD(M+) tends to dip in the very years when $M$ spikes. Is that compression? Fit
+# `simulate(before, runs=60)`, in which nothing changes, and find the correlation between the estimates of $M$
+# and SD(M+). Explain its sign.
+
+# %% tags=["solution"]
+still = modalage.fit(simulate(before, runs=60))
+correlation = np.corrcoef(still.mode, still.sd_above_mode)[0, 1]
+print(f"{correlation:.2f}")
+
+# %% [markdown] tags=["solution"]
+# The correlation is {{ correlation:.2f }} from chance alone. SD(M+) is measured from the estimated mode. If
+# that lands too far right, the remaining deaths lie closer to it. So a single year with a high $M$ and a low
+# SD(M+) is no evidence of compression. Look for a lasting trend.
+
+# %% [markdown]
+# ### Exercise 2: Another measure
+#
+# `fit.shortest_interval(0.5)` gives the first age and the length of the shortest span of ages that holds half
+# of all deaths. Compute it for each sex in 1974-78 and in 2008-12, pooling the years as in lesson 2. Does it
+# tell the same story as SD(M+)?
+
+# %% tags=["solution"]
+spans = pd.DataFrame(dtype=float)
+for name in ["female", "male"]:
+    for first in [1974, 2008]:
+        pooled = modalage.load_sample().select(sex=name, years=(first, first + 4)).pool_years()
+        spans.loc[name, f"{first}-{first + 4}"] = modalage.fit(pooled).shortest_interval(0.5)[1]
+spans.round(1)
+
+# %% [markdown] tags=["solution"]
+# The span narrowed by {{ spans.iloc[1, 0] - spans.iloc[1, 1]:.1f }} years for men, and changed by only
+# {{ spans.iloc[0, 1] - spans.iloc[0, 0]:+.1f }} for women. The story is the same, although this measure also
+# takes in deaths below the mode.
+
+# %% [markdown]
+# ### Exercise 3: Which ages gained?
+#
+# For the same two periods, use `fit.hazard` to find by what share the hazard fell at ages 65, 75, 85 and 95.
+# What would a pure Gompertz shift look like? Which sex is further from it?
+
+# %% tags=["solution"]
+at = pd.Index([65, 75, 85, 95], name="age")
+falls = pd.DataFrame(index=at)
+for name in ["female", "male"]:
+    early, late = (
+        modalage.fit(modalage.load_sample().select(sex=name, years=period).pool_years()).hazard(at)
+        for period in [(1974, 1978), (2008, 2012)]
+    )
+    falls[f"{name}s: fall (%)"] = 100 * (1 - late / early)
+falls.round()
+
+# %% [markdown] tags=["solution"]
+# A Gompertz shift would give the same fall at every age. The men's hazard fell by {{ falls.iloc[0, 1]:.0f }}%
+# at 65 but by only {{ falls.iloc[-1, 1]:.0f }}% at 95, so their log hazard became steeper: compression. The
+# women's falls, {{ falls.iloc[0, 0]:.0f }}% and {{ falls.iloc[-1, 0]:.0f }}%, are more alike.

@@ -1,0 +1,375 @@
+# %% [markdown]
+# # Lesson 3: P-splines, step by step
+#
+# In lesson 2, noise hid the top of the hill of deaths. The cure is to fit a smooth curve to the death rates
+# at all ages, and to read the mode off that curve. We will build the method of Ouellette and Bourbeau (2011),
+# the {term}`P-spline`, in about thirty lines of code.
+#
+# **Aims.** After this lesson you can
+#
+# - write a smooth curve as a sum of B-splines, and fit it to counts of deaths;
+# - explain what the penalty does, and choose its weight by BIC;
+# - go from the fitted hazard to the modal age at death, $M$.
+#
+# **Length.** About 90 minutes, and 40 more for the exercises. It helps to know how matrices are multiplied
+# (`@` in Python).
+
+# %% tags=["parameters"]
+sex = "female"
+year = 2010
+seed = 3
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import BSpline
+from scipy.special import xlogy
+
+import modalage
+
+# %% [markdown]
+# ## Step 1: B-splines
+#
+# We want a curve for the {term}`hazard` $\mu(x)$, the true death rate at age $x$, without deciding its shape
+# beforehand. So we assemble it from small parts.
+#
+# A cubic {term}`B-spline` is a smooth bump, made of four pieces of cubic polynomials that join at ages called
+# *knots*. We lay a row of bumps $B_1, \dots, B_K$ along the age axis, multiply each by a coefficient
+# $\theta_k$, and add them up:
+#
+# $$
+# \log \mu(x) = \sum_{k=1}^{K} \theta_k B_k(x).
+# $$
+#
+# Modelling the logarithm keeps the hazard positive. We start at age 10, past the steep fall of childhood, and
+# put a knot about every five years.
+
+# %%
+x = np.arange(10, 99) + 0.5  # the middle of each year of age, from 10 to 98
+
+segments = len(x) // 5
+margin = 0.01 * (x[-1] - x[0])  # the knots reach a little past the data
+width = (x[-1] - x[0] + 2 * margin) / segments
+knots = x[0] - margin + width * np.arange(-3, segments + 4)
+
+K = segments + 3
+bumps = BSpline(knots, np.eye(K), 3)  # all K cubic B-splines at once
+B = bumps(x)  # a row for each age, a column for each bump
+
+# %%
+fine = np.arange(10, 98.5, 0.01)
+theta = 2 + np.sin(np.arange(K) / 2)  # any coefficients will do
+
+fig, (top, bottom) = plt.subplots(2, sharex=True)
+top.plot(fine, bumps(fine), linewidth=1)
+top.set(ylabel="B-splines")
+bottom.plot(fine, bumps(fine) * theta, linewidth=1)
+bottom.plot(fine, bumps(fine) @ theta, color="black")
+bottom.set(xlabel="Age (years)", ylabel="Scaled, and their sum")
+plt.show()
+
+# %% [markdown]
+# Caption: The {{ K }} B-splines (top), and a curve made by scaling and adding them (bottom). Each coefficient
+# acts only on the ages under its own bump.
+#
+# Alt: A row of identical overlapping bumps. Below, the same bumps at different heights, under a smooth black
+# wave that is their sum.
+
+# %% [markdown]
+# ## Step 2: A measure of misfit
+#
+# Which coefficients are best? Given the exposure $E_x$, a curve predicts $\hat D_x = E_x \, \mu(x + 1/2)$
+# deaths at age $x$. We compare these with the observed deaths $D_x$ through the {term}`deviance`,
+#
+# $$
+# \text{Dev} = 2 \sum_x \Big[ D_x \log \frac{D_x}{\hat D_x} - (D_x - \hat D_x) \Big].
+# $$
+#
+# This is the sum of squares of the Poisson model. Each age adds roughly $(D_x - \hat D_x)^2 / \hat D_x$, its
+# squared error in units of the variance that chance alone would give.
+
+
+# %%
+def deviance(deaths, fitted):
+    return 2 * np.sum(xlogy(deaths, deaths / fitted) - (deaths - fitted))  # xlogy(0, 0) is 0
+
+
+# %% [markdown]
+# ## Step 3: A penalty
+#
+# With {{ K }} free coefficients, the curve of least deviance would follow the noise. So we charge a price for
+# bending. Three neighbouring coefficients lie on a straight line if their *second difference*,
+# $\theta_k - 2\theta_{k-1} + \theta_{k-2}$, is zero. We minimise
+#
+# $$
+# \text{Dev} + \lambda \sum_{k=3}^{K} (\theta_k - 2\theta_{k-1} + \theta_{k-2})^2.
+# $$
+#
+# The {term}`smoothing parameter` $\lambda$ (lambda) sets the price. This penalty is the P in P-spline. In
+# matrix form its sum is $\theta^\top P \theta$, where $\top$ marks a transpose.
+
+# %%
+differences = np.diff(np.eye(K), 2, axis=0)  # each row is ... 0, 1, -2, 1, 0 ...
+P = differences.T @ differences
+
+# %% [markdown]
+# No formula gives the minimum at once, but Newton's method finds it in a few rounds. Each round is a weighted
+# regression, which solves for new coefficients:
+#
+# $$
+# (B^\top W B + \lambda P) \, \theta = B^\top W z.
+# $$
+#
+# Here $z_x$ is the current log hazard plus the relative error $(D_x - \hat D_x) / \hat D_x$. The diagonal
+# matrix $W$ holds the weights $\hat D_x$, so ages with many deaths count most.
+#
+# The function also returns the {term}`effective dimension`, ED: the number of coefficients that the penalty
+# really leaves free. It is the trace (the sum of the diagonal) of $(B^\top W B + \lambda P)^{-1} B^\top W B$.
+# It falls from $K$ with no penalty to 2, a straight line, with a huge one.
+
+
+# %%
+def pspline(deaths, exposure, lam):
+    """The coefficients, deviance and effective dimension of the fit at one lambda."""
+    log_mu = np.log((deaths + 1) / exposure)  # a rough first guess
+    for _ in range(100):
+        fitted = exposure * np.exp(log_mu)
+        z = log_mu + (deaths - fitted) / fitted
+        BW = B.T * fitted
+        theta = np.linalg.solve(BW @ B + lam * P, BW @ z)
+        log_mu, previous = B @ theta, log_mu
+        if np.abs(log_mu - previous).max() < 1e-6:
+            return theta, deviance(deaths, fitted), np.trace(np.linalg.solve(BW @ B + lam * P, BW @ B))
+    raise RuntimeError("the fit did not settle: try a larger lambda")
+
+
+# %% [markdown]
+# ## Step 4: From the hazard to the mode
+#
+# A smooth hazard gives a smooth life table. The share $l(x)$ who survive from age 10 to age $x$, and the
+# {term}`density` of deaths $d(x)$, are
+#
+# $$
+# l(x) = \exp\Big(-\int_{10}^{x} \mu(u) \, du\Big), \qquad d(x) = \mu(x) \, l(x).
+# $$
+#
+# The integral adds up the hazard over all the ages $u$ lived through. $M$ is the age at which $d(x)$ is
+# highest, and we look for it in steps of a hundredth of a year.
+
+# %%
+fine_B = bumps(fine)
+
+
+def density(theta):
+    mu = np.exp(fine_B @ theta)
+    return mu * np.exp(-cumulative_trapezoid(mu, fine, initial=0))
+
+
+def mode(theta):
+    return fine[density(theta).argmax()]
+
+
+# %% [markdown]
+# ## A simulated country
+#
+# We try the method where we know the answer, on a small country with some 3,000 deaths a year. Its true
+# hazard grows exponentially, on top of a constant `c` that bends the log hazard at young ages. We fit it with
+# $\lambda$ from 0.001 to a million.
+
+# %%
+truth = modalage.Gompertz(mode=85, b=0.1, c=0.001)
+rng = np.random.default_rng(seed)
+exposure = 3000 * truth.survival(x)
+deaths = rng.poisson(exposure * truth.hazard(x))
+
+thetas = {power: pspline(deaths, exposure, 10.0**power)[0] for power in [-3, 2, 6]}  # lambda = 10**power
+
+# %% tags=["hide-input", "remove-output"]
+observed = deaths / 3000 / truth.survival(10)  # as a share of those who reach age 10
+
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.6), layout="constrained")
+left.semilogy(x, np.where(deaths > 0, deaths / exposure, np.nan), ".", color="grey")
+right.plot(x, observed, ".", color="grey")
+for power, theta in thetas.items():
+    left.plot(x, np.exp(B @ theta), label=rf"$\lambda = 10^{{{power}}}$")
+    right.plot(fine, density(theta))
+left.set(xlabel="Age (years)", ylabel="Death rate (per person-year)")
+right.set(xlabel="Age (years)", ylabel="Share who die per year of age")
+left.legend()
+plt.show()
+
+# %% tags=["book-only", "remove-input"]
+from sliders import Panel, slider  # noqa: E402
+
+from modalage.compendium import show  # noqa: E402
+
+lambdas = [step * 10.0**power for power in range(-3, 7) for step in (1, 3)][:-1]
+stops = {f"{lam:,.7g}": pspline(deaths, exposure, lam)[0] for lam in lambdas}
+hazards = np.exp([B @ theta for theta in stops.values()])
+densities = np.array([np.interp(x, fine, density(theta)) for theta in stops.values()])
+panels = [
+    Panel("Death rate", hazards, deaths / exposure, dots=True, log=True),
+    Panel("Density of deaths", densities, observed, dots=True),
+]
+titles = {label: f"M = {mode(theta):.1f} (the truth is {truth.mode:.1f})" for label, theta in stops.items()}
+show(fig, "course-lambda", interactive=slider(x, panels, titles, "λ = "))
+
+# %% [markdown] tags=["book-only"]
+# Caption: The simulated data (grey) and the P-spline as $\lambda$ changes. On the web, drag the slider.
+#
+# Alt: Death rates on a logarithmic scale, and the density of deaths, as dots with a fitted curve. The curve
+# wiggles when lambda is small. When lambda is large, the log rate is a straight line that misses the young
+# ages.
+
+# %% [markdown]
+# With a tiny $\lambda$ the curve chases the noise. With a huge one the log hazard is a straight line, which
+# misses the bend and puts $M$ at {{ mode(thetas[6]):.1f }} when the truth is {{ truth.mode:.1f }}. We need
+# something in between.
+#
+# ## Step 5: Choosing lambda
+#
+# The deviance cannot choose for us, as it always prefers less smoothing. The Bayesian information criterion,
+# {term}`BIC`, adds a charge for each effective parameter. With $n$ ages,
+#
+# $$
+# \text{BIC} = \text{Dev} + \text{ED} \times \log n.
+# $$
+#
+# We take the $\lambda$ with the lowest BIC.
+
+
+# %%
+def search(deaths, exposure):
+    """A row for each lambda."""
+    rows = []
+    for lam in 10 ** np.arange(-3, 6.1, 0.25):
+        theta, dev, ed = pspline(deaths, exposure, lam)
+        rows.append({"lam": lam, "dev": dev, "ed": ed, "bic": dev + ed * np.log(len(x)), "M": mode(theta)})
+    return pd.DataFrame(rows)
+
+
+tried = search(deaths, exposure)
+best = tried.loc[tried.bic.idxmin()]
+
+fig, ax = plt.subplots(figsize=(7.5, 3.4), layout="constrained")
+ax.semilogx(tried.lam, tried.bic, label="BIC")
+ax.semilogx(tried.lam, tried.dev, label="deviance")
+ax.plot(best.lam, best.bic, "o", color="black", label="lowest BIC")
+ax.set(xlabel=r"$\lambda$", ylabel="Criterion (lower is better)", ylim=(0, 3 * best.bic))
+ax.legend()
+plt.show()
+
+# %% [markdown]
+# Caption: The deviance only rises with $\lambda$, but BIC has a valley.
+#
+# Alt: Two curves against lambda on a logarithmic scale. The deviance is level and then climbs steeply. BIC
+# lies above it, dips to a marked minimum, and then climbs too.
+
+# %% [markdown]
+# BIC picks $\lambda$ = {{ best.lam:,.0f }}, which uses {{ best.ed:.1f }} effective parameters of the {{ K }}
+# on offer. The estimate of $M$ is {{ best.M:.1f }}, for a true {{ truth.mode:.1f }}. In lesson 2, the raw
+# mode of a country this size was typically off by about two years.
+#
+# ## Denmark
+#
+# Real data need no new code. We fit the Danish women of {{ year }}, and then ask `modalage.fit` for a fit at
+# the same $\lambda$.
+
+# %%
+counts = modalage.load_sample().select(sex=sex, years=year)
+data = counts.select(ages=(10, 98)).to_frame()
+D, E = data.deaths.to_numpy(), data.exposure.to_numpy()
+
+danish = search(D, E)
+ours = danish.loc[danish.bic.idxmin()]
+theirs = modalage.fit(counts, lambdas=ours.lam).to_frame().iloc[0]
+
+check = pd.DataFrame(index=["M", "deviance", "effective dimension", "BIC"])
+check["this lesson"] = ours[["M", "dev", "ed", "bic"]].to_numpy(float)
+check["modalage.fit"] = theirs[["mode", "deviance", "effective_dimension", "bic"]].to_numpy(float)
+assert np.allclose(check["this lesson"], check["modalage.fit"], atol=0.05)
+check.round(2)
+
+# %% [markdown]
+# They agree: you have written the package's main estimator. Left to itself, `modalage.fit` searches more
+# values of $\lambda$, copes with sparse data, and adds an interval for $M$ (lesson 6). It also draws itself.
+
+# %%
+fit = modalage.fit(counts)
+fit.plot()
+plt.show()
+
+# %% [markdown]
+# Caption: The package's own fit, with $M$ = {{ fit.mode:.1f }}. Each residual in the middle panel is an age's
+# error in standard deviations, so most should lie between -2 and 2, with no pattern.
+#
+# Alt: Three panels: observed rates with a smooth curve through them, residuals scattered around zero, and the
+# density of deaths with a line at its peak.
+
+# %% [markdown]
+# ## Exercises
+#
+# ### Exercise 1: How much does lambda matter?
+#
+# The table `danish` holds $M$ for every $\lambda$ that we tried. How far does $M$ range over all of them? And
+# over those whose BIC is within 6 of the lowest, which the data can hardly tell apart?
+
+# %% tags=["solution"]
+close = danish[danish.bic < danish.bic.min() + 6]
+for name, rows in {"all": danish, "close to the best": close}.items():
+    print(f"{name}: {len(rows)} fits, M from {rows.M.min():.1f} to {rows.M.max():.1f}")
+
+# %% [markdown] tags=["solution"]
+# Among the good fits, $\lambda$ varies by a factor of {{ close.lam.max() / close.lam.min():.0f }} and $M$ by
+# {{ np.ptp(close.M):.1f }} years. Over all fits $M$ varies by {{ np.ptp(danish.M):.1f }} years. We need the
+# right order of magnitude for $\lambda$, not its exact value.
+
+# %% [markdown]
+# ### Exercise 2: A huge penalty
+#
+# Fit the Danish data with $\lambda = 10^9$. Check that the effective dimension is 2 and that the log hazard
+# is a straight line. Why does the penalty not flatten the line as well?
+
+# %% tags=["solution"]
+theta, dev, ed = pspline(D, E, 1e9)
+slopes = np.diff(B @ theta)
+print(f"effective dimension {ed:.2f}, slope between {slopes.min():.4f} and {slopes.max():.4f}")
+
+# %% [markdown] tags=["solution"]
+# Coefficients on any straight line have second differences of zero, so every line is free of charge. The data
+# choose its level and its slope: two parameters. A straight log hazard is Gompertz's law, the subject of
+# lesson 4.
+
+# %% [markdown]
+# ### Exercise 3: Is it really better?
+#
+# One lucky run proves nothing. Draw 100 new sets of deaths for the simulated country. Estimate $M$ from each
+# at the $\lambda$ in `best.lam`, and also as the age with the most deaths. Compare the root mean square
+# errors.
+
+# %% tags=["solution"]
+runs = rng.poisson(exposure * truth.hazard(x), size=(100, len(x)))
+smooth = np.array([mode(pspline(run, exposure, best.lam)[0]) for run in runs])
+raw = x[runs.argmax(axis=1)]
+smooth_error, raw_error = (np.sqrt(np.mean((modes - truth.mode) ** 2)) for modes in [smooth, raw])
+print(f"P-spline {smooth_error:.2f} years, age with the most deaths {raw_error:.2f} years")
+
+# %% [markdown] tags=["solution"]
+# From the same deaths, the P-spline's error is about {{ raw_error / smooth_error:.0f }} times smaller.
+# [Which estimator should I use?](../beyond/estimators.md) makes this comparison for more hazards, sizes and
+# methods.
+
+# %% [markdown]
+# ### Exercise 4: Half a year
+#
+# We placed the deaths at age 80 at 80.5, the middle of that year of age. Many published studies place them at
+# 80. What does that do to $M$? Predict it, and check with `modalage.fit(counts, age_at="start")`.
+
+# %% tags=["solution"]
+print(f"middle {fit.mode:.2f}, start {modalage.fit(counts, age_at='start').mode:.2f}")
+
+# %% [markdown] tags=["solution"]
+# The whole curve slides half a year to the left, and $M$ with it. Trends are unharmed, but check the
+# {term}`age convention` before you compare the levels in two studies.
