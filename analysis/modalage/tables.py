@@ -74,7 +74,7 @@ def within(first: Array, last: Array, span: Span | None, what: str) -> Array:
         return np.ones(len(first), bool)
     if isinstance(span, set | range):
         return np.isin(first, list(span))
-    ends = [span, span] if isinstance(span, Real) else span
+    ends: Any = [span, span] if isinstance(span, Real) else span
     if not (isinstance(ends, list | tuple) and len(ends) == 2 and all(isinstance(e, Real) for e in ends)):
         raise InputError(f"{what} must be one number, a pair (first, last) or a set, not {span!r}")
     if ends[0] > ends[1]:

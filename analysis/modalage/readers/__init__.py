@@ -1,7 +1,7 @@
 """Read counts and life tables in whatever layout they come.
 
 A source goes through `sources` (folders and zips), `choice` (which HMD files), `sheets` (text and workbooks),
-`tidy` (with `titles`, `headers` and `cells`), `pairs` (deaths to exposures) and `ages` (widths, the open group).
+`tidy` (with `titles`, `headers` and `cells`), `pairs` (deaths to exposures) and `ages` (the open group).
 """
 
 import os
@@ -32,8 +32,8 @@ def read(*sources: Source | pd.DataFrame, columns: Mapping[str, str] | None = No
     Parameters
     ----------
     *sources : path or DataFrame
-        HMD files, CSV or TSV files, workbooks, folders, zips, DataFrames, or the word ``"sample"``. Deaths and
-        exposures may be in separate files. A folder or zip gives its finest counts, or else its life tables.
+        HMD files, CSV or TSV files, workbooks, folders, zips, DataFrames, or the word ``"sample"``. Deaths
+        and exposures may be in separate files. A folder or zip gives its finest counts, else its life tables.
     columns : dict, optional
         Your names for columns that are not recognised, such as ``{"age": "Alter"}``. The keys are
         ``population, sex, year, last_year, age, n, deaths, exposure, mx, qx, ax, lx, dx, Lx, Tx, ex``.
@@ -95,8 +95,8 @@ def read_populations(source: Source, codes: Iterable[str]) -> Counts:
 def load_sample() -> Counts:
     """Load Danish deaths and person-years by sex, for 1974-2012 and ages 0 to 99+.
 
-    The counts are Statistics Denmark's, as shipped in the data set ``M.dk`` of the R package Epi by Carstensen,
-    Plummer, Laara and Hills, under the GPL-2.
+    The counts are Statistics Denmark's, as shipped in the data set ``M.dk`` of the R package Epi by
+    Carstensen, Plummer, Laara and Hills, under the GPL-2.
 
     Returns
     -------

@@ -30,7 +30,7 @@ def _steps(age: Array, starts: Array, ends: Array) -> Array:
     step[ends] = np.nan
     before, after = np.roll(step, 1), np.roll(step, -1)
     before[starts] = np.nan
-    childhood = (age <= 1) & np.isin(age + step, [5, 10]) & (after > 1)
+    childhood = (age <= 1) & np.isin(age + step, [5, 10]) & (after >= np.minimum(step, 10))
     regular = ((step == before) | (step == after)) & ~(after < step)
     n = np.where((step == 1) | childhood | regular, step, np.fmin(np.fmin(before, after), step))
     n[ends] = before[ends]

@@ -28,6 +28,8 @@ def text(cell: object) -> str:
     """A cell as plain lower-case text, "" if it is missing."""
     if cell is None or cell is pd.NaT:
         return ""
+    if isinstance(cell, str) and cell.isdigit() and cell.isascii():
+        return cell
     plain = " ".join(unicodedata.normalize("NFKC", str(cell)).translate(_DASHES).casefold().split())
     return "" if plain in _MISSING else plain
 
@@ -56,6 +58,8 @@ def age_group(cell: object) -> tuple[float, float]:
     >>> [age_group(cell) for cell in ["80", "1-4", "<1", "85 and over"]]
     [(80.0, nan), (1.0, 4.0), (0.0, 0.0), (85.0, inf)]
     """
+    if isinstance(cell, str) and cell.isdecimal() and int(cell) <= OLDEST_AGE:
+        return float(cell), np.nan
     label = re.sub(r"\b(aged?|years?( old)?|yrs?)\b|^y_?|(?<=\d)y\b|\.0+$", "", _whole(cell)).strip(" '")
     if found := re.fullmatch(r"(\d+)(?: ?(?:-|to) ?(\d+))?", label):
         first, last = float(found[1]), float(found[2] or "nan")
@@ -82,6 +86,8 @@ def period(cell: object) -> tuple[float, float]:
     >>> period("2019"), period("2017-19")
     ((2019.0, 2019.0), (2017.0, 2019.0))
     """
+    if isinstance(cell, str) and cell.isdecimal() and len(cell) == 4:
+        return float(cell), float(cell)
     if not (label := _whole(cell)):
         return np.nan, np.nan
     label = re.sub(r"^([12])[ ,.'](\d{3})(\.0+)?$", r"\1\2", label)  # a year formatted as any other number

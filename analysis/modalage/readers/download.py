@@ -37,7 +37,9 @@ DEADLINE = 300.0  # seconds for one file
 PAUSES = (1.0, 4.0)  # seconds before the second and the last attempt
 MAX_BYTES = 50 * MB  # Sweden's files, the largest, are 2.2 MB
 
-BY_HAND = "You can download the zipped data files from www.mortality.org by hand, and give the zip to modalage as it is"
+BY_HAND = (
+    "You can download the zipped data from www.mortality.org by hand, and give modalage the zip as it is"
+)
 REFUSED = (
     "HMD refused the login. Check the e-mail address and the password. "
     "An account from before June 2022 no longer works: register again at www.mortality.org"
@@ -47,8 +49,9 @@ REFUSED = (
 def download(codes: Iterable[str] = (), to: str | os.PathLike[str] | None = None) -> list[Path]:
     """Download HMD's deaths and exposures by single year and age.
 
-    The account is taken from ``HMD_USER`` and ``HMD_PASSWORD``, or asked for. A population's two files replace
-    earlier ones only after both have been read without fault. ``downloads.json`` records dates and hashes.
+    The account is taken from ``HMD_USER`` and ``HMD_PASSWORD``, or asked for. A population's two files
+    replace earlier ones only after both have been read without fault. ``downloads.json`` records dates and
+    hashes.
 
     Parameters
     ----------
@@ -79,7 +82,7 @@ def download(codes: Iterable[str] = (), to: str | os.PathLike[str] | None = None
         print(f"Fetching all {len(wanted)} populations, which the book uses (about 80 MB).", file=sys.stderr)
     written: list[Path] = []
     with requests.Session() as session:
-        session.trust_env = site.startswith("https:")  # no proxy between here and here
+        session.trust_env = site.startswith("https:")  # a stand-in on this computer needs no proxy
         _log_in(session, site)
         with tqdm(wanted, desc="Downloading", unit=" population", file=sys.stderr) as progress:
             for done, code in enumerate(progress):

@@ -21,7 +21,8 @@ _NAMES = {
     "sex": "sex gender",
     "year": "year years calendaryear period yr time timeperiod firstyear",
     "last_year": "lastyear",
-    "age": "age ages agex exactage ageyears ageinyears agegroup agegrp ageclass ageband agestart ageinterval x",
+    "age": "age ages agex exactage ageyears ageinyears agegroup agegrp ageclass ageband agestart "
+    "ageinterval x",
     "n": "n width ageint agegrpspan",
     "deaths": "deaths death deathcount deathcounts numberofdeaths ndeaths observeddeaths dead d",
     "exposure": "exposure exposures exposuretorisk exposedtorisk centralexposure personyears personyear "
@@ -161,6 +162,9 @@ def _settle_homonyms(
         plain = pd.to_numeric(cells.str.replace(r"\.(?=.*\.)", "", regex=True), errors="coerce")
         return plain.dropna() if plain.count() > 0.5 * (cells != "").sum() else plain[:0]
 
+    def decimals(at: int) -> "pd.Series[float]":
+        return pd.to_numeric(body[at].head(5000).astype(str).str.replace(",", "."), errors="coerce")
+
     def spelt(role: str, *names: str) -> list[int]:
         return [at for at in roles.get((role, sex), []) if re.search("|".join(names), header[at])]
 
@@ -172,7 +176,7 @@ def _settle_homonyms(
 
     for at in list(roles.get(("people", sex), [])):
         values = numbers(at)
-        is_code = has("exposure") and values.nunique() <= max(1, len(values) / 5)
+        is_code = has("exposure", "lx", "qx", "mx") and values.nunique() <= max(1, len(values) / 5)
         if words(header[at]) in (["population"], ["pop"]) and (values.empty or is_code):
             move(at, "people", "population")
             roles["population", sex].sort(key=lambda other: other != at)  # noqa: B023
@@ -196,11 +200,11 @@ def _settle_homonyms(
         elif len(roles.get(("ex", sex), [])) == 2 and capital:
             move(capital[0], "ex", "exposure")
         elif ("ex", sex) in roles and not life_table:
-            at = roles["ex", sex][0]
-            # No life expectancy reaches 150.
-            large = pd.to_numeric(body[at].astype(str).str.replace(",", "."), errors="coerce").max() > 150
-            if large or has("deaths") or (capital and spelt("dx", r"D\W?x")):
-                move(at, "ex", "exposure")
+            ex = decimals(roles["ex", sex][0])
+            dx = decimals(roles["dx", sex][0]).sum() if ("dx", sex) in roles else 0
+            # No life expectancy reaches 150, and a life table's dx add up to 1 or to far more than its ex.
+            if ex.max() > 150 or (capital and dx < ex.sum() / 4 and abs(dx - 1) > 0.01 and not has("mx")):
+                move(roles["ex", sex][0], "ex", "exposure")
     if has("exposure") and not has("deaths") and ("dx", sex) in roles:
         capital = spelt("dx", r"D\W?x")
         if capital and (len(roles["dx", sex]) == 2 or spelt("lx", "l") or spelt("qx", "q")):

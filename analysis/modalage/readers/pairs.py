@@ -9,9 +9,7 @@ import pandas as pd
 from modalage.errors import InputError
 from modalage.readers.headers import COUNTS
 from modalage.readers.tidy import Part, note
-from modalage.tables import refuse_rows
-
-_KEYS = ["sex", "year", "last_year", "age"]
+from modalage.tables import SEXES, Array, refuse_rows
 
 
 def paired(parts: Iterable[Part]) -> Iterator[Part]:
@@ -48,7 +46,7 @@ def _belong_together(one: Part, other: Part) -> bool:
         and _name(one) == _name(other)
         and one.about.grouping == other.about.grouping
         and set(one.rows["sex"].unique()) == set(other.rows["sex"].unique())
-        and np.array_equal(*(np.unique(part.rows["year"]) for part in [one, other]), equal_nan=True)
+        and np.array_equal(np.unique(one.rows["year"]), np.unique(other.rows["year"]), equal_nan=True)
     )
 
 
@@ -85,9 +83,8 @@ def _join(one: Part, other: Part) -> Part:
             f"{both}: grouped differently, as {' and '.join(f'{a}x{b}' for a, b in sorted(groupings))}"
         )
     left, right = deaths.rows, exposure.rows
-    keys = [_keys(part.rows) for part in [deaths, exposure]]
-    if not np.array_equal(*keys):
-        right = right.iloc[_match(deaths, exposure, *map(pd.Index, keys))]
+    if not np.array_equal(_keys(left), _keys(right)):
+        right = right.iloc[_match(deaths, exposure)]
     mine, theirs = left["n"].to_numpy(), right["n"].to_numpy()
     # From here on a row's label is its position, which gives its line in either file.
     joined = replace(
@@ -108,19 +105,23 @@ def _join(one: Part, other: Part) -> Part:
     return joined
 
 
-def _keys(rows: pd.DataFrame) -> "np.ndarray":
-    key = rows["sex"].cat.set_categories(["female", "male", "total"]).cat.codes.to_numpy(np.int64)
-    for name in _KEYS[1:]:
+def _keys(rows: pd.DataFrame) -> Array:
+    """A number for each row's sex, period and age."""
+    key = rows["sex"].cat.set_categories(SEXES).cat.codes.to_numpy(np.int64)
+    for name in ["year", "last_year", "age"]:
         key = key * 10_000 + np.nan_to_num(rows[name].to_numpy()).astype(np.int64)
     return np.asarray(key)
 
 
-def _match(deaths: Part, exposure: Part, mine: "pd.Index[int]", theirs: "pd.Index[int]") -> "np.ndarray":
-    for part, keys, other, others in [(deaths, mine, exposure, theirs), (exposure, theirs, deaths, mine)]:
+def _match(deaths: Part, exposure: Part) -> Array:
+    """For each row of deaths, the position of its exposure."""
+    for part, other in [(deaths, exposure), (exposure, deaths)]:
+        keys = pd.Index(_keys(part.rows))
+        place = other.sheet.place.replace("{", "{{").replace("}", "}}")
+        unmatched = f"no such row in {place}. Is that truncated, or of another population or date?"
         try:
             refuse_rows(part.rows, keys.duplicated(), "duplicate row")
-            refuse_rows(part.rows, ~keys.isin(others), "no such row in")
+            refuse_rows(part.rows, ~keys.isin(_keys(other.rows)), unmatched)
         except InputError as error:
-            hint = f" {other.sheet.place}. Is that truncated, or of another population or date?"
-            raise InputError(f"{part.at(error.row)}: {error}{hint * str(error).endswith(' in')}") from None
-    return theirs.get_indexer(mine)
+            raise InputError(f"{part.at(error.row)}: {error}") from None
+    return pd.Index(_keys(exposure.rows)).get_indexer(pd.Index(_keys(deaths.rows)))

@@ -87,6 +87,8 @@ def sheet_of_frame(frame: pd.DataFrame, mapping: Mapping[str, str]) -> Sheet:
 
 
 def _split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
     line = " ".join(line.split()) if delimiter == " " else line
     cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
     return [cell.strip() for cell in cells]
@@ -117,7 +119,7 @@ def _find_header(
     """The likeliest header among the first rows: its score, its position and its cells."""
     found = []
     for at, cells in enumerate(rows):
-        if sum(not re.fullmatch(r"[\d\s.,+-]*", cell) for cell in cells) < 2:
+        if len(cells) < 2 or not re.search(r"[^\W\d]", "".join(cells)):
             continue
         header = _with_row_above(cells, rows[at - 1] if at else [])
         if _is_header(roles := headers.recognise(header, mapping)):
@@ -168,7 +170,8 @@ def _text(content: bytes, place: str, mapping: Mapping[str, str]) -> Sheet:
         raise NotATable(f"{place}: an HTML page, not data. A site sends one if you are not logged in")
     top = content[:1_000_000].split(b"\n", HEADER_WITHIN)[:HEADER_WITHIN]
     lines = [line.decode(errors="replace") for line in top]
-    split = {delimiter: [_split(line, delimiter) for line in lines] for delimiter in _DELIMITERS}
+    present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in lines)]
+    split = {delimiter: [_split(line, delimiter) for line in lines] for delimiter in present}
     found = {delimiter: one for delimiter, rows in split.items() if (one := _find_header(rows, mapping))}
     if not found:
         likely = [_likely_header(rows) for rows in split.values()]

@@ -87,34 +87,35 @@ def _kind(sheet: Sheet, columns: Columns, about: About, mapping: Mapping[str, st
         columns = {
             (about.quantity if role == BY_SEX else role, sex): at for (role, sex), at in columns.items()
         }
-    values = [key for key in columns if key[0] not in LABELS]
-    if ("sex", "") in columns or not any(sex in ("female", "male") for _, sex in values):
-        # Long by sex: "Total deaths" is then just a name for the deaths.
-        kept = {(role, ""): columns[role, s] for s in ["total", ""] for role, sex in values if sex == s}
-        if ("sex", "") not in columns and all(sex == "total" for _, sex in values):
-            kept = {key: columns[key] for key in values}
-    else:
-        plain_is_total = {
-            key: columns[role, ""] for role, sex in values if not sex and (key := (role, "total"))
-        }
-        kept = plain_is_total | {key: columns[key] for key in values if key[1]}
+    kept = _value_columns(columns)
     roles = {role for role, _ in kept}
     if not roles or ("age", "") not in columns:
         found = ", ".join(sheet.header)
         raise NotATable(f"{sheet.place}: no deaths, exposure or life table among the columns {found}")
-    for role, at in [(role, at) for (role, _), at in kept.items() if role not in mapping][:2]:
-        if role == "exposure" and (said := meaning(sheet.header[at])) and said[0] in ("people", "n"):
-            if (
-                about.quantity == "stock"
-                and sheet.title
-                or re.search(r"1(st)? jan|january 1", sheet.title, re.I)
-            ):
-                raise InputError(f"{sheet.place}: {sheet.header[at]!r} is {REFUSALS['stock']}")
-            note(
-                f"{sheet.place}: took {sheet.header[at]!r} as person-years, as a mid-year population of one year is"
-            )
+    if "exposure" in roles and "exposure" not in mapping:
+        _check_people(sheet, next(sheet.header[at] for (role, _), at in kept.items() if role == "exposure"))
     kind = "counts" if roles == set(COUNTS) else roles.pop() if roles < set(COUNTS) else LIFE_TABLE
     return kind, {key: at for key, at in columns.items() if key[0] in LABELS} | kept
+
+
+def _value_columns(columns: Columns) -> Columns:
+    """The columns of numbers: all for a stated sex, or none."""
+    values = {key: at for key, at in columns.items() if key[0] not in LABELS}
+    sexes = {sex for _, sex in values}
+    if ("sex", "") not in columns and sexes & {"female", "male"}:
+        return {(role, sex or "total"): at for (role, sex), at in values.items()}
+    # "Total deaths" is then just a name for the deaths.
+    return {(role, ""): at for one in ["total", ""] for (role, sex), at in values.items() if sex == one}
+
+
+def _check_people(sheet: Sheet, name: str) -> None:
+    """A number of people stands in for person-years, unless it is known to be that of 1 January."""
+    if (said := meaning(name)) and said[0] in ("people", "n"):
+        if re.search(r"\b1(st)? jan|january 1\b|\b31(st)? dec", sheet.title, re.I):
+            raise InputError(f"{sheet.place}: by the title, {name!r} is {REFUSALS['stock']}")
+        note(
+            f"{sheet.place}: took {name!r} as person-years, which is right for one year's mid-year population"
+        )
 
 
 def _data_rows(sheet: Sheet, columns: Columns) -> pd.DataFrame:
@@ -127,7 +128,7 @@ def _data_rows(sheet: Sheet, columns: Columns) -> pd.DataFrame:
 
     skip = where(lambda label: label == cells.text(sheet.header[age]) or _SUMMARY.fullmatch(label))
     if (unknown := where(_UNKNOWN.fullmatch)).any():
-        note(f"{sheet.at(body.index[unknown.argmax()])}: left out {unknown.sum()} row(s) of unknown age")
+        note(f"{sheet.at(body.index[int(unknown.argmax())])}: left out {unknown.sum()} row(s) of unknown age")
     skip |= unknown
     if (ageless := where(lambda label: not label)).any():
         skip[ageless] = body[ageless].astype(object).map(cells.text).eq("").all(axis=1)
@@ -238,17 +239,12 @@ def _check_not_truncated(part: Part, length: int) -> None:
     is_last = ends.index == length - 1
     if not is_last.any():
         return
-    end, others = ends[is_last].iloc[0], ends[~is_last]
-    others = (
-        others[others["population"] == end["population"]]
-        if (others["population"] == end["population"]).any()
-        else others[:0]
-    )
+    end = ends[is_last].iloc[0]
+    others = ends[~is_last & (ends["population"] == end["population"])]
     if others.empty:
-        short = bool(part.about.date) and end["age"] < 85
+        short = bool(part.about.date) and end["age"] < 85  # a file of HMD's own
     else:
         short = end["age"] < others["age"].min() and (end["age"] < 85 or np.isinf(others["n"]).all())
     if short:
-        raise InputError(
-            f"{part.at(length - 1)}: the file seems truncated, as {table_name(end)} stops at age {end['age']:g}"
-        )
+        cause = f"the file seems truncated, as {table_name(end)} stops at age {end['age']:g}"
+        raise InputError(f"{part.at(length - 1)}: {cause}")

@@ -1,0 +1,130 @@
+"""Tables that other tools are known to get wrong, from the file to M.
+
+All are exact Gompertz tables, with M = 85 unless a test says otherwise.
+"""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from reader_fixtures import gompertz, gompertz_life_table, write
+
+from modalage import DataWarning, estimate, life_table, read
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def result(table, method="pspline"):
+    return estimate(read(table), methods=[method]).iloc[0]
+
+
+def last_width(table, note=None):
+    if note is None:
+        return read(table).blocks[0].n[-1]
+    with pytest.warns(DataWarning) as notes:
+        width = read(table).blocks[0].n[-1]
+    assert any(note in str(one.message) for one in notes)
+    return width
+
+
+def test_zeros_are_data():
+    table = gompertz()
+    table.loc[10:14, "deaths"] = 0
+    assert read(table).to_frame().deaths[10:15].tolist() == [0] * 5
+    assert result(table)["mode"] == pytest.approx(85, abs=0.1)
+
+
+def test_nobody_alive_from_105():
+    table = gompertz()
+    table.loc[105:, ["deaths", "exposure"]] = 0
+    assert result(table)["mode"] == pytest.approx(85, abs=0.005)
+
+
+def test_counts_are_not_rounded(tmp_path):
+    small = gompertz().assign(deaths=lambda g: g.deaths / 1000, exposure=lambda g: g.exposure / 1000)
+    narrow, wide = result(gompertz()), result(write(tmp_path / "g.csv", small.to_csv(index=False)))
+    assert wide["mode"] == pytest.approx(85, abs=0.05)
+    assert wide.mode_high - wide.mode_low > 10 * (narrow.mode_high - narrow.mode_low)
+
+
+@pytest.mark.parametrize("method", ["pspline", "kannisto"])
+def test_the_open_group_is_not_one_year_wide(method):
+    assert result(gompertz(range(96)), method)["mode"] == pytest.approx(85, abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["pspline", "kannisto"])
+def test_a_mode_inside_the_open_group_is_flagged(method):
+    assert "edge" in result(gompertz(range(86), mode=90), method)["flags"]
+
+
+@pytest.mark.parametrize("method", ["pspline", "kannisto"])
+def test_an_open_group_typed_without_its_plus(method):
+    with pytest.warns(DataWarning, match=r"open group 90\+. If it is not, write its age as 90-90"):
+        assert result(gompertz(range(91), plus=""), method)["mode"] == pytest.approx(85, abs=0.05)
+    assert last_width(gompertz(range(91), plus="-90")) == 1
+
+
+def test_from_age_50():
+    assert result(gompertz()[50:])["mode"] == pytest.approx(result(gompertz())["mode"], abs=0.005)
+
+
+def test_five_year_groups_keep_their_width():
+    assert result(gompertz_life_table(range(0, 115, 5)), "kannisto")["mode"] == pytest.approx(84.72, abs=0.01)
+
+
+def test_a_five_year_rate_of_0_6():
+    rates = gompertz_life_table(range(0, 105, 5))[["age", "mx"]]
+    rates.loc[19, "mx"] = 0.6
+    assert read(rates).to_frame().qx[19] == pytest.approx(0.95, abs=0.005)
+    counts = gompertz(range(0, 105, 5))
+    counts.loc[19, "deaths"] = 0.6 * counts.exposure[19]
+    assert life_table(read(counts), old_age="raw").to_frame().qx[19] == pytest.approx(0.95, abs=0.005)
+
+
+def test_a_year_with_all_counts_missing(tmp_path):
+    text = gompertz().assign(year=1913).to_csv(index=False)
+    text += gompertz().assign(deaths=".", exposure=".", year=1914).to_csv(index=False, header=False)
+    rows = estimate(read(write(tmp_path / "g.csv", text)))
+    assert rows["mode"][0] == pytest.approx(85, abs=0.005)
+    assert np.isnan(rows["mode"][1])
+    assert rows["flags"][1] == "no-data"
+
+
+@pytest.mark.parametrize("age", [60, 80, 85, 90, 95, 100])
+@pytest.mark.parametrize("kind", ["counts", "dx", "qx"])
+def test_open_or_merely_cut_off(age, kind):
+    def table(last):
+        if kind == "counts":
+            return gompertz(range(last + 1), plus="")
+        return gompertz_life_table(range(last + 1), plus="")[["age", kind, "ex"]]
+
+    if age < 100 or kind == "qx":  # from 100 on, the open group holds fewer deaths than the age before
+        assert last_width(table(age), None if kind == "qx" else "as the open group") == np.inf
+    if age < 95:
+        assert last_width(table(110)[: age + 1], f"write its age as {age}+") == 1
+
+
+@pytest.mark.parametrize("age", [60, 75, 80])
+def test_five_year_groups_open_or_cut_off(age):
+    assert last_width(gompertz(range(0, age + 1, 5), plus=""), "as the open group") == np.inf
+    assert last_width(gompertz(range(0, 115, 5))[: age // 5 + 1], "as closed") == 5
+
+
+def test_a_large_cohort_in_the_last_row_does_not_open_it():
+    table = gompertz()[:61].copy()
+    table.loc[60, ["deaths", "exposure"]] *= 1.4
+    assert last_width(table, "as closed") == 1
+
+
+def test_the_command_exits_with_2_and_no_traceback(tmp_path):
+    def run(table):
+        path = write(tmp_path / "g.csv", table.to_csv(index=False))
+        command = [sys.executable, "-c", "from modalage.cli import main; main()", "estimate", path]
+        return subprocess.run(command, capture_output=True, text=True)
+
+    bad, noted = run(gompertz().drop(50)), run(gompertz(range(91), plus=""))
+    assert (bad.returncode, bad.stdout) == (2, "")
+    assert "g.csv, line 52" in bad.stderr and "gap in age" in bad.stderr and "Traceback" not in bad.stderr
+    assert noted.returncode == 0
+    assert "open group 90+" in noted.stderr and "open group" not in noted.stdout
