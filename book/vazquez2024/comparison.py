@@ -1,0 +1,307 @@
+# %% [markdown]
+# # Four estimators compared
+#
+# Do the [derivative tests](derivatives.md) (DDT) find the same modal age at death $M$ as older methods? Vazquez-Castillo et al.
+# (2024) compare four estimators on women in six countries:
+#
+# - **DDT**, on a life table of raw death rates.
+# - **Kannisto's formula**, which refines the age $x$ with the most life-table deaths:
+#
+#   $$ M = x + \frac{d(x) - d(x-1)}{2d(x) - d(x-1) - d(x+1)} . $$
+#
+#   The paper applies it to HMD's life tables, which are smoothed at the oldest ages. We rebuild them by HMD's protocol.
+# - **The Gompertz law** $\mu(x) = ae^{bx}$, whose mode is $\ln(b/a)/b$.
+# - **A P-spline**, fitted to each year's deaths and exposures. Its penalty is on the differences between neighbouring
+#   coefficients, and not, as the paper puts it, on the number of knots.
+
+# %% tags=["parameters"]
+populations = ["USA", "FRATNP", "ITA", "JPN", "DNK", "NLD"]
+sex = "female"
+years = [1960, 2019]
+age_at = "start"
+min_deaths = 10
+gompertz_ages = [60, 109]
+population = "FRATNP"  # for Figure A-1
+noisy = ["DNK", "NLD"]  # for Figure A-2; all of `populations` if these are not among them
+span = 0.75
+spline_lambda = 1000
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy.interpolate import make_smoothing_spline
+from statsmodels.nonparametric.smoothers_lowess import lowess
+
+import modalage
+from modalage.compendium import colour, exhibit, label, lines, show
+
+MODE = "Modal age at death, $M$ (years)"
+WIDTHS = {"kannisto": 1, "ddt": 1, "gompertz": 1.3, "pspline": 1.6}
+
+
+def finish(fig, ylabel):
+    """The labels and the legend that a figure's panels share."""
+    fig.legend(*fig.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    fig.supylabel(ylabel, size=10)
+    return fig
+
+
+def draw_countries(table, column, ylabel):
+    across = min(len(populations), 2)
+    down = -(-len(populations) // across)
+    fig, axes = plt.subplots(down, across, figsize=(7.5, 1.2 + 2.2 * down), sharey=True, squeeze=False)
+    for ax, (code, rows) in zip(axes.flat, table.groupby("population", sort=False), strict=False):
+        for method, width in WIDTHS.items():
+            lines(ax, rows[rows["method"] == method], "year", column, "method", direct=False, linewidth=width)
+        ax.set_title(f"{label(code)}, {label(sex).lower()}", size=10)
+    plt.setp(axes[-1], xlabel="Year")
+    for ax in axes.flat[len(populations) :]:
+        ax.remove()
+    return finish(fig, ylabel)
+
+
+# %% [markdown]
+# The paper gives no age ranges. We fit the Gompertz law by Poisson likelihood at ages {{ gompertz_ages[0] }} to
+# {{ gompertz_ages[1] }}, and the P-spline from age 10 until deaths fall to {{ min_deaths }}. France is its total population. For
+# all but Kannisto's formula, the age group $[x, x+1)$ stands at $x$, since the paper mentions no shift.
+#
+# ## The mode
+
+# %%
+choices = dict(populations=populations, sex=sex, years=years, age_at=age_at)
+choices |= dict(min_deaths=min_deaths, gompertz_ages=gompertz_ages)
+estimates = []  # Figures 3 and 4 show the same fits
+
+
+def four_ways(hmd):
+    counts = hmd.select(populations, years=years)  # both sexes, which HMD's life tables need
+    if not estimates:
+        estimates.extend(
+            [
+                modalage.estimate(counts, ["ddt", "pspline"], sex=sex, age_at=age_at, min_deaths=min_deaths),
+                modalage.estimate(counts, "gompertz", sex=sex, age_at=age_at, ages=gompertz_ages),
+                modalage.estimate(modalage.life_table(counts), "kannisto", sex=sex),
+            ]
+        )
+    return pd.concat(estimates).set_index(["population", "sex", "year", "method"])
+
+
+@exhibit("vazquez2024-fig3", **choices)
+def modes(hmd, **choices):
+    return four_ways(hmd)[["mode"]]
+
+
+# %%
+show(draw_countries(modes, "mode", MODE), "vazquez2024-fig3")
+
+# %% [markdown]
+# Caption: All four estimators show the mode rising. DDT scatters around the P-spline, most widely in Denmark and the
+# Netherlands, and Kannisto's formula tends to lie above both.
+#
+# Alt: Six panels, one for each country, with four lines that rise from about 80 in 1960 to about 90 in 2019. The lines for
+# DDT and Kannisto's formula are jagged, and those for the P-spline and the Gompertz law are smoother.
+
+# %% tags=["findings", "hide-input"]
+M = modes.pivot(index=["population", "year"], columns="method", values="mode")
+gap = M.sub(M["pspline"], axis=0)
+jumps = M.groupby("population").diff().abs()
+
+# %% [markdown]
+# On average DDT is within {{ abs(gap["ddt"].mean()):.2f }} year of the P-spline, but a single year is less sure: the typical
+# distance is {{ gap["ddt"]["FRATNP"].abs().mean():.2f }} year in France and {{ gap["ddt"]["DNK"].abs().mean():.2f }} in Denmark.
+# From one year to the next the P-spline moves by {{ jumps["pspline"].mean():.2f }} year on average, DDT by
+# {{ jumps["ddt"].mean():.2f }} and Kannisto's formula by {{ jumps["kannisto"].mean():.2f }}. The authors' advice to prefer P-splines
+# for small populations is sound.
+#
+# (vazquez2024-half-year)=
+# ## Does Kannisto's formula overestimate the mode?
+#
+# The paper reads the gap in {ref}`Figure 3 <vazquez2024-fig3>` as an upward bias of Kannisto's formula. There is another
+# reading. That formula gives exact age, whereas DDT and the P-spline, with each age group placed at its start, come out
+# [half a year too low](derivatives.md) even on a perfect table. If that is the whole story, the gap is half a year in every
+# country, and it vanishes when the groups are placed at their midpoints. If the formula has a bias of its own, a gap remains.
+
+
+# %%
+@exhibit(
+    "support-vazquez2024-offset",
+    modes=modes,
+    age_at=age_at,
+    decimals=dict.fromkeys(["start", "midpoint", "se"], 3),
+)
+def offset(modes, age_at):
+    M = modes.pivot(index=["population", "year"], columns="method", values="mode")
+    exact = M[["pspline", "ddt"]] + (0.5 if age_at == "start" else 0)  # the convention only relabels the ages
+    gaps = exact.rsub(M["kannisto"], axis=0).stack().rename("gap").reset_index()
+    gaps = pd.concat([gaps, gaps.assign(population="")])  # the empty name stands for all populations
+    by = gaps.groupby(["population", "method"], sort=False)["gap"]
+    return by.agg(
+        start=lambda gap: gap.mean() + 0.5,
+        midpoint="mean",
+        se="sem",
+        higher_at_start=lambda gap: (gap > -0.5).mean(),
+        higher_at_midpoint=lambda gap: (gap > 0).mean(),
+    )
+
+
+# %%
+shown = pd.DataFrame(index=pd.Index(offset["population"].unique(), name="Kannisto less …"))
+for method, rows in offset.set_index("population").groupby("method", sort=False):
+    shown[f"{label(method)}, ages at start"] = rows["start"].map("{:+.2f}".format)
+    shown[f"{label(method)}, at midpoint"] = rows.apply("{0.midpoint:+.2f} ({0.se:.2f})".format, axis=1)
+show(shown.rename(index=lambda code: label(code) or "All"), "support-vazquez2024-offset")
+
+# %% [markdown]
+# Caption: The mean excess of Kannisto's formula over the other two estimates, in years. In brackets is its standard error,
+# which is the same under both conventions and treats the years as independent.
+#
+# Alt: A table by country. The excess is about half a year with ages at their start, and near zero with ages at their midpoint.
+
+# %% tags=["findings", "hide-input"]
+pooled = offset.query("population == ''").set_index("method")
+left_over = offset.query("population != '' and method == 'pspline'").set_index("population")["midpoint"]
+
+# %% [markdown]
+# With the paper's convention we find what it found: Kannisto's formula is above the P-spline by
+# {{ pooled["start"]["pspline"]:.2f }} year on average, and in {{ pooled["higher_at_start"]["pspline"]:.0% }} of the tables. With
+# midpoints, {{ pooled["midpoint"]["pspline"]:+.2f }} year is left (standard error {{ pooled["se"]["pspline"]:.2f }}), and it is the
+# higher in {{ pooled["higher_at_midpoint"]["pspline"]:.0% }}. Against DDT the remainder is {{ pooled["midpoint"]["ddt"]:+.2f }}.
+# The most that is left in any country, against the P-spline, is {{ left_over.max():.2f }} year ({{ label(left_over.idxmax()) }}).
+#
+# **The half year accounts for nearly all of the gap.** Kannisto's formula is noisy, but on this evidence it does not
+# overestimate the mode: the other two underestimate it. This rests on our reading of the paper's age convention, as we have not
+# run the authors' code. Trends are unaffected either way.
+#
+# ## The rate of ageing
+#
+# At the mode, the hazard equals the rate at which the hazard grows with age. So $\mu(M)$ estimates the population's rate of
+# ageing at that age. The paper does not say how it reads the hazard between whole ages. We take it from the fitted curve where
+# there is one, which for Gompertz gives $b$, and otherwise interpolate the rates of the method's own life table.
+
+
+# %%
+@exhibit("vazquez2024-fig4", **choices)
+def hazards(hmd, **choices):
+    return four_ways(hmd)[["hazard_at_mode"]]
+
+
+# %%
+show(
+    draw_countries(hazards, "hazard_at_mode", r"Hazard at the mode, $\mu(M)$ (per year)"), "vazquez2024-fig4"
+)
+
+# %% [markdown]
+# Caption: The hazard at the mode has risen under every estimator. The Gompertz value tends to be the lowest.
+#
+# Alt: Six panels, each with four lines that drift upwards from about 0.11 in 1960 to about 0.13 in 2019. Those for DDT and
+# Kannisto's formula swing widely in Denmark and the Netherlands.
+
+# %% tags=["findings", "hide-input"]
+by_decade = hazards.assign(decade=hazards["year"] // 10 * 10).pivot_table(
+    "hazard_at_mode", "decade", "method"
+)
+
+# %% [markdown]
+# Averaged over the countries, the P-spline's value went from {{ by_decade["pspline"][1960]:.3f }} in the 1960s to
+# {{ by_decade["pspline"][2010]:.3f }} in the 2010s, when DDT gives {{ by_decade["ddt"][2010]:.3f }} and Kannisto's formula
+# {{ by_decade["kannisto"][2010]:.3f }}. That is a little under the paper's round figure of 0.14. The Gompertz law gives
+# {{ by_decade["gompertz"][2010]:.3f }}. Its one slope has to serve all the fitted ages, so this value depends on our age range.
+#
+# ## Which differences?
+#
+# A derivative can be replaced by the forward difference $f(x+1) - f(x)$, the backward difference $f(x) - f(x-1)$, or their mean,
+# the centred difference. We change conditions 9.1 and 9.4. Condition 9.3 looks backward by definition (the paper's appendix calls
+# it 9.2).
+
+
+# %%
+@exhibit(
+    "vazquez2024-figA1", population=population, sex=sex, years=years, age_at=age_at, min_deaths=min_deaths
+)
+def schemes(hmd, population, sex, years, **options):
+    counts = hmd.select(population, sex, years)
+    fits = {
+        way: modalage.fit(counts, "ddt", differences=way, **options)
+        for way in ["backward", "centred", "forward"]
+    }
+    fits["pspline"] = modalage.fit(counts, "pspline", **options)
+    table = pd.concat(fit.to_frame().assign(method=name) for name, fit in fits.items())
+    return table[["population", "sex", "year", "method", "mode"]]
+
+
+# %%
+series = schemes.pivot(index="year", columns="method", values="mode")
+apart = series.sub(series["pspline"], axis=0)
+shades = {"backward": "#D55E00", "centred": colour("ddt"), "forward": "#56B4E9", "pspline": colour("pspline")}
+fig, (top, bottom) = plt.subplots(2, figsize=(7.5, 5.6), sharex=True, height_ratios=[3, 2])
+for way, shade in shades.items():
+    name = label(way) if way == "pspline" else f"DDT, {way}"
+    for ax, table in [(top, series), (bottom, apart)]:
+        ax.plot(table[way], color=shade, linewidth=WIDTHS.get(way, 1.1), label=name)
+top.set(title=f"{label(population)}, {label(sex).lower()}", ylabel=MODE)
+bottom.set(xlabel="Year", ylabel="Less the P-spline (years)")
+top.legend()
+show(fig, "vazquez2024-figA1")
+
+# %% [markdown]
+# Caption: DDT with three kinds of difference. On average, backward differences are {{ apart["backward"].mean():+.2f }} year from
+# the P-spline, forward ones {{ apart["forward"].mean():+.2f }}, and centred ones within {{ abs(apart["centred"].mean()):.2f }}.
+#
+# Alt: Above, four lines for French women rise together from 82 to 92. Below, their gaps to the P-spline: the backward version
+# is mostly positive, the forward one mostly negative, and the centred one lies between.
+
+# %% [markdown]
+# The centred version is the nearest, as the paper says. The other two are not just less exact. A one-sided difference is a centred
+# one that belongs half a year to the side, so it moves two of the three crossings by half a year, and their mean by about a third.
+#
+# ## Smoothing the yearly estimates
+#
+# Does DDT still follow the P-spline more closely than Kannisto's formula once the noise is smoothed out of both? The paper tries
+# two smoothers from R, and gives no settings. We use a cubic smoothing spline with $\lambda = {{ spline_lambda }}$, and lowess with
+# a span of {{ span:g }}, which fits local lines where R's loess fits parabolas. The P-spline series is left as it is.
+
+
+# %%
+@exhibit("vazquez2024-figA2", modes=modes, noisy=noisy, span=span, spline_lambda=spline_lambda)
+def smoothed(modes, noisy, span, spline_lambda):
+    smoothers = {
+        "spline": lambda x, y: make_smoothing_spline(x, y, lam=spline_lambda)(x),
+        "lowess": lambda x, y: lowess(y, x, frac=span, it=0, return_sorted=False),
+    }
+    codes, parts = [code for code in noisy if code in populations] or populations, []
+    chosen = modes[modes["population"].isin(codes) & (modes["method"] != "gompertz")].dropna()
+    for (_, method), rows in chosen.groupby(["population", "method"], sort=False):
+        for name, smooth in smoothers.items():
+            mode = rows["mode"] if method == "pspline" else smooth(rows["year"], rows["mode"])
+            parts.append(rows.assign(smoother=name, yearly=rows["mode"], mode=mode))
+    return pd.concat(parts)
+
+
+# %%
+down = smoothed["population"].nunique()
+fig, axes = plt.subplots(down, 2, figsize=(7.5, 1.2 + 2.3 * down), sharey="row", squeeze=False)
+for ax, ((code, smoother), rows) in zip(
+    axes.flat, smoothed.groupby(["population", "smoother"], sort=False), strict=True
+):
+    dots = dict(linestyle="", marker=".", alpha=0.35, markeredgewidth=0, markersize=6, label="_yearly")
+    lines(ax, rows[rows["method"] != "pspline"], "year", "yearly", "method", direct=False, **dots)
+    lines(ax, rows, "year", "mode", "method", direct=False, linewidth=1.5)
+    ax.set_title(f"{label(code)}, {label(sex).lower()}: {smoother}", size=10)
+plt.setp(axes[-1], xlabel="Year")
+show(finish(fig, MODE), "vazquez2024-figA2")
+
+# %% [markdown]
+# Caption: DDT and Kannisto's formula, smoothed over time, beside the yearly P-spline. The dots are the estimates before smoothing.
+#
+# Alt: Four panels, for Denmark and the Netherlands under two smoothers. In each, the smoothed Kannisto line is the highest and the smoothed
+# DDT line is nearer to the P-spline, though above it in Denmark after 1990.
+
+# %% tags=["findings", "hide-input"]
+curves = smoothed.pivot(index=["population", "smoother", "year"], columns="method", values="mode")
+away = curves.sub(curves["pspline"], axis=0)
+
+# %% [markdown]
+# Smoothed DDT is {{ away["ddt"].abs().mean():.2f }} year from the P-spline on average, and the smoothed Kannisto series
+# {{ away["kannisto"].abs().mean():.2f }}, which agrees with the paper. But this is the half year once more. With all three on exact
+# ages, Kannisto's distance is {{ (away["kannisto"] - 0.5).abs().mean():.2f }}, and there is little to choose between them.
