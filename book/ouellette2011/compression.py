@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Compression or shift in four countries
 #
-# As the most common age at death rises, the deaths above it can do two things. If life has a limit, they are
-# squeezed into ever fewer years: *compression*. If not, the whole hill can slide to the right and keep its
+# As the most common age at death rises, the deaths above it can do two things. They can be squeezed into ever
+# fewer years, as if against a limit: *compression*. Or the whole hill can slide to the right and keep its
 # shape: a *shift*. Two numbers tell these apart, the mode $M$ and the root mean square distance from it of
 # the deaths beyond it, $SD(M+)$:
 #
@@ -31,7 +31,7 @@ from modalage.files import sources
 
 SEXES, KEYS = ["female", "male"], ["population", "sex", "year"]
 PAPER_YEARS = {"CAN": [1921, 2007], "FRACNP": [1920, 2009], "JPN": [1947, 2009], "USA": [1945, 2007]}
-AXIS = {"mode": "$M$ (years)", "sd_above_mode": "$SD(M+)$ (years)"}
+AXIS = {"mode": "$M$ (years)", "sd_above_mode": "$SD(M{+})$ (years)"}
 spans = {code: years or PAPER_YEARS.get(code, [1920, 2009]) for code in populations}
 options = {"age_at": age_at, "min_deaths": min_deaths, "tail": tail}
 claims = pd.read_csv(sources() / "data" / "claims.csv", dtype=str, keep_default_na=False)
@@ -51,6 +51,7 @@ def by_sex(table, column, ylabel, marks=None):
     for ax, (sex, rows) in zip(axes, table.groupby("sex"), strict=True):
         lines(ax, rows, "year", column, by="population", band=band, lw=1.3)
         ax.set(title=label(sex), ylabel=ylabel)
+        ax.locator_params(axis="y", steps=[1, 2, 5, 10])
         if marks is not None and len(own := rows.merge(marks)):
             shades = [colour(code) for code in own["population"]]
             ax.scatter(own["year"], own["printed"], s=26, facecolors="white", edgecolors=shades, zorder=3)
@@ -97,8 +98,8 @@ show(by_sex(modes, "mode", AXIS["mode"], printed("ouellette2011-fig4")), "ouelle
 
 # %% [markdown]
 # Caption: Japanese women went from last to first, and reached {{ M["JPN", "female"][2009]:.1f }} years in
-# 2009. Outside Japan, men gained little until the 1970s. The bands are 95% intervals, which the paper does
-# not give.
+# 2009. Outside Japan, men gained little in the 1950s and 1960s. The bands are 95% intervals, which the paper
+# does not give.
 #
 # Alt: The modal age at death by year in Canada, France, Japan and the USA, for women and for men. All eight
 # lines end far above their start. Japan's are the steepest, and those of the USA end lowest.
@@ -122,13 +123,15 @@ M, SD = wide(estimates, "mode"), wide(estimates, "sd_above_mode")
 # {{ 12 * slope(M["FRACNP", "female"], 1945, 2009):.1f }}, Canadian women
 # {{ 12 * slope(M["CAN", "female"], 1945, 2007):.1f }} and US women
 # {{ 12 * slope(M["USA", "female"], 1945, 2007):.1f }}. The mode of US men fell from
-# {{ M["USA", "male"][1962]:.1f }} in 1962 to {{ M["USA", "male"][1974]:.1f }} in 1974, as the paper says.
+# {{ M["USA", "male"][1962]:.1f }} in 1962 to {{ M["USA", "male"][1974]:.1f }} in 1974, as the paper says. It
+# does not tell how it averages its gains, and prints over 3.3, 2.1, 1.8 and 2.2. On the data of 2011 (see
+# below), the gain between the two end years gives {{ gain_2011:.2f }} for Japan.
 #
 # The second US setback that it reports is not in today's data. It has men falling from 2004 to 83.5 in 2006;
 # we find {{ M["USA", "male"][2004]:.1f }} and {{ M["USA", "male"][2006]:.1f }}. We lack the US data of 2011,
 # so we cannot show why.
 #
-# ## The spread falls, then pauses
+# ## Does the spread still fall?
 
 
 # %%
@@ -142,14 +145,18 @@ fig = by_sex(spreads, "sd_above_mode", AXIS["sd_above_mode"], printed("ouellette
 show(fig, "ouellette2011-fig5")
 
 # %% [markdown]
-# Caption: All eight series end lower than they began, so deaths above the mode were compressed. In Japan
-# the fall all but stopped during the 1990s. For men elsewhere it began only in the 1970s.
+# Caption: All eight series end lower than they began, so deaths above the mode were compressed. In Japan the
+# fall all but stopped during the 1990s. For men elsewhere it began only in the 1970s.
 #
 # Alt: The standard deviation above the mode by year in the four countries. The women's lines fall from
-# between 7 and 9.5 years to about 6. The men's fall to below 7, those of the USA from a peak above 10 in the
-# mid-1970s.
+# between 7 and 9.5 years to about 6. The men's fall to 7 or less, those of the USA from a peak above 10 in
+# the mid-1970s.
 
 # %% [markdown]
+# The first years are the least certain: the package flags age heaping in Canada in 1921. The paper also says
+# that Japanese women needed a third of the time that French and Canadian women took for a like fall. Its own
+# spans, under 20 years against about 40, make that nearer a half.
+#
 # The paper's main finding is that compression gave way to a shift: in Japan from the early 1990s, and among
 # women in the other three countries from the early 2000s. The table gives the least-squares trends from 1992
 # and from 2002 to the end of each series. The replication report calls a spread level if it changes by no
@@ -168,28 +175,33 @@ trends = pd.DataFrame(
     for code in populations
     for first in [1992 if code == "JPN" else 2002]
 )
+earlier = slope(SD["JPN", "female"], 1950, 1990)
 show(trends, formats=dict.fromkeys(trends.columns[-2:], "+.2f"))
 
 # %% [markdown]
-# TRENDS
+# On today's data the shift is clear for French women, and Japanese men come near it. Among Japanese women the
+# spread still falls, though at {{ slope(SD["JPN", "female"], 1992, 2009) / earlier:.0% }} of its pace from
+# 1950 to 1990. Among Canadian and US women it shows no pause at all, but six years are few for a trend.
+# Canadian and French men are still compressing, as the paper says. It counts US men among them too, although
+# its own values rise from 6.8 in 2002 to 7.4 in 2007.
 #
 # ## What changed since 2011
 #
-# For Japan we also have the counts as HMD published them in 2011, so the same code can run on both
-# vintages. And today's series go on for longer.
+# For Japan we also have the counts as HMD published them in 2011, so the same code can run on both vintages.
+# And today's series go on for longer.
 
 
-# %% tags=["findings"]
-RECENT = {"years": [1985, 2019], "options": {"age_at": "start", "min_deaths": 10, "tail": False}}
+# %%
+AS_PUBLISHED = {"age_at": "start", "min_deaths": 10, "tail": False}
 
 
-@exhibit("support-ouellette2011-japan-2011", frozen=True, **RECENT)
+@exhibit("support-ouellette2011-japan-2011", frozen=True, years=PAPER_YEARS["JPN"], options=AS_PUBLISHED)
 def then(hmd_2011, years, options):
-    counts = hmd_2011.select(population="JPN", sex=SEXES, years=(years[0], 2009))
+    counts = hmd_2011.select(population="JPN", sex=SEXES, years=years)
     return modalage.estimate(counts, **options)[[*KEYS, *AXIS]]
 
 
-@exhibit("support-ouellette2011-recent", populations=populations, **RECENT)
+@exhibit("support-ouellette2011-recent", populations=populations, years=[1985, 2019], options=options)
 def now(hmd, populations, years, options):
     counts = hmd.select(population=populations, sex=SEXES, years=years)
     return modalage.estimate(counts, **options)[[*KEYS, *AXIS]]
@@ -200,34 +212,35 @@ fig, axes = plt.subplots(2, 2, figsize=(7.5, 5.6), sharex=True)
 for row, column, id in zip(axes, AXIS, ["ouellette2011-fig4", "ouellette2011-fig5"], strict=True):
     for ax, one in zip(row, SEXES, strict=True):
         new, old = (table[(table["population"] == "JPN") & (table["sex"] == one)] for table in (now, then))
+        old = old[old["year"] >= new["year"].min()]
         marks = old.merge(printed(id))
         ax.plot(new["year"], new[column], color=colour("JPN"), label="Today's data")
         ax.plot(old["year"], old[column], "--", color="#222222", lw=1.2, label="Data of 2011")
         ax.plot(marks["year"], marks["printed"], "o", mfc="white", mec="#222222", ms=5, label="Printed")
         ax.set(title=f"{label('JPN')}, {label(one).lower()}", ylabel=AXIS[column])
-axes[0, 0].legend()
+axes[0, 0].legend(loc="lower right")
 for ax in axes[1]:
     ax.set_xlabel("Year")
 show(fig, "ouellette2011-vintages")
 
 # %% [markdown]
-# Caption: On the data of 2011 the Japanese mode stalls in the 2000s and the spread stays level, as the paper
-# reports. On today's data the mode only slows, and the spread starts to fall again.
+# Caption: On the data of 2011 the Japanese mode stalls in the 2000s and the spread is about level, as the
+# paper reports. On today's data the mode only slows, and the spread starts to fall again.
 #
 # Alt: Four panels of the mode and the spread above it for Japanese women and men, on two vintages of the
-# data. The lines part in the 2000s, and the printed values of the mode lie on the older one.
+# data. The lines part in the 2000s, and the printed values of the mode lie close to the older one.
 
 # %% tags=["findings", "remove-cell"]
 old_M, old_SD = wide(then, "mode")["JPN"], wide(then, "sd_above_mode")["JPN"]
 later_M, later_SD = wide(now, "mode"), wide(now, "sd_above_mode")
+gain_2011 = 12 * (old_M["female"][2000] - old_M["female"][1947]) / (2000 - 1947)
 fall = later_SD.apply(lambda series: -10 * slope(series, 2009, 2019))
 
 # %% [markdown]
 # The authors were surprised by a plateau in the women's mode from 2004 to 2008, and advised against reading
 # it as a limit. It is there in the data of their day: {{ old_M["female"][2004]:.2f }} and
-# {{ old_M["female"][2008]:.2f }}. In the revised data the two years give
-# {{ M["JPN", "female"][2004]:.2f }} and {{ M["JPN", "female"][2008]:.2f }}, and by 2019 the mode was
-# {{ later_M["JPN", "female"][2019]:.1f }}.
+# {{ old_M["female"][2008]:.2f }}. In the revised data the two years give {{ M["JPN", "female"][2004]:.2f }}
+# and {{ M["JPN", "female"][2008]:.2f }}, and by 2019 the mode was {{ later_M["JPN", "female"][2019]:.1f }}.
 #
 # The revision also bears on the shift. From 1992 to 2009 the women's $SD(M+)$ changes by
 # {{ 10 * slope(old_SD["female"], 1992, 2009):+.2f }} year per decade on the old data, and by
@@ -237,8 +250,8 @@ fall = later_SD.apply(lambda series: -10 * slope(series, 2009, 2019))
 #
 # ## The same trends without smoothing
 #
-# Is the P-spline worth the trouble? Kannisto's (2001) formula needs only the life table's top age $x$ and
-# its neighbours:
+# Is the P-spline worth the trouble? Kannisto's (2001) formula needs only the life table's top age $x$ and its
+# neighbours:
 #
 # $$
 # M = x + \frac{d(x) - d(x-1)}{[d(x) - d(x-1)] + [d(x) - d(x+1)]} .
@@ -290,8 +303,8 @@ noise = {
 # ## How many die at the mode?
 #
 # The height of the hill, $f(M) = S(M)\mu(M)$, also reflects deaths at younger ages. The paper says that it
-# reflects infant deaths too, so we count from birth (`from_birth`); the table also holds the values from
-# age 10. The paper's caption names no sex, and we show both.
+# reflects infant deaths too, so we count from birth (`from_birth`); the table also holds the values from age
+# 10. The paper's caption names no sex, and we show both.
 
 
 # %%
@@ -381,5 +394,5 @@ moved = (all_ages.set_index(KEYS) - estimates.set_index(KEYS)[list(AXIS)]).abs()
 # %% [markdown]
 # Over the {{ len(moved) }} fits, $M$ moves by {{ moved["mode"].median():.2f }} year at the median and
 # $SD(M+)$ by {{ moved["sd_above_mode"].median():.2f }}. The largest moves are {{ moved["mode"].max():.1f }}
-# and {{ moved["sd_above_mode"].max():.1f }} years. The trends stand, but a single printed value can depend on
-# this choice, so the replication report tries both.
+# and {{ moved["sd_above_mode"].max():.1f }} years. So a single printed value can depend on this choice, and
+# the replication report tries both.

@@ -5,13 +5,12 @@
 # and then takes Japan from its registered deaths to smooth distributions that can be compared across years.
 
 # %% tags=["parameters"]
-population = "JPN"
+population = None  # an HMD code, or None for the paper's: the USA in Figure 1, and Japan after it
 years = [1947, 1950, 1965, 1980, 1995, 2009]  # single years
 age_at = "start"
 min_deaths = 10
 from_birth = True
-ragged_population = "USA"  # this and the next two are for Figure 1
-ragged_sex = "male"
+ragged_sex = "male"  # this and the next are for Figure 1
 ragged_year = 2002
 
 # %% tags=["hide-input"]
@@ -22,6 +21,7 @@ import pandas as pd
 import modalage
 from modalage.compendium import colour, exhibit, label, lines, show
 
+ragged_population, population = population or "USA", population or "JPN"
 SEXES = ["female", "male"]
 MIDDLE = 0.5 if age_at == "midpoint" else 0  # where the age group [x, x+1) stands, past x
 options = {"age_at": age_at, "min_deaths": min_deaths, "tail": False}
@@ -47,9 +47,9 @@ def by_year(table, title, ylabel):
 # %% [markdown]
 # ## A top that is hard to find
 #
-# The density is nearly flat around its mode, so a small irregularity in the rates can move the highest
-# $d(x)$ by years. The usual remedy, Kannisto's parabola through the top age and its two neighbours, cannot
-# leave that age. Our life tables follow HMD's protocol, with a radix of 100,000.
+# The density is nearly flat around its mode, so a small irregularity in the rates can move the highest $d(x)$
+# by years. The usual remedy, Kannisto's parabola through the top age and its two neighbours, cannot leave
+# that age. Our life tables follow HMD's protocol, with a radix of 100,000.
 
 
 # %%
@@ -86,7 +86,10 @@ show(fig, "ouellette2011-fig1")
 peaks = rivals[(dx > dx.shift(1)) & (dx > dx.shift(-1))]
 
 # %% [markdown]
-# PEAKS
+# The top has {{ len(peaks) }} separate peaks, at ages {{ " and ".join(map(str, peaks.index)) }}, and the
+# lower is only {{ 100 * (1 - peaks.min() / peaks.max()):.1f }}% short of the higher. A change of that size
+# would move Kannisto's estimate from one to the other. A smooth curve lets all the ages around the top have a
+# say.
 #
 # ## Fitting the deaths
 #
@@ -131,7 +134,7 @@ def draw(hmd):
     fig, panels = by_year(fitted, title, "Deaths (thousands)")
     for (year, sex), curve in fitted.groupby(["year", "sex"]):
         ax, cells = panels[year], observed[(observed["year"] == year) & (observed["sex"] == sex)]
-        points = {"markersize": 2.5, "alpha": 0.4, "markeredgewidth": 0, "rasterized": True}
+        points = {"markersize": 3.2, "alpha": 0.35, "markeredgewidth": 0, "rasterized": True}
         ax.plot(cells["age"], cells["deaths"] / 1000, "o", color=colour(sex), **points)
         ax.plot(curve["age"], curve["fitted"] / 1000, color=colour(sex), lw=0.9, label=label(sex))
     fig.axes[0].legend(loc="upper left")
@@ -215,8 +218,8 @@ gain = M.loc[2009] - M.loc[1950]
 #
 # ## Does smoothing change the picture?
 #
-# The paper's appendix lays the densities over the life table. We scale both from birth, and put $d(x)$ at
-# the age where the fit puts that age group.
+# The paper's appendix lays the densities over the life table. We scale both from birth, and put $d(x)$ at the
+# age where the fit puts that age group.
 
 
 # %%
@@ -236,7 +239,7 @@ title = f"{label(population)}: life table (points) and smooth density (lines)"
 fig, panels = by_year(compared, title, "Deaths per 100,000 born")
 for (year, sex), curve in compared.groupby(["year", "sex"]):
     ax, age = panels[year], curve["age"] + MIDDLE
-    ax.plot(age, curve["dx"], "o", color=colour(sex), markersize=2.5, alpha=0.4, markeredgewidth=0)
+    ax.plot(age, curve["dx"], "o", color=colour(sex), markersize=3.2, alpha=0.35, markeredgewidth=0)
     ax.plot(age, curve["smooth"], color=colour(sex), lw=0.9, label=label(sex))
 fig.axes[0].legend(loc="upper left")
 show(fig, "ouellette2011-figA3")

@@ -45,7 +45,7 @@ def hills(x, size):
 def splines(size):
     x = np.linspace(0, 1, 201)
     B = pd.DataFrame(hills(x, size), columns=range(1, size + 1))
-    return B.assign(x=x).melt("x", var_name="spline")
+    return B.assign(x=x).melt("x", var_name="spline").astype({"spline": int})
 
 
 # %%
@@ -54,13 +54,14 @@ for j, hill in splines.groupby("spline"):
     hill, shade = hill[hill["value"] > 0], colour(j, among=range(1, basis_size + 1))
     ax.plot(hill["x"], hill["value"], color=shade)
     top = hill.loc[hill["value"].idxmax(), ["x", "value"]]
-    ax.annotate(f"$B_{{{j}}}$", top, (0, 5), textcoords="offset points", ha="center")
+    offset = {1: (-9, 0), basis_size: (9, 0)}.get(j, (0, 5))
+    ax.annotate(f"$B_{{{j}}}$", top, offset, textcoords="offset points", ha="center")
     if j == basis_size // 2:
         ax.fill_between(hill["x"], hill["value"], color=shade, alpha=0.15)
 knots = np.linspace(0, 1, basis_size - 2)
 ax.plot(knots, 0 * knots, "^", color="black", markersize=7, clip_on=False, zorder=3)
 ax.set(title=f"{basis_size} cubic B-splines", xlabel="$x$ (triangles mark the knots)", ylabel="$B_j(x)$")
-ax.set(xlim=(-0.04, 1.04), ylim=(0, 0.78))
+ax.set(xlim=(-0.05, 1.05), ylim=(0, 0.78))
 show(fig, "ouellette2011-figA1")
 
 # %% [markdown]
@@ -86,9 +87,9 @@ show(fig, "ouellette2011-figA1")
 # $\hat{\mathbf a} = (\mathbf B' \mathbf B + \lambda \mathbf D' \mathbf D)^{-1} \mathbf B' \mathbf z$.
 #
 # The paper does not describe its simulation. Ours has {{ points }} points on a sine wave, with normal noise
-# of standard deviation {{ noise:g }} (seed {{ seed }}). As in the paper, $\lambda$ minimises the Bayesian
-# information criterion, $\text{BIC} = \text{deviance} + \text{ED} \ln n$ for $n$ points. The *effective
-# dimension* ED, the trace of the hat matrix, counts the parameters that the penalty leaves free.
+# of standard deviation {{ noise:g }} (seed {{ seed }}). As in the paper's mortality fits, $\lambda$ minimises
+# the Bayesian information criterion, $\text{BIC} = \text{deviance} + \text{ED} \ln n$ for $n$ points. The
+# *effective dimension* ED, the trace of the hat matrix, counts the parameters that the penalty leaves free.
 
 
 # %%
@@ -171,7 +172,7 @@ error = {name: np.sqrt(np.mean((curve[name] - curve["truth"]) ** 2)) for name in
 #
 # $$
 # M = \arg\max_x f(x), \qquad
-# SD(M+)^2 = \frac{\int_M^\omega (x - M)^2 f(x)\,dx}{\int_M^\omega f(x)\,dx},
+# SD(M{+})^2 = \frac{\int_M^\omega (x - M)^2 f(x)\,dx}{\int_M^\omega f(x)\,dx},
 # $$
 #
 # where $\omega$ is the highest age. The paper prints "max" for "arg max", and integrates from birth although

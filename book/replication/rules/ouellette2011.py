@@ -27,9 +27,14 @@ def rival_peaks(tables: Tables, claim: Claim) -> int:
     return ((dx > dx.shift(1)) & (dx > dx.shift(-1)) & (dx >= 0.95 * dx.max())).sum()
 
 
-def gain_between_ends(tables: Tables, claim: Claim) -> pd.Series:
-    M = _by_country(tables, claim, "mode")
-    return 12 * (M.iloc[-1] - M.iloc[0]) / (M.index[-1] - M.index[0])
+def rival_ages(tables: Tables, claim: Claim) -> int:
+    dx = tables.select("ouellette2011-fig1", claim)["dx"]
+    return (dx >= 0.95 * dx.max()).sum()
+
+
+def gain_between_ends(tables: Tables, claim: Claim, table: str = FIGURE["mode"]) -> float:
+    M = tables.select(table, claim).set_index("year")["mode"]
+    return 12 * ORDERED["change"](M) / (M.index[-1] - M.index[0])
 
 
 def slowdown(tables: Tables, claim: Claim) -> pd.Series:

@@ -1,6 +1,6 @@
 # Ouellette and Bourbeau (2011), Demographic Research.
 # The paper names no top age. The exhibits stop by the ten-deaths rule of Horiuchi et al. (2013), so a miss
-# is tried again with every age. The half year needs no trial: the 2011 data for Japan settle it.
+# is tried again with every age.
 quantities:
   M_pspline:
     column: mode
@@ -48,7 +48,11 @@ quantities:
   each: []
   test: throughout
   note: share of the life tables of Figure 6 with the estimate inside the top age
-005: {function: rival_peaks, test: several, note: number of separate peaks of d(x) within 5% of the highest}
+005:
+  function: rival_peaks
+  test: several
+  note: number of separate peaks of d(x) within 5% of the highest
+  evidence: {cause: our method, function: rival_ages, note: "counting every age within 5%, peak or not"}
 006: {not checkable: quoted, note: Thatcher et al. (2010).}
 
 # The Japanese illustration
@@ -85,7 +89,15 @@ quantities:
   reduce: mean
   test: well above
   note: mean lead of Japan over each other country
-015 031: {bound: lower}
+015:
+  bound: lower
+  evidence:
+    - {cause: unstated choice, function: gain_between_ends, note: the gain between the end years}
+    - cause: unstated choice
+      function: gain_between_ends
+      with: {table: support-ouellette2011-japan-2011}
+      note: the gain between the end years together with the 2011 data
+031: {bound: lower}
 016:
   all:
     - {}
