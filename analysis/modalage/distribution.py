@@ -34,7 +34,9 @@ def bisect(falling: Callable[[Array], Array], low: Array, high: Array, steps: in
         middle = (low + high) / 2
         before = falling(middle) > 0
         low, high = np.where(before, middle, low), np.where(before, high, middle)
-    return (low + high) / 2
+    above, below = falling(low), falling(high)  # over so short a bracket it is a straight line
+    part = np.divide(above, above - below, out=np.zeros_like(above), where=(above > 0) & (below <= 0))
+    return low + part * (high - low)
 
 
 def piecewise(x: Array, starts: Array, values: Array) -> Array:
@@ -196,7 +198,7 @@ class Distribution:
 
     def _age_reached_by(self, share: Array | float) -> Array:
         high = self._end + 0 * share
-        age = bisect(lambda x: self._survival(x) - share, np.full_like(high, self._start), high, 36)
+        age = bisect(lambda x: self._survival(x) - share, np.full_like(high, self._start), high, 22)
         return age + 0 * self._mode  # NaN for a table without data
 
     def _peaks(self, mode_from: float) -> Peaks:
@@ -216,7 +218,7 @@ class Distribution:
         adult = np.where(ages[:-1] >= mode_from, height, 0)
         top = adult.argmax(axis=1)[:, None]
         low, high = ages[top], ages[top + 1]
-        root = bisect(lambda age: self._ageing_rate(age) - self._hazard(age), low, high, 26)
+        root = bisect(lambda age: self._ageing_rate(age) - self._hazard(age), low, high, 8)
 
         second, highest = np.sort(adult, axis=1)[:, -2:].T
         at_end = highest == 0

@@ -23,7 +23,8 @@ from modalage.tables import Array
 
 LOG_LAMBDAS = np.linspace(-4, 6, 201)
 # Five-year groups hold fewer counts than there are coefficients, and BIC then lets the curve chase them.
-LOG_LAMBDAS_FOR_GROUPS = LOG_LAMBDAS[LOG_LAMBDAS >= 1]
+# This floor, about 316, came nearest to the single-age M in eight HMD populations, regrouped.
+LOG_LAMBDAS_FOR_GROUPS = LOG_LAMBDAS[LOG_LAMBDAS > 2.49]
 TAIL = 60  # years of age followed past the data
 
 

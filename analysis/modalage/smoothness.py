@@ -8,6 +8,8 @@ from modalage.poisson import Solution, deviance, times, weighted_square
 from modalage.tables import Array
 
 DOUBT = 1.0  # BIC points by which a forecast may be wrong, for each power of ten between it and its fit
+# At a small lambda the fit can plunge at old ages without deaths, which no forecast foresees: so look.
+PROBES = [-4, -3, -2, -1]
 WORTH_A_FIT = 0.05  # BIC points
 
 
@@ -22,7 +24,7 @@ def best_lambda(
 ) -> tuple[Array, Solution]:
     """From a first fit of each table, find its best log10(lambda) on the grid, and the fit there.
 
-    Each fit forecasts the whole BIC curve. Every valley of a forecast that might beat the best fit so far is
+    Each fit forecasts the whole BIC curve. Every valley or probe that might beat the best fit so far is
     fitted in turn, until none is left.
     """
     best, chosen = Solution(*(part.copy() for part in fit)), log_lambda.copy()
@@ -31,7 +33,7 @@ def best_lambda(
     while True:
         at = np.searchsorted(grid, log_lambda - 1e-9)
         tried[rows, at] = True
-        curve, directions, amounts = forecast(fit, log_lambda, deaths[rows], P, price[rows], grid)
+        curve, directions, shrink = forecast(fit, log_lambda, deaths[rows], P, price[rows], grid)
         bic = curve[np.arange(len(rows)), at]
         np.fmin.at(lowest, rows, bic)
         won = bic == lowest[rows]
@@ -40,18 +42,19 @@ def best_lambda(
 
         padded = np.pad(curve, [(0, 0), (1, 1)], constant_values=np.inf)
         valley = (curve < padded[:, :-2]) & (curve <= padded[:, 2:])
+        valley |= np.isin(grid.round(2), PROBES)
         hope = curve - DOUBT * np.abs(grid - log_lambda[:, None])
         source, at = np.nonzero(valley & (hope < lowest[rows, None] - WORTH_A_FIT) & ~tried[rows])
         if not len(source):
             return chosen, best
         rows, log_lambda = rows[source], grid[at]
-        fit = solve(rows, log_lambda, times(directions[source], amounts[source, at]))
+        fit = solve(rows, log_lambda, times(directions[source], shrink[source, at]))
 
 
 def forecast(
     fit: Solution, log_lambda: Array, deaths: Array, P: Array, price: Array, grid: Array
 ) -> tuple[Array, Array, Array]:
-    """BIC at every lambda of the grid, and the coefficients there as amounts of some directions.
+    """BIC at every lambda of the grid, and the coefficients there as `directions @ shrink`.
 
     Near a fit the deviance is quadratic, so one eigendecomposition solves for every lambda at once.
     """
@@ -63,10 +66,9 @@ def forecast(
     share, directions = np.clip(share, 1e-14, 1), root.mT @ rotation
     now = times(directions.mT, times(information, fit.theta))
     target = share * now + times(directions.mT, times(fit.design.mT, deaths - fit.fitted))
-    ratio = 10 ** (grid - log_lambda[:, None])
-    shrink = 1 / (share[:, None] + ratio[..., None] * (1 - share[:, None]))
-    amounts = target[:, None] * shrink
-    step = amounts - now[:, None]
-    change = times(step**2, share) - 2 * times(step, target - share * now)
-    bic = deviance(deaths, fit.fitted)[:, None] + change + price[:, None] * times(shrink, share)
-    return bic, directions, amounts
+    shrink = 10 ** (grid - log_lambda[:, None])[..., None] * (1 - share[:, None])
+    shrink += share[:, None]
+    np.reciprocal(shrink, out=shrink)  # at each lambda, the coefficients are target * shrink
+    here = deviance(deaths, fit.fitted) + np.vecdot(now, 2 * target - share * now)
+    bic = times(shrink**2, share * target**2) + times(shrink, price[:, None] * share - 2 * target**2)
+    return here[:, None] + bic, directions * target[:, None], shrink
