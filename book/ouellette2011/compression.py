@@ -122,14 +122,14 @@ M, SD = wide(estimates, "mode"), wide(estimates, "sd_above_mode")
 # from 1947 to 2000. From 1945 on, French women gained
 # {{ 12 * slope(M["FRACNP", "female"], 1945, 2009):.1f }}, Canadian women
 # {{ 12 * slope(M["CAN", "female"], 1945, 2007):.1f }} and US women
-# {{ 12 * slope(M["USA", "female"], 1945, 2007):.1f }}. The mode of US men fell from
-# {{ M["USA", "male"][1962]:.1f }} in 1962 to {{ M["USA", "male"][1974]:.1f }} in 1974, as the paper says. It
-# does not tell how it averages its gains, and prints over 3.3, 2.1, 1.8 and 2.2. On the data of 2011 (see
-# below), the gain between the two end years gives {{ gain_2011:.2f }} for Japan.
+# {{ 12 * slope(M["USA", "female"], 1945, 2007):.1f }}. The paper prints over 3.3, then 2.1, 1.8 and 2.2,
+# without saying how it averages. On the data of 2011 (see below), the gain between the two end years gives
+# {{ gain_2011:.2f }} for Japan.
 #
-# The second US setback that it reports is not in today's data. It has men falling from 2004 to 83.5 in 2006;
-# we find {{ M["USA", "male"][2004]:.1f }} and {{ M["USA", "male"][2006]:.1f }}. We lack the US data of 2011,
-# so we cannot show why.
+# The mode of US men fell from {{ M["USA", "male"][1962]:.1f }} in 1962 to {{ M["USA", "male"][1974]:.1f }} in
+# 1974, as the paper says. Its second US setback, a fall from 2004 to 83.5 years in 2006, is not in today's
+# data: we find {{ M["USA", "male"][2004]:.1f }} and {{ M["USA", "male"][2006]:.1f }} in those years. We lack
+# the US data of 2011, so we cannot show why.
 #
 # ## Does the spread still fall?
 

@@ -5,7 +5,7 @@
 # and then takes Japan from its registered deaths to smooth distributions that can be compared across years.
 
 # %% tags=["parameters"]
-population = None  # an HMD code, or None for the paper's: the USA in Figure 1, and Japan after it
+population = None  # None means the USA in Figure 1 and Japan after it
 years = [1947, 1950, 1965, 1980, 1995, 2009]  # single years
 age_at = "start"
 min_deaths = 10
