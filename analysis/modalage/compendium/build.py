@@ -13,7 +13,9 @@ from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from importlib.metadata import version
 from typing import Any
 
+import jupytext  # noqa: F401 (with papermill, imported before two threads can race to do it)
 import nbformat
+import papermill  # noqa: F401
 import psutil
 import yaml
 

@@ -3,6 +3,7 @@
 import inspect
 import json
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
 from functools import cache
@@ -15,7 +16,7 @@ from modalage.compendium import store
 from modalage.compendium.runner import Settings
 from modalage.compendium.store import Facts
 from modalage.counts import Counts
-from modalage.errors import InputError
+from modalage.errors import DataWarning, InputError
 from modalage.files import write_atomically
 from modalage.tables import Span
 
@@ -132,6 +133,9 @@ def exhibit(
         stays = frozen and not thawed and (settings.committed / path.name).exists()
         if stays or not all(paths[name] for name in needs):
             facts = _load(id, recorded, path, frozen)
+            if frozen and thawed:
+                data = "$MODALAGE_HMD_2011" if "hmd_2011" in needs else "--hmd"
+                warnings.warn(f"{id} was not redone: it needs counts ({data})", DataWarning, stacklevel=2)
         else:
             sources = {name: Source(str(paths[name])) for name in needs}
             columns = store.write_table(compute(**sources, **parameters), path, decimals or {})
