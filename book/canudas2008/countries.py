@@ -192,7 +192,7 @@ show(draw_trend(heights, "density_at_mode", "Share of deaths at the modal age, $
 # United States is lowest from the 1950s on.
 
 # %% [markdown]
-# The rise of the mode was less even than the paper's straight lines suggest. Sweden's gained
+# The rise of the mode was less even than the paper's talk of a linear trend suggests. Sweden's gained
 # {{ m.SWE[1950] - m.SWE[1900]:.1f }} years in the first half of the century and {{ gain["SWE"]:.1f }} in the
 # second. England and Wales ends lowest, as the paper says, but its gain since 1950 ({{ gain["GBRTENW"]:.1f }}
 # years) is much like that of the Netherlands ({{ gain["NLD"]:.1f }}). The height of the peak behaves more

@@ -150,20 +150,21 @@ def logistic():
 
 
 # %%
-both = logistic.join(table_1["M_logistic"], on=["population", "sex"]).set_index(["sex", "population"])
-columns = {"alpha": (r"$\alpha$", ".1f"), "beta": (r"$\beta$", ".3f"), "mode": ("$M$", ".1f")}
-columns |= {"M_logistic": ("printed", ".1f"), "density_at_mode": ("$d(M)$", ".4f")}
-wide, formats = pd.DataFrame(), {}
-for sex in ["female", "male"]:
-    for column, (heading, digits) in columns.items():
-        wide[f"{label(sex)} {heading}"], formats[f"{label(sex)} {heading}"] = both.loc[sex, column], digits
-names = {code: label(code).split(",")[0] for code in wide.index} | {"average": "Average"}
-order = sorted(wide.index, key=lambda code: (code == "average", names[code]))
-show(wide.loc[order].rename(index=names).rename_axis("Country"), "canudas2008-tab1", formats=formats)
+both = logistic.join(table_1, on=["population", "sex"], rsuffix="_printed").set_index(["sex", "population"])
+names = {code: label(code).split(",")[0] for code in logistic["population"]} | {"average": "Average"}
+headings = {"alpha": r"$\alpha$", "beta": r"$\beta$", "mode": "$M$", "M_logistic": "$M$ printed"}
+headings |= {"density_at_mode": "$d(M)$", "density_at_mode_printed": "$d(M)$ printed"}
+formats = dict(zip(headings.values(), [".1f", ".3f", ".1f", ".1f", ".4f", ".4f"], strict=True))
+order = sorted(both.index, key=lambda row: (row[1] == "average", names[row[1]], row[0]))
+shown = both.loc[order, list(headings)].rename(columns=headings)
+shown.index = pd.MultiIndex.from_tuples(
+    [(names[code] * (sex == "female"), label(sex)) for sex, code in order]
+)
+show(shown.rename_axis(["Country", "Sex"]), "canudas2008-tab1", formats=formats)
 
 # %% [markdown]
 # Caption: The logistic mode and the share of deaths at it, from the parameters of Bongaarts (2005) as the
-# paper prints them. Women have the later and the higher peak in every country. "Printed" is the paper's $M$.
+# paper prints them. Women have the later and the higher peak in every country.
 #
 # Alt: A table of the logistic parameters, the modal age and the deaths at the mode, by sex, for 14 countries
 # and their average.

@@ -147,16 +147,23 @@ def compared(times, **model):
 
 
 # %%
-cells, wide, formats = compared.set_index(["method", "model", "t"]).sort_index(), pd.DataFrame(), {}
-for column, name, digits in [
-    ("mode", "$M$", 2),
-    ("density_at_mode", "$d(M)$", 4),
-    ("sd_about_mode", "SDM", 2),
-]:
-    for method in ["printed"] * ("printed" in cells.index) + ["steps", "exact"]:
-        wide[f"{name} {method}"], formats[f"{name} {method}"] = cells.loc[method, column], f".{digits}f"
-formats |= {"$M$ printed": ".0f", "$M$ steps": ".0f", "$d(M)$ printed": ".3f"}
-show(wide.rename_axis(["Model", "$t$"]), "canudas2008-tab2", formats=formats)
+cells = compared.set_index(["method", "model", "t"]).sort_index()
+decimals = {  # printed, steps, exact
+    ("mode", "$M$"): (0, 0, 2),
+    ("density_at_mode", "$d(M)$"): (3, 4, 4),
+    ("sd_about_mode", "SDM"): (2, 2, 2),
+}
+blocks = {}
+for (column, heading), places in decimals.items():
+    blocks[heading] = pd.DataFrame(
+        {
+            f"{name} {method}": cells.loc[(method, name), column].map(f"{{:.{digits}f}}".format)
+            for name in ["Gompertz", "Siler"]
+            for method, digits in zip(["printed", "steps", "exact"], places, strict=True)
+            if (method, name) in cells.index
+        }
+    )
+show(pd.concat(blocks).rename_axis(["Measure", "$t$"]), "canudas2008-tab2")
 
 # %% [markdown]
 # Caption: The mode, the deaths at the mode and the spread about it: as printed, from a life table in one-year
