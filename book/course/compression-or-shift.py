@@ -88,7 +88,7 @@ plt.show()
 
 # %% [markdown]
 # Could we tell the two futures apart from one year's deaths? We draw about 25,000 deaths from each law, and
-# fit the P-spline of lesson 3, which knows nothing of Gompertz.
+# fit the P-spline of lesson 3.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -108,10 +108,11 @@ found = pd.DataFrame(columns=["true M", "estimated M", "true SD(M+)", "estimated
 for name, law in laws.items():
     fit = modalage.fit(simulate(law))
     found.loc[name] = law.mode, fit.mode, law.sd_above_mode, fit.sd_above_mode
-found.round(1)
+found.round(2)
 
 # %% [markdown]
-# We could. $M$ rises alike in both futures, and SD(M+) separates them.
+# We could. $M$ rises alike in both futures, and SD(M+) separates them. The estimates are this close because a
+# straight log hazard is the easiest case for a P-spline. Real data are harder.
 #
 # ## Denmark
 #
@@ -148,11 +149,11 @@ show(fig, "course-years", interactive=slider(ages, panels, titles, "Year: ", sta
 # Caption: The deaths of Danish men, {{ years[0] }} to {{ years[1] }}, as a share of those who reach age 10.
 # On the web, drag the slider; the grey curve stays at {{ years[0] }}.
 #
-# Alt: The hill of deaths barely moves for twenty years, and then moves right and grows taller and narrower.
+# Alt: The hill of deaths moves little for twenty years, and then moves right and grows taller and narrower.
 
 # %% [markdown]
-# Little happens for twenty years. Then the hill moves right, and it grows taller as it goes. Let us put
-# numbers on that, for both sexes.
+# For twenty years the hill only creeps. Then it moves quickly to the right, and it grows taller as it goes.
+# Let us put numbers on that, for both sexes.
 
 # %%
 estimates = modalage.estimate(denmark)
@@ -226,8 +227,8 @@ for name in ["female", "male"]:
 spans.round(1)
 
 # %% [markdown] tags=["solution"]
-# The span narrowed by {{ spans.iloc[1, 0] - spans.iloc[1, 1]:.1f }} years for men, and changed by only
-# {{ spans.iloc[0, 1] - spans.iloc[0, 0]:+.1f }} for women. The story is the same, although this measure also
+# The span narrowed by {{ spans.iloc[1, 0] - spans.iloc[1, 1]:.1f }} years for men, and by only
+# {{ spans.iloc[0, 0] - spans.iloc[0, 1]:.1f }} for women. The story is the same, although this measure also
 # takes in deaths below the mode.
 
 # %% [markdown]
@@ -250,4 +251,5 @@ falls.round()
 # %% [markdown] tags=["solution"]
 # A Gompertz shift would give the same fall at every age. The men's hazard fell by {{ falls.iloc[0, 1]:.0f }}%
 # at 65 but by only {{ falls.iloc[-1, 1]:.0f }}% at 95, so their log hazard became steeper: compression. The
-# women's falls, {{ falls.iloc[0, 0]:.0f }}% and {{ falls.iloc[-1, 0]:.0f }}%, are more alike.
+# women's fell by {{ falls.iloc[0, 0]:.0f }}% at 65 and {{ falls.iloc[2, 0]:.0f }}% at 85, which is close to a
+# shift. Only their oldest ages lagged behind.

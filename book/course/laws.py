@@ -15,7 +15,7 @@
 
 # %% tags=["parameters"]
 sex = "female"
-year = 2010
+year = 1990
 seed = 4
 
 # %%
@@ -157,28 +157,33 @@ plt.show()
 # {{ np.corrcoef(a, b)[0, 1]:.2f }} for $a$, and {{ np.corrcoef(M, b)[0, 1]:.2f }} for $M$.
 #
 # Alt: On the left, the estimates of a and b lie along a narrow falling line. On the right, those of M and b
-# form a round cloud.
+# form a loose, tilted cloud.
 
 # %% [markdown]
 # The level $a$ belongs to age 0, sixty years before our data begin. Tilt the line a little and its far end
-# swings a lot, so an error in $b$ forces an opposite error in $a$. $M$ lies among the data, and is pinned
-# down almost regardless of $b$: its standard deviation over the runs is {{ M.std():.2f }} years.
+# swings a lot, so an error in $b$ forces an opposite error in $a$. From run to run, $a$ varies by
+# {{ a.std() / a.mean():.0% }} (its standard deviation over its mean), and says almost nothing that $b$ does
+# not.
+#
+# $M$ lies among the data, so it is far less tied to $b$. Its standard deviation is only {{ M.std():.2f }}
+# years.
 #
 # ## Denmark
 #
 # Those data obeyed the law because we made them so. Do the Danish women of {{ year }}? We fit three laws and
-# a P-spline to the same ages, 60 to 98. As in lesson 3, a lower {term}`BIC` is better.
+# a P-spline to the same ages, 60 to 97 (lesson 3 cast doubt on age 98). As in lesson 3, a lower {term}`BIC`
+# is better.
 
 # %%
 counts = modalage.load_sample().select(sex=sex, years=year)
 methods = ["gompertz", "gompertz-makeham", "weibull", "pspline"]
-results = modalage.estimate(counts, methods, ages=(60, 98)).set_index("method")
+results = modalage.estimate(counts, methods, ages=(60, 97)).set_index("method")
 results[["mode", "effective_dimension", "deviance", "bic"]].round(1)
 
 # %%
 fig, axes = plt.subplots(1, 2, figsize=(7.5, 3.4), sharey=True, layout="constrained")
 for ax, method in zip(axes, ["gompertz", "pspline"], strict=True):
-    cells = modalage.fit(counts, method, ages=(60, 98)).residuals()
+    cells = modalage.fit(counts, method, ages=(60, 97)).residuals()
     ax.axhspan(-2, 2, color="grey", alpha=0.15, linewidth=0)
     ax.plot(cells.age, cells.residual, "o")
     ax.set(xlabel="Age (years)", title=method)
@@ -230,24 +235,24 @@ for c in [0, 0.001, 0.005, 0.01]:
     print(f"c = {c:.3f}: mode {top:.2f}, hazard {hazard:.4f}, ageing rate {ageing:.4f}")
 
 # %% [markdown] tags=["solution"]
-# The constant raises the hazard. It also lowers the ageing rate, since part of the hazard no longer grows.
-# For both reasons the two meet at a younger age.
+# At any given age, the constant raises the hazard. It also lowers the ageing rate, since part of the hazard
+# no longer grows. For both reasons the two meet at a younger age.
 
 # %% [markdown]
 # ### Exercise 3: Where to start
 #
-# Fit Gompertz's law and the P-spline to the Danish women, from the ages 10, 40, 60 and 75 up to 98. Which
+# Fit Gompertz's law and the P-spline to the Danish women, from the ages 10, 40, 60 and 75 up to 97. Which
 # estimate of $M$ depends more on that choice? Why?
 
 # %% tags=["solution"]
 by_start = pd.DataFrame(columns=["gompertz", "pspline"], dtype=float).rename_axis("first age")
 for first in [10, 40, 60, 75]:
-    by_start.loc[first] = [modalage.fit(counts, method, ages=(first, 98)).mode for method in by_start]
+    by_start.loc[first] = [modalage.fit(counts, method, ages=(first, 97)).mode for method in by_start]
 by_start.round(1)
 
 # %% [markdown] tags=["solution"]
 # Gompertz's $M$ ranges over {{ np.ptp(by_start.gompertz):.1f }} years and the P-spline's over
-# {{ np.ptp(by_start.pspline):.1f }}. A law is global: deaths at 50 help to set the line at 88. A B-spline is
+# {{ np.ptp(by_start.pspline):.1f }}. A law is global: deaths at 50 help to set the line at 85. A B-spline is
 # local, so distant ages matter little, and mainly through the choice of $\lambda$.
 
 # %% [markdown]

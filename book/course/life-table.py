@@ -150,7 +150,7 @@ plt.show()
 # %% [markdown]
 # Life expectancy here is {{ averages(invented)["mean"]:.0f }} years, but that is not a typical life:
 # {{ invented.lx[round(averages(invented)["mean"])]:.0% }} of the cohort live longer. The infants' deaths pull
-# the mean far down and the median a little. The mode stays at the top of the hill.
+# the mean far down and the median less far. The mode stays at the top of the hill.
 #
 # ## Denmark
 #
@@ -187,8 +187,7 @@ plt.show()
 # with age. Lesson 4 builds on this.
 #
 # Few Danish children die, yet the three averages still come in the same order. The hill has a long slope on
-# its young side, and that drags the mean {{ averages(denmark)["mode"] - averages(denmark)["mean"]:.0f }}
-# years below the mode.
+# its young side, and that drags the mean several years below the mode.
 #
 # From now on `modalage.life_table` will do this work. It treats the first year of life more carefully, since
 # infants who die mostly do so in their first weeks, and it starts from 100,000 births instead of 1. The

@@ -122,8 +122,9 @@ P = differences.T @ differences
 # (B^\top W B + \lambda P) \, \theta = B^\top W z.
 # $$
 #
-# Here $z_x$ is the current log hazard plus the relative error $(D_x - \hat D_x) / \hat D_x$. The diagonal
-# matrix $W$ holds the weights $\hat D_x$, so ages with many deaths count most.
+# Here $B$ is the matrix of bumps from step 1, and $z_x$ is the current log hazard plus the relative error
+# $(D_x - \hat D_x) / \hat D_x$. The diagonal matrix $W$ holds the weights $\hat D_x$, so ages with many
+# deaths count most.
 #
 # The function also returns the {term}`effective dimension`, ED: the number of coefficients that the penalty
 # really leaves free. It is the trace (the sum of the diagonal) of $(B^\top W B + \lambda P)^{-1} B^\top W B$.
@@ -175,8 +176,8 @@ def mode(theta):
 # ## A simulated country
 #
 # We try the method where we know the answer, on a small country with some 3,000 deaths a year. Its true
-# hazard grows exponentially, on top of a constant `c` that bends the log hazard at young ages. We fit it with
-# $\lambda$ from 0.001 to a million.
+# hazard grows exponentially, on top of a constant `c`. The constant bends the log hazard at young ages, and
+# moves the true mode a little below 85. We fit it with a tiny, a middling and a huge $\lambda$.
 
 # %%
 truth = modalage.Gompertz(mode=85, b=0.1, c=0.001)
@@ -184,7 +185,7 @@ rng = np.random.default_rng(seed)
 exposure = 3000 * truth.survival(x)
 deaths = rng.poisson(exposure * truth.hazard(x))
 
-thetas = {power: pspline(deaths, exposure, 10.0**power)[0] for power in [-3, 2, 6]}  # lambda = 10**power
+thetas = {power: pspline(deaths, exposure, 10.0**power)[0] for power in [-3, 3, 6]}  # lambda = 10**power
 
 # %% tags=["hide-input", "remove-output"]
 observed = deaths / 3000 / truth.survival(10)  # as a share of those who reach age 10
@@ -309,6 +310,9 @@ plt.show()
 # density of deaths with a line at its peak.
 
 # %% [markdown]
+# One residual stands out, at age 98. In these data the death rate at 98 is usually lower than at 97, which
+# suggests that the person-years there are overstated. Residuals find flaws in data as well as in models.
+#
 # ## Exercises
 #
 # ### Exercise 1: How much does lambda matter?
@@ -323,8 +327,8 @@ for name, rows in {"all": danish, "close to the best": close}.items():
 
 # %% [markdown] tags=["solution"]
 # Among the good fits, $\lambda$ varies by a factor of {{ close.lam.max() / close.lam.min():.0f }} and $M$ by
-# {{ np.ptp(close.M):.1f }} years. Over all fits $M$ varies by {{ np.ptp(danish.M):.1f }} years. We need the
-# right order of magnitude for $\lambda$, not its exact value.
+# {{ np.ptp(close.M):.1f }} years. Over all fits $M$ varies by {{ np.ptp(danish.M):.1f }} years. Both are
+# small beside the jumps of the raw mode. We need a sensible $\lambda$, not a perfect one.
 
 # %% [markdown]
 # ### Exercise 2: A huge penalty

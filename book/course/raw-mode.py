@@ -152,9 +152,9 @@ for size in [3_000, 30_000, 300_000, 3_000_000]:
 errors.round(2)
 
 # %% [markdown]
-# The table holds two disappointments. Kannisto's formula is hardly better than the raw mode, because it
-# starts from the same, often wrong, age. And more data help slowly. A hundred times the deaths would divide
-# the error of a mean by ten. Here, going from 3,000 to 300,000 deaths divides it by
+# The table holds two disappointments. Kannisto's formula is hardly better than the raw mode, except in a huge
+# population, because it starts from the same, often wrong, age. And more data help slowly. A hundred times
+# the deaths would divide the error of a mean by ten. Here, going from 3,000 to 300,000 deaths divides it by
 # {{ errors.Kannisto["3,000"] / errors.Kannisto["300,000"]:.1f }}.
 #
 # ## Denmark
@@ -248,5 +248,6 @@ pooled.round(1)
 # %% [markdown] tags=["solution"]
 # Kannisto's formula now lies {{ (pooled["Kannisto"] - pooled["P-spline"]).abs().mean():.1f }} years from the
 # P-spline on average, against {{ (modes["Kannisto"] - modes["P-spline"]).abs().mean():.1f }} for single
-# years. The gain is modest, as the table of errors led us to expect. The price is high: we have seven points
-# instead of thirty-five, and cannot see what happened within a period.
+# years. Pooling helps, though seven periods are too few to say how much: by our table of errors, even ten
+# times the deaths only about halve the error. The price is that we have seven points instead of thirty-five,
+# and cannot see what happened within a period.

@@ -71,9 +71,10 @@ print(f"first run: M = {reruns.mode[0]:.2f}, interval {low[0]:.2f} to {high[0]:.
 print(f"typical standard error from a single run: {np.median(high - low) / (2 * 1.96):.2f}")
 
 # %% [markdown]
-# The two standard errors are close. An interval allows for chance, but not for wrongly recorded ages or for a
-# curve that was smoothed too much. [Which estimator should I use?](../beyond/estimators.md) measures how
-# often the intervals really contain the truth.
+# The two standard errors are close. Both are small, because a Gompertz law is the easiest case for a
+# P-spline. An interval allows for chance, but not for wrongly recorded ages or for a curve that was smoothed
+# too much. [Which estimator should I use?](../beyond/estimators.md) measures how often the intervals really
+# contain the truth.
 #
 # ## From curves to a surface
 #
@@ -129,8 +130,8 @@ plt.show()
 
 # %% [markdown]
 # The surface does better because each year borrows the deaths of its neighbours. It earns this with an
-# assumption: that mortality changes smoothly. Its interval is therefore for the *trend*, and not for what
-# happened in one particular year. Exercise 2 shows the difference.
+# assumption: that mortality changes smoothly. It irons out some of any real bend, and its interval is for the
+# *trend*, and not for what happened in one particular year. Exercise 2 shows the difference.
 #
 # ## Denmark
 #
@@ -201,7 +202,7 @@ for size in [4_000, 16_000, 64_000]:
 
 # %% [markdown] tags=["solution"]
 # Four times the deaths roughly halve the width, just as for a mean: sixteen times the deaths divide it by
-# {{ widths[4_000] / widths[64_000]:.1f }}. The raw mode needed a hundred times the deaths for a smaller gain.
+# {{ widths[4_000] / widths[64_000]:.1f }}. The raw mode needed a hundred times the deaths for a similar gain.
 
 # %% [markdown]
 # ### Exercise 2: An epidemic
