@@ -1,13 +1,15 @@
 # %% [markdown]
 # # Ten countries since 1950
 #
-# When the modal age at death rises, do the deaths beyond it crowd together, or does the whole curve slide to the right?
-# And has North America kept pace with Europe and Japan? Ouellette and Bourbeau (2011) answer with two numbers for each
-# year of a [smooth surface](smoothing.md): the mode $M$ of the density $f$, and the spread of the deaths above it,
+# When the modal age at death rises, do the deaths beyond it crowd together, or does the whole curve slide to
+# the right? And has North America kept pace with Europe and Japan? Ouellette and Bourbeau (2011) answer with
+# two numbers for each year of a [smooth surface](smoothing.md): the mode $M$ of the density $f$, and the
+# spread of the deaths above it,
 #
 # $$ \mathrm{SD}(M+) = \sqrt{ \int_M^\omega (x - M)^2 f(x)\,dx \Big/ \int_M^\omega f(x)\,dx } . $$
 #
-# If $M$ rises while SD($M$+) falls, old-age mortality is being *compressed*. If SD($M$+) stays level, it is *shifting*.
+# If $M$ rises while SD($M$+) falls, old-age mortality is being *compressed*. If SD($M$+) stays level, it is
+# *shifting*.
 
 # %% tags=["parameters"]
 populations = ["CAN", "USA", "DNK", "GBRCENW", "FRACNP", "ITA", "JPN", "NLD", "SWE", "CHE"]
@@ -90,9 +92,10 @@ def draw_maps(table):
 
 # %% [markdown]
 # We fit one surface to each country and sex, at ages {{ ages[0] }} to {{ ages[1] }} with a knot about every
-# {{ knot_spacing }} ages and years. The paper leaves those choices open, and two more, for which we follow the authors'
-# published code for single years. The integrals stop at $\omega$, the year's oldest age with data. And the age group
-# $[x, x+1)$ stands at $x$, so **every $M$ in this chapter is half a year below exact age**.
+# {{ knot_spacing }} ages and years. The paper leaves those choices open, and two more, for which we follow
+# the authors' published code for single years. The integrals stop at $\omega$, the year's oldest age with
+# data. And the age group $[x, x+1)$ stands at $x$, so **every $M$ in this chapter is half a year below exact
+# age**.
 
 # %%
 choices = dict(populations=populations, years=years, one_year_less=one_year_less, ages=ages)
@@ -140,24 +143,25 @@ def change(table):
 show(draw_trends(women), "ouellette2011surfaces-fig4")
 
 # %% [markdown]
-# Caption: Women's modal age at death rose in all ten countries, fastest in Japan, and the spread above it narrowed. The
-# open circle is the paper's value for the United States.
+# Caption: Women's modal age at death rose in all ten countries, fastest in Japan, and the spread above it
+# narrowed. The open circle is the paper's value for the United States.
 #
-# Alt: Two panels of ten lines from 1950 to 2007. Above, the mode climbs from about 79 to between 87 and 91, with Japan
-# going from last to first. Below, the spread falls from between 7 and 9 years to about 6.
+# Alt: Two panels of ten lines from 1950 to 2007. Above, the mode climbs from about 79 to between 87 and 91,
+# with Japan going from last to first. Below, the spread falls from between 7 and 9 years to about 6.
 
 # %% [markdown]
 # Japanese women started last and finished first. From 1960 to 2002 their mode gained
 # {{ 12 * slope(M_women["JPN"].loc[1960:2002]):.1f }} months a year (the paper has 3.3), and after that
-# {{ 12 * slope(M_women["JPN"].loc[2002:]):.1f }}. Danish and Dutch women lost pace in the 1980s and 1990s. The leap of the
-# American and Canadian lines after 1950 means little: the fitted density is nearly flat on top in that year, so a slight tilt
-# moves its peak a long way, and the spread with it.
+# {{ 12 * slope(M_women["JPN"].loc[2002:]):.1f }}. Danish and Dutch women lost pace in the 1980s and 1990s.
+# The leap of the American and Canadian lines after 1950 means little: the fitted density is nearly flat on
+# top in that year, so a slight tilt moves its peak a long way, and the spread with it.
 #
 # The spread ended lower than it began everywhere, by {{ -change(SD_women).max():.1f }} to
-# {{ -change(SD_women).min():.1f }} years: the period as a whole is one of compression. The paper finds that in Japan it gave
-# way to shifting in the early 1990s. In our run the Japanese spread does pause, moving by
+# {{ -change(SD_women).min():.1f }} years: the period as a whole is one of compression. The paper finds that
+# in Japan it gave way to shifting in the early 1990s. In our run the Japanese spread does pause, moving by
 # {{ change(SD_women.loc[1992:2000])["JPN"]:.2f }} year from 1992 to 2000 while $M$ gains
-# {{ change(M_women.loc[1992:2000])["JPN"]:.1f }}. But then it falls by another {{ -change(SD_women.loc[2000:])["JPN"]:.2f }}.
+# {{ change(M_women.loc[1992:2000])["JPN"]:.1f }}. But then it falls by another
+# {{ -change(SD_women.loc[2000:])["JPN"]:.2f }}.
 #
 # ## Men
 
@@ -165,38 +169,55 @@ show(draw_trends(women), "ouellette2011surfaces-fig4")
 show(draw_trends(men), "ouellette2011surfaces-fig5")
 
 # %% [markdown]
-# Caption: Outside Japan, men's mode made little or no progress until the 1970s, and in most countries the spread above it
-# widened. Both trends then turned. The open circles are the paper's round figure for Denmark, Italy and the Netherlands.
+# Caption: Outside Japan, men's mode made little or no progress until the 1970s, and in most countries the
+# spread above it widened. Both trends then turned. The open circles are the paper's round figure for Denmark,
+# Italy and the Netherlands.
 #
-# Alt: Two panels of ten lines from 1950 to 2007. Above, the mode is flat or dips until the 1970s and then climbs to between
-# 83 and 86, while Japan's climbs throughout. Below, the spread has a hump in the 1970s and then falls to between 6 and 7 years.
+# Alt: Two panels of ten lines from 1950 to 2007. Above, the mode is flat or dips until the 1970s and then
+# climbs to between 83 and 86, while Japan's climbs throughout. Below, the spread has a hump in the 1970s and
+# then falls to between 6 and 7 years.
 
 # %% [markdown]
-# Men started late and then moved fast: from 1970 on, their mode gained {{ 12 * M_men.loc[1970:].apply(slope).mean():.1f }}
-# months a year on average, against {{ 12 * M_women.loc[1970:].apply(slope).mean():.1f }} for women. Japan's lead shrank
-# towards the end, and France passed it in {{ M_men.index[M_men["FRACNP"] <= M_men["JPN"]].max() + 1 }}. Japanese men come
-# nearest to pure shifting. Since 1992 their spread has moved by {{ change(SD_men.loc[1992:])["JPN"]:.2f }} year, while it fell by
-# {{ -change(SD_men.loc[1992:]).drop("JPN").max():.1f }} or more in each of the other countries.
+# Men started late and then moved fast: from 1970 on, their mode gained
+# {{ 12 * M_men.loc[1970:].apply(slope).mean():.1f }} months a year on average, against
+# {{ 12 * M_women.loc[1970:].apply(slope).mean():.1f }} for women. Japan's lead shrank towards the end, and
+# France passed it in {{ M_men.index[M_men["FRACNP"] <= M_men["JPN"]].max() + 1 }}. Japanese men come nearest
+# to pure shifting. Since 1992 their spread has moved by {{ change(SD_men.loc[1992:])["JPN"]:.2f }} year,
+# while it fell by {{ -change(SD_men.loc[1992:]).drop("JPN").max():.1f }} or more in each of the other
+# countries.
 #
 # ## Did the American mode fall?
 #
-# The paper's main warning is about the United States. It has the women's mode falling from 2001, to 86.7 in 2006, and the
-# men's falling in the late 1990s. Neither fall is in the figures above. To see whether our choices hide them, we fit the
-# American data again: once without the oldest ages, and once year by year, with no smoothing over time at all.
+# The paper's main warning is about the United States. It has the women's mode falling from 2001, to 86.7 in
+# 2006, and the men's falling in the late 1990s. Neither fall is in the figures above. To see whether our
+# choices hide them, we fit the American data again: once at ages up to 99 only, and once year by year, with
+# no smoothing over time at all.
+
+
+# %% tags=["hide-input"]
+# These two checks are about the paper's own data, whatever the parameters above. They are frozen, to save
+# twenty more surfaces in every build. The ledger tries the first on the claims that do not hold.
+LAST_YEARS = dict.fromkeys(["CAN", "USA", "GBRCENW", "ITA", "NLD"], 2006)
+LAST_YEARS |= dict.fromkeys(["DNK", "FRACNP", "JPN", "SWE", "CHE"], 2007)
+
+
+@exhibit("support-ouellette2011surfaces-to-99", frozen=True, decimals=digits, last_years=LAST_YEARS)
+def younger(hmd, last_years):
+    counts = [hmd.select(code, years=[1950, last], ages=[10, 99]) for code, last in last_years.items()]
+    table = pd.concat(modalage.estimate(one, "pspline2d", age_at="start", tail=True) for one in counts)
+    return table[["population", "sex", "year", *MEASURES]]
+
+
+@exhibit("support-ouellette2011surfaces-usa", frozen=True, decimals=digits)
+def yearly(hmd):
+    counts = hmd.select("USA", years=[1990, 2006])
+    table = modalage.estimate(counts, age_at="start", min_deaths=10, tail=False)
+    return table[["population", "sex", "year", *MEASURES]]
 
 
 # %% tags=["findings", "hide-input"]
-@exhibit("support-ouellette2011surfaces-usa", decimals=digits, **options)
-def usa(hmd, **options):
-    counts = hmd.select("USA", years=[1950, 2006])
-    younger = modalage.estimate(counts, "pspline2d", ages=[10, 99], **options | {"tail": True})
-    yearly = modalage.estimate(counts, "pspline", years=[1987, 2006], min_deaths=10, **options)
-    table = pd.concat([younger.assign(choice="ages to 99"), yearly.assign(choice="year by year")])
-    return table[["choice", "population", "sex", "year", "mode", "sd_above_mode"]]
-
-
-ours = pd.concat([women, men]).query("population == 'USA'").assign(choice="as above")
-american = pd.concat([ours, usa]).query("year >= 1990")
+ways = {"as above": pd.concat([women, men]), "ages to 99": younger, "year by year": yearly}
+american = pd.concat(ways, names=["choice"]).reset_index(0).query("population == 'USA' and year >= 1990")
 looks = {"as above": {"color": colour("USA")}, "ages to 99": {"color": colour("pspline2d"), "ls": "--"}}
 looks["year by year"] = {"color": colour("pspline"), "ls": "", "marker": "."}
 fig, axes = plt.subplots(1, 2, figsize=(7.5, 3.2))
@@ -213,22 +234,25 @@ axes[0].legend(frameon=True)
 show(fig, "ouellette2011surfaces-usa")
 
 # %% [markdown]
-# Caption: The American mode under three ways of fitting today's data. None shows the falls that the paper reports.
+# Caption: The American mode under three ways of fitting today's data. None shows the falls that the paper
+# reports.
 #
-# Alt: Two panels from 1990 to 2006. The women's mode is nearly level in the 1990s and rises after 2000, ending about a year
-# above the paper's value. The men's rises throughout.
+# Alt: Two panels from 1990 to 2006. The women's mode is nearly level in the 1990s and rises after 2000,
+# ending about a year above the paper's value. The men's rises throughout.
 
 # %% [markdown]
-# American women did stall: their mode gained only {{ change(M_women.loc[1990:2000])["USA"]:.1f }} year in the 1990s, with a slight dip midway, against
-# {{ change(M_women.loc[1990:2000])["CAN"]:.1f }} in Canada. But from 2001 to 2006 it *rose* by
-# {{ change(M_women.loc[2001:])["USA"]:.1f }}, to {{ M_women["USA"][2006]:.1f }}. The same authors' journal article, which rests on
-# a download of 2011, also has it rising. A revision of the American series is therefore the likely cause. We cannot confirm
-# that, because we lack the American data of 2010.
+# American women did stall: their mode gained only {{ change(M_women.loc[1990:2000])["USA"]:.1f }} year in the
+# 1990s, with a slight dip midway, against {{ change(M_women.loc[1990:2000])["CAN"]:.1f }} in Canada. But from
+# 2001 to 2006 it *rose* by {{ change(M_women.loc[2001:])["USA"]:.1f }}, to {{ M_women["USA"][2006]:.1f }}.
+# The same authors' journal article, which rests on a download of 2011, also has it rising. A revision of the
+# American series is therefore the likely cause. We cannot confirm that, because we lack the American data of
+# 2010.
 #
 # ## The twenty surfaces
 #
-# The paper's appendix maps the fitted rates. A contour joins the ages and years that share a death rate, so one that climbs
-# shows that rate being put off to later ages. We store every third age and year, up to age 100.
+# The paper's appendix maps the fitted rates. A contour joins the ages and years that share a death rate, so
+# one that climbs shows that rate being put off to later ages. We store every third age and year, up to age
+# 100.
 
 
 # %%
@@ -247,18 +271,19 @@ male_rates = exhibit("ouellette2011surfaces-fig7", sex="male", **choices, **opti
 show(draw_maps(female_rates), "ouellette2011surfaces-fig6")
 
 # %% [markdown]
-# Caption: Women's smoothed death rates. The contours climb through most of the period, most steeply in Japan, and least at
-# the oldest ages.
+# Caption: Women's smoothed death rates. The contours climb through most of the period, most steeply in Japan,
+# and least at the oldest ages.
 #
-# Alt: Ten contour maps of death rates by year and age, dark at young ages and light at old ones. The bands slope upwards
-# to the right.
+# Alt: Ten contour maps of death rates by year and age, dark at young ages and light at old ones. The bands
+# slope upwards to the right.
 
 # %%
 show(draw_maps(male_rates), "ouellette2011surfaces-fig7")
 
 # %% [markdown]
-# Caption: Men's smoothed death rates, on the same scale. Outside Japan, the contours above age 60 are nearly level until the
-# 1970s, which is why the mode stood still. The loops around age 20 are the peak of deaths among young men.
+# Caption: Men's smoothed death rates, on the same scale. Outside Japan, the contours above age 60 are nearly
+# level until the 1970s, which is why the mode stood still. The loops around age 20 are the peak of deaths
+# among young men.
 #
-# Alt: Ten contour maps of death rates by year and age. The bands at older ages run level and then bend upwards, and those
-# between ages 15 and 35 form bulges and islands.
+# Alt: Ten contour maps of death rates by year and age. The bands at older ages run level and then bend
+# upwards, and those between ages 15 and 35 form bulges and islands.

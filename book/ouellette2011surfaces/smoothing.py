@@ -44,8 +44,9 @@ def perspective(ax, z, zlabel, azimuth, elevation=24, **style):
 # %% [markdown]
 # ## A basis of hills
 #
-# A P-spline over age writes the log hazard as a weighted sum of cubic B-splines, the columns of a matrix $B_a$.
-# Take a second set $B_y$ over the years, and multiply every spline of one set by every spline of the other:
+# A P-spline over age writes the log hazard as a weighted sum of cubic B-splines, the columns of a matrix
+# $B_a$. Take a second set $B_y$ over the years, and multiply every spline of one set by every spline of the
+# other:
 #
 # $$ B = B_y \otimes B_a . $$
 #
@@ -78,11 +79,13 @@ fig.legend(loc="upper left")
 show(fig, "ouellette2011surfaces-fig1")
 
 # %% [markdown]
-# Caption: One function of the two-dimensional basis, with its two factors on the walls. With a knot about every
-# {{ knot_spacing }} ages and years, the whole basis has {{ hill["age_splines"][0] }} × {{ hill["year_splines"][0] }}
-# = {{ hill["age_splines"][0] * hill["year_splines"][0] }} such hills. The paper gives no spacing, but speaks of about 300.
+# Caption: One function of the two-dimensional basis, with its two factors on the walls. With a knot about
+# every {{ knot_spacing }} ages and years, the whole basis has {{ hill["age_splines"][0] }} ×
+# {{ hill["year_splines"][0] }} = {{ hill["age_splines"][0] * hill["year_splines"][0] }} such hills. The paper
+# gives no spacing, but speaks of about 300.
 #
-# Alt: A single smooth hill over a plane of age and year, with a bell-shaped curve on each of the two walls behind it.
+# Alt: A single smooth hill over a plane of age and year, with a bell-shaped curve on each of the two walls
+# behind it.
 
 # %% [markdown]
 # ## From rates to a surface
@@ -90,13 +93,17 @@ show(fig, "ouellette2011surfaces-fig1")
 # The deaths $D$ at each age and year are taken as Poisson counts with mean $E\mu$, for the exposure $E$, and
 # $\ln \mu = B\alpha$. The heights $\alpha$ of the hills maximise the penalised log-likelihood
 #
-# $$ \ell(\alpha) - \tfrac12 \lambda_a \lVert \Delta_a^2 \alpha \rVert^2 - \tfrac12 \lambda_y \lVert \Delta_y^2 \alpha \rVert^2 , $$
+# $$
+# \ell(\alpha) - \tfrac12 \lambda_a \lVert \Delta_a^2 \alpha \rVert^2
+# {}- \tfrac12 \lambda_y \lVert \Delta_y^2 \alpha \rVert^2 ,
+# $$
 #
-# where $\Delta_a^2$ and $\Delta_y^2$ are second differences between neighbouring hills, along age and along time.
-# The pair $(\lambda_a, \lambda_y)$ with the lowest BIC is used.
+# where $\Delta_a^2$ and $\Delta_y^2$ are second differences between neighbouring hills, along age and along
+# time. The pair $(\lambda_a, \lambda_y)$ with the lowest BIC is used.
 #
-# The paper names neither the order of the differences nor the oldest age. We fit ages {{ ages[0] }} to {{ ages[1] }},
-# and give no weight to a cell without exposure. As in the authors' software, the age group $[x, x+1)$ stands at $x$.
+# The paper names neither the order of the differences nor the oldest age. We fit ages {{ ages[0] }} to
+# {{ ages[1] }}, and give no weight to a cell without exposure. As in the authors' software, the age group
+# $[x, x+1)$ stands at $x$.
 
 
 # %%
@@ -129,8 +136,8 @@ def raw_and_smooth(hmd):
     cells = cells.query("deaths > 0 and exposure > 0")
     raw = cells.assign(rate=cells["deaths"] / cells["exposure"])
     fig = plt.figure(figsize=(7.5, 3.9), layout="none")
-    for left, name, table in [(0.05, "Observed", raw), (0.545, "Smoothed", smooth)]:
-        ax = fig.add_axes((left, 0.05, 0.45, 0.88), projection="3d")
+    for left, name, table in [(0.045, "Observed", raw), (0.53, "Smoothed", smooth)]:
+        ax = fig.add_axes((left, 0.05, 0.44, 0.88), projection="3d")
         rates = np.log10(table.pivot(index="year", columns="age", values="rate"))
         perspective(ax, rates, "", -125, vmin=-4, vmax=0)
         ax.set_zticks(range(-4, 1), ["0.0001", "0.001", "0.01", "0.1", "1"])
@@ -143,17 +150,19 @@ def raw_and_smooth(hmd):
 show(raw_and_smooth, "ouellette2011surfaces-fig2")
 
 # %% [markdown]
-# Caption: Observed death rates and the surface fitted to them. Smoothing removes the noise at the youngest and oldest
-# ages, where deaths are few, and keeps the steep rise of mortality in the late teens. A cell without deaths has no
-# logarithm, so it is left out on the left, but it counts in the fit. Ages above {{ smooth["age"].max() }}, which some
-# years lack, are fitted but not drawn. The stored table holds the fitted rates only.
+# Caption: Observed death rates and the surface fitted to them. Smoothing removes the noise at the youngest
+# and oldest ages, where deaths are few, and keeps the steep rise of mortality in the late teens. A cell
+# without deaths has no logarithm, so it is left out on the left, but it counts in the fit. Ages above
+# {{ smooth["age"].max() }}, which some years lack, are fitted but not drawn. The stored table holds the
+# fitted rates only.
 #
-# Alt: Two surfaces of log death rates that rise with age. The left one is jagged at both ends of the age range, and the
-# right one is smooth.
+# Alt: Two surfaces of log death rates that rise with age. The left one is jagged at both ends of the age
+# range, and the right one is smooth.
 
 # %% [markdown]
-# Is what the surface leaves out only chance? If so, the residuals $(D - E\hat\mu) / \sqrt{E\hat\mu}$ have a standard
-# deviation of 1, and one says nothing about the next. We look at cells with at least five expected deaths.
+# Is what the surface leaves out only chance? If so, the residuals $(D - E\hat\mu) / \sqrt{E\hat\mu}$ have a
+# standard deviation of 1, and one says nothing about the next. We look at cells with at least five expected
+# deaths.
 
 
 # %% tags=["hide-input"]
@@ -179,10 +188,11 @@ def checks(hmd, **choices):
 
 
 # %% [markdown]
-# The surface spends {{ checks["effective_dimension"][0]:.0f }} effective parameters on {{ checks["cells"][0]:, }} cells.
-# The residuals have a standard deviation of {{ checks["residual_sd"][0]:.2f }}. Their correlation is
-# {{ checks["next_age"][0]:.2f }} between neighbouring ages and {{ checks["next_year"][0]:.2f }} between neighbouring years.
-# So chance accounts for most of the roughness here, as the paper assumes, though not for all of it.
+# The surface spends {{ checks["effective_dimension"][0]:.0f }} effective parameters on
+# {{ checks["cells"][0]:, }} cells. The residuals have a standard deviation of
+# {{ checks["residual_sd"][0]:.2f }}. Their correlation is {{ checks["next_age"][0]:.2f }} between
+# neighbouring ages and {{ checks["next_year"][0]:.2f }} between neighbouring years. So chance accounts for
+# most of the roughness here, as the paper assumes, though not for all of it.
 #
 # ## From the surface to the ages at death
 #
@@ -190,9 +200,9 @@ def checks(hmd, **choices):
 #
 # $$ f(x, y) = \mu(x, y) \exp\Big(-\int_{x_0}^x \mu(u, y)\,du\Big) . $$
 #
-# The paper integrates from birth, but the surface starts at $x_0 = {{ ages[0] }}$, so this is the density among those who
-# reach that age. That changes its height, and not the place of its peak, $M(y) = \arg\max_x f(x, y)$. (The paper prints
-# max for arg max.)
+# The paper integrates from birth, but the surface starts at $x_0 = {{ ages[0] }}$, so this is the density
+# among those who reach that age. That changes its height, and not the place of its peak,
+# $M(y) = \arg\max_x f(x, y)$. (The paper prints max for arg max.)
 
 
 # %%
@@ -214,13 +224,14 @@ fig.suptitle(title, x=0.01, ha="left")
 show(fig, "ouellette2011surfaces-fig3")
 
 # %% [markdown]
-# Caption: The distribution of ages at death in each year, with $M$ along its ridge. The ridge first sinks and moves to
-# younger ages, from {{ mode.iloc[0]:.1f }} years in {{ mode.index[0] }} to {{ mode.min():.1f }} in {{ mode.idxmin() }}.
-# It then rises again, and reaches {{ mode.iloc[-1]:.1f }} in {{ mode.index[-1] }}.
+# Caption: The distribution of ages at death in each year, with $M$ along its ridge. The ridge first sinks and
+# moves to younger ages, from {{ mode.iloc[0]:.1f }} years in {{ mode.index[0] }} to {{ mode.min():.1f }} in
+# {{ mode.idxmin() }}. It then rises again, and reaches {{ mode.iloc[-1]:.1f }} in {{ mode.index[-1] }}.
 #
-# Alt: A long ridge over age and year, peaking near age 80. It has a saddle around 1980 and bends towards older ages at its
-# far end.
+# Alt: A long ridge over age and year, peaking near age 80. It has a saddle around 1980 and bends towards
+# older ages at its far end.
 
 # %% [markdown]
-# The surface gives $M$ as a smooth function of time. That is its use, and also its limit: a year with an epidemic is
-# smoothed away with the noise. [The next chapter](countries.md) fits the same model to ten countries.
+# The surface gives $M$ as a smooth function of time. That is its use, and also its limit: a year with an
+# epidemic is smoothed away with the noise. [The next chapter](countries.md) fits the same model to ten
+# countries.

@@ -1,18 +1,19 @@
 # %% [markdown]
 # # Four estimators compared
 #
-# Do the [derivative tests](derivatives.md) (DDT) find the same modal age at death $M$ as older methods? Vazquez-Castillo et al.
-# (2024) compare four estimators on women in six countries:
+# Do the [derivative tests](derivatives.md) (DDT) find the same modal age at death $M$ as older methods?
+# Vazquez-Castillo et al. (2024) compare four estimators on women in six countries:
 #
 # - **DDT**, on a life table of raw death rates.
 # - **Kannisto's formula**, which refines the age $x$ with the most life-table deaths:
 #
 #   $$ M = x + \frac{d(x) - d(x-1)}{2d(x) - d(x-1) - d(x+1)} . $$
 #
-#   The paper applies it to HMD's life tables, which are smoothed at the oldest ages. We rebuild them by HMD's protocol.
+#   The paper applies it to HMD's life tables, which are smoothed at the oldest ages. We rebuild them by HMD's
+#   protocol.
 # - **The Gompertz law** $\mu(x) = ae^{bx}$, whose mode is $\ln(b/a)/b$.
-# - **A P-spline**, fitted to each year's deaths and exposures. Its penalty is on the differences between neighbouring
-#   coefficients, and not, as the paper puts it, on the number of knots.
+# - **A P-spline**, fitted to each year's deaths and exposures. Its penalty is on the differences between
+#   neighbouring coefficients, and not, as the paper puts it, on the number of knots.
 
 # %% tags=["parameters"]
 populations = ["USA", "FRATNP", "ITA", "JPN", "DNK", "NLD"]
@@ -28,7 +29,6 @@ spline_lambda = 1000
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 from scipy.interpolate import make_smoothing_spline
 from statsmodels.nonparametric.smoothers_lowess import lowess
@@ -62,9 +62,10 @@ def draw_countries(table, column, ylabel):
 
 
 # %% [markdown]
-# The paper gives no age ranges. We fit the Gompertz law by Poisson likelihood at ages {{ gompertz_ages[0] }} to
-# {{ gompertz_ages[1] }}, and the P-spline from age 10 until deaths fall to {{ min_deaths }}. France is its total population. For
-# all but Kannisto's formula, the age group $[x, x+1)$ stands at $x$, since the paper mentions no shift.
+# The paper gives no age ranges. We fit the Gompertz law by Poisson likelihood at ages {{ gompertz_ages[0] }}
+# to {{ gompertz_ages[1] }}, and the P-spline from age 10 until deaths fall to {{ min_deaths }}. France is its
+# total population. For all but Kannisto's formula, the age group $[x, x+1)$ stands at $x$, since the paper
+# mentions no shift.
 #
 # ## The mode
 
@@ -96,11 +97,12 @@ def modes(hmd, **choices):
 show(draw_countries(modes, "mode", MODE), "vazquez2024-fig3")
 
 # %% [markdown]
-# Caption: All four estimators show the mode rising. DDT scatters around the P-spline, most widely in Denmark and the
-# Netherlands, and Kannisto's formula tends to lie above both.
+# Caption: All four estimators show the mode rising. DDT scatters around the P-spline, most widely in Denmark
+# and the Netherlands, and Kannisto's formula tends to lie above both.
 #
-# Alt: Six panels, one for each country, with four lines that rise from about 80 in 1960 to about 90 in 2019. The lines for
-# DDT and Kannisto's formula are jagged, and those for the P-spline and the Gompertz law are smoother.
+# Alt: Six panels, one for each country, with four lines that rise from about 80 in 1960 to about 90 in 2019.
+# The lines for DDT and Kannisto's formula are jagged, and those for the P-spline and the Gompertz law are
+# smoother.
 
 # %% tags=["findings", "hide-input"]
 M = modes.pivot(index=["population", "year"], columns="method", values="mode")
@@ -108,19 +110,21 @@ gap = M.sub(M["pspline"], axis=0)
 jumps = M.groupby("population").diff().abs()
 
 # %% [markdown]
-# On average DDT is within {{ abs(gap["ddt"].mean()):.2f }} year of the P-spline, but a single year is less sure: the typical
-# distance is {{ gap["ddt"]["FRATNP"].abs().mean():.2f }} year in France and {{ gap["ddt"]["DNK"].abs().mean():.2f }} in Denmark.
-# From one year to the next the P-spline moves by {{ jumps["pspline"].mean():.2f }} year on average, DDT by
-# {{ jumps["ddt"].mean():.2f }} and Kannisto's formula by {{ jumps["kannisto"].mean():.2f }}. The authors' advice to prefer P-splines
-# for small populations is sound.
+# On average DDT is within {{ abs(gap["ddt"].mean()):.2f }} year of the P-spline, but a single year is less
+# sure: the typical distance is {{ gap["ddt"]["FRATNP"].abs().mean():.2f }} year in France and
+# {{ gap["ddt"]["DNK"].abs().mean():.2f }} in Denmark. From one year to the next the P-spline moves by
+# {{ jumps["pspline"].mean():.2f }} year on average, DDT by {{ jumps["ddt"].mean():.2f }} and Kannisto's
+# formula by {{ jumps["kannisto"].mean():.2f }}. The authors' advice to prefer P-splines for small populations
+# is sound.
 #
 # (vazquez2024-half-year)=
 # ## Does Kannisto's formula overestimate the mode?
 #
-# The paper reads the gap in {ref}`Figure 3 <vazquez2024-fig3>` as an upward bias of Kannisto's formula. There is another
-# reading. That formula gives exact age, whereas DDT and the P-spline, with each age group placed at its start, come out
-# [half a year too low](derivatives.md) even on a perfect table. If that is the whole story, the gap is half a year in every
-# country, and it vanishes when the groups are placed at their midpoints. If the formula has a bias of its own, a gap remains.
+# The paper reads the gap in {ref}`Figure 3 <vazquez2024-fig3>` as an upward bias of Kannisto's formula. There
+# is another reading. That formula gives exact age, whereas DDT and the P-spline, with each age group placed
+# at its start, come out [half a year too low](derivatives.md) even on a perfect table. If that is the whole
+# story, the gap is half a year in every country, and it vanishes when the groups are placed at their
+# midpoints. If the formula has a bias of its own, a gap remains.
 
 
 # %%
@@ -153,10 +157,11 @@ for method, rows in offset.set_index("population").groupby("method", sort=False)
 show(shown.rename(index=lambda code: label(code) or "All"), "support-vazquez2024-offset")
 
 # %% [markdown]
-# Caption: The mean excess of Kannisto's formula over the other two estimates, in years. In brackets is its standard error,
-# which is the same under both conventions and treats the years as independent.
+# Caption: The mean excess of Kannisto's formula over the other two estimates, in years. In brackets is its
+# standard error, which is the same under both conventions and treats the years as independent.
 #
-# Alt: A table by country. The excess is about half a year with ages at their start, and near zero with ages at their midpoint.
+# Alt: A table by country. The excess is about half a year with ages at their start, and near zero with ages
+# at their midpoint.
 
 # %% tags=["findings", "hide-input"]
 pooled = offset.query("population == ''").set_index("method")
@@ -164,20 +169,23 @@ left_over = offset.query("population != '' and method == 'pspline'").set_index("
 
 # %% [markdown]
 # With the paper's convention we find what it found: Kannisto's formula is above the P-spline by
-# {{ pooled["start"]["pspline"]:.2f }} year on average, and in {{ pooled["higher_at_start"]["pspline"]:.0% }} of the tables. With
-# midpoints, {{ pooled["midpoint"]["pspline"]:+.2f }} year is left (standard error {{ pooled["se"]["pspline"]:.2f }}), and it is the
-# higher in {{ pooled["higher_at_midpoint"]["pspline"]:.0% }}. Against DDT the remainder is {{ pooled["midpoint"]["ddt"]:+.2f }}.
-# The most that is left in any country, against the P-spline, is {{ left_over.max():.2f }} year ({{ label(left_over.idxmax()) }}).
+# {{ pooled["start"]["pspline"]:.2f }} year on average, and in {{ pooled["higher_at_start"]["pspline"]:.0% }}
+# of the tables. With midpoints, {{ pooled["midpoint"]["pspline"]:+.2f }} year is left (standard error
+# {{ pooled["se"]["pspline"]:.2f }}), and it is the higher in
+# {{ pooled["higher_at_midpoint"]["pspline"]:.0% }}. Against DDT the remainder is
+# {{ pooled["midpoint"]["ddt"]:+.2f }}. The most that is left in any country, against the P-spline, is
+# {{ left_over.max():.2f }} year ({{ label(left_over.idxmax()) }}).
 #
-# **The half year accounts for nearly all of the gap.** Kannisto's formula is noisy, but on this evidence it does not
-# overestimate the mode: the other two underestimate it. This rests on our reading of the paper's age convention, as we have not
-# run the authors' code. Trends are unaffected either way.
+# **The half year accounts for nearly all of the gap.** Kannisto's formula is noisy, but on this evidence it
+# does not overestimate the mode: the other two underestimate it. This rests on our reading of the paper's age
+# convention, as we have not run the authors' code. Trends are unaffected either way.
 #
 # ## The rate of ageing
 #
-# At the mode, the hazard equals the rate at which the hazard grows with age. So $\mu(M)$ estimates the population's rate of
-# ageing at that age. The paper does not say how it reads the hazard between whole ages. We take it from the fitted curve where
-# there is one, which for Gompertz gives $b$, and otherwise interpolate the rates of the method's own life table.
+# At the mode, the hazard equals the rate at which the hazard grows with age. So $\mu(M)$ estimates the
+# population's rate of ageing at that age. The paper does not say how it reads the hazard between whole ages.
+# We take it from the fitted curve where there is one, which for Gompertz gives $b$, and otherwise interpolate
+# the rates of the method's own life table.
 
 
 # %%
@@ -194,8 +202,8 @@ show(
 # %% [markdown]
 # Caption: The hazard at the mode has risen under every estimator. The Gompertz value tends to be the lowest.
 #
-# Alt: Six panels, each with four lines that drift upwards from about 0.11 in 1960 to about 0.13 in 2019. Those for DDT and
-# Kannisto's formula swing widely in Denmark and the Netherlands.
+# Alt: Six panels, each with four lines that drift upwards from about 0.11 in 1960 to about 0.13 in 2019.
+# Those for DDT and Kannisto's formula swing widely in Denmark and the Netherlands.
 
 # %% tags=["findings", "hide-input"]
 by_decade = hazards.assign(decade=hazards["year"] // 10 * 10).pivot_table(
@@ -203,16 +211,17 @@ by_decade = hazards.assign(decade=hazards["year"] // 10 * 10).pivot_table(
 )
 
 # %% [markdown]
-# Averaged over the countries, the P-spline's value went from {{ by_decade["pspline"][1960]:.3f }} in the 1960s to
-# {{ by_decade["pspline"][2010]:.3f }} in the 2010s, when DDT gives {{ by_decade["ddt"][2010]:.3f }} and Kannisto's formula
-# {{ by_decade["kannisto"][2010]:.3f }}. That is a little under the paper's round figure of 0.14. The Gompertz law gives
-# {{ by_decade["gompertz"][2010]:.3f }}. Its one slope has to serve all the fitted ages, so this value depends on our age range.
+# Averaged over the countries, the P-spline's value went from {{ by_decade["pspline"][1960]:.3f }} in the
+# 1960s to {{ by_decade["pspline"][2010]:.3f }} in the 2010s, when DDT gives {{ by_decade["ddt"][2010]:.3f }}
+# and Kannisto's formula {{ by_decade["kannisto"][2010]:.3f }}. That is a little under the paper's round
+# figure of 0.14. The Gompertz law gives {{ by_decade["gompertz"][2010]:.3f }}. Its one slope has to serve all
+# the fitted ages, so this value depends on our age range.
 #
 # ## Which differences?
 #
-# A derivative can be replaced by the forward difference $f(x+1) - f(x)$, the backward difference $f(x) - f(x-1)$, or their mean,
-# the centred difference. We change conditions 9.1 and 9.4. Condition 9.3 looks backward by definition (the paper's appendix calls
-# it 9.2).
+# A derivative can be replaced by the forward difference $f(x+1) - f(x)$, the backward difference
+# $f(x) - f(x-1)$, or their mean, the centred difference. We change conditions 9.1 and 9.4. Condition 9.3
+# looks backward by definition (the paper's appendix calls it 9.2).
 
 
 # %%
@@ -245,21 +254,24 @@ top.legend()
 show(fig, "vazquez2024-figA1")
 
 # %% [markdown]
-# Caption: DDT with three kinds of difference. On average, backward differences are {{ apart["backward"].mean():+.2f }} year from
-# the P-spline, forward ones {{ apart["forward"].mean():+.2f }}, and centred ones within {{ abs(apart["centred"].mean()):.2f }}.
+# Caption: DDT with three kinds of difference. On average, backward differences are
+# {{ apart["backward"].mean():+.2f }} year from the P-spline, forward ones {{ apart["forward"].mean():+.2f }},
+# and centred ones within {{ abs(apart["centred"].mean()):.2f }}.
 #
-# Alt: Above, four lines for French women rise together from 82 to 92. Below, their gaps to the P-spline: the backward version
-# is mostly positive, the forward one mostly negative, and the centred one lies between.
+# Alt: Above, four lines for French women rise together from 82 to 92. Below, their gaps to the P-spline: the
+# backward version is mostly positive, the forward one mostly negative, and the centred one lies between.
 
 # %% [markdown]
-# The centred version is the nearest, as the paper says. The other two are not just less exact. A one-sided difference is a centred
-# one that belongs half a year to the side, so it moves two of the three crossings by half a year, and their mean by about a third.
+# The centred version is the nearest, as the paper says. The other two are not just less exact. A one-sided
+# difference is a centred one that belongs half a year to the side, so it moves two of the three crossings by
+# half a year, and their mean by about a third.
 #
 # ## Smoothing the yearly estimates
 #
-# Does DDT still follow the P-spline more closely than Kannisto's formula once the noise is smoothed out of both? The paper tries
-# two smoothers from R, and gives no settings. We use a cubic smoothing spline with $\lambda = {{ spline_lambda }}$, and lowess with
-# a span of {{ span:g }}, which fits local lines where R's loess fits parabolas. The P-spline series is left as it is.
+# Does DDT still follow the P-spline more closely than Kannisto's formula once the noise is smoothed out of
+# both? The paper tries two smoothers from R, and gives no settings. We use a cubic smoothing spline with
+# $\lambda = {{ spline_lambda }}$, and lowess with a span of {{ span:g }}, which fits local lines where R's
+# loess fits parabolas. The P-spline series is left as it is.
 
 
 # %%
@@ -292,16 +304,18 @@ plt.setp(axes[-1], xlabel="Year")
 show(finish(fig, MODE), "vazquez2024-figA2")
 
 # %% [markdown]
-# Caption: DDT and Kannisto's formula, smoothed over time, beside the yearly P-spline. The dots are the estimates before smoothing.
+# Caption: DDT and Kannisto's formula, smoothed over time, beside the yearly P-spline. The dots are the
+# estimates before smoothing.
 #
-# Alt: Four panels, for Denmark and the Netherlands under two smoothers. In each, the smoothed Kannisto line is the highest and the smoothed
-# DDT line is nearer to the P-spline, though above it in Denmark after 1990.
+# Alt: Four panels, for Denmark and the Netherlands under two smoothers. In each, the smoothed Kannisto line
+# is the highest and the smoothed DDT line is nearer to the P-spline, though above it in Denmark after 1990.
 
 # %% tags=["findings", "hide-input"]
 curves = smoothed.pivot(index=["population", "smoother", "year"], columns="method", values="mode")
 away = curves.sub(curves["pspline"], axis=0)
 
 # %% [markdown]
-# Smoothed DDT is {{ away["ddt"].abs().mean():.2f }} year from the P-spline on average, and the smoothed Kannisto series
-# {{ away["kannisto"].abs().mean():.2f }}, which agrees with the paper. But this is the half year once more. With all three on exact
-# ages, Kannisto's distance is {{ (away["kannisto"] - 0.5).abs().mean():.2f }}, and there is little to choose between them.
+# Smoothed DDT is {{ away["ddt"].abs().mean():.2f }} year from the P-spline on average, and the smoothed
+# Kannisto series {{ away["kannisto"].abs().mean():.2f }}, which agrees with the paper. But this is the half
+# year once more. With all three on exact ages, Kannisto's distance is
+# {{ (away["kannisto"] - 0.5).abs().mean():.2f }}, and there is little to choose between them.

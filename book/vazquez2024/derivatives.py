@@ -5,12 +5,13 @@
 #
 # $$ d'(x) = d(x)\,\big[k(x) - \mu(x)\big], \qquad k(x) = \frac{\mu'(x)}{\mu(x)} , $$
 #
-# where $k$ is the life-table ageing rate. Deaths go on rising for as long as the hazard grows faster than the survivors
-# dwindle. So the mode can be described in several ways:
+# where $k$ is the life-table ageing rate. Deaths go on rising for as long as the hazard grows faster than the
+# survivors dwindle. So the mode can be described in several ways:
 #
 # $$ d'(M) = 0 \text{ and } d''(M) < 0, \qquad k(M) = \mu(M), \qquad \mu'(M) = \mu(M)^2 . $$
 #
-# It is also the age at which survival falls fastest. Vazquez-Castillo et al. (2024) make an estimator of these conditions.
+# It is also the age at which survival falls fastest. Vazquez-Castillo et al. (2024) make an estimator of
+# these conditions.
 
 # %% tags=["parameters"]
 population = None  # None: the paper's two examples, the United States in 2019 and Denmark in 1972
@@ -77,8 +78,8 @@ def peak(f):
 # %% [markdown]
 # ## The method
 #
-# A life table has deaths $d(x)$ and death rates $m(x)$ at whole ages only. With differences in place of derivatives, the
-# conditions become the paper's equations 9.1 to 9.4:
+# A life table has deaths $d(x)$ and death rates $m(x)$ at whole ages only. With differences in place of
+# derivatives, the conditions become the paper's equations 9.1 to 9.4:
 #
 # $$
 # \begin{aligned}
@@ -89,13 +90,14 @@ def peak(f):
 # \end{aligned}
 # $$
 #
-# The last comes from $\mu' = \mu^2$, the paper's equation 2, although its text points to equation 3. The method finds where
-# each of the three equalities passes from positive to negative, and averages the three ages. If several places pass the
-# tests, the one with the most life-table deaths is the mode.
+# The last comes from $\mu' = \mu^2$, the paper's equation 2, although its text points to equation 3. The
+# method finds where each of the three equalities passes from positive to negative, and averages the three
+# ages. If several places pass the tests, the one with the most life-table deaths is the mode.
 #
-# The paper leaves the details open. We use raw rates from age {{ mode_from }}, with $q = 1 - e^{-m}$, and interpolate
-# linearly. Each crossing of 9.1 with a negative curvature beside it is joined by the nearest crossings of 9.3 and 9.4, if they
-# lie within two years. As in the paper, the age group $[x, x+1)$ stands at $x$.
+# The paper leaves the details open. We use raw rates from age {{ mode_from }}, with $q = 1 - e^{-m}$, and
+# interpolate linearly. Each crossing of 9.1 with a negative curvature beside it is joined by the nearest
+# crossings of 9.3 and 9.4, if they lie within two years. As in the paper, the age group $[x, x+1)$ stands at
+# $x$.
 
 
 # %%
@@ -116,29 +118,31 @@ show(draw_conditions(large), "vazquez2024-fig1")
 
 # %% [markdown]
 # Caption: In a large population the tests agree on one age. The three crossings lie within
-# {{ np.ptp(large.filter(like="root_").dropna().to_numpy()):.1f }} year of each other. Each condition has its own scale.
+# {{ np.ptp(large.filter(like="root_").dropna().to_numpy()):.1f }} year of each other. Each condition has its
+# own scale.
 #
-# Alt: Four panels against age for American women in 2019. Three curves pass from positive to negative once, just after age
-# 89, where the fourth, the curvature, is negative.
+# Alt: Four panels against age for American women in 2019. Three curves pass from positive to negative once,
+# just after age 89, where the fourth, the curvature, is negative.
 
 # %%
 show(draw_conditions(small), "vazquez2024-fig2")
 
 # %% [markdown]
-# Caption: In a small population, chance makes several peaks. {{ small["candidate"].count() }} ages between {{ mode_from }} and
-# {{ small["age"].max() }} pass the tests, {{ small.query("age >= 70")["candidate"].count() }} of them in the range shown. The
-# one with the most life-table deaths is taken.
+# Caption: In a small population, chance makes several peaks. {{ small["candidate"].count() }} ages between
+# {{ mode_from }} and {{ small["age"].max() }} pass the tests,
+# {{ small.query("age >= 70")["candidate"].count() }} of them in the range shown. The one with the most
+# life-table deaths is taken.
 #
-# Alt: Four jagged curves against age for Danish women in 1972. They cross zero downwards near 83, the chosen mode, and again
-# near 86.
+# Alt: Four jagged curves against age for Danish women in 1972. They cross zero downwards near 83, the chosen
+# mode, and again near 86.
 
 # %% [markdown]
 # ## Laws with a known mode
 #
-# For some laws of mortality, $k(M) = \mu(M)$ can be solved on paper. The Gompertz law $\mu(x) = ae^{bx}$ is the plainest: its
-# ageing rate is $b$ at every age, so the mode is where the hazard reaches $b$. The paper lists four such laws. We check each
-# formula twice: against the peak of the density that we get by integrating the hazard numerically, and against the same law
-# in the package.
+# For some laws of mortality, $k(M) = \mu(M)$ can be solved on paper. The Gompertz law $\mu(x) = ae^{bx}$ is
+# the plainest: its ageing rate is $b$ at every age, so the mode is where the hazard reaches $b$. The paper
+# lists four such laws. We check each formula twice: against the peak of the density that we get by
+# integrating the hazard numerically, and against the same law in the package.
 
 # %% tags=["hide-input"]
 PARAMETERS = {
@@ -208,12 +212,13 @@ shown.columns = ["Law", r"$\mu(x)$", "$M$", "Example", "Formula", "Numerical", "
 show(shown, "vazquez2024-tab1", formats=dict.fromkeys(shown.columns[-3:], ".3f"))
 
 # %% [markdown]
-# Caption: Four laws and their modes, with $M$ found in three ways for parameters of our choosing. The largest relative
-# difference, in a mode or between the table's hazard and the package's, is {{ formulas["error"].max():.0e }}. Our text of the
-# paper has $ax + bx$ in the logistic's exponent. The formula for its mode needs $a + bx$, as here.
+# Caption: Four laws and their modes, with $M$ found in three ways for parameters of our choosing. The largest
+# relative difference, in a mode or between the table's hazard and the package's, is
+# {{ formulas["error"].max():.0e }}. Our text of the paper has $ax + bx$ in the logistic's exponent. The
+# formula for its mode needs $a + bx$, as here.
 #
-# Alt: A table of the Gompertz, logistic, gamma-Gompertz and Weibull hazards, each with the formula for its mode and three
-# numerical values that agree.
+# Alt: A table of the Gompertz, logistic, gamma-Gompertz and Weibull hazards, each with the formula for its
+# mode and three numerical values that agree.
 
 
 # %% tags=["hide-input"]
@@ -238,13 +243,13 @@ def identities(parameters):
 
 
 # %% [markdown]
-# The identities at the top of this page can be checked the same way. For these four laws and for Siler's, with numerical
-# derivatives, their largest relative error is {{ identities["error"].max():.0e }}.
+# The identities at the top of this page can be checked the same way. For these four laws and for Siler's,
+# with numerical derivatives, their largest relative error is {{ identities["error"].max():.0e }}.
 #
 # ## Half a year
 #
-# A law also lets us test an estimator, since we know the answer. We make the deaths and exposures that each law implies at
-# single ages, free of any noise, and estimate $M$ from them.
+# A law also lets us test an estimator, since we know the answer. We make the deaths and exposures that each
+# law implies at single ages, free of any noise, and estimate $M$ from them.
 
 
 # %%
@@ -285,15 +290,16 @@ show(missed, formats=dict.fromkeys(missed, "+.2f"))
 
 # %% [markdown]
 # The table gives each estimate less the true mode, in years. Kannisto's formula is off by at most
-# {{ missed["Kannisto"].abs().max():.2f }}. DDT is {{ -missed["DDT"].max():.2f }} to {{ -missed["DDT"].min():.2f }} too low, and so is
-# the P-spline, near enough. The reason is the label: $m(x)$ and $d(x)$ describe the ages from $x$ to $x + 1$, whose middle is
-# $x + \tfrac12$. Kannisto's formula allows for that, and the other two, as published, do not. The package adds the half year
-# unless it is given `age_at="start"`. [The next chapter](comparison.md) shows what this does to the paper's comparison.
+# {{ missed["Kannisto"].abs().max():.2f }}. DDT is {{ -missed["DDT"].max():.2f }} to
+# {{ -missed["DDT"].min():.2f }} too low, and so is the P-spline, near enough. The reason is the label: $m(x)$
+# and $d(x)$ describe the ages from $x$ to $x + 1$, whose middle is $x + \tfrac12$. Kannisto's formula allows
+# for that, and the other two, as published, do not. The package adds the half year unless it is given
+# `age_at="start"`. [The next chapter](comparison.md) shows what this does to the paper's comparison.
 #
 # ## Two claims about the arithmetic
 #
-# The paper prefers centred differences, whose error shrinks with the square of the step $h$, to one-sided ones, whose error
-# shrinks only with $h$. It also finds DDT cheaper to compute than a fitted model.
+# The paper prefers centred differences, whose error shrinks with the square of the step $h$, to one-sided
+# ones, whose error shrinks only with $h$. It also finds DDT cheaper to compute than a fitted model.
 
 
 # %% tags=["hide-input"]
@@ -306,7 +312,7 @@ def orders(parameters):
     return pd.DataFrame({"differences": list(slopes), "order": order})
 
 
-# Frozen, because no two timings are alike. It times the estimators' cores, without the flags and intervals of `fit`.
+# Frozen, because no two timings are alike. It times each estimator's core, without flags and intervals.
 @exhibit("support-vazquez2024-run-time", frozen=True, decimals={"milliseconds": 3})
 def timing():
     from modalage import discrete, lawfit, methods
@@ -329,7 +335,8 @@ def timing():
 order, cost = orders.set_index("differences")["order"], timing.set_index("method")["milliseconds"]
 
 # %% [markdown]
-# For the slope of the Gompertz density at age 60, the error goes with $h$ to the power {{ order["forward"]:.2f }} (forward),
-# {{ order["backward"]:.2f }} (backward) and {{ order["centred"]:.2f }} (centred), as the paper says. And in one stored timing of
-# our code on the Danish sample, a table took {{ cost["ddt"]:.2f }} milliseconds by DDT, {{ cost["gompertz"]:.2f }} by the Gompertz
-# law and {{ cost["pspline"]:.2f }} by a P-spline. DDT is the cheapest of the three, but none is dear.
+# For the slope of the Gompertz density at age 60, the error goes with $h$ to the power
+# {{ order["forward"]:.2f }} (forward), {{ order["backward"]:.2f }} (backward) and {{ order["centred"]:.2f }}
+# (centred), as the paper says. And in one stored timing of our code on the Danish sample, a table took
+# {{ cost["ddt"]:.2f }} milliseconds by DDT, {{ cost["gompertz"]:.2f }} by the Gompertz law and
+# {{ cost["pspline"]:.2f }} by a P-spline. DDT is the cheapest of the three, but none is dear.
