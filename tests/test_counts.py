@@ -78,6 +78,11 @@ def test_a_rate_is_not_exposure(scale):
         counts_from_frame(ROWS.assign(exposure=ROWS.deaths / ROWS.exposure * scale))
 
 
+def test_a_rate_is_not_deaths():
+    with pytest.raises(InputError, match="Are the deaths a rate"):
+        counts_from_frame(ROWS.assign(deaths=ROWS.deaths / ROWS.exposure))
+
+
 def test_swapped_columns_and_thousands_are_not_exposure():
     positive = ROWS.assign(deaths=ROWS.deaths + 1)
     for rows in [

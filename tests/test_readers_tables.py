@@ -49,6 +49,8 @@ def workbook(path, sheets, **options):
 
 SAVED = {
     "plain": CSV,
+    "exponents": TABLE.to_csv(index=False, sep=";", float_format="%.9E", decimal=","),
+    "R's write.table": TABLE.set_axis(range(1, 401)).to_csv(sep=" ", quoting=1, index_label=False),
     "tabs": TABLE.to_csv(index=False, sep="\t"),
     "aligned with spaces": TABLE.to_string(index=False),
     "semicolons and decimal commas": styled("", ",", ";"),
@@ -171,6 +173,11 @@ def test_column_mapping():
         read(TABLE, columns={"exposure": "py"})
 
 
+def test_columns_that_have_numbers_for_names():
+    mapping = {"age": 0, "deaths": 1, "exposure": 2}
+    assert_rows(read(ONE.set_axis([0, 1, 2], axis=1), columns=mapping), read(ONE).to_frame())
+
+
 def test_population_as_a_count_a_code_or_a_name():
     with pytest.warns(DataWarning, match="took 'population' as person-years"):
         counts = read(ONE.rename(columns={"exposure": "population"}))
@@ -214,6 +221,8 @@ def test_workbooks(tmp_path):
     assert [block.population for block in regions.blocks] == ["North", "South"]
     with pytest.raises(InputError, match="sheet 'Data', row 52: .*gap"):
         read(workbook(tmp_path / "e.xlsx", {"Data": TABLE.drop(50)}))
+    with pytest.raises(InputError, match="no rows of data"):
+        read(workbook(tmp_path / "e.xlsx", {"Data": TABLE[:0]}))
     with pytest.raises(InputError, match="truncated"):
         read(write(tmp_path / "f.xlsx", (tmp_path / "a.xlsx").read_bytes()[:3000]))
 
@@ -249,10 +258,11 @@ def test_a_missing_five_year_group_is_a_gap(missing):
 
 @pytest.mark.parametrize("columns", [["dx"], ["qx"], ["mx"], ["lx"], ["dx", "ex"], list(LIFE.columns[1:])])
 @pytest.mark.parametrize("case", [str, str.upper, str.title])
-@pytest.mark.filterwarnings("ignore:.*the open group has no mx")
 def test_a_life_table_from_any_of_its_columns(tmp_path, columns, case):
     text = LIFE[["age", *columns]].to_csv(index=False, header=[case(name) for name in ["age", *columns]])
-    tables = read(write(tmp_path / "a.csv", text))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*the open group has no mx")
+        tables = read(write(tmp_path / "a.csv", text))
     assert isinstance(tables, LifeTable)
     np.testing.assert_allclose(tables.to_frame().lx, LIFE.lx, atol=60)
 

@@ -233,7 +233,7 @@ def _leave_out_unusable(rows: pd.DataFrame, starts: Array, deaths: Array, exposu
 
 
 def _check_rates(rows: pd.DataFrame, starts: Array, deaths: Array, exposure: Array) -> None:
-    """Refuse tables whose exposure cannot be person-years."""
+    """Refuse tables whose two columns cannot be deaths and their person-years."""
     age, n = rows["age"].to_numpy(float), rows["n"].to_numpy(float)
 
     def sums(first: int, last: int) -> list[Array]:
@@ -245,6 +245,11 @@ def _check_rates(rows: pd.DataFrame, starts: Array, deaths: Array, exposure: Arr
     too_deadly = (young_deaths > 0.5 * young + 5) | (old_deaths > 2 * old + 5)
     # A rate per 100,000 passes that test, but grows with age, so that mortality seems to fall.
     inverted = (old * young_span > 5 * young * old_span) & (old_deaths * young < young_deaths * old)
+    refuse_rows(
+        rows.iloc[starts],
+        (old_deaths > 0) & (old_deaths < old / 5000),
+        "hardly anyone dies at ages 70-99 of this table. Are the deaths a rate, or in thousands?",
+    )
     refuse_rows(
         rows.iloc[starts],
         too_deadly | (inverted & (young_deaths > 10)),

@@ -211,9 +211,10 @@ def table_name(row: "pd.Series[Any]") -> str:
 
 def sort_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
     """Sort tidy rows by table and age. Also return the position at which each table starts."""
-    population = pd.factorize(frame["population"])[0]
-    sex, sexes = pd.factorize(frame["sex"])
-    table = pd.factorize(population * len(sexes) + sex)[0]
+    population, sex = (
+        pd.Categorical(frame[name]).codes.astype(np.int64) + 1 for name in ["population", "sex"]
+    )
+    table = pd.factorize(population * (sex.max(initial=0) + 1) + sex)[0]
     for name in ["year", "last_year"]:
         table = table * 10_000 + np.nan_to_num(frame[name].to_numpy(float)).astype(np.int64)
     age = frame["age"].to_numpy(float)

@@ -6,6 +6,7 @@ Each function takes a column and raises InputError with the position of the faul
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import date
 from numbers import Real
 from typing import Any, TypeAlias
@@ -28,8 +29,8 @@ def text(cell: object) -> str:
     """A cell as plain lower-case text, "" if it is missing."""
     if cell is None or cell is pd.NaT:
         return ""
-    if isinstance(cell, str) and cell.isdigit() and cell.isascii():
-        return cell
+    if isinstance(cell, int) or (isinstance(cell, str) and cell.isdigit() and cell.isascii()):
+        return str(cell).lower()
     plain = " ".join(unicodedata.normalize("NFKC", str(cell)).translate(_DASHES).casefold().split())
     return "" if plain in _MISSING else plain
 
@@ -58,8 +59,8 @@ def age_group(cell: object) -> tuple[float, float]:
     >>> [age_group(cell) for cell in ["80", "1-4", "<1", "85 and over"]]
     [(80.0, nan), (1.0, 4.0), (0.0, 0.0), (85.0, inf)]
     """
-    if isinstance(cell, str) and cell.isdecimal() and int(cell) <= OLDEST_AGE:
-        return float(cell), np.nan
+    if (label := str(cell)).isdecimal() and int(label) <= OLDEST_AGE:
+        return float(label), np.nan
     label = re.sub(r"\b(aged?|years?( old)?|yrs?)\b|^y_?|(?<=\d)y\b|\.0+$", "", _whole(cell)).strip(" '")
     if found := re.fullmatch(r"(\d+)(?: ?(?:-|to) ?(\d+))?", label):
         first, last = float(found[1]), float(found[2] or "nan")
@@ -86,8 +87,8 @@ def period(cell: object) -> tuple[float, float]:
     >>> period("2019"), period("2017-19")
     ((2019.0, 2019.0), (2017.0, 2019.0))
     """
-    if isinstance(cell, str) and cell.isdecimal() and len(cell) == 4:
-        return float(cell), float(cell)
+    if (label := str(cell)).isdecimal() and len(label) == 4:
+        return float(label), float(label)
     if not (label := _whole(cell)):
         return np.nan, np.nan
     label = re.sub(r"^([12])[ ,.'](\d{3})(\.0+)?$", r"\1\2", label)  # a year formatted as any other number
@@ -128,6 +129,7 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 
 _NUMBER = {mark: _pattern(mark) for mark in ".,"}
+_SCIENTIFIC = re.compile(r"-?\d[.,]\d+e[+-]?\d+")  # means the same with either mark
 
 
 def _written(column: Column) -> Iterable[tuple[int, str]]:
@@ -144,6 +146,8 @@ def decimal_mark(columns: Iterable[Column], delimiter: str) -> str:
         for at, cell in _written(column):
             if cell.isdigit():
                 plain.append(len(cell))
+            elif _SCIENTIFIC.fullmatch(cell):
+                continue
             elif len(marks := [mark for mark in ".," if _NUMBER[mark].fullmatch(cell)]) == 1:
                 return marks[0]
             elif marks and ("." in cell or "," in cell):
@@ -167,18 +171,22 @@ def decimal_mark(columns: Iterable[Column], delimiter: str) -> str:
 
 def numbers(column: Column, mark: str, what: str) -> Array:
     """A column's numbers, NaN where they are missing."""
-    if mark == "." or pd.api.types.is_numeric_dtype(column):
-        try:
-            if column.dtype.kind not in "bmM":
-                return column.to_numpy(float, na_value=np.nan)
-        except (ValueError, TypeError):
-            pass
+    if column.dtype.kind in "iuf":
+        return column.to_numpy(float, na_value=np.nan)
+    if column.dtype.kind == "O":
+        with suppress(ValueError, TypeError):  # at once, if every cell is a plain number or missing
+            plain = np.where(column.isin(["", ".", "NA"]) | column.isna(), np.nan, column.to_numpy(object))
+            if mark == ",":
+                plain = np.array([str(cell).replace(".", "?").replace(",", ".") for cell in plain], object)
+            return plain.astype(float)
 
     def number(cell: object) -> float:
         if isinstance(cell, Real) and not isinstance(cell, bool):
             return float(cell)
         if (written := text(cell)) in ("", "inf"):
             return float(written or "nan")
+        if _SCIENTIFIC.fullmatch(written):
+            return float(written.replace(",", "."))
         if _NUMBER[mark].fullmatch(written):
             return float(re.sub(rf"[^\de+{mark}-]", "", written).replace(",", "."))
         if written == "-":

@@ -107,7 +107,8 @@ def _join(one: Part, other: Part) -> Part:
 
 def _keys(rows: pd.DataFrame) -> Array:
     """A number for each row's sex, period and age."""
-    key = rows["sex"].cat.set_categories(SEXES).cat.codes.to_numpy(np.int64)
+    sexes = pd.Categorical(rows["sex"])
+    key = np.array([SEXES.index(sex) for sex in sexes.categories])[sexes.codes]
     for name in ["year", "last_year", "age"]:
         key = key * 10_000 + np.nan_to_num(rows[name].to_numpy()).astype(np.int64)
     return np.asarray(key)

@@ -131,6 +131,11 @@ def _find_header(
     return max(found, key=lambda one: one[0], default=None)
 
 
+def _numbers_follow(rows: Sequence[Sequence[str]]) -> bool:
+    below = [cell for row in [row for row in rows if row][:3] for cell in row]
+    return 3 * sum(bool(re.fullmatch(r"[\d.,+-]+", cell)) for cell in below) >= len(below)
+
+
 def _no_header(place: str, cells: Sequence[str], mapping: Mapping[str, str]) -> str:
     seen = ", ".join(cell for cell in cells if cell)
     absent = [name for name in mapping.values() if headers.position(name, cells) is None]
@@ -173,11 +178,15 @@ def _text(content: bytes, place: str, mapping: Mapping[str, str]) -> Sheet:
     present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in lines)]
     split = {delimiter: [_split(line, delimiter) for line in lines] for delimiter in present}
     found = {delimiter: one for delimiter, rows in split.items() if (one := _find_header(rows, mapping))}
+    if " " in found and not _numbers_follow(split[" "][found[" "][1] + 1 :]):
+        del found[" "]  # a sentence about age and deaths
     if not found:
         likely = [_likely_header(rows) for rows in split.values()]
         raise NotATable(_no_header(place, next((row for row in likely if len(row) > 1), lines[:1]), mapping))
     delimiter = max(found, key=lambda delimiter: found[delimiter][0])
     _, at, header = found[delimiter]
+    if lines[at].startswith('"') and {len(row) for row in split[delimiter][at + 1 :]} == {len(header) + 1}:
+        header = ["", *header] if lines[at + 1].startswith('"1"') else header  # R's row names
     if guessed:
         warnings.warn(f"{place}: not UTF-8, so read as Windows-1252", DataWarning, stacklevel=2)
 
@@ -242,7 +251,9 @@ def _workbook(content: bytes, path: PurePath, mapping: Mapping[str, str]) -> Ite
         name: [[str(cell).strip() for cell in row] for row in rows[:HEADER_WITHIN]]
         for name, rows in grids.items()
     }
-    found = {name: one for name, top in tops.items() if (one := _find_header(top, mapping)) and one[0][0]}
+    headed = {name: one for name, top in tops.items() if (one := _find_header(top, mapping))}
+    # A sheet of notes can name the columns too, but has no ages under them.
+    found = {name: one for name, one in headed.items() if one[0][0] or len(grids) == 1}
     if not found:
         likely = _likely_header([row for top in tops.values() for row in top])
         raise NotATable(
@@ -251,7 +262,7 @@ def _workbook(content: bytes, path: PurePath, mapping: Mapping[str, str]) -> Ite
     for name, rows in grids.items():
         if name in found:
             _, at, header = found[name]
-            body = pd.DataFrame(rows[at + 1 :], index=range(at + 2, len(rows) + 1), dtype=object)
+            body = pd.DataFrame(rows[at + 1 :], range(at + 2, len(rows) + 1), range(len(header)), object)
             yield Sheet(f"{path}, sheet {name!r}", header, body, _title(tops[name][:at]), name)
         elif sum(isinstance(cell, float) for row in rows[:HEADER_WITHIN] for cell in row) > 30:
             warnings.warn(

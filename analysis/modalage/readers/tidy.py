@@ -76,7 +76,7 @@ def _kind(sheet: Sheet, columns: Columns, about: About, mapping: Mapping[str, st
     """What the table holds, and its columns without those that do not serve that."""
     names = {"".join(words(name)) for name in sheet.header}
     by_cohort = names & {"cohort", "birthcohort", "birthyear", "yearofbirth"} and ("year", "") not in columns
-    if by_cohort or (about.quantity == "cohort" and (about.hmd or "cohort" in sheet.title.lower())):
+    if by_cohort or re.search(r"^(?!.*period).*cohort (life )?table", sheet.title, re.I | re.S):
         raise NotATable(f"{sheet.place}: {REFUSALS['cohort']}")
     if about.hmd and about.quantity in REFUSALS:
         raise NotATable(f"{sheet.place}: {REFUSALS[about.quantity]}")
@@ -126,7 +126,8 @@ def _data_rows(sheet: Sheet, columns: Columns) -> pd.DataFrame:
     def where(test: Any) -> Array:
         return np.array([bool(test(label)) for label in ages], bool)[codes]
 
-    skip = where(lambda label: label == cells.text(sheet.header[age]) or _SUMMARY.fullmatch(label))
+    heading = cells.text(sheet.header[age])
+    skip = where(lambda label: (label == heading and not label.isdigit()) or _SUMMARY.fullmatch(label))
     if (unknown := where(_UNKNOWN.fullmatch)).any():
         note(f"{sheet.at(body.index[int(unknown.argmax())])}: left out {unknown.sum()} row(s) of unknown age")
     skip |= unknown
