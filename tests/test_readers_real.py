@@ -7,6 +7,7 @@ import pytest
 from modalage import DataWarning, InputError, estimate, read
 from modalage.readers import read_populations
 from modalage.readers.populations import NAMES, code_of
+from modalage.tables import SEXES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -96,3 +97,14 @@ def test_the_2011_vintage(reference_data, code):
     printed["age"] = printed.age.str.rstrip("+").astype(int)
     printed.loc[printed.exposure == 0, "deaths"] = 0
     pd.testing.assert_frame_equal(rows[printed.columns], printed)
+
+
+def test_life_tables_of_each_sex(reference_data):
+    paths = {
+        sex: reference_data / "hmd-life-tables" / f"POL.{letter}ltper_1x1.txt"
+        for letter, sex in zip("fmb", SEXES, strict=True)
+    }
+    tables = read(*paths.values())
+    for sex, path in paths.items():
+        printed = plain(path).iloc[:, 2:]
+        np.testing.assert_allclose(tables.select("POL", sex).to_frame()[printed.columns], printed)
