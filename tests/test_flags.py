@@ -64,6 +64,14 @@ def test_heaping_is_flagged_by_every_kind_of_method():
     assert "heaping" in modalage.fit(modalage.life_table(altered(deaths), old_age="raw")).flags
 
 
+def test_a_stray_spike_is_flagged_where_it_becomes_the_mode():
+    rows = modalage.estimate(
+        altered(np.where(AGE == 62, 4500, DEATHS) / 300, EXPOSURE / 300), ["kannisto", "pspline"]
+    )
+    assert rows["mode"].tolist() == approx([62.5, 85], abs=0.6)
+    assert rows["flags"].tolist() == ["rival-peak", ""]
+
+
 def test_two_peaks():
     fit = modalage.fit(expected_counts(TwoPeaks(), 100_000))
     assert fit.mode == approx(88, abs=0.3)

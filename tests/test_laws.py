@@ -129,5 +129,5 @@ def test_intervals_cover_the_truth(method, noise):
     truth = TRUTHS[method]
     estimates = modalage.estimate(draw_counts(truth, 100_000, 300, noise), method)
     assert 0.88 <= score(estimates, truth.mode)["coverage"] <= 0.99
-    spread = truth.sd_above_mode
-    assert 0.88 <= estimates.eval("sd_above_mode_low < @spread < sd_above_mode_high").mean() <= 0.99
+    covers = estimates.eval("sd_above_mode_low < @truth.sd_above_mode < sd_above_mode_high")
+    assert 0.88 <= covers.mean() <= 0.99

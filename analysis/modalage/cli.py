@@ -150,8 +150,8 @@ def lifetable(sources: tuple[str, ...], columns: Any, output: Path | None, **cho
 @click.option("--output", type=FILE, required=True, help="The HTML file to write.")
 def report(sources: tuple[str, ...], columns: Any, output: Path, **options: Any) -> None:
     """Write a one-page HTML report on your data."""
-    from modalage.compendium.report import write_report
     from modalage.output import protect_inputs
+    from modalage.report import write_report
 
     protect_inputs(output, sources)
     write_report(

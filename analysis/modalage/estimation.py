@@ -164,7 +164,7 @@ def _checked(data: Counts | LifeTable, methods: Iterable[str] | None, options: O
             raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
         if isinstance(data, LifeTable) and method not in DISCRETE:
             raise InputError(
-                f"{method} needs deaths and exposures, and a life table's dx are not counts: use kannisto or ddt"
+                f"{method} needs deaths and exposures, which a life table lacks: use kannisto or ddt"
             )
     most_years = max(map(len, data.blocks))
     if "pspline2d" in methods and most_years < FEWEST_YEARS:
@@ -213,7 +213,7 @@ def difference(a: Fit | pd.DataFrame, b: Fit | pd.DataFrame) -> pd.DataFrame:
     for name in ["mode", "sd_above_mode"]:
         first, second = both[f"{name}_a"], both[f"{name}_b"]
         gap = gaps[name] = first - second
-        # Adding each side's squared reach keeps a lopsided interval lopsided (Zou and Donner's MOVER).
+        # Adding each side's squared reach keeps a lopsided interval lopsided.
         gaps[f"{name}_low"] = gap - np.hypot(first - both[f"{name}_low_a"], both[f"{name}_high_b"] - second)
         gaps[f"{name}_high"] = gap + np.hypot(both[f"{name}_high_a"] - first, second - both[f"{name}_low_b"])
     words = both["flags_a"].fillna("").astype(str) + ";" + both["flags_b"].fillna("").astype(str)

@@ -11,7 +11,7 @@ MEANINGS = {
     "rival-peak": "Another adult peak reaches 80% of the mode's height, so M could jump between the two.",
     "heaping": "Deaths at ages 50, 60, 70, 80 and 90 are off the smooth curve: ages may have been rounded.",
     "edge": "M is at an end of the data or beyond it, so the data do not show a peak there.",
-    "shock": "The year's deaths from age 60 are well off the surface, which describes the trend, not this year.",
+    "shock": "Deaths from age 60 are well off the surface, which describes the trend and not this year.",
     "interpolated": "The year has no data: its values come from the years around it.",
     "no-data": "The table has too few deaths or ages for an estimate.",
     "no-convergence": "The fit did not settle, so its numbers cannot be trusted.",

@@ -151,7 +151,7 @@ def _summarise(
     return estimates, found
 
 
-def _odd_shapes(block: Block, options: Options) -> dict[str, Array]:
+def _odd_shapes(block: Block, options: Options, raw_mode: Array | None = None) -> dict[str, Array]:
     """A law cannot bend to a second peak, nor a three-point formula see one, so ask a spline."""
     are_counts = "deaths" in block.columns
     if not are_counts:
@@ -162,13 +162,16 @@ def _odd_shapes(block: Block, options: Options) -> dict[str, Array]:
         return {}
     cells = cells.take(rows)
     smooth = Options(mode_from=options.mode_from).splines(cells)
-    found = flags.shape_flags(cells, smooth.fitted, smooth.curve._peaks(options.mode_from), are_counts)
+    peaks = smooth.curve._peaks(options.mode_from)
+    found = flags.shape_flags(cells, smooth.fitted, peaks, are_counts)
+    if raw_mode is not None:  # in a ragged table the highest age can be a stray spike, far from the heap
+        found["rival-peak"] |= np.abs(raw_mode[rows] - peaks.mode[:, 0]) > 10
     return {word: scatter(raised, rows, False) for word, raised in found.items()}
 
 
 def _read_off(block: Block, method: str, options: Options) -> Fit:
     """Kannisto's formula or DDT, on a life table."""
-    odd, start = _odd_shapes(block, options), _first_age(block)
+    start = _first_age(block)
     table = block.take(ages=block.age >= start)
     if "deaths" in table.columns:
         table = life_table(Counts((table,)), old_age="raw").blocks[0]
@@ -204,5 +207,5 @@ def _read_off(block: Block, method: str, options: Options) -> Fit:
     estimates.setdefault("density_at_mode", at_mode(table["dx"] / table.n) / table["lx"][:, 0])
     estimates["first_age"] = part.age[0] + 0 * mode
     estimates["last_age"] = (table.age + table.n - 1)[keep & closed][-1] + 0 * mode
-    found = odd | {"edge": edge, "no-data": np.isnan(mode)}
+    found = _odd_shapes(block, options, mode) | {"edge": edge, "no-data": np.isnan(mode)}
     return Fit(method, age_at, table, start, rates, estimates, found, nothing, _tests=tests)

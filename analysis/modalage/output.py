@@ -39,8 +39,8 @@ def life_table_rows(data: Any, population: Any, sex: Any, years: Any) -> pd.Data
     return rows
 
 
-def write_csv(table: pd.DataFrame, output: Path | None) -> None:
-    """Write a table to a file or to standard output, with text that no spreadsheet takes for a formula."""
+def as_csv(table: pd.DataFrame) -> bytes:
+    """A table as CSV, with text that no spreadsheet takes for a formula."""
     table = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
         risky = [
@@ -50,7 +50,12 @@ def write_csv(table: pd.DataFrame, output: Path | None) -> None:
         ]
         if risky:
             table[name] = table[name].astype(object).replace({text: f"'{text}" for text in risky})
-    content = table.to_csv(index=False, lineterminator="\n").encode()
+    return table.to_csv(index=False, lineterminator="\n").encode()
+
+
+def write_csv(table: pd.DataFrame, output: Path | None) -> None:
+    """Write a table to a file or to standard output."""
+    content = as_csv(table)
     if output and (output.is_file() or not output.exists()):
         write_atomically(output.resolve(), content)
     elif output:  # a device or a pipe, which must not be replaced

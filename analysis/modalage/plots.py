@@ -2,12 +2,13 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.axes import Axes
+import pandas as pd
 from matplotlib.figure import Figure
 
 from modalage.result import Fit
 
-OBSERVED, FITTED, FLAGGED = "#777777", "#0072B2", "#D55E00"
+OBSERVED, FITTED, MODE = "#777777", "#0072B2", "#D55E00"
+MEASURES = {"mode": "M (years)", "sd_above_mode": "SD(M+) (years)"}
 
 
 def _title(figure: Figure, *parts: str) -> None:
@@ -19,9 +20,9 @@ def table(fit: Fit, row: int) -> Figure:
     data, estimate = fit._data, fit.to_frame().iloc[row]
     shown = np.isfinite(data.n) & (data.age >= fit._start)
     middle = (data.age + data.n / 2 - fit._shift)[shown]
-    ages = np.arange(fit._start, middle[-1], 0.1)
+    ages = np.arange(fit._start, max(middle[-1], 110), 0.1)
     hazard, density = (np.atleast_2d(curve(ages))[row] for curve in (fit.hazard, fit.density))
-    on_curve = ages >= np.nan_to_num(fit._column("first_age")[row]) - fit._shift
+    on_curve = (ages >= fit._column("first_age")[row]) & (ages <= fit._column("last_age")[row] + 0.5)
 
     panels = ["rates", "density"] if fit._fitted is None else ["rates", "residuals", "density"]
     figure, axes = plt.subplot_mosaic([panels], figsize=(3.3 * len(panels), 3.5), layout="constrained")
@@ -40,14 +41,12 @@ def table(fit: Fit, row: int) -> Figure:
     axes["density"].plot(ages, density, color=FITTED)
     axes["density"].set(ylim=(0, None), ylabel="Share of deaths per year of age")
     if np.isfinite(estimate["mode"]):
-        axes["density"].axvline(estimate["mode"], color=FLAGGED, linewidth=1)
+        axes["density"].axvline(estimate["mode"], color=MODE, linewidth=1)
         label = f"M = {estimate['mode']:.1f}"
         if np.isfinite(estimate["mode_low"]):
-            axes["density"].axvspan(
-                estimate["mode_low"], estimate["mode_high"], color=FLAGGED, alpha=0.2, lw=0
-            )
+            axes["density"].axvspan(estimate["mode_low"], estimate["mode_high"], color=MODE, alpha=0.2, lw=0)
             label += f"\n({estimate['mode_low']:.1f} to {estimate['mode_high']:.1f})"
-        axes["density"].text(0.04, 0.96, label, transform=axes["density"].transAxes, va="top", color=FLAGGED)
+        axes["density"].text(0.04, 0.96, label, transform=axes["density"].transAxes, va="top", color=MODE)
     for panel in axes.values():
         panel.set_xlabel("Age (years)")
     years = np.unique([data.year[row], data.last_year[row]])
@@ -63,25 +62,22 @@ def table(fit: Fit, row: int) -> Figure:
     return figure
 
 
-def trend(fit: Fit) -> Figure:
-    """M over time, and SD(M+) if the method gives it."""
-    rows = fit.to_frame()
-    measures = {"mode": "M (years)", "sd_above_mode": "SD(M+) (years)"}
-    if rows["sd_above_mode"].isna().all():
-        del measures["sd_above_mode"]
-    figure = plt.figure(figsize=(4.5 * len(measures), 3.5), layout="constrained")
+def trend(rows: pd.DataFrame, measures: dict[str, str] = MEASURES, colour: str = FITTED) -> Figure:
+    """Estimates over time, with their intervals and flags. A measure that the method lacks is left out."""
+    names = [name for name in measures if name == "mode" or rows[name].notna().any()]
+    figure, axes = plt.subplots(1, len(names), figsize=(9.9, 3.3), squeeze=False, layout="constrained")
     year, flagged = (rows["year"] + rows["last_year"]) / 2, rows["flags"] != ""
-    for place, (name, label) in enumerate(measures.items(), start=1):
-        panel: Axes = figure.add_subplot(1, len(measures), place)
-        panel.plot(year, rows[name], color=FITTED)
+    for panel, name in zip(axes[0], names, strict=True):
+        panel.plot(year, rows[name], color=colour)
         if rows[f"{name}_low"].notna().any():
             low, high = rows[f"{name}_low"], rows[f"{name}_high"]
-            panel.fill_between(year, low, high, color=FITTED, alpha=0.2, lw=0, label="95% interval")
+            panel.fill_between(year, low, high, color=colour, alpha=0.2, lw=0, label="95% interval")
         if flagged.any():
-            panel.plot(year[flagged], rows[name][flagged], "x", color=FLAGGED, label="flagged")
-        panel.set(xlabel="Year", ylabel=label)
+            panel.plot(year[flagged], rows[name][flagged], "x", color="black", label="flagged")
+        panel.set(xlabel="Year", ylabel=measures[name])
         panel.locator_params(axis="x", integer=True, nbins=6)
-    if figure.axes[0].get_legend_handles_labels()[0]:
-        figure.axes[0].legend(frameon=False)
-    _title(figure, fit._data.population, fit._data.sex, fit.method)
+    if axes[0, 0].get_legend_handles_labels()[0]:
+        axes[0, 0].legend(frameon=False)
+    if "population" in rows:
+        _title(figure, *rows.iloc[0][["population", "sex", "method"]])
     return figure

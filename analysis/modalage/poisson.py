@@ -136,7 +136,7 @@ def linearise(cells: Cells, log_hazard: Array, derivatives: Array) -> tuple[Arra
     expected = cells.expected(log_hazard)
     if cells.groups is None:
         return expected, derivatives
-    # The composite link of Thompson and Baker: a group's deaths are the sum of its single ages'.
+    # A composite link: a group's deaths are the sum of its single ages'.
     fitted = cells.total(expected)
     return fitted, cells.groups @ (expected[..., None] * derivatives) / (fitted + ~cells.used)[..., None]
 

@@ -118,7 +118,7 @@ class Fit(Distribution):
         return cells.assign(residual=np.sign(d - m) * np.sqrt(squared.clip(lower=0))).reset_index(drop=True)
 
     def conditions(self) -> pd.DataFrame:
-        """DDT's curves by age group: ``deaths``, ``ageing`` and ``rates``, and the ``curvature`` of deaths."""
+        """DDT's curves by age: ``deaths``, ``ageing`` and ``rates``, and the ``curvature`` of deaths."""
         return self._by_age(self._derivative_tests.conditions).dropna(subset="deaths").reset_index(drop=True)
 
     def candidates(self) -> pd.DataFrame:
@@ -140,7 +140,7 @@ class Fit(Distribution):
         from modalage import plots
 
         if year is None:
-            return plots.trend(self) if self._shape else plots.table(self, 0)
+            return plots.trend(self.to_frame()) if self._shape else plots.table(self, 0)
         if year not in self._data.year:
             raise InputError(f"no table starts in {year}: this fit has {self.years[0]} to {self.years[-1]}")
         return plots.table(self, int(np.argmax(self._data.year == year)))

@@ -1,4 +1,4 @@
-"""Poisson P-splines over age and year (Currie et al. 2006; Ouellette and Bourbeau 2011).
+"""Poisson P-splines over age and year (Ouellette and Bourbeau 2011).
 
 The log hazard is Ba A By', for a matrix A of coefficients. The Kronecker design matrix is never formed, and
 the information matrix is kept as a band.
@@ -95,7 +95,7 @@ class Surface:
         return step, step @ slope, factor
 
     def dimension(self, point: Point, lambdas: Array, factor: Array) -> float:
-        """The trace of the hat matrix. It is the slope of log det(sF + P) at s = 1, which needs no inverse."""
+        """The trace of the hat matrix: the slope of log det(sF + P) at s = 1, which needs no inverse."""
         h = 1e-5
         return 2 * np.log(self.factor(point.F * (1 + h), lambdas)[0] / factor[0]).sum() / np.log1p(h)
 
