@@ -1,0 +1,41 @@
+# %% [markdown]
+# # Gallery
+#
+# Every figure and table of the five papers, as recomputed here. Each card leads to the chapter that explains
+# it. Those of Canudas-Romo follow the working paper, which differs from the article of 2008.
+
+# %% tags=["remove-input"]
+import re
+
+import pandas as pd
+from IPython.display import Markdown, display
+
+from modalage.compendium import late
+from modalage.files import sources
+
+PAPERS = {
+    "horiuchi2013": "Horiuchi et al. (2013)",
+    "canudas2008": "Canudas-Romo (2008)",
+    "ouellette2011": "Ouellette and Bourbeau (2011): compression and shift",
+    "ouellette2011surfaces": "Ouellette and Bourbeau (2011): surfaces",
+    "vazquez2024": "Vazquez-Castillo et al. (2024)",
+}
+facts = late.facts()
+
+
+def card(id: str) -> str:
+    kind, number = facts[id]["kind"], re.sub(r".*-(fig|tab)", "", id)
+    alt = facts[id]["alt"].replace('"', "'").replace("\\", "")
+    image = f'```{{image}} {late.link(id)}\n:alt: "{alt}"\n:width: 300px\n```\n' if kind == "figure" else ""
+    opening = re.split(r"(?<=[a-z)$\d]\.) (?=[A-Z$])", facts[id]["caption"])[0]
+    return f":::{{grid-item-card}}\n{image}\n{{ref}}`{kind.capitalize()} {number} <{id}>`. {opening}\n:::"
+
+
+ids = pd.read_csv(sources() / "data/exhibits.csv")["id"]
+for paper, title in PAPERS.items():
+    cards = "\n\n".join(card(id) for id in ids if id.startswith(f"{paper}-"))
+    display(
+        Markdown(
+            f"## {title}\n\n::::{{grid}} 1 2 2 2\n:gutter: 2\n:class-container: gallery\n\n{cards}\n::::"
+        )
+    )
