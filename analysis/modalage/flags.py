@@ -43,7 +43,7 @@ def surface_flags(cells: Cells, fitted: Array) -> dict[str, Array]:
     """The years that a surface does not describe."""
     return {
         "shock": _off_the_fit(cells, fitted, cells.age >= 60, 0.05),
-        "interpolated": ~cells.used.any(axis=1),
+        "interpolated": cells.used.sum(axis=1) == 0,
     }
 
 

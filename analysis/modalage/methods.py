@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from numbers import Real
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from modalage.tables import Array, Block, Span, within
 DISCRETE = ("kannisto", "ddt")
 METHODS = ("pspline", "pspline2d", *DISCRETE, *LAWS)
 FIRST_AGE, FIRST_AGE_OF_LAWS = 10, 60
+NUMBER = int | float | np.integer
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,12 @@ class Options:
                 raise InputError(f"{name} must be one of {', '.join(valid)}, not {getattr(self, name)!r}")
         lambdas = [] if self.lambdas is None else np.ravel(self.lambdas).tolist()
         if len(lambdas) > 2 or not all(
-            isinstance(value, Real) and 1e-8 <= value <= 1e12 for value in lambdas
+            isinstance(value, NUMBER) and 1e-8 <= value <= 1e12 for value in lambdas
         ):
             raise InputError(f"lambda must be one or two numbers from 1e-8 to 1e12, not {self.lambdas!r}")
         for name, lowest in {"min_deaths": 0, "mode_from": 0, "knot_spacing": 1}.items():
             value = getattr(self, name)
-            if value is not None and not (isinstance(value, Real) and lowest <= value < np.inf):
+            if value is not None and not (isinstance(value, NUMBER) and lowest <= value < np.inf):
                 raise InputError(f"{name} must be a number, at least {lowest}, not {value!r}")
 
     def cells(self, block: Block, first_age: int) -> Cells:
@@ -71,7 +71,7 @@ def fit_block(block: Block, method: str, options: Options) -> Fit:
 
 def _first_age(block: Block) -> float:
     """The age that survival and density are conditional on."""
-    return float(block.age[min(np.searchsorted(block.age, FIRST_AGE), len(block.age) - 1)])
+    return float(np.min(block.age, where=block.age >= FIRST_AGE, initial=block.age[-1]))
 
 
 def _fit_curve(block: Block, method: str, options: Options) -> Fit:
@@ -123,7 +123,7 @@ def _summarise(
     found["no-convergence"] = ~smooth.converged
     if isinstance(curve, Spline):
         found |= flags.shape_flags(cells, smooth.fitted, peaks, are_counts=True)
-        for row in np.flatnonzero(found["rival-peak"] & smooth.converged):
+        for row in np.flatnonzero(found["rival-peak"] & smooth.converged).tolist():
             bounds[row] = intervals.by_drawing(smooth, row, options.mode_from, options.tail)
     bounds[peaks.at_end | ~smooth.converged] = np.nan
 

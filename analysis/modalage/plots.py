@@ -1,5 +1,7 @@
 """The standard pictures of a fit."""
 
+from typing import Any
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -24,7 +26,7 @@ def table(fit: Fit, row: int) -> Figure:
     hazard, density = (np.atleast_2d(curve(ages))[row] for curve in (fit.hazard, fit.density))
     on_curve = (ages >= fit._column("first_age")[row]) & (ages <= fit._column("last_age")[row] + 0.5)
 
-    panels = ["rates", "density"] if fit._fitted is None else ["rates", "residuals", "density"]
+    panels: Any = ["rates", "density"] if fit._fitted is None else ["rates", "residuals", "density"]
     figure, axes = plt.subplot_mosaic([panels], figsize=(3.3 * len(panels), 3.5), layout="constrained")
     rates = np.where(fit._rates[row] > 0, fit._rates[row], np.nan)[shown]
     axes["rates"].plot(middle, rates, ".", color=OBSERVED, markersize=4, label="observed")

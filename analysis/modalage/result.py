@@ -105,7 +105,7 @@ class Fit(Distribution):
         """The fitted law, with its parameters. It runs from birth, on exact ages whatever `age_at` is."""
         if not isinstance(self._curve, Senescent):
             raise AttributeError(f"this {self.method} fit has no law")
-        own = {name: self._each(scatter(values, self._rows)) for name, values in self._curve._p.items()}
+        own: Any = {name: self._each(scatter(values, self._rows)) for name, values in self._curve._p.items()}
         return type(self._curve)(**own)
 
     def residuals(self) -> pd.DataFrame:

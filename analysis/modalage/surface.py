@@ -190,8 +190,8 @@ def fit_surface(
     last = cells.last[:, None] + 0.5
     left, width, segments = knots(cells.x[0], last.max(), spacing)
     year_left, year_width, year_segments = knots(year.min(), year.max(), spacing)
-    by_year = basis(year, year_left, year_width, year_segments + 3)
-    surface = Surface(cells, basis(cells.x, left, width, segments + 3), by_year)
+    by_year = basis(year, year_left, year_width, int(year_segments) + 3)
+    surface = Surface(cells, basis(cells.x, left, width, int(segments) + 3), by_year)
 
     price = float(price_of_dimension(criterion, cells.used.sum()))
     if lambdas is None:

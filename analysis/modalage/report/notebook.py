@@ -89,15 +89,12 @@ for population, sex in list(series)[:MOST_SECTIONS]:
         trend = plots.trend(rows, colour=colour(sex))
         parts.figure(trend, "Estimates by year.")
 
-    if sex == "male" and (women := series.get((population, "female"))) is not None:
-        keys = ["year", "last_year"]
-        gap = (
-            modalage.difference(women, rows).dropna(subset="mode") if len(women.merge(rows, on=keys)) else []
-        )
-        if len(gap):
-            parts.text(f"{label(population)}: women minus men", "h2")
-            last = gap.iloc[-1]
-            parts.text(f"The gap in M{parts.when(last)} is {parts.with_interval(last, 'mode')} years.")
+    women = series.get((population, "female"), rows[:0]).dropna(subset="mode")
+    if sex == "male" and len(women.merge(rows.dropna(subset="mode"), on=["year", "last_year"])):
+        gap = modalage.difference(women, rows.dropna(subset="mode"))
+        last = gap.iloc[-1]
+        parts.text(f"{label(population)}: women minus men", "h2")
+        parts.text(f"The gap in M{parts.when(last)} is {parts.with_interval(last, 'mode')} years.")
         if len(gap) > 1:
             drawing = plots.trend(gap, {"mode": "Gap in M (years)"}, colour("M"))
             parts.figure(drawing, "The women's M minus the men's, by year.")
