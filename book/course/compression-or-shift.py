@@ -80,8 +80,8 @@ right.legend()
 plt.show()
 
 # %% [markdown]
-# Caption: A shift lowers the hazard by the same share at every age. Compression lowers it most at the younger
-# ages, and in this example even raises it at the oldest.
+# Caption: Under Gompertz's law, a shift lowers the hazard by the same share at every age. Compression lowers
+# it most at the younger ages, and in this example even raises it at the oldest.
 #
 # Alt: Three hills of deaths: the original, one of the same shape further right, and one taller and narrower.
 # Their log hazards are two parallel lines and a steeper one.
@@ -96,19 +96,18 @@ rng = np.random.default_rng(seed)
 
 def simulate(law, runs=1):
     """Counts for a country with 25,000 births a year. Each run is labelled as a year."""
-    cells = pd.DataFrame(
-        [(1901 + run, age) for run in range(runs) for age in range(40, 100)], columns=["year", "age"]
-    )
+    pairs = [(1901 + run, age) for run in range(runs) for age in range(40, 100)]
+    cells = pd.DataFrame(pairs, columns=["year", "age"])
     cells["exposure"] = 25_000 * law.survival(cells.age + 0.5)
     cells["deaths"] = rng.poisson(cells.exposure * law.hazard(cells.age + 0.5))
     return modalage.read(cells.assign(n=1))  # n: each row is one year of age wide
 
 
-found = pd.DataFrame(columns=["true M", "estimated M", "true SD(M+)", "estimated SD(M+)"], dtype=float)
+found = pd.DataFrame(columns=["true M", "fitted M", "true SD(M+)", "fitted SD(M+)"])
 for name, law in laws.items():
     fit = modalage.fit(simulate(law))
     found.loc[name] = law.mode, fit.mode, law.sd_above_mode, fit.sd_above_mode
-found.round(2)
+found.astype(float).round(2)
 
 # %% [markdown]
 # We could. $M$ rises alike in both futures, and SD(M+) separates them. The estimates are this close because a
@@ -129,7 +128,9 @@ densities = fits.density(ages)  # a row for each year
 fig, ax = plt.subplots()
 for row in np.linspace(0, len(fits.years) - 1, 3).astype(int):
     ax.plot(ages, densities[row], label=fits.years[row])
-ax.set(xlabel="Age (years)", ylabel="Share who die per year of age", title=f"Denmark, {sex}s")
+ax.set(
+    xlabel="Age (years)", ylabel="Share who die per year of age", title=f"Denmark, {sex}s"
+)
 ax.legend()
 plt.show()
 
@@ -143,7 +144,7 @@ titles = {
     for year, mode, spread in zip(fits.years, fits.mode, fits.sd_above_mode, strict=True)
 }
 panels = [Panel("Density of deaths", densities, densities[0])]
-show(fig, "course-years", interactive=slider(ages, panels, titles, "Year: ", start=len(titles) - 1))
+show(fig, interactive=slider(ages, panels, titles, "Year: ", start=len(titles) - 1))
 
 # %% [markdown] tags=["book-only"]
 # Caption: The deaths of Danish men, {{ years[0] }} to {{ years[1] }}, as a share of those who reach age 10.
@@ -215,15 +216,16 @@ print(f"{correlation:.2f}")
 # ### Exercise 2: Another measure
 #
 # `fit.shortest_interval(0.5)` gives the first age and the length of the shortest span of ages that holds half
-# of all deaths. Compute it for each sex in 1974-78 and in 2008-12, pooling the years as in lesson 2. Does it
-# tell the same story as SD(M+)?
+# of all deaths. Compute it for each sex in 1974-78 and in 2008-12, adding up each period's years with
+# `.pool_years()`. Does it tell the same story as SD(M+)?
 
 # %% tags=["solution"]
 spans = pd.DataFrame(dtype=float)
 for name in ["female", "male"]:
     for first in [1974, 2008]:
-        pooled = modalage.load_sample().select(sex=name, years=(first, first + 4)).pool_years()
-        spans.loc[name, f"{first}-{first + 4}"] = modalage.fit(pooled).shortest_interval(0.5)[1]
+        period = modalage.load_sample().select(sex=name, years=(first, first + 4))
+        start, length = modalage.fit(period.pool_years()).shortest_interval(0.5)
+        spans.loc[name, f"{first}-{first + 4}"] = length
 spans.round(1)
 
 # %% [markdown] tags=["solution"]
@@ -241,10 +243,9 @@ spans.round(1)
 at = pd.Index([65, 75, 85, 95], name="age")
 falls = pd.DataFrame(index=at)
 for name in ["female", "male"]:
-    early, late = (
-        modalage.fit(modalage.load_sample().select(sex=name, years=period).pool_years()).hazard(at)
-        for period in [(1974, 1978), (2008, 2012)]
-    )
+    own = modalage.load_sample().select(sex=name)
+    early = modalage.fit(own.select(years=(1974, 1978)).pool_years()).hazard(at)
+    late = modalage.fit(own.select(years=(2008, 2012)).pool_years()).hazard(at)
     falls[f"{name}s: fall (%)"] = 100 * (1 - late / early)
 falls.round()
 

@@ -64,7 +64,8 @@ import modalage
 
 # %%
 law = modalage.Gompertz(mode=85, b=0.1)
-print(f"a = {law.a:.7f}, hazard at M = {law.hazard(85):.3f}, share alive at M = {law.survival(85):.3f}")
+print(f"a = {law.a:.7f}")
+print(f"at M: hazard {law.hazard(85):.3f}, share alive {law.survival(85):.3f}")
 
 # %% [markdown]
 # ## The Gompertz shift
@@ -93,12 +94,15 @@ from modalage.compendium import show  # noqa: E402
 stops = np.arange(75, 96)
 family = modalage.Gompertz(mode=stops, b=0.1)
 hazards, densities = family.hazard(x[::2]), family.density(x[::2])
-panels = [Panel("Hazard", hazards, hazards[0], log=True), Panel("Density of deaths", densities, densities[0])]
+panels = [
+    Panel("Hazard", hazards, hazards[0], log=True),
+    Panel("Density of deaths", densities, densities[0]),
+]
 titles = {
     f"{mode}": f"Hazard: {a / family.a[0]:.0%} of the grey one"
     for mode, a in zip(stops, family.a, strict=True)
 }
-show(fig, "course-shift", interactive=slider(x[::2], panels, titles, "M = ", start=7))
+show(fig, interactive=slider(x[::2], panels, titles, "M = ", start=7))
 
 # %% [markdown] tags=["book-only"]
 # Caption: Gompertz's law with $b$ = 0.1 as $M$ goes from 75 to 95. On the web, drag the slider; the grey
@@ -131,25 +135,24 @@ show(fig, "course-shift", interactive=slider(x[::2], panels, titles, "M = ", sta
 # ## Simulated data: why M is the better parameter
 #
 # We draw 100 sets of deaths from `law`, each for a country with 10,000 births a year, and fit Gompertz's law
-# to each. `modalage.read` takes a data frame of counts; we label the runs as if they were years, and `n` says
-# that each row is one year of age wide.
+# to each by finding the parameters with the least deviance. `modalage.read` takes a data frame of counts; we
+# label the runs as if they were years, and `n` says that each row is one year of age wide.
 
 # %%
 rng = np.random.default_rng(seed)
-runs = pd.DataFrame(
-    [(run, age) for run in range(1901, 2001) for age in range(60, 100)], columns=["year", "age"]
-)
+cells = [(run, age) for run in range(1901, 2001) for age in range(60, 100)]
+runs = pd.DataFrame(cells, columns=["year", "age"])
 runs["exposure"] = 10_000 * law.survival(runs.age + 0.5)
 runs["deaths"] = rng.poisson(runs.exposure * law.hazard(runs.age + 0.5))
 
 fitted = modalage.fit(modalage.read(runs.assign(n=1)), "gompertz").law
 a, b, M = fitted.a, fitted.parameters["b"], fitted.mode
 
-fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.4), sharey=True, layout="constrained")
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.4), layout="constrained")
 left.plot(1e6 * a, b, ".")
-left.set(xlabel="Estimate of $a$ (per million person-years)", ylabel="Estimate of $b$ (per year)")
+left.set(xlabel="Estimate of $a$ (per million)", ylabel="Estimate of $b$ (per year)")
 right.plot(M, b, ".")
-right.set(xlabel="Estimate of $M$ (years)")
+right.set(xlabel="Estimate of $M$ (years)", ylabel="Estimate of $b$ (per year)")
 plt.show()
 
 # %% [markdown]
@@ -245,10 +248,11 @@ for c in [0, 0.001, 0.005, 0.01]:
 # estimate of $M$ depends more on that choice? Why?
 
 # %% tags=["solution"]
-by_start = pd.DataFrame(columns=["gompertz", "pspline"], dtype=float).rename_axis("first age")
+by_start = pd.DataFrame(columns=["gompertz", "pspline"], dtype=float)
 for first in [10, 40, 60, 75]:
-    by_start.loc[first] = [modalage.fit(counts, method, ages=(first, 97)).mode for method in by_start]
-by_start.round(1)
+    for method in by_start:
+        by_start.loc[first, method] = modalage.fit(counts, method, ages=(first, 97)).mode
+by_start.rename_axis("first age").round(1)
 
 # %% [markdown] tags=["solution"]
 # Gompertz's $M$ ranges over {{ np.ptp(by_start.gompertz):.1f }} years and the P-spline's over

@@ -77,10 +77,10 @@ def build_table(mx):
 # three common averages.
 #
 # - The **mean** is the {term}`life expectancy` at birth, $e_0$. Those who die at age $x$ have lived about
-#   $x + 1/2$ years, so $e_0 = \sum_x (x + 1/2) \, d_x$.
+#   $x + 1/2$ years, so $e_0$ is the sum of $(x + 1/2) \, d_x$ over all ages.
 # - The **median** is the age by which half of the cohort have died, where $l_x$ falls to $1/2$.
-# - The **mode** is the age at which most die. Infancy often has a peak of its own, so we look from age 40 on.
-#   This adult mode is the {term}`modal age at death`, $M$, the subject of this book.
+# - The **mode** is the age with the most deaths. Infancy often has a peak of its own, so we look from age 40
+#   on. This adult mode is the {term}`modal age at death`, $M$, the subject of this book.
 #
 # Two details. In the open group people live on for $1 / m_x$ years on average, not half a year, because the
 # rate is deaths over time lived. And we put the mode in the middle of its year of age.
@@ -130,7 +130,7 @@ for q in invented.qx:
 # %%
 def mark_averages(ax, table):
     for (name, age), style in zip(averages(table).items(), [":", "--", "-"], strict=True):
-        ax.axvline(age, color="black", linestyle=style, linewidth=1, label=f"{name}: {age:.1f}")
+        ax.axvline(age, color="black", ls=style, lw=1, label=f"{name}: {age:.1f}")
 
 
 fig, ax = plt.subplots()
@@ -168,7 +168,8 @@ closed = denmark.iloc[:-1]  # the open group is wider than a year, so we do not 
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.6), layout="constrained")
 left.semilogy(closed.index + 0.5, closed.mx.where(closed.mx > 0), ".")
-left.set(xlabel="Age (years)", ylabel="Death rate (per person-year)", title=f"Denmark, {sex}s, {year}")
+left.set(xlabel="Age (years)", ylabel="Death rate (per person-year)")
+left.set_title(f"Denmark, {sex}s, {year}")
 right.plot(closed.index + 0.5, closed.dx)
 mark_averages(right, denmark)
 right.set(xlabel="Age (years)", ylabel="Share who die at each age")
@@ -195,8 +196,9 @@ plt.show()
 
 # %%
 table = modalage.life_table(counts)
-print(f"mean:   ours {averages(denmark)['mean']:.2f}, modalage {table.expectancy().ex.item():.2f}")
-print(f"median: ours {averages(denmark)['median']:.2f}, modalage {table.median()['median'].item():.2f}")
+ours = averages(denmark)
+print(f"mean:   ours {ours['mean']:.2f}, modalage {table.expectancy().ex[0]:.2f}")
+print(f"median: ours {ours['median']:.2f}, modalage {table.median()['median'][0]:.2f}")
 
 # %% [markdown]
 # And the mode? Look again at the jagged top of the Danish hill. Would you trust its highest point? That is
@@ -215,7 +217,9 @@ scenarios = {
     "young saved": np.where(ages < 40, rates / 10, rates),
     "old saved": np.where(ages >= 70, rates / 2, rates),
 }
-changed = pd.DataFrame({name: averages(build_table(mx)) for name, mx in scenarios.items()})
+changed = pd.DataFrame(
+    {name: averages(build_table(mx)) for name, mx in scenarios.items()}
+)
 changed.round(1)
 
 # %% [markdown] tags=["solution"]

@@ -93,7 +93,8 @@ plt.show()
 
 # %%
 def deviance(deaths, fitted):
-    return 2 * np.sum(xlogy(deaths, deaths / fitted) - (deaths - fitted))  # xlogy(0, 0) is 0
+    # xlogy(a, b) is a log(b), and is 0 where there are no deaths
+    return 2 * np.sum(xlogy(deaths, deaths / fitted) - (deaths - fitted))
 
 
 # %% [markdown]
@@ -142,7 +143,8 @@ def pspline(deaths, exposure, lam):
         theta = np.linalg.solve(BW @ B + lam * P, BW @ z)
         log_mu, previous = B @ theta, log_mu
         if np.abs(log_mu - previous).max() < 1e-6:
-            return theta, deviance(deaths, fitted), np.trace(np.linalg.solve(BW @ B + lam * P, BW @ B))
+            ed = np.trace(np.linalg.solve(BW @ B + lam * P, BW @ B))
+            return theta, deviance(deaths, fitted), ed
     raise RuntimeError("the fit did not settle: try a larger lambda")
 
 
@@ -185,7 +187,7 @@ rng = np.random.default_rng(seed)
 exposure = 3000 * truth.survival(x)
 deaths = rng.poisson(exposure * truth.hazard(x))
 
-thetas = {power: pspline(deaths, exposure, 10.0**power)[0] for power in [-3, 3, 6]}  # lambda = 10**power
+thetas = {power: pspline(deaths, exposure, 10.0**power)[0] for power in [-3, 3, 6]}
 
 # %% tags=["hide-input", "remove-output"]
 observed = deaths / 3000 / truth.survival(10)  # as a share of those who reach age 10
@@ -214,8 +216,11 @@ panels = [
     Panel("Death rate", hazards, deaths / exposure, dots=True, log=True),
     Panel("Density of deaths", densities, observed, dots=True),
 ]
-titles = {label: f"M = {mode(theta):.1f} (the truth is {truth.mode:.1f})" for label, theta in stops.items()}
-show(fig, "course-lambda", interactive=slider(x, panels, titles, "λ = "))
+titles = {
+    label: f"M = {mode(theta):.1f} (the truth is {truth.mode:.1f})"
+    for label, theta in stops.items()
+}
+show(fig, interactive=slider(x, panels, titles, "λ = "))
 
 # %% [markdown] tags=["book-only"]
 # Caption: The simulated data (grey) and the P-spline as $\lambda$ changes. On the web, drag the slider.
@@ -247,8 +252,8 @@ def search(deaths, exposure):
     rows = []
     for lam in 10 ** np.arange(-3, 6.1, 0.25):
         theta, dev, ed = pspline(deaths, exposure, lam)
-        rows.append({"lam": lam, "dev": dev, "ed": ed, "bic": dev + ed * np.log(len(x)), "M": mode(theta)})
-    return pd.DataFrame(rows)
+        rows.append([lam, mode(theta), dev, ed, dev + ed * np.log(len(x))])
+    return pd.DataFrame(rows, columns=["lam", "M", "dev", "ed", "bic"])
 
 
 tried = search(deaths, exposure)
@@ -288,8 +293,8 @@ ours = danish.loc[danish.bic.idxmin()]
 theirs = modalage.fit(counts, lambdas=ours.lam).to_frame().iloc[0]
 
 check = pd.DataFrame(index=["M", "deviance", "effective dimension", "BIC"])
-check["this lesson"] = ours[["M", "dev", "ed", "bic"]].to_numpy(float)
-check["modalage.fit"] = theirs[["mode", "deviance", "effective_dimension", "bic"]].to_numpy(float)
+check["this lesson"] = list(ours[["M", "dev", "ed", "bic"]])
+check["modalage.fit"] = list(theirs[["mode", "deviance", "effective_dimension", "bic"]])
 assert np.allclose(check["this lesson"], check["modalage.fit"], atol=0.05)
 check.round(2)
 
@@ -339,7 +344,7 @@ for name, rows in {"all": danish, "close to the best": close}.items():
 # %% tags=["solution"]
 theta, dev, ed = pspline(D, E, 1e9)
 slopes = np.diff(B @ theta)
-print(f"effective dimension {ed:.2f}, slope between {slopes.min():.4f} and {slopes.max():.4f}")
+print(f"effective dimension {ed:.2f}, slope {slopes.min():.4f} to {slopes.max():.4f}")
 
 # %% [markdown] tags=["solution"]
 # Coefficients on any straight line have second differences of zero, so every line is free of charge. The data
@@ -357,8 +362,9 @@ print(f"effective dimension {ed:.2f}, slope between {slopes.min():.4f} and {slop
 runs = rng.poisson(exposure * truth.hazard(x), size=(100, len(x)))
 smooth = np.array([mode(pspline(run, exposure, best.lam)[0]) for run in runs])
 raw = x[runs.argmax(axis=1)]
-smooth_error, raw_error = (np.sqrt(np.mean((modes - truth.mode) ** 2)) for modes in [smooth, raw])
-print(f"P-spline {smooth_error:.2f} years, age with the most deaths {raw_error:.2f} years")
+smooth_error = np.sqrt(np.mean((smooth - truth.mode) ** 2))
+raw_error = np.sqrt(np.mean((raw - truth.mode) ** 2))
+print(f"P-spline {smooth_error:.2f}, age with the most deaths {raw_error:.2f}")
 
 # %% [markdown] tags=["solution"]
 # From the same deaths, the P-spline's error is about {{ raw_error / smooth_error:.0f }} times smaller.

@@ -56,9 +56,8 @@ import modalage
 truth = modalage.Gompertz(mode=85.5, b=0.1)
 
 near = truth.mode + np.arange(-3, 4)
-pd.DataFrame(
-    {"age": near, "height (% of the peak)": 100 * truth.density(near) / truth.density_at_mode}
-).round(1)
+height = 100 * truth.density(near) / truth.density_at_mode
+pd.DataFrame({"age": near, "height (% of the peak)": height}).round(1)
 
 # %% [markdown]
 # A year away from the mode, the density is only
@@ -88,22 +87,25 @@ def simulate(law, size, runs=1000):
 
 
 def peak(dx):
-    """The whole age with the most deaths in each row, from 40 on and short of the last age."""
+    """Each row's whole age with the most deaths, from 40 to the last age but one."""
     return 40 + dx[:, 40:-1].argmax(axis=1)
 
 
-dx = simulate(truth, size=27_000)  # about as many as the women who die in Denmark in a year
+dx = simulate(truth, size=27_000)  # about Denmark's female deaths in a year
 raw = peak(dx) + 0.5
 
 # %%
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.6), layout="constrained")
-left.plot(ages[75:96] + 0.5, truth.density(ages[75:96] + 0.5), color="black", label="truth")
+top = ages[75:96]
+left.plot(top + 0.5, truth.density(top + 0.5), color="black", label="truth")
 for run in range(3):
-    left.plot(ages[75:96] + 0.5, dx[run, 75:96], ".-", linewidth=0.8, label=f"raw mode {raw[run]}")
+    left.plot(top + 0.5, dx[run, top], ".-", lw=0.8, label=f"raw mode {raw[run]}")
 left.set(xlabel="Age (years)", ylabel="Share who die at each age", title="Three runs")
 left.legend()
 right.hist(raw, bins=np.arange(79, 93), color="grey", rwidth=0.9)
-right.set(xlabel="Raw mode (years)", ylabel="Number of runs", title=f"All {len(raw):,} runs")
+right.set(
+    xlabel="Raw mode (years)", ylabel="Number of runs", title=f"All {len(raw):,} runs"
+)
 plt.show()
 
 # %% [markdown]
@@ -145,11 +147,11 @@ def rmse(estimates, law):
     return np.sqrt(np.mean((estimates - law.mode) ** 2))
 
 
-errors = pd.DataFrame(columns=["raw mode", "Kannisto"], dtype=float).rename_axis("deaths a year")
+errors = pd.DataFrame(columns=["raw mode", "Kannisto"], dtype=float)
 for size in [3_000, 30_000, 300_000, 3_000_000]:
     runs = simulate(truth, size)
     errors.loc[f"{size:,}"] = rmse(peak(runs) + 0.5, truth), rmse(kannisto(runs), truth)
-errors.round(2)
+errors.rename_axis("deaths a year").round(2)
 
 # %% [markdown]
 # The table holds two disappointments. Kannisto's formula is hardly better than the raw mode, except in a huge
@@ -239,10 +241,12 @@ for b in [0.07, 0.10, 0.13]:
 # seven periods from 1975-79 to 2005-09, beside the P-spline. What do you gain, and what do you lose?
 
 # %% tags=["solution"]
+sample = modalage.load_sample().select(sex=sex)
 pooled = pd.DataFrame(columns=["Kannisto", "P-spline"], dtype=float).rename_axis("period")
 for first in range(1975, 2010, 5):
-    period = modalage.load_sample().select(sex=sex, years=(first, first + 4)).pool_years()
-    pooled.loc[f"{first}-{first + 4}"] = modalage.fit(period, "kannisto").mode, modalage.fit(period).mode
+    period = sample.select(years=(first, first + 4)).pool_years()
+    both = [modalage.fit(period, method).mode for method in ["kannisto", "pspline"]]
+    pooled.loc[f"{first}-{first + 4}"] = both
 pooled.round(1)
 
 # %% [markdown] tags=["solution"]

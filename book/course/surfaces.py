@@ -47,18 +47,19 @@ rng = np.random.default_rng(seed)
 
 
 def simulate(modes, size=4000):
-    """Counts from 1981 on: a year for each true mode, with about `size` deaths from a Gompertz law."""
+    """Counts from 1981 on: for each true mode, a year with about `size` deaths."""
     ages, frames = np.arange(40, 100), []
     for year, mode in enumerate(modes, start=1981):
         law = modalage.Gompertz(mode=mode, b=0.1)
         exposure = size * law.survival(ages + 0.5)
         deaths = rng.poisson(exposure * law.hazard(ages + 0.5))
-        frames.append(pd.DataFrame({"year": year, "age": ages, "deaths": deaths, "exposure": exposure}))
-    return modalage.read(pd.concat(frames).assign(n=1))  # n: each row is one year of age wide
+        columns = {"year": year, "age": ages, "deaths": deaths, "exposure": exposure}
+        frames.append(pd.DataFrame(columns))
+    return modalage.read(pd.concat(frames).assign(n=1))  # n: the width of each age
 
 
 reruns = modalage.fit(simulate([85] * 100))
-print(f"mean of the estimates {reruns.mode.mean():.2f}, standard error {reruns.mode.std():.2f}")
+print(f"mean estimate {reruns.mode.mean():.2f}, standard error {reruns.mode.std():.2f}")
 
 # %% [markdown]
 # Real years happen once. So the package works out the standard error from a single fit: it finds how
@@ -68,7 +69,7 @@ print(f"mean of the estimates {reruns.mode.mean():.2f}, standard error {reruns.m
 # %%
 low, high = reruns.interval()
 print(f"first run: M = {reruns.mode[0]:.2f}, interval {low[0]:.2f} to {high[0]:.2f}")
-print(f"typical standard error from a single run: {np.median(high - low) / (2 * 1.96):.2f}")
+print(f"typical standard error from one run: {np.median(high - low) / (2 * 1.96):.2f}")
 
 # %% [markdown]
 # The two standard errors are close. Both are small, because a Gompertz law is the easiest case for a
@@ -158,9 +159,9 @@ pace = trend.diff()
 
 # %% [markdown]
 # $M$ gained {{ 10 * pace.loc[:1995].mean():.1f }} years per decade up to 1995, and
-# {{ 10 * pace.loc[1996:].mean():.1f }} after. Most of the zigzags of the dots are small beside their
-# intervals, so we should not look for a story behind each. Notice that the band widens at both ends, where a
-# year has neighbours on one side only.
+# {{ 10 * pace.loc[1996:].mean():.1f }} after. Most of the dots lie within their own error bar of the line, so
+# we should not look for a story behind each. Notice that the band widens at both ends, where a year has
+# neighbours on one side only.
 #
 # A surface holds more than $M$. Since it is smooth, we can ask how fast the hazard was falling at every age
 # in every year.
@@ -171,8 +172,9 @@ hazard = danish_surface.hazard(ages)  # a row for each year
 fall = 100 * (1 - hazard[1:] / hazard[:-1])
 
 fig, ax = plt.subplots()
-image = ax.contourf(danish_surface.years[1:], ages, fall.T, np.arange(-5, 5.1, 1), cmap="RdBu", extend="both")
-ax.plot(danish_surface.years[1:], danish_surface.mode[1:], color="black", label="$M$")
+later = danish_surface.years[1:]
+image = ax.contourf(later, ages, fall.T, np.arange(-5, 6), cmap="RdBu", extend="both")
+ax.plot(later, danish_surface.mode[1:], color="black", label="$M$")
 ax.set(xlabel="Year", ylabel="Age (years)", title=f"Denmark, {sex}s")
 ax.legend(loc="upper left")
 fig.colorbar(image, label="Fall in the hazard since the year before (%)")
@@ -215,8 +217,8 @@ shocked = true_modes.copy()
 shocked[15] -= 1.5
 epidemic = simulate(shocked)
 alone, smooth = modalage.fit(epidemic), modalage.fit(epidemic, "pspline2d")
-print(f"truth {shocked[15]:.1f}, year by itself {alone.mode[15]:.1f}, surface {smooth.mode[15]:.1f}")
-print("flags in 1996:", smooth.flags[15])
+print(f"truth {shocked[15]:.1f}, year by itself {alone.mode[15]:.1f}")
+print(f"surface {smooth.mode[15]:.1f}, with the flags {smooth.flags[15]}")
 
 # %% [markdown] tags=["solution"]
 # The yearly fit sees it. The surface smooths most of it away, and misses that year's $M$ by
@@ -257,7 +259,8 @@ gaps[["mode", "mode_low", "mode_high"]].round(1)
 
 # %% tags=["solution"]
 def step_to_1995(last_year):
-    fit = modalage.fit(modalage.load_sample().select(sex="male", years=(1974, last_year)), "pspline2d")
+    men = modalage.load_sample().select(sex="male", years=(1974, last_year))
+    fit = modalage.fit(men, "pspline2d")
     return pd.Series(fit.mode, fit.years).diff()[1995]
 
 
