@@ -169,10 +169,10 @@ show(fig, "horiuchi2013-fig9")
 lower = curves[second] < curves[first]
 
 # %% [markdown]
-# {ref}`Figure 9 <horiuchi2013-fig9>` shows that they did. Of the {{ len(lower[1950]) }} ages, Japan had the
-# lower rate at {{ lower[1950].sum() }} in 1950 and at {{ lower[2009].sum() }} in 2009. In 1980 it was lower
-# at {{ lower[1980].loc[:59].mean():.0% }} of the ages under 60, but at {{ lower[1980].loc[60:].mean():.0% }}
-# of the older ones.
+# {ref}`Figure 9 <horiuchi2013-fig9>` shows that they did. Japan had the lower rate at
+# {{ lower[1950].mean():.0% }} of the ages in 1950 and at {{ lower[2009].mean():.0% }} in 2009. In 1980 it was
+# lower at {{ lower[1980].loc[:59].mean():.0% }} of the ages under 60, but at
+# {{ lower[1980].loc[60:].mean():.0% }} of the older ones.
 #
 # ## The crossover, year by year
 #
@@ -235,7 +235,7 @@ show(fig, "horiuchi2013-ratios")
 # ```
 
 
-# %% tags=["findings", "remove-cell"]
+# %% tags=["remove-cell"]
 @exhibit("support-horiuchi2013-lower", populations=populations, sex=sex, years=years, ages=ages)
 def shares(hmd, populations, sex, years, ages):
     """For the ledger: the share of ages at which the second population has the lower rate, by year."""

@@ -59,9 +59,7 @@ fitting = {"population": population, "sex": sex, "years": years, "ages": ages}
 def curves(hmd, population, sex, years, ages, law_age_at, spline, invented):
     def described(law):
         x = np.arange(101)
-        return pd.DataFrame({"age": x, "hazard": law.hazard(x), "a": law.a, **law.parameters}).drop(
-            columns="c"
-        )
+        return pd.DataFrame(dict(age=x, hazard=law.hazard(x), a=law.a, mode=law.mode, b=law.parameters["b"]))
 
     rows = []
     for year in years:
@@ -119,7 +117,7 @@ old, new = at_birth.loc[1965], at_birth.loc[2005]
 #
 # The P-spline, with the paper's half-year offset, gives {{ old["mode_pspline"]:.1f }} and
 # {{ new["mode_pspline"]:.1f }}. A law's $M$ is only as good as the law, and in 2005 the log rates bend about
-# the straight line.
+# the straight line. (The paper's P-spline values are 76.8 and 85.3.)
 #
 # ## With Makeham's constant
 #
@@ -271,7 +269,7 @@ show(table, formats={"$b$": "g"} | dict.fromkeys(table.columns, ".4f"))
 # reach $M$ runs from {{ survivors["observed_l"].min():.2f }} to {{ survivors["observed_l"].max():.2f }}.
 
 
-# %% tags=["findings", "remove-cell"]
+# %% tags=["remove-cell"]
 # Tables that serve the ledger, and the sentences above on survivors and on least squares.
 @exhibit("support-horiuchi2013-survivors", population=population, years=[*range(1950, 2001, 10), 2009])
 def survivors(hmd, population, years):
@@ -306,4 +304,5 @@ def alternatives(curves, ages):
     return pd.DataFrame(rows)
 
 
+# %% tags=["findings", "remove-cell"]
 squares = alternatives[alternatives["method"] == "least squares, midpoint"].set_index("year")["mode"]

@@ -9,7 +9,7 @@
 population = "FRACNP"
 sex = "female"
 year = 2009
-ages = [60, 102]  # those drawn in Figure A.2
+ages = [60, 102]  # those drawn in Figure A2
 age_at = "start"  # the age group [x, x+1) stands at x, as in the paper
 min_deaths = 10
 base_period = [1970, 1974]
@@ -78,7 +78,7 @@ show(fig, "horiuchi2013-figA2")
 
 # %% [markdown]
 # In old age $k(x)$ stays within a narrow band while $\mu(x)$ multiplies, so the two cross only once
-# ({ref}`Figure A.2 <horiuchi2013-figA2>`). As a check that does not use the equation, we take a Siler model,
+# ({ref}`Figure A2 <horiuchi2013-figA2>`). As a check that does not use the equation, we take a Siler model,
 # search for the highest point of its density, and differentiate by finite differences.
 
 
@@ -161,12 +161,15 @@ show(fig, "horiuchi2013-figA1")
 # Alt: Left, three curves of death rates that lie apart at young ages and merge at 75. Right, three
 # distributions of deaths that differ in infancy and middle age and coincide around the old-age peak.
 
-# %% tags=["findings", "hide-input"]
-each = splices.groupby("young_from")[["e0", "mode"]].first()
+# %% tags=["remove-cell"]
+# For the ledger: the other way to blend.
 plain = exhibit("support-horiuchi2013-plain", **surgery, ages=splice_ages, blend="plain")(spliced)
 
+# %% tags=["findings", "hide-input"]
+each = splices.groupby("young_from")[["e0", "mode"]].first()
+
 # %% [markdown]
-# Life expectancy in {ref}`Figure A.1 <horiuchi2013-figA1>` runs from {{ each["e0"].min():.1f }} to
+# Life expectancy in {ref}`Figure A1 <horiuchi2013-figA1>` runs from {{ each["e0"].min():.1f }} to
 # {{ each["e0"].max():.1f }} years. The mode, by Kannisto's formula, is {{ each.at[1950, "mode"]:.2f }},
 # {{ each.at[1970, "mode"]:.2f }} and {{ each.at[2000, "mode"]:.2f }}. (The paper's $e_0$ runs from 71.6 to
 # 78.5.)

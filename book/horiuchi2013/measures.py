@@ -250,8 +250,10 @@ gain = ends.last() - ends.first()
 # showing the French pattern.
 
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["hide-input"]
 NAMED = ["GBRCENW", "FIN", "FRACNP", "JPN", "SWE", "CHE"]
+PAPER = {"age_at": "start", "min_deaths": 10, "tail": False}
+elsewhere = population != "FRACNP"  # a run on another country loads these tables, and so needs no more data
 
 
 def describe(fit):
@@ -272,7 +274,13 @@ def describe(fit):
     }
 
 
-@exhibit("support-horiuchi2013-countries", populations=NAMED, years=list(range(1952, 2010, 3)), **spline)
+@exhibit(
+    "support-horiuchi2013-countries",
+    frozen=elsewhere,
+    populations=NAMED,
+    years=list(range(1952, 2010, 3)),
+    **PAPER,
+)
 def countries(hmd, populations, years, **spline):
     rows = []
     for code in populations:
@@ -286,6 +294,7 @@ def countries(hmd, populations, years, **spline):
     return pd.concat(rows)
 
 
+# %% tags=["findings"]
 recent = countries[countries["year"] >= 1980].eval("lead = mode - e0").eval("place = (median - e0) / lead")
 summary = recent.groupby(["population", "sex"], sort=False)[["lead", "place", "hazard_at_mode"]].mean()
 names = {"lead": "$M - e_0$", "place": "Median, from $e_0$ (0) to $M$ (1)", "hazard_at_mode": r"$\mu(M)$"}
@@ -298,7 +307,7 @@ show(summary, formats=dict(zip(names.values(), [".1f", ".2f", ".3f"], strict=Tru
 # $M$ averages {{ recent["hazard_at_mode"].mean():.3f }}; the paper says about 0.12.
 
 
-# %% tags=["findings", "remove-cell"]
+# %% tags=["remove-cell"]
 # Tables that serve the ledger, and the sentences above on the two peaks and on Kannisto's formula.
 @exhibit("support-horiuchi2013-peaks", population=population, years=years, age_at=age_at)
 def peaks(hmd, population, years, age_at):
@@ -315,13 +324,15 @@ def peaks(hmd, population, years, age_at):
     )
 
 
-@exhibit("support-horiuchi2013-e0", populations=NAMED)
+@exhibit("support-horiuchi2013-e0", frozen=elsewhere, populations=NAMED)
 def history(hmd, populations):
     counts = hmd.select(population=populations).select(years={*range(1845, 1856), *range(2000, 2010)})
     return modalage.life_table(counts).select(sex="total").expectancy().drop(columns="last_year")
 
 
-@exhibit("support-horiuchi2013-cohorts", population=population, born=list(range(1880, 1906, 5)))
+@exhibit(
+    "support-horiuchi2013-cohorts", frozen=elsewhere, population="FRACNP", born=list(range(1880, 1906, 5))
+)
 def cohorts(hmd, population, born):
     """Each cohort's heap, read along the diagonal, beside that of the year in which it reached its mode."""
     rows = []
@@ -337,6 +348,7 @@ def cohorts(hmd, population, born):
     return pd.DataFrame(rows)
 
 
+# %% tags=["findings", "remove-cell"]
 overtakes = peaks[peaks["peak_dx"] > peaks["infant_dx"]].groupby("sex")["year"].min()
 both = trends.merge(peaks).query("sex == 'female' and year >= 1950")
 scatter = {
