@@ -1,6 +1,7 @@
 """Draw counts from a known hazard, and see how near the estimators and their intervals come to its mode."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -36,6 +37,21 @@ class TwoPeaks:
         return float(ages[np.diff(self.survival(ages)).argmin()] + 0.0005)
 
 
+@dataclass(frozen=True)
+class Earlier:
+    """The same hazard, reached some years of age earlier."""
+
+    truth: Truth
+    by: float
+
+    def survival(self, x: ArrayLike) -> Any:
+        return self.truth.survival(np.add(x, self.by))
+
+    @property
+    def mode(self) -> float:
+        return self.truth.mode - self.by
+
+
 SMOOTH_HAZARDS: dict[str, Truth] = {
     "Gompertz": Gompertz(mode=85, b=0.1),
     "Weibull": Weibull(mode=85, b=9),
@@ -68,7 +84,7 @@ def draw_counts(truth: Truth, deaths: float, runs: int, noise: float = 0, seed: 
 
 def score(estimates: pd.DataFrame, true_mode: ArrayLike) -> dict[str, float]:
     """Bias, RMSE, coverage, mean width and the shares of failed and of flagged runs."""
-    error = estimates["mode"] - true_mode
+    error = estimates["mode"] - np.asarray(true_mode)
     covers = (estimates["mode_low"] <= true_mode) & (estimates["mode_high"] >= true_mode)
     return {
         "runs": len(estimates),
@@ -97,4 +113,63 @@ def study(
         for method, own in estimates.groupby("method", sort=False):
             case = {"hazard": name, "deaths": size, "noise": noise, "method": method}
             rows.append(case | score(own, truths[name].mode))
+    return pd.DataFrame(rows)
+
+
+def draw_years(truth: Truth, deaths: float, lags: Iterable[float], noise: float = 0, seed: int = 0) -> Counts:
+    """Counts for a run of years, in each of which the hazard comes so many years of age earlier.
+
+    Examples
+    --------
+    >>> counts = draw_years(Gompertz(mode=85, b=0.1), deaths=1e8, lags=[2, 0.5, 0])
+    >>> estimate(counts)["mode"].round(1).tolist()
+    [83.0, 84.5, 85.0]
+    """
+    lags = list(lags)
+    seeds = np.random.default_rng(seed).integers(2**32, size=len(lags))
+    tables = [
+        draw_counts(Earlier(truth, lag), deaths, 1, noise, own).blocks[0]
+        for lag, own in zip(lags, seeds, strict=True)
+    ]
+    columns = {name: np.vstack([table[name] for table in tables]) for name in tables[0].columns}
+    year = np.arange(float(len(lags)))
+    return Counts((replace(tables[0], year=year, last_year=year, columns=columns),))
+
+
+def study_years(
+    truths: dict[str, Truth],
+    deaths: Iterable[int] = (1_000, 10_000, 100_000, 1_000_000),
+    noises: Iterable[float] = (0, 0.03),
+    methods: Iterable[str] = ("pspline2d",),
+    runs: int = 25,
+    years: int = 20,
+    pace: float = 0.15,
+    jolt: float = 0,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Like `study`, for hazards that shift by `pace` a year, give or take a normal `jolt` in each year.
+
+    Every year is scored against two targets: the ``trend`` of M, and that ``year``'s own M. The years of one
+    run err together, so the Monte Carlo errors come from the spread between runs.
+
+    Examples
+    --------
+    With this many deaths, a one-year fit misses only the trend, and by about the size of the jolts:
+
+    >>> scores = study_years({"G": Gompertz(85, 0.1)}, [10**7], [0], ["pspline"], runs=3, jolt=0.3)
+    >>> scores.set_index("target")["rmse"].round(1).to_dict()
+    {'trend': 0.3, 'year': 0.0}
+    """
+    rows, trend = [], pace * np.arange(years)[::-1]
+    lags = trend + np.random.default_rng(seed).normal(0, jolt, (runs, years))
+    for name, size, noise in pd.MultiIndex.from_product([truths, deaths, noises]):
+        drawn = (draw_years(truths[name], size, lags[run], noise, seed + run) for run in range(runs))
+        estimates = pd.concat(estimate(counts, methods).assign(run=run) for run, counts in enumerate(drawn))
+        for method, own in estimates.groupby("method", sort=False):
+            for target, lag in {"trend": trend[own["year"]], "year": lags[own["run"], own["year"]]}.items():
+                own = own.assign(true_mode=truths[name].mode - lag)
+                by_run = pd.DataFrame(score(one, one["true_mode"]) for _, one in own.groupby("run"))
+                case = {"hazard": name, "deaths": size, "noise": noise, "method": method, "target": target}
+                errors = {f"{key}_error": by_run[key].sem() for key in ("bias", "coverage")}
+                rows.append(case | score(own, own["true_mode"]) | {"runs": runs} | errors)
     return pd.DataFrame(rows)

@@ -1,0 +1,311 @@
+# %% [markdown]
+# # An atlas of the mode
+#
+# Here is $M$ for all {{ atlas["population"].nunique() }} populations of the Human Mortality Database, by sex,
+# from {{ atlas["year"].min() }} to {{ atlas["year"].max() }}: {{ atlas["mode"].count():, }} estimates. Each
+# is a P-spline fitted to one year with the library's defaults, so $M$ is a true age, half a year above the
+# papers' convention.
+#
+# ## Pick your populations
+#
+# Choose a measure in the left menu, and add populations from the right one, whose list you can drag. Click a
+# name in the legend to hide it. Drag over the curves to zoom in, and double-click to zoom out.
+
+# %% tags=["parameters"]
+populations = None  # all that the data have
+highlighted = ["FRATNP", "JPN", "USA"]
+ranking_year = 2019
+record_years = [1900, 2019]
+slope_from = 1970
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from matplotlib.colors import to_rgb
+from plotly.colors import qualitative
+from trends import pace, told
+
+import modalage
+from modalage.compendium import colour, exhibit, label, lines, show
+from modalage.compendium.style import COLOURS
+
+SEXES = ["female", "male"]
+NUMBERS = ["mode", "mode_low", "mode_high", "sd_above_mode", "e0"]
+
+
+# %%
+@exhibit("support-beyond-atlas", populations=populations, decimals=dict.fromkeys(NUMBERS, 2))
+def atlas(hmd, populations):
+    counts = hmd.select(population=populations)
+    e0 = modalage.life_table(counts).expectancy().rename(columns={"ex": "e0"})
+    return modalage.estimate(counts).merge(e0)[["population", "sex", "year", *NUMBERS, "flags"]]
+
+
+# %% tags=["hide-input"]
+codes = sorted(atlas["population"].unique(), key=label)
+shown = [code for code in highlighted if code in codes] or codes[:3]
+MEASURES = {
+    "mode": ("M", "Modal age at death (years)"),
+    "sd_above_mode": ("SD(M+)", "Spread above the mode (years)"),
+    "e0": ("e₀", "Life expectancy at birth (years)"),
+}
+
+
+def compact(values):
+    """Short in the page's source, with a gap where there is no estimate."""
+    return [None if np.isnan(value) else round(value, 2) for value in values]
+
+
+def trace(code, sex, rows):
+    # Countries keep their colour in the book. There are too few colours for the rest, so some are dotted.
+    place = [other for other in codes if other not in COLOURS or other == code].index(code)
+    shade = COLOURS.get(code, qualitative.Dark24[place % 24])
+    is_twin = code in ("FRACNP", "GBRCENW") or (code not in COLOURS and place >= 24)
+    flags = rows["flags"].fillna("")
+    return go.Scatter(
+        x0=int(rows.index[0]),
+        y=compact(rows["mode"]),
+        yaxis="y" if sex == "female" else "y2",
+        name=label(code),
+        legendgroup=code,
+        showlegend=sex == "female",
+        visible=code in shown,
+        mode="lines+markers",
+        line={"color": shade, "width": 1.6, "dash": "dot" if is_twin else "solid"},
+        marker={"size": np.where(flags == "", 0, 6), "color": "white", "line": {"color": shade, "width": 1}},
+        error_y={
+            "array": compact(rows["mode_high"] - rows["mode"]),
+            "arrayminus": compact(rows["mode"] - rows["mode_low"]),
+            "color": "rgba({:.0f},{:.0f},{:.0f},0.25)".format(*255 * np.array(to_rgb(shade))),
+            "width": 0,
+        },
+        text=flags.tolist() if flags.any() else "",
+        hovertemplate="%{fullData.name}, %{x}<br>%{y} %{text}<extra></extra>",
+    )
+
+
+def explorer(atlas):
+    """One trace for each population and sex. One menu swaps their values, and the other shows them."""
+    tables = {
+        key: rows.set_index("year").reindex(range(rows["year"].min(), rows["year"].max() + 1))
+        for key, rows in atlas.groupby(["population", "sex"])
+    }
+    keys = [(code, sex) for code in codes for sex in SEXES if (code, sex) in tables]
+    measures = [
+        {
+            "label": name,
+            "method": "update",
+            "args": [
+                {"y": [compact(tables[key][column]) for key in keys], "error_y.visible": column == "mode"},
+                {f"{axis}.title.text": title for axis in ("yaxis", "yaxis2")}
+                | {"yaxis.autorange": True, "yaxis2.autorange": True},
+            ],
+        }
+        for column, (name, title) in MEASURES.items()
+    ]
+
+    def choice(name, visible, among):
+        # The menu goes back to its first entry, ready for the next choice.
+        traces = [i for i, (code, _) in enumerate(keys) if code in among]
+        args = [{"visible": visible}, {"updatemenus[1].active": 0}, traces]
+        return {"label": name.replace("civilians", "civ."), "method": "update", "args": args}
+
+    choices = [{"label": "Add a population", "method": "skip"}]
+    choices += [choice("Clear all", False, codes), choice("Show all", True, codes)]
+    choices += [choice(label(code), True, [code]) for code in codes]
+    menu = {"y": 1.04, "yanchor": "bottom", "bgcolor": "white", "font_size": 11}
+    axis = {"title": {"text": MEASURES["mode"][1], "standoff": 6, "font_size": 12}, "showgrid": True}
+    heading = {"xref": "paper", "yref": "paper", "x": 0.01, "showarrow": False, "yanchor": "top"}
+    return go.Figure(
+        [trace(*key, tables[key]) for key in keys],
+        {
+            "template": "simple_white",
+            "height": 720,
+            "margin": {"l": 48, "r": 10, "t": 64, "b": 60},
+            "xaxis": {"anchor": "y2", "showgrid": True, "title": {"text": "Year", "standoff": 4}},
+            "yaxis": axis | {"domain": [0.52, 1]},
+            "yaxis2": axis | {"domain": [0, 0.48]},
+            "annotations": [
+                heading | {"text": f"<b>{label(sex)}</b>", "y": y}
+                for sex, y in zip(SEXES, [1, 0.48], strict=True)
+            ],
+            "showlegend": True,
+            "legend": {"orientation": "h", "y": -0.1, "yanchor": "top", "maxheight": 110, "tracegroupgap": 0},
+            "updatemenus": [
+                menu | {"buttons": measures, "x": 0, "xanchor": "left"},
+                menu | {"buttons": choices, "x": 1, "xanchor": "right"},
+            ],
+        },
+    )
+
+
+# %%
+fig, axes = plt.subplots(2, figsize=(7.5, 6), sharex=True, sharey=True)
+for ax, sex in zip(axes, SEXES, strict=True):
+    rows = atlas[atlas["sex"] == sex]
+    ax.plot(rows.pivot(index="year", columns="population", values="mode"), c="0.8", lw=0.4, rasterized=True)
+    lines(ax, rows.query("population in @shown"), "year", "mode", by="population", linewidth=1.3)
+    ax.set(title=label(sex), ylabel=MEASURES["mode"][1])
+axes[1].set_xlabel("Year")
+show(fig, "support-beyond-atlas", interactive=explorer(atlas))
+
+# %% [markdown]
+# Caption: The mode moved little in the nineteenth century and climbed in the twentieth, first for women and
+# then for men. In the web chart, pale bars are 95% intervals and circles mark flagged years.
+#
+# Alt: The modal age at death by year, for women and for men, with France, Japan and the United States picked
+# out. It stays in the seventies until about 1950, then rises to around ninety.
+
+# %% tags=["findings", "hide-input"]
+flagged = atlas["flags"].str.split(";").explode().value_counts()
+width = (atlas["mode_high"] - atlas["mode_low"]).groupby(atlas["population"]).median()
+
+# %% [markdown]
+# The whole atlas is one file, {download}`the atlas as CSV </../../figures/support-beyond-atlas.csv>`. It has
+# a row for each `population`, `sex` and `year`, with `mode`, its interval (`mode_low`, `mode_high`),
+# `sd_above_mode`, `e0` and `flags`. If you use it, cite HMD too.
+#
+# Read the flags before you quote a year: {{ (atlas["flags"] != "").mean():.1% }} of the rows have one. Most
+# are `heaping` ({{ flagged["heaping"] }} rows), where ages at death seem to have been rounded, or
+# `rival-peak` ({{ flagged["rival-peak"] }}), where $M$ could jump to a second peak. And mind the size of a
+# population: the typical interval is {{ width["JPN"]:.1f }} years wide in Japan, but {{ width["ISL"]:.1f }}
+# in Iceland, where it also [covers less reliably](estimators.md).
+#
+# ## One year, side by side
+
+
+# %% tags=["hide-input"]
+# Where a whole country has a table, its parts and its civilian series would count the same deaths again.
+WHOLES = {
+    "FRACNP": ["FRATNP"],
+    "GBRCENW": ["GBRTENW", "GBR_NP"],
+    **dict.fromkeys(["GBRTENW", "GBR_SCO", "GBR_NIR"], ["GBR_NP"]),
+    **dict.fromkeys(["DEUTE", "DEUTW"], ["DEUTNP"]),
+    **dict.fromkeys(["NZL_MA", "NZL_NM"], ["NZL_NP"]),
+}
+
+
+def without_overlap(atlas):
+    tables = list(zip(atlas["population"], atlas["year"], strict=True))
+    present = set(tables)
+    return atlas[[all((whole, year) not in present for whole in WHOLES.get(c, [])) for c, year in tables]]
+
+
+@exhibit("support-beyond-ranking", atlas=atlas, year=ranking_year, decimals=dict.fromkeys(NUMBERS, 2))
+def ranking(atlas, year):
+    return without_overlap(atlas[atlas["year"] == year])
+
+
+# %%
+women, men = (ranking[ranking["sex"] == sex].set_index("population") for sex in SEXES)
+order = women["mode"].sort_values(kind="stable").index
+fig, ax = plt.subplots(figsize=(7.5, 1.2 + 0.17 * len(order)))
+for sex, rows, marker in [("male", men.reindex(order), "s"), ("female", women.reindex(order), "o")]:
+    ax.hlines(range(len(order)), rows["mode_low"], rows["mode_high"], color=colour(sex), alpha=0.45, lw=2)
+    ax.plot(rows["mode"], range(len(order)), marker, color=colour(sex), label=label(sex))
+ax.set_yticks(range(len(order)), map(label, order))
+ax.set(title=str(ranking_year), xlabel=MEASURES["mode"][1], ylim=(-0.8, len(order) - 0.2))
+ax.legend(loc="upper left")
+show(fig, "support-beyond-ranking")
+
+# %% [markdown]
+# Caption: In {{ ranking_year }} the women's $M$ ran from {{ women["mode"].min():.1f }} in
+# {{ label(order[0]) }} to {{ women["mode"].max():.1f }} in {{ label(order[-1]) }}. The men's spans
+# {{ men["mode"].max() - men["mode"].min():.0f }} years. Neighbours in the ranking mostly have overlapping 95%
+# intervals.
+#
+# Alt: A dot chart of M with intervals, for women and men in each country, sorted by the women's value. The
+# men's dots lie to the left, and furthest in Eastern Europe.
+
+# %% [markdown]
+# ## The record
+#
+# The highest of many noisy estimates is too high, and it tends to come from the smallest population. So our
+# rule is this. **A year's record is the $M$ of the population whose interval has the highest lower end.**
+# Flagged tables do not compete, and part of a country competes only in years without a table for the whole.
+# We stop in {{ record_years[1] }}, because later years lack many populations.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-beyond-record", atlas=atlas, years=record_years, decimals=dict.fromkeys(NUMBERS[:3], 2))
+def record(atlas, years):
+    tables = atlas[atlas["year"].between(*years)].dropna(subset="mode_low")
+    fair = without_overlap(tables).query("flags == ''")
+    winners = [
+        rows.loc[rows.groupby(["sex", "year"])[by].idxmax()].assign(rule=rule)
+        for rule, rows, by in [("lower end", fair, "mode_low"), ("highest estimate", tables, "mode")]
+    ]
+    return pd.concat(winners)[["rule", "sex", "year", "population", *NUMBERS[:3]]]
+
+
+@exhibit("support-beyond-record-slopes", record=record, years=record_years, turn=slope_from)
+def slopes(record, years, turn):
+    return pd.DataFrame(
+        {"rule": rule, "sex": sex, "first": first, "last": last}
+        | pace(rows.set_index("year")["mode"], first, last)
+        for (rule, sex), rows in record.groupby(["rule", "sex"], sort=False)
+        for first, last in [(years[0], turn - 1), (turn, years[1])]
+    )
+
+
+# %%
+held, naive = (record[record["rule"] == rule] for rule in ["lower end", "highest estimate"])
+holders = held["population"].value_counts().sort_index().nlargest(8).index.tolist()
+fig, axes = plt.subplots(2, figsize=(7.5, 6.4), sharex=True)
+for ax, sex in zip(axes, SEXES, strict=True):
+    rows = held[held["sex"] == sex]
+    ax.plot("year", "mode", data=naive[naive["sex"] == sex], c="0.7", lw=0.8, label="Highest estimate")
+    for code, marker in zip([*holders, "Others"], "osD^vPXh.", strict=False):
+        own = rows[rows["population"].where(rows["population"].isin(holders), "Others") == code]
+        shade = "0.4" if code == "Others" else colour(code, among=holders)
+        ax.vlines(own["year"], own["mode_low"], own["mode_high"], color=shade, alpha=0.3, linewidth=1)
+        ax.plot(own["year"], own["mode"], marker, color=shade, markersize=3.8, label=label(code))
+    late = rows[rows["year"] >= slope_from]
+    if len(late) > 1:
+        line = np.polynomial.Polynomial.fit(late["year"], late["mode"], 1)
+        ax.plot(*line.linspace(2), color="black", linewidth=0.9, label=f"Trend from {slope_from}")
+    ax.set(title=label(sex), ylabel="Record $M$ (years)")
+    ax.locator_params("y", integer=True)
+axes[0].legend(loc="upper left", ncols=2)
+axes[1].set_xlabel("Year")
+show(fig, "support-beyond-record")
+
+# %% [markdown]
+# Caption: The record $M$ and who held it, with 95% intervals. The grey line is the highest estimate of all,
+# without our rule.
+#
+# Alt: The record mode since 1900 for women and men, marked by country. The women's rises steadily from the
+# 1940s and the men's from the 1970s. Norway holds most early records and Japan many later ones.
+
+# %%
+table = slopes.assign(
+    Sex=slopes["sex"].map(label),
+    Years=slopes["first"].astype(str) + "–" + slopes["last"].astype(str),
+    text=slopes.dropna().apply(told, axis=1, digits=2),
+).pivot(index=["Sex", "Years"], columns="rule", values="text")
+table = table[["lower end", "highest estimate"]].set_axis(["By our rule", "Highest estimate"], axis=1)
+show(table.sort_index(ascending=[False, True]), "support-beyond-record-slopes")
+
+# %% [markdown]
+# Caption: The slope of the record, in years per decade. Its 95% interval allows for correlation between
+# neighbouring years.
+#
+# Alt: A table of the record's slope by sex, period and rule.
+
+# %% tags=["findings", "hide-input"]
+slope = slopes.set_index(["rule", "sex", "first"]).sort_index()
+field = atlas.groupby("year")["population"].nunique()
+iceland = {rule: (rows["population"] == "ISL").mean() for rule, rows in record.groupby("rule")}
+
+# %% [markdown]
+# Since {{ slope_from }} the record has risen by {{ told(slope.loc["lower end", "female", slope_from]) }}
+# years per decade for women, and by {{ told(slope.loc["lower end", "male", slope_from]) }} for men: several
+# times the pace of the seventy years before.
+#
+# The rule changes who holds the record more than it changes the slope. Iceland has the highest estimate in
+# {{ iceland["highest estimate"]:.0% }} of these years, but the record in {{ iceland["lower end"]:.0% }}. No
+# rule removes all luck or any fault in the data, and ours leans towards large populations. The field has also
+# grown, from {{ field[record_years[0]] }} populations in {{ record_years[0] }} to
+# {{ field[record_years[1]] }} in {{ record_years[1] }}, which by itself lifts a record.

@@ -1,0 +1,383 @@
+# %% [markdown]
+# # Did the findings last?
+#
+# Horiuchi et al. (2013) and Ouellette and Bourbeau (2011) followed $M$ until 2009 at most, and some of their
+# boldest findings rest on the last few years of a series. Here those series run on to the latest year.
+#
+# Each year has its own P-spline, with the library's defaults, so $M$ is a true age, half a year above the
+# papers' values. Bands and brackets are 95% intervals ([how well they cover](estimators.md)). France is the
+# whole population, because the civilian series that the papers use ends sooner in our data.
+
+# %% tags=["parameters"]
+populations = ["CAN", "FRATNP", "JPN", "USA"]
+population = "FRATNP"  # for the gender gap
+rival = "JPN"  # compared with `population`, and searched for a plateau
+dip_in = "USA"
+dip_years = {"female": [2001, 2006], "male": [2004, 2006]}
+first_year = 1950
+papers_end = 2009
+decades = [1980, 1990, 2000, 2010]
+trend_years = [2010, 2019]
+shock_years = [2020, 2022]
+
+# %% tags=["hide-input"]
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+from trends import departure, pace, told
+
+import modalage
+from modalage.compendium import colour, exhibit, label, label_lines, lines, show
+
+SEXES = ["female", "male"]
+M, SD = (["mode", "mode_low", "mode_high"], ["sd_above_mode", "sd_above_mode_low", "sd_above_mode_high"])
+
+
+def measures(counts):
+    """M and SD(M+) with their intervals, and e0, for every table."""
+    e0 = modalage.life_table(counts).expectancy().rename(columns={"ex": "e0"})
+    return modalage.estimate(counts).merge(e0)
+
+
+@exhibit(
+    "support-beyond-series",
+    populations=sorted({*populations, population, rival, dip_in}),
+    first_year=first_year,
+    decimals=dict.fromkeys([*M, *SD, "e0"], 3),
+)
+def series(hmd, populations, first_year):
+    table = measures(hmd.select(population=populations).select(years=(first_year, 9999)))
+    return table[["population", "sex", "year", "last_year", "method", "age_at", *M, *SD, "e0", "flags"]]
+
+
+def one(table, population, sex):
+    return table[(table["population"] == population) & (table["sex"] == sex)]
+
+
+def gap(a, b):
+    """a - b by year: in M, with its interval, and in e0."""
+    e0 = a.set_index("year")["e0"] - b.set_index("year")["e0"]
+    return modalage.difference(a, b)[["year", *M]].join(e0, on="year")
+
+
+def since_the_papers(ax):
+    ax.axvspan(papers_end + 0.5, ax.get_xlim()[1], color="#F1F1F1", zorder=0, linewidth=0)
+    ax.set_xlim(right=ax.dataLim.x1)
+    ax.text(0.99, 1, f"After {papers_end}", transform=ax.transAxes, ha="right", va="top", size=8, c="0.35")
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 10], integer=True))
+    ax.set_xlabel("Year")
+
+
+def draw_gap(ax, rows):
+    ax.fill_between(rows["year"], rows["mode_low"], rows["mode_high"], color=colour("M"), alpha=0.18, lw=0)
+    ax.plot(rows["year"], rows["mode"], color=colour("M"), label=label("M"))
+    ax.plot(rows["year"], rows["e0"], color=colour("e0"), label=label("e0"))
+    label_lines(ax)
+    since_the_papers(ax)
+
+
+# %% tags=["findings", "hide-input"]
+def at(table, year):
+    """A year's M, or gap in M, with its interval."""
+    return table.set_index("year").loc[year, M].set_axis(["value", "low", "high"])
+
+
+def change(table, first, last):
+    """The change in M between two years, with its interval."""
+    ends = (table[table["year"] == year] for year in (last, first))
+    return at(modalage.difference(*ends), last)
+
+
+# %% [markdown]
+# ## The French gender gap kept closing
+#
+# Horiuchi et al. saw the women's lead in $M$ shrink from the early 1970s, two decades before their lead in
+# $e_0$ did.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-beyond-gender-gap", series=series, population=population)
+def gender(series, population):
+    return gap(one(series, population, "female"), one(series, population, "male"))
+
+
+# %%
+fig, ax = plt.subplots(figsize=(7.5, 3.6))
+draw_gap(ax, gender)
+ax.set(title=f"{label(population)}: women minus men", ylabel="Gap (years)")
+ax.set_ylim(bottom=min(0, gender["mode_low"].min()))
+show(fig, "support-beyond-gender-gap")
+
+# %% [markdown]
+# Caption: The gap between French women and men has gone on narrowing, and is now far smaller in $M$ than in
+# $e_0$.
+#
+# Alt: Two arches against the year. The gap in M peaks around 1970 and the gap in life expectancy around 1990;
+# both keep falling after 2009.
+
+# %% tags=["findings", "hide-input"]
+latest, gap_e0 = gender["year"].max(), gender.set_index("year")["e0"]
+
+# %% [markdown]
+# The gap in $M$ was {{ told(at(gender, 2009)) }} years in 2009 and {{ told(at(gender, latest)) }} in
+# {{ latest }}. The gap in $e_0$ went from {{ gap_e0[2009]:.1f }} to {{ gap_e0[latest]:.1f }}. Men's extra
+# deaths at young and middle ages count in $e_0$, but not in $M$.
+#
+# ## Japanese women stayed ahead of the French
+#
+# The same paper shows Japanese women passing French women, first in $e_0$ and only later in $M$.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-beyond-rivals", series=series, population=population, rival=rival)
+def rivals(series, population, rival):
+    return pd.concat(gap(one(series, rival, s), one(series, population, s)).assign(sex=s) for s in SEXES)
+
+
+# %%
+fig, axes = plt.subplots(1, 2, figsize=(7.5, 3.6), sharey=True)
+for ax, sex in zip(axes, SEXES, strict=True):
+    ax.axhline(0, color="0.3", linewidth=0.8)
+    draw_gap(ax, rivals[rivals["sex"] == sex])
+    ax.set_title(label(sex))
+axes[0].set_ylabel(f"{label(rival)} minus {label(population)} (years)")
+show(fig, "support-beyond-rivals")
+
+# %% [markdown]
+# Caption: Japan's women have kept their lead over France's. Among men the two measures disagree: Japan leads
+# in $e_0$, but no longer in $M$.
+#
+# Alt: Two panels of Japan minus France. For women both gaps rise through zero and stay positive. For men the
+# gap in life expectancy stays positive while the gap in M falls below zero.
+
+# %% tags=["findings", "hide-input"]
+hers, his = (rivals[rivals["sex"] == sex] for sex in SEXES)
+both_end = hers["year"].max()
+
+# %% [markdown]
+# The interval of the women's gap in $M$ has been above zero in every year since
+# {{ hers.query("mode_low <= 0")["year"].max() + 1 }}. But the lead has not grown: it was
+# {{ told(at(hers, 2009)) }} years in 2009, {{ told(at(hers, 2019)) }} in 2019 and
+# {{ told(at(hers, both_end)) }} in {{ both_end }}. In {{ both_end }} Japanese men had
+# {{ his["e0"].iloc[-1]:.1f }} years more of life expectancy than French men, while their gap in $M$ was
+# {{ told(at(his, both_end)) }}.
+#
+# ## The Japanese plateau was a slowdown
+#
+# Ouellette and Bourbeau found that the $M$ of Japanese women stood still from 2004 to 2008, and that the
+# men's had slowed. They asked whether a limit was near, and advised against assuming so.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-beyond-paces", series=series, decades=decades, decimals={"value": 3, "low": 3, "high": 3})
+def paces(series, decades):
+    return pd.DataFrame(
+        {"population": code, "sex": sex, "measure": measure, "decade": first}
+        | pace(rows.set_index("year")[measure], first, first + 9)
+        for (code, sex), rows in series.groupby(["population", "sex"])
+        for measure in ["mode", "sd_above_mode"]
+        for first in decades
+    )
+
+
+@exhibit("support-beyond-plateau", series=series, population=rival, first_year=decades[0])
+def plateau(series, population, first_year):
+    return series.query("population == @population and year >= @first_year")[["sex", "year", *M]]
+
+
+# %%
+fig, ax = plt.subplots()
+lines(ax, plateau, "year", "mode", by="sex", band=("mode_low", "mode_high"), marker="o", markersize=2.5)
+for sex, rows in plateau.groupby("sex"):
+    early = rows[rows["year"] < decades[0] + 20]
+    if len(early) > 1:
+        line = np.polynomial.Polynomial.fit(early["year"], early["mode"], 1)
+        ax.plot(rows["year"], line(rows["year"]), color=colour(sex), linewidth=0.9, linestyle="--")
+since_the_papers(ax)
+ax.legend([plt.Line2D([], [], c="0.3", lw=0.9, ls="--")], [f"Trend of {decades[0]}–{decades[0] + 19}"])
+ax.set(title=label(rival), ylabel="Modal age at death (years)")
+show(fig, "support-beyond-plateau")
+
+# %% [markdown]
+# Caption: Japan's $M$ rose again after the years that looked like a plateau, but the women's never regained
+# its old pace.
+#
+# Alt: M of Japanese women and men since 1980, with dashed straight trends. The women's line bends away below
+# its trend after 2003 and keeps rising until 2020. The men's stays nearer its trend.
+
+# %% tags=["findings", "hide-input"]
+per_decade = paces.set_index(["measure", "population", "sex", "decade"]).sort_index()
+japan = {sex: one(series, rival, sex) for sex in SEXES}
+japan_pace = per_decade.loc["mode", rival]
+
+# %% [markdown]
+# In today's data the women's $M$ crept up by {{ told(change(japan["female"], 2004, 2008)) }} years from 2004
+# to 2008, and by another {{ told(change(japan["female"], 2008, 2019)) }} until 2019. So there was no ceiling.
+# The slowdown was real, though: their pace fell from {{ told(japan_pace.loc["female", 1990]) }} years per
+# decade in the 1990s to {{ told(japan_pace.loc["female", 2010]) }} in the 2010s. The men's recovered, from
+# {{ told(japan_pace.loc["male", 2000]) }} in the 2000s to {{ told(japan_pace.loc["male", 2010]) }} in the
+# 2010s.
+#
+# ## The US dip is no longer in the data
+#
+# Ouellette and Bourbeau reported a fall in $M$ among US men in 2004–2006 and, in their paper on surfaces,
+# among US women from 2001 on.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-beyond-dip", series=series, population=dip_in, first_year=decades[0])
+def dip(series, population, first_year):
+    return series.query("population == @population and year >= @first_year")[["sex", "year", *M]]
+
+
+# %%
+fig, ax = plt.subplots()
+lines(ax, dip, "year", "mode", by="sex", band=("mode_low", "mode_high"))
+for sex, span in dip_years.items():
+    marked = dip[(dip["sex"] == sex) & dip["year"].between(*span)]
+    ax.plot(marked["year"], marked["mode"], "o", color=colour(sex), markerfacecolor="white", markersize=5)
+since_the_papers(ax)
+ax.legend([plt.Line2D([], [], c="0.3", ls="", marker="o", mfc="white", ms=5)], ["Years in question"])
+ax.set(title=label(dip_in), ylabel="Modal age at death (years)")
+show(fig, "support-beyond-dip")
+
+# %% [markdown]
+# Caption: The US mode now rises through the years of the reported declines (circles). Its one large fall came
+# in 2020.
+#
+# Alt: M of US women and men since 1980. Both lines rise through the circled years of the early 2000s, drop
+# sharply in 2020 and partly recover.
+
+# %% tags=["findings", "hide-input"]
+us = {sex: one(series, dip_in, sex) for sex in SEXES}
+us_end = us["male"]["year"].max()
+
+# %% [markdown]
+# The women's $M$ changed by {{ told(change(us["female"], 2001, 2006)) }} years from 2001 to 2006, and the
+# men's by {{ told(change(us["male"], 2004, 2006)) }} from 2004 to 2006. The likely reason is that HMD has
+# since revised its US series; we lack the old files, and cannot check. What has lasted is the US lag. In
+# {{ us_end }}, $M$ was {{ at(us["female"], us_end)["value"]:.1f }} for women and
+# {{ at(us["male"], us_end)["value"]:.1f }} for men, against
+# {{ at(one(series, "CAN", "female"), us_end)["value"]:.1f }} and
+# {{ at(one(series, "CAN", "male"), us_end)["value"]:.1f }} in Canada.
+#
+# ## Compression resumed
+#
+# If deaths only shift to higher ages, $M$ rises and $SD(M+)$ stays level. If they are also compressed,
+# $SD(M+)$ falls. Ouellette and Bourbeau concluded that compression had stopped in Japan in the early 1990s,
+# and among Canadian, French and US women in the early 2000s.
+
+# %%
+fig, axes = plt.subplots(1, 2, sharey=True)
+for ax, sex in zip(axes, SEXES, strict=True):
+    rows = series.query("sex == @sex and population in @populations and year >= @decades[0]")
+    lines(ax, rows, "year", "sd_above_mode", "population", band=SD[1:], direct=sex == "male", linewidth=1.4)
+    since_the_papers(ax)
+    ax.set_title(label(sex))
+axes[0].set_ylabel("$SD(M+)$ (years)")
+show(fig, "support-beyond-series")
+
+# %% [markdown]
+# Caption: The spread of deaths above the mode kept falling after 2009. Among US men the pandemic undid
+# decades of that fall.
+#
+# Alt: SD(M+) since 1980 in Canada, France, Japan and the United States, for women and for men. All lines
+# slope down until 2019; then the line of US men jumps by about a year.
+
+# %%
+spreads = paces.query("measure == 'sd_above_mode' and population in @populations").dropna()
+spreads = spreads.assign(
+    Population=spreads["population"].map(label),
+    Sex=spreads["sex"].map(label),
+    text=spreads.apply(told, axis=1, digits=2),
+)
+wide = spreads.pivot(index=["Sex", "Population"], columns="decade", values="text").iloc[:, -3:]
+show(wide.rename(columns="{}s".format).sort_index(ascending=[False, True]), "support-beyond-paces")
+
+# %% [markdown]
+# Caption: Change in $SD(M+)$ within each decade, in years per decade. An interval below zero means
+# compression.
+#
+# Alt: A table of the trend in SD(M+) by sex, country and decade.
+
+# %% tags=["findings", "hide-input"]
+last_decade = per_decade.xs(2010, level="decade")
+
+# %% [markdown]
+# In the 2010s $M$ rose in {{ (last_decade.loc["mode", "low"] > 0).sum() }} of the
+# {{ len(last_decade.loc["mode"]) }} series and $SD(M+)$ fell in
+# {{ (last_decade.loc["sd_above_mode", "high"] < 0).sum() }}, counting only intervals that exclude zero. The
+# table does show Japan's pause in the 1990s, for both sexes, and perhaps one for French women in the 2000s.
+# For Canadian and US women it shows only a slower fall. So the pure shift was an episode, not a new regime.
+# (A decade's trend is a least-squares line, and its interval comes from the scatter of the years around it.)
+#
+# ## The pandemic lowered $M$ as well as $e_0$
+#
+# A rise in mortality at every age lowers both measures about equally. Extra deaths well before the mode lower
+# only $e_0$. For each population with data, we compare the mean of {{ shock_years[0] }}–{{ shock_years[1] }}
+# with the straight line through {{ trend_years[0] }}–{{ trend_years[1] }}.
+
+
+# %% tags=["hide-input"]
+@exhibit(
+    "support-beyond-pandemic",
+    before=trend_years,
+    during=shock_years,
+    decimals={"value": 3, "low": 3, "high": 3},
+)
+def pandemic(hmd, before, during):
+    table = (
+        measures(hmd.select(years=(before[0], during[1])))
+        .eval("difference = mode - e0")
+        .dropna(subset="mode")
+    )
+    return pd.DataFrame(
+        {"population": code, "sex": sex, "measure": measure}
+        | departure(rows.set_index("year")[measure], before, during)
+        for (code, sex), rows in table.groupby(["population", "sex"])
+        if len(rows) == during[1] - before[0] + 1
+        for measure in ["mode", "e0", "difference"]
+    )
+
+
+# %%
+order = pandemic.query("measure == 'e0'").groupby("population")["value"].mean().sort_values().index
+fig, axes = plt.subplots(1, 2, figsize=(7.5, 1.3 + 0.23 * len(order)), sharex=True, sharey=True)
+for ax, sex in zip(axes, SEXES, strict=True):
+    ax.axvline(0, color="0.3", linewidth=0.8)
+    for measure, key, marker, offset in [("mode", "M", "o", 0.16), ("e0", "e0", "s", -0.16)]:
+        rows = pandemic[(pandemic["sex"] == sex) & (pandemic["measure"] == measure)]
+        rows = rows.set_index("population").reindex(order)
+        y = np.arange(len(order)) + offset
+        ax.hlines(y, rows["low"], rows["high"], color=colour(key), linewidth=1, alpha=0.6)
+        ax.plot(rows["value"], y, marker, color=colour(key), label=label(key))
+    ax.set(title=label(sex), ylim=(-0.7, len(order) - 0.3))
+axes[0].set_yticks(range(len(order)), map(label, order))
+axes[0].legend(loc="upper left")
+fig.supxlabel(f"Mean of {shock_years[0]}–{shock_years[1]} minus the earlier trend (years)", size=10)
+show(fig, "support-beyond-pandemic")
+
+# %% [markdown]
+# Caption: Both measures fell short of their trend nearly everywhere, mostly by similar amounts. The intervals
+# come from the scatter of the earlier years around their line.
+#
+# Alt: A dot chart by country and sex of the shortfall in M and in life expectancy. Most are under one year;
+# the largest are among men in the United States, Poland and the Baltic states.
+
+# %% tags=["findings", "hide-input"]
+shock = pandemic.set_index(["measure", "sex", "population"]).sort_index()
+usual = -shock["value"].groupby(["measure", "sex"]).median()
+apart = shock.loc["difference"]
+
+# %% [markdown]
+# Across {{ len(order) }} populations, the median shortfall for women was {{ usual["mode", "female"]:.2f }}
+# years in $M$ and {{ usual["e0", "female"]:.2f }} in $e_0$; for men, {{ usual["mode", "male"]:.2f }} and
+# {{ usual["e0", "male"]:.2f }}. Of the {{ len(apart) }} series, $e_0$ lost clearly more than $M$ in
+# {{ (apart["low"] > 0).sum() }}, and $M$ clearly more than $e_0$ in {{ (apart["high"] < 0).sum() }}; in the
+# rest the interval of the difference includes zero. US men are among the exceptions: their $M$ was off its
+# trend by {{ told(shock.loc["mode", "male", "USA"]) }} years, and their $e_0$ by
+# {{ told(shock.loc["e0", "male", "USA"]) }}.
+#
+# These are departures from a trend, whatever their cause. And like every period measure, $M$ describes a
+# cohort that would live its whole life under one year's rates: no real cohort lost that much.
