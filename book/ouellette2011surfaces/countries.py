@@ -93,9 +93,9 @@ def draw_maps(table):
 # %% [markdown]
 # We fit one surface to each country and sex, at ages {{ ages[0] }} to {{ ages[1] }} with a knot about every
 # {{ knot_spacing }} ages and years. The paper leaves those choices open, and two more, for which we follow
-# the authors' published code for single years. The integrals stop at $\omega$, the year's oldest age with
-# data. And the age group $[x, x+1)$ stands at $x$, so **every $M$ in this chapter is half a year below exact
-# age**.
+# the R code that Horiuchi et al. (2013) give for single years. The integrals stop at $\omega$, the year's
+# oldest age with data. And the age group $[x, x+1)$ stands at $x$, so **every $M$ in this chapter is half a
+# year below exact age**.
 
 # %%
 choices = dict(populations=populations, years=years, one_year_less=one_year_less, ages=ages)
@@ -247,6 +247,11 @@ show(fig, "ouellette2011surfaces-usa")
 # The same authors' journal article, which rests on a download of 2011, also has it rising. A revision of the
 # American series is therefore the likely cause. We cannot confirm that, because we lack the American data of
 # 2010.
+#
+# The paper also has the United States ending with clearly the widest spread above the mode. Here it ends at
+# {{ SD_women["USA"][2006]:.1f }} years for women and {{ SD_men["USA"][2006]:.1f }} for men, beside Denmark's
+# {{ SD_women["DNK"][2006]:.1f }} and {{ SD_men["DNK"][2006]:.1f }}. So the contrast between the United States
+# and the rest is much weaker on today's data.
 #
 # ## The twenty surfaces
 #

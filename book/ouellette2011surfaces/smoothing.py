@@ -102,8 +102,8 @@ show(fig, "ouellette2011surfaces-fig1")
 # time. The pair $(\lambda_a, \lambda_y)$ with the lowest BIC is used.
 #
 # The paper names neither the order of the differences nor the oldest age. We fit ages {{ ages[0] }} to
-# {{ ages[1] }}, and give no weight to a cell without exposure. As in the authors' software, the age group
-# $[x, x+1)$ stands at $x$.
+# {{ ages[1] }}, and give no weight to a cell without exposure. As in the R code of Horiuchi et al. (2013),
+# the age group $[x, x+1)$ stands at $x$.
 
 
 # %%

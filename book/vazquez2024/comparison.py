@@ -22,8 +22,8 @@ years = [1960, 2019]
 age_at = "start"
 min_deaths = 10
 gompertz_ages = [60, 109]
-population = "FRATNP"  # for Figure A-1
-noisy = ["DNK", "NLD"]  # for Figure A-2; all of `populations` if these are not among them
+population = "FRATNP"  # for Figure A1
+noisy = ["DNK", "NLD"]  # for Figure A2; all of `populations` if these are not among them
 span = 0.75
 spline_lambda = 1000
 
@@ -150,10 +150,10 @@ def offset(modes, age_at):
 
 
 # %%
-shown = pd.DataFrame(index=pd.Index(offset["population"].unique(), name="Kannisto less …"))
+shown = pd.DataFrame(index=pd.Index(offset["population"].unique(), name="Population"))
 for method, rows in offset.set_index("population").groupby("method", sort=False):
-    shown[f"{label(method)}, ages at start"] = rows["start"].map("{:+.2f}".format)
-    shown[f"{label(method)}, at midpoint"] = rows.apply("{0.midpoint:+.2f} ({0.se:.2f})".format, axis=1)
+    shown[f"Over {label(method)}, ages at start"] = rows["start"].map("{:+.2f}".format)
+    shown[f"Over {label(method)}, at midpoint"] = rows.apply("{0.midpoint:+z.2f} ({0.se:.2f})".format, axis=1)
 show(shown.rename(index=lambda code: label(code) or "All"), "support-vazquez2024-offset")
 
 # %% [markdown]
@@ -256,15 +256,15 @@ show(fig, "vazquez2024-figA1")
 # %% [markdown]
 # Caption: DDT with three kinds of difference. On average, backward differences are
 # {{ apart["backward"].mean():+.2f }} year from the P-spline, forward ones {{ apart["forward"].mean():+.2f }},
-# and centred ones within {{ abs(apart["centred"].mean()):.2f }}.
+# and centred ones {{ apart["centred"].mean():+z.2f }}.
 #
 # Alt: Above, four lines for French women rise together from 82 to 92. Below, their gaps to the P-spline: the
 # backward version is mostly positive, the forward one mostly negative, and the centred one lies between.
 
 # %% [markdown]
 # The centred version is the nearest, as the paper says. The other two are not just less exact. A one-sided
-# difference is a centred one that belongs half a year to the side, so it moves two of the three crossings by
-# half a year, and their mean by about a third.
+# difference is a centred one that belongs half a year to the side, so on a smooth table it would move two of
+# the three crossings by half a year. On these rough tables the shift is smaller, but it goes the same way.
 #
 # ## Smoothing the yearly estimates
 #

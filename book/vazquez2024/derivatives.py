@@ -96,8 +96,8 @@ def peak(f):
 #
 # The paper leaves the details open. We use raw rates from age {{ mode_from }}, with $q = 1 - e^{-m}$, and
 # interpolate linearly. Each crossing of 9.1 with a negative curvature beside it is joined by the nearest
-# crossings of 9.3 and 9.4, if they lie within two years. As in the paper, the age group $[x, x+1)$ stands at
-# $x$.
+# crossings of 9.3 and 9.4, if they lie within two years. The paper works on whole ages and mentions no shift,
+# so the age group $[x, x+1)$ stands at $x$.
 
 
 # %%
@@ -128,8 +128,8 @@ show(draw_conditions(large), "vazquez2024-fig1")
 show(draw_conditions(small), "vazquez2024-fig2")
 
 # %% [markdown]
-# Caption: In a small population, chance makes several peaks. {{ small["candidate"].count() }} ages between
-# {{ mode_from }} and {{ small["age"].max() }} pass the tests,
+# Caption: In a small population, chance makes several peaks. Here {{ small["candidate"].count() }} ages
+# between {{ mode_from }} and {{ small["age"].max() }} pass the tests,
 # {{ small.query("age >= 70")["candidate"].count() }} of them in the range shown. The one with the most
 # life-table deaths is taken.
 #
@@ -212,10 +212,10 @@ shown.columns = ["Law", r"$\mu(x)$", "$M$", "Example", "Formula", "Numerical", "
 show(shown, "vazquez2024-tab1", formats=dict.fromkeys(shown.columns[-3:], ".3f"))
 
 # %% [markdown]
-# Caption: Four laws and their modes, with $M$ found in three ways for parameters of our choosing. The largest
-# relative difference, in a mode or between the table's hazard and the package's, is
-# {{ formulas["error"].max():.0e }}. Our text of the paper has $ax + bx$ in the logistic's exponent. The
-# formula for its mode needs $a + bx$, as here.
+# Caption: Four laws and their modes, with $M$ found in three ways for parameters of our choosing. The stored
+# table adds the largest relative difference, in a mode or between the hazard given here and the package's.
+# Our text of the paper has $ax + bx$ in the logistic's exponent. The formula for its mode needs $a + bx$, as
+# here.
 #
 # Alt: A table of the Gompertz, logistic, gamma-Gompertz and Weibull hazards, each with the formula for its
 # mode and three numerical values that agree.
@@ -286,15 +286,15 @@ missed = (
     .rename_axis("Law")
     .rename(columns=label)
 )
-show(missed, formats=dict.fromkeys(missed, "+.2f"))
+show(missed, formats=dict.fromkeys(missed, "+z.2f"))
 
 # %% [markdown]
 # The table gives each estimate less the true mode, in years. Kannisto's formula is off by at most
 # {{ missed["Kannisto"].abs().max():.2f }}. DDT is {{ -missed["DDT"].max():.2f }} to
 # {{ -missed["DDT"].min():.2f }} too low, and so is the P-spline, near enough. The reason is the label: $m(x)$
 # and $d(x)$ describe the ages from $x$ to $x + 1$, whose middle is $x + \tfrac12$. Kannisto's formula allows
-# for that, and the other two, as published, do not. The package adds the half year unless it is given
-# `age_at="start"`. [The next chapter](comparison.md) shows what this does to the paper's comparison.
+# for that, and the other two, with ages at their start, do not. The package adds the half year unless it is
+# given `age_at="start"`. [The next chapter](comparison.md) shows what this does to the paper's comparison.
 #
 # ## Two claims about the arithmetic
 #
