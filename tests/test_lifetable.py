@@ -192,7 +192,7 @@ def test_assumptions_about_published_tables_are_told():
         ("qx", 1.2, "above 1"),
         ("lx", 1e6, "rises"),
         ("mx", np.inf, "infinite"),
-        ("age", 49, "twice"),
+        ("age", 49, "duplicate row"),
         (["dx", "qx", "mx", "lx"], np.nan, "all missing"),
     ],
 )
@@ -206,7 +206,7 @@ def test_faulty_row_is_named(column, value, cause):
 
 def test_gap_in_age_and_no_usable_column():
     frame = table_of(gompertz())
-    with pytest.raises(InputError, match="age 51.*missing"):
+    with pytest.raises(InputError, match="age 51.*no row for age 50"):
         life_table_from_frame(frame.drop(50))
     with pytest.raises(InputError, match="one of the columns"):
         life_table_from_frame(frame[[*KEYS, "ex"]])

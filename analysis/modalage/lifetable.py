@@ -11,7 +11,16 @@ from modalage import rates
 from modalage.counts import Counts
 from modalage.errors import DataWarning, InputError
 from modalage.lifecolumns import COLUMNS, RADIX, complete, first_known, from_rates, infant_ax, ratio, usual_ax
-from modalage.tables import Array, Block, Origin, Tables, split_into_blocks
+from modalage.tables import (
+    Array,
+    Block,
+    Origin,
+    Tables,
+    check_ages,
+    refuse_rows,
+    sort_rows,
+    split_into_blocks,
+)
 
 Notes = list[tuple[Block, Mapping[str, Array]]]  # for each block and assumption, the periods that needed it
 
@@ -205,34 +214,19 @@ def life_table_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ())
 
 def _check(frame: pd.DataFrame) -> None:
     """Refuse the first row that no life table could hold."""
-    keys = ["population", "sex", "year", "last_year"]
-    table = frame.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
-    order = np.lexsort([frame["age"].to_numpy(), table])
-    frame, table = frame.iloc[order], table[order]
-
-    def refuse(faulty: Array, cause: str) -> None:
-        if faulty.any():
-            at = int(faulty.argmax())
-            row = frame.iloc[at]
-            name = " ".join(str(row[key]) for key in keys[:3] if pd.notna(row[key])).strip()
-            raise InputError(f"{name}, age {row['age']}: {cause}", row=frame.index[at])
-
+    rows, starts = sort_rows(frame)
+    check_ages(rows, starts)
     column = {}
-    for name in ["age", "n", *COLUMNS]:
-        values = column[name] = pd.to_numeric(frame[name], errors="coerce").to_numpy(float, na_value=np.nan)
-        refuse(np.isnan(values) & frame[name].notna().to_numpy(), f"{name} is not a number")
-        refuse(values < 0, f"{name} is negative")
-        refuse(np.isinf(values) & (name != "n"), f"{name} is infinite")
-    age, n, lx = column["age"], column["n"], column["lx"]
-    follows = np.diff(table, prepend=-1) == 0
-    refuse(np.isnan(age) | ~(n > 0), "the age group has no start or no width")
-    refuse(follows & (age == np.roll(age, 1)), "this age appears twice")
-    refuse(follows & (age > np.roll(age + n, 1)), "the ages just before it are missing")
-    refuse(follows & (age < np.roll(age + n, 1)), "it overlaps the age group before it")
-    refuse(column["qx"] > 1, "qx is above 1, but must be a probability (not per 1,000)")
-    refuse(column["ax"] > n, "ax is longer than the age group")
-    refuse(follows & (lx > np.roll(lx, 1)), "lx rises, but survivors can only fall")
-    refuse(~follows & (lx == 0), "lx starts at zero")
+    for name in COLUMNS:
+        values = column[name] = pd.to_numeric(rows[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        refuse_rows(rows, np.isnan(values) & rows[name].notna().to_numpy(), f"{name} is not a number")
+        refuse_rows(rows, values < 0, f"{name} is negative")
+        refuse_rows(rows, np.isinf(values), f"{name} is infinite")
+    follows, lx = ~np.isin(np.arange(len(rows)), starts), column["lx"]
+    refuse_rows(rows, column["qx"] > 1, "qx is above 1, but must be a probability (not per 1,000)")
+    refuse_rows(rows, column["ax"] > rows["n"].to_numpy(float), "ax is longer than the age group")
+    refuse_rows(rows, follows & (lx > np.roll(lx, 1)), "lx rises, but survivors can only fall")
+    refuse_rows(rows, ~follows & (lx == 0), "lx starts at zero")
     blank = np.isnan(first_known(column["dx"], column["qx"], column["mx"], lx))
     resumes = np.roll(follows & ~blank, -1)
-    refuse(blank & resumes, "dx, qx, mx and lx are all missing, though older ages have values")
+    refuse_rows(rows, blank & resumes, "dx, qx, mx and lx are all missing, though older ages have values")

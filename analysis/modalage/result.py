@@ -125,8 +125,8 @@ class Fit(Distribution):
         """Every age that passes DDT's tests, with its three roots, its deaths and whether it was chosen."""
         found = self._derivative_tests.candidates
         labels = pd.DataFrame(self._data.labels()).iloc[found["period"]].reset_index(drop=True)
-        ages = {name: found[name] + 0.5 - self._shift for name in found.filter(regex="^(age$|root_)")}
-        return labels.join(found.assign(**ages).drop(columns="period"))
+        ages = found.filter(regex="^(age$|root_)") + 0.5 - self._shift
+        return labels.join(ages).join(found[["dx", "chosen"]])
 
     def to_frame(self) -> pd.DataFrame:
         """The rows that `estimate` gives for this fit."""
