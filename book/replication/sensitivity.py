@@ -1,0 +1,387 @@
+# %% [markdown]
+# # Sensitivity
+#
+# An estimate of $M$ rests on choices that the papers state in part or not at all. Would other choices have
+# led to other conclusions?
+#
+# - **The [French gender gap](#sensitivity-headlines) and the Japan–France crossover** hold under every choice
+#   that we tried. Their dates move by a few years at most.
+# - **The [Gompertz shift and the Siler model](#sensitivity-models)** hold too, though the amount of Siler's
+#   compression depends on how it is computed.
+# - **The [long-run compression](#sensitivity-shift)** of deaths above $M$ holds. **The recent shift is
+#   fragile**: it depends on the last age, on the data vintage and, for some series, on the knots.
+# - **The [overestimate by Kannisto's formula](#sensitivity-kannisto)** all but vanishes with the age
+#   convention.
+#
+# ## What we vary
+#
+# The baseline is that of the papers' chapters. A P-spline is fitted from age 10 and stops before the first
+# old age with {{ BASELINE["min_deaths"] }} deaths or fewer. It has a knot every five years, BIC chooses its
+# smoothness, the group $[x, x+1)$ stands at $x$, and $SD(M+)$ leaves out the *tail* of deaths past the last
+# fitted age.
+#
+# Each variant changes one of these; "All ages" drops the ten-deaths rule. One variant changes two, to tell
+# the effect of fitting fewer ages from that of counting fewer deaths. We fixed the variants, and the numbers
+# that stand for each finding, knowing the baseline results but before running any variant.
+
+# %% tags=["hide-input"]
+import numpy as np
+import pandas as pd
+import variants
+from referee.verdicts import VOCABULARY
+from variants import BASELINE, CHOICES, KEYS, OLD_JAPAN, SPANS, by_year, dots, panels, span
+
+import modalage
+from modalage.compendium import colour, exhibit, label, show
+
+SEXES, MEASURES = ["female", "male"], ["mode", "sd_above_mode"]
+ROUNDED = dict.fromkeys(MEASURES, 3)
+REVISED = {"populations": ["JPN", "DNK", "SWE", "CHE"], "years": [1947, 2009], "options": BASELINE}
+ROWS = [*CHOICES, OLD_JAPAN]
+NOTE = {"size": 8, "color": "#555555", "ha": "center", "va": "center", "backgroundcolor": "white"}
+
+
+@exhibit("support-sensitivity-estimates", choices=CHOICES, spans=SPANS, decimals=ROUNDED)
+def estimates(hmd, choices, spans):
+    """Only the years that a finding needs."""
+    since = {("FRACNP", "female"): 1946, ("FRACNP", "male"): 1946, ("JPN", "female"): 1950}
+    tables = []
+    for code, (first, shift, last) in spans.items():
+        for sex in SEXES:
+            years = {first, *range(since.get((code, sex), shift), last + 1)}
+            tables.append(variants.fit_each(hmd.select(code, sex, years), choices))
+    return pd.concat(tables)[["choice", *KEYS, *MEASURES]]
+
+
+@exhibit("support-sensitivity-e0", years=[1946, 2009])
+def expectancies(hmd, years):
+    life = modalage.life_table(hmd.select(["FRACNP", "JPN"], SEXES, years))
+    return life.expectancy(0)[[*KEYS, "ex"]]
+
+
+@exhibit("support-sensitivity-2011", frozen=True, decimals=ROUNDED | {"kannisto": 3}, **REVISED)
+def then(hmd_2011, populations, years, options):
+    counts = hmd_2011.select(populations, SEXES, years)
+    kannisto = modalage.estimate(modalage.life_table(counts), "kannisto").set_index(KEYS)["mode"]
+    return modalage.estimate(counts, **options).set_index(KEYS)[MEASURES].assign(kannisto=kannisto)
+
+
+# %% [markdown]
+# (sensitivity-headlines)=
+# ## The gender gap and the crossover
+#
+# For the [French gender gap](../horiuchi2013/gender-gap.md) we take the year in which its five-year average
+# peaks, within 1946 to 2009, and how far it narrows from 1972 to 2009. For the
+# [crossover](../horiuchi2013/crossover.md) we take the year in which Japanese women first lead French women,
+# and the year from which they stay ahead. Both findings contrast $M$ with life expectancy, $e_0$, which comes
+# from a life table and owes nothing to the P-spline.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-sensitivity-headlines", estimates=estimates, then=then, expectancies=expectancies)
+def headlines(estimates, then, expectancies):
+    modes = {name: by_year(rows, "mode") for name, rows in estimates.groupby("choice", sort=False)}
+    modes[OLD_JAPAN] = modes["Baseline"][["FRACNP"]].join(by_year(then, "mode")[["JPN"]])
+    table = pd.DataFrame({name: variants.gap_and_crossover(M) for name, M in modes.items()}).T
+    table.loc[OLD_JAPAN, ["turn", "narrowing"]] = np.nan  # these are about France alone
+    table.loc["e0"] = variants.gap_and_crossover(by_year(expectancies, "ex"))
+    return table.rename_axis("choice")
+
+
+# %%
+numbers = headlines.set_index("choice")
+of_e0, of_M = numbers.loc["e0"], numbers.drop("e0")
+titles = {"turn": "Gender gap:\nthe turn", "narrowing": "Gender gap:\nthe narrowing"}
+titles |= {"first_lead": "Crossover:\nfirst lead", "lasting_lead": "Crossover:\nlasting lead"}
+dates = numbers.drop(columns="narrowing").stack()
+fig, axes = panels(1, 4, ROWS, 4.2)
+for ax, (column, title) in zip(axes.flat, titles.items(), strict=True):
+    dots(ax, of_M[column], ROWS, title)
+    ax.axvline(of_e0[column], color=colour("e0"), linestyle="--", label="The same number for $e_0$")
+    on_calendar = {"xlabel": "Year", "xlim": (dates.min() - 3, dates.max() + 3)}
+    ax.set(**{"xlabel": "Years of age"} if column == "narrowing" else on_calendar)
+for ax in axes[0, :2]:
+    ax.text(0.5, len(ROWS) - 1, "not testable", transform=ax.get_yaxis_transform(), **NOTE)
+fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+show(fig, "support-sensitivity-headlines")
+
+# %% [markdown]
+# Caption: No choice brings a result for $M$ (dots) near that for $e_0$ (dashed line). The last row sets
+# Japan's data of 2011 against France's of today.
+#
+# Alt: Four dot plots with a row for each choice. In each, the dots lie on or near the baseline, far from the
+# dashed line for life expectancy.
+
+# %%
+shown = numbers.rename(index={"e0": "For comparison, $e_0$"}).rename_axis("Choice")
+shown.columns = ["Gap turns", "Gap narrows (years)", "Japan first leads", "Japan stays ahead"]
+show(shown, formats=dict.fromkeys(shown, ".0f") | {"Gap narrows (years)": ".2f"})
+
+# %% [markdown]
+# **Both findings hold under every choice.** The gap in $M$ turns
+# {{ span(of_e0["turn"] - of_M["turn"], ".0f") }} years before that in $e_0$, and narrows at least
+# {{ of_M["narrowing"].min() / of_e0["narrowing"]:.1f }} times as much. Japan first leads in $M$
+# {{ span(delay, ".0f") }} years after it does in $e_0$. The age convention changes nothing here: it adds
+# half a year to every $M$, which cancels in a gap or a trend. Nor does the tail, which affects only $SD(M+)$.
+#
+# With Japan's data of 2011 the first lead comes in {{ of_M.at[OLD_JAPAN, "first_lead"]:.0f }}, and the paper
+# says about 1985. That mixes two vintages, so it suggests a cause for our earlier date without proving it.
+#
+# (sensitivity-shift)=
+# ## Compression or shift
+#
+# Ouellette and Bourbeau (2011) draw [two conclusions](../ouellette2011/compression.md) from eight series. For
+# the long-run compression we take the change in $M$ and in $SD(M+)$ from a series' first year to its last.
+# For the recent shift we take their least-squares trends, from 1992 in Japan and from 2002 elsewhere. As in
+# [the ledger](ledger.md), a spread is *level* if it changes by no more than {{ LEVEL:g }} year in a decade.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-sensitivity-shift", estimates=estimates, then=then, spans=SPANS)
+def trends(estimates, then, spans):
+    both = pd.concat([estimates, then.query("population == 'JPN'").assign(choice=OLD_JAPAN)])
+    return pd.DataFrame(
+        {"choice": choice, "population": code, "sex": sex} | variants.compression(series, *spans[code])
+        for (choice, code, sex), series in both.groupby(["choice", "population", "sex"], sort=False)
+    )
+
+
+LEVEL = 10 * VOCABULARY["flat spread"].holds[1]
+slopes = trends.pivot(index="choice", columns=["population", "sex"], values="spread_trend")
+
+# %%
+fig, axes = panels(2, 4, ROWS, 7)
+for ax, (sex, code) in zip(axes.flat, [(sex, code) for sex in SEXES for code in SPANS], strict=True):
+    ax.axvspan(-LEVEL, LEVEL, color="#888888", alpha=0.2, linewidth=0, label="Level: a shift")
+    dots(ax, slopes[code, sex], ROWS, f"{label(code)}\n{label(sex)}, {SPANS[code][1]}–{SPANS[code][2]}")
+    ax.set(xlim=(slopes.min(axis=None) - LEVEL, slopes.max(axis=None) + LEVEL), xticks=[-0.8, -0.4, 0])
+    if code != "JPN":
+        ax.text(0.35, len(ROWS) - 1, "not testable", transform=ax.get_yaxis_transform(), **NOTE)
+fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+fig.supxlabel("Trend in $SD(M{+})$ (years per decade)", x=0.6, size=10)
+show(fig, "support-sensitivity-shift")
+
+# %% [markdown]
+# Caption: The recent trend in the spread above the mode. A dot in the grey band means a shift, and one to its
+# left means compression. Stopping at age 99 without the tail puts every series on the left.
+#
+# Alt: Eight dot plots, for women and men in four countries. Most dots for French women lie in the level band,
+# those for Japanese men at its edge, and those for US men on both sides of it. The rest lie to its left.
+
+# %%
+fair = slopes.drop(["To age 99", OLD_JAPAN])
+base = trends.query("choice == 'Baseline'").set_index(["population", "sex"])
+shown = pd.DataFrame({"Range of the trend": fair.apply(span, spec="+.2f"), "Falls": (fair < -LEVEL).sum()})
+shown = shown.assign(Level=(fair.abs() <= LEVEL).sum(), Rises=(fair > LEVEL).sum())
+shown["Standard error"] = base["spread_trend_se"]
+shown = shown.rename(index=label).rename_axis(["Country", "Sex"])
+show(shown, formats={"Standard error": ".2f"})
+
+# %% [markdown]
+# The table counts the outcomes of {{ len(fair) }} choices on today's data: all but "To age 99", which
+# [misleads on a known model](#sensitivity-smoothed). The standard error is that of the baseline trend, with
+# the years taken as independent.
+#
+# **The long-run compression is robust.** Of the {{ len(trends) }} combinations of series and choice, $M$ ends
+# higher and $SD(M+)$ lower in {{ trends.eval("mode_change > 0 and spread_change < 0").sum() }}. The smallest
+# fall in the spread is {{ -trends["spread_change"].max():.1f }} years. In the recent years too, $M$ always
+# rises, by at least {{ trends["mode_trend"].min():.1f }} years a decade.
+#
+# **The recent shift is fragile.** Only French women are level under all {{ len(fair) }} choices. Japanese men
+# sit on the threshold, and for US men even the sign depends on the knots and the ages. None of the choices
+# brings out the shift that the paper reports for Japanese, Canadian and US women. But outside Japan the
+# trends rest on six or eight years, with standard errors about as large as the threshold or larger. They are
+# weak evidence either way.
+#
+# ## The data vintage
+#
+# We have HMD's counts of 2011 for Japan, Denmark, Sweden and Switzerland only. **So the vintage cannot be
+# tested for France, Canada or the USA**: not for the French gender gap, the French side of the crossover, or
+# six of the eight series above. The four countries show how large a revision can be.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-sensitivity-revisions", then=then, **REVISED)
+def revisions(hmd, then, populations, years, options):
+    now = modalage.estimate(hmd.select(populations, SEXES, years), **options).set_index(KEYS)[MEASURES]
+    moved = (now - then.set_index(KEYS)[MEASURES]).dropna()
+    gap = moved["mode"].unstack("sex").eval("female - male")
+    rows = []
+    for code in populations:
+        sizes = dict(moved.loc[code].abs().items()) | {"gap": gap[code].abs()}
+        row = {"population": code, "worst_year": sizes["mode"].idxmax()[1]}
+        rows.append(row | {f"{k}_{how}": x.agg(how) for k, x in sizes.items() for how in ["median", "max"]})
+    return pd.DataFrame(rows)
+
+
+# %%
+revised = revisions.set_index("population")
+names = {"mode": "$M$", "sd_above_mode": "$SD(M+)$", "gap": "Gender gap in $M$"}
+both = {
+    name: revised.apply(f"{{0.{x}_median:.2f}} ({{0.{x}_max:.2f}})".format, axis=1)
+    for x, name in names.items()
+}
+show(pd.DataFrame(both).rename(index=label).rename_axis("Country"), "support-sensitivity-revisions")
+
+# %% [markdown]
+# Caption: How far a baseline estimate moves between the data of 2011 and today's, in years: the median
+# absolute change over 1947 to 2009, and in brackets the largest.
+#
+# Alt: A table of four countries. The median changes are below a tenth of a year. Japan has the largest.
+
+# %% [markdown]
+# Most years hardly move, but a few move far, above all Japan's {{ revised.at["JPN", "worst_year"] }}.
+# For the Japanese shift the vintage matters more than the smoother. The old data raise the women's trend in
+# $SD(M+)$ by {{ by_vintage["female"]:.2f }} year per decade, to the edge of the band, and the men's by
+# {{ by_vintage["male"]:.2f }}, to a slight rise. None of the choices in the table of trends moves either by
+# more than {{ by_choice.max(axis=None):.2f }}.
+
+# %% tags=["remove-cell"]
+delay = of_M["first_lead"] - of_e0["first_lead"]
+by_vintage = slopes["JPN"].loc[OLD_JAPAN] - slopes["JPN"].loc["Baseline"]
+by_choice = (fair["JPN"] - fair["JPN"].loc["Baseline"]).abs()
+
+# %% [markdown]
+# (sensitivity-models)=
+# ## The two models
+#
+# The [Gompertz shift](../canudas2008/gompertz.md) and the [Siler model](../canudas2008/siler.md) use no data
+# and no smoother. Two things can move them: integrating exactly or in one-year steps, and which of the
+# paper's two values we take for $\alpha_3$, the level of the senescent term (Gompertz's $\alpha$). A shift
+# means that $M$ gains while the height $d(M)$ and the spread SDM about the mode stay put.
+
+
+# %% tags=["hide-input"]
+@exhibit("support-sensitivity-models", alphas=[-11, -8.5], times=[0, 200, 400])
+def models(alphas, times):
+    return variants.model_versions(alphas, times)
+
+
+# %%
+headings = ["Model", r"$\alpha_3$", "Method", "Gain in $M$", "Change in SDM", "$d(M)$, early", "$d(M)$, late"]
+formats = dict(zip(headings, ["", "g", "", ".1f", "+.2f", "+z.1%", "+z.1%"], strict=True))
+show(models.set_axis(headings, axis=1), "support-sensitivity-models", formats=formats)
+gompertz, siler = (models[models["model"] == name] for name in ["Gompertz", "Siler"])
+
+# %% [markdown]
+# Caption: The models over 400 years. $M$ and SDM are in years. The last two columns give the change in the
+# deaths at the mode over the first 200 years and over the last 200.
+#
+# Alt: A table of two models, two levels and two methods. The mode gains about 40 years in every row. The
+# spread and the height hardly change for Gompertz, and change greatly for Siler.
+
+# %% [markdown]
+# **Both findings hold in all four versions.** The Gompertz spread never narrows. The Siler peak grows by
+# {{ span(siler["early_rise"], ".0%") }} at first and by only {{ span(siler["late_rise"], ".0%") }} later. But
+# the amount of compression varies: SDM falls by {{ span(-siler["sdm_change"], ".0f") }} years.
+#
+# (sensitivity-smoothed)=
+# ### What the smoother would see
+#
+# The models also test the choices themselves, since we know the truth. We make each model's noise-free table
+# of 100,000 deaths, from age 10 to 110+, in years 0 and 50, and fit it as if it were data. Later on the mode
+# would near the table's end, and then pass it.
+
+
+# %% tags=["hide-input"]
+@exhibit(
+    "support-sensitivity-smoothed",
+    choices=CHOICES,
+    times=[0, 50],
+    deaths=100_000,
+    decimals=dict.fromkeys(["mode", "mode_gain", "spread_change", "peak_rise"], 4),
+)
+def smoothed(choices, times, deaths):
+    return variants.model_fits(choices, times, deaths)
+
+
+# %%
+seen = smoothed.set_index(["model", "choice"]).sort_index()
+titles = {
+    ("Gompertz", "mode_gain"): "Gompertz:\ngain in $M$",
+    ("Gompertz", "spread_change"): "Gompertz:\nchange in $SD(M{+})$",
+    ("Siler", "mode_gain"): "Siler:\ngain in $M$",
+    ("Siler", "spread_change"): "Siler:\nchange in $SD(M{+})$",
+}
+fig, axes = panels(1, 4, list(CHOICES), 4)
+for ax, ((model, column), title) in zip(axes.flat, titles.items(), strict=True):
+    exact = seen.at[(model, "Exact"), column]
+    dots(ax, seen.loc[model, column], list(CHOICES), title)
+    ax.axvline(exact, color="black", linestyle="--", linewidth=1, label="The model's true value")
+    ax.set(xlabel="Years", xlim=(exact - 2.3, exact + 0.5))
+fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+show(fig, "support-sensitivity-smoothed")
+error = seen.drop("Exact", level="choice").sub(seen.xs("Exact", level="choice"), level="model")
+
+# %% [markdown]
+# Caption: Every choice recovers the gain in $M$ over 50 model years, but only those with the tail recover the
+# change in the spread. The four panels have the same scale.
+#
+# Alt: Four dot plots. For the mode, all dots lie on the true value. For the spread, most lie a little to its
+# left, two lie on it, and that for stopping at age 99 lies two years to its left.
+
+# %% [markdown]
+# The gain in $M$ is right within {{ error["mode_gain"].abs().max():.2f }} year, and the growth of the peak
+# within {{ 100 * error["peak_rise"].abs().max():.1f }} percentage point, given the model's survival to age
+# 10.
+#
+# **Leaving out the tail invents compression.** As the heap moves right, more of it passes the last age and
+# goes uncounted. In the Gompertz model, a pure shift, the baseline finds $SD(M+)$ falling by
+# {{ -seen.at[("Gompertz", "Baseline"), "spread_change"]:.2f }} year, and a fit to age 99 by
+# {{ -seen.at[("Gompertz", "To age 99"), "spread_change"]:.1f }} years. With the tail, the error is at most
+# {{ error.query("choice.str.contains('tail')")["spread_change"].abs().max():.2f }} in either model, so the
+# package counts it by default. This does not explain the falls in the real series: there the tail moves no
+# baseline trend by more than {{ (slopes.loc["With the tail"] - slopes.loc["Baseline"]).abs().max():.2f }}
+# year per decade.
+#
+# (sensitivity-kannisto)=
+# ## Kannisto's formula and the half year
+#
+# Vazquez-Castillo et al. (2024) find that Kannisto's formula overestimates $M$. **The half-year offset
+# accounts for nearly all of that**, on our reading of their age convention. The formula gives exact age, and
+# the methods that it was compared with are half a year too low. The evidence is in
+# [that paper's chapter](#vazquez2024-half-year), by country, and in the
+# [tests on known laws](../vazquez2024/derivatives.md). What remains to ask is whether the verdict depends on
+# our P-spline or on the vintage.
+
+
+# %% tags=["hide-input"]
+ON_EXACT_AGES = {
+    name: options | {"age_at": "midpoint"}
+    for name, options in CHOICES.items()
+    if options != BASELINE and options["age_at"] == "start" and not options["tail"]
+}
+
+
+@exhibit(
+    "support-sensitivity-kannisto",
+    frozen=True,
+    populations=["USA", "FRATNP", "ITA", "JPN", "DNK", "NLD"],
+    years=[1960, 2019],
+    choices=ON_EXACT_AGES,
+    decimals={"excess": 3, "se": 3},
+)
+def remainder(hmd, populations, years, choices):
+    counts = hmd.select(populations, years=years)
+    kannisto = modalage.estimate(modalage.life_table(counts), "kannisto", sex="female").set_index(KEYS)
+    splines = variants.fit_each(counts.select(sex="female"), choices).set_index(["choice", *KEYS])
+    excess = (kannisto["mode"] - splines["mode"]).groupby("choice", sort=False)
+    return excess.agg(excess="mean", se="sem")
+
+
+theirs = then.query("population in ['JPN', 'DNK'] and sex == 'female' and year >= 1960")
+old_excess = theirs["kannisto"] - (theirs["mode"] + 0.5)
+
+# %% [markdown]
+# With ages at midpoints, under the {{ len(remainder) }} other choices of ages, knots and criterion, the
+# formula's mean excess over the P-spline in the paper's six countries is
+# {{ span(remainder["excess"], "+.2f") }} year (standard error {{ remainder["se"].max():.2f }}). Two of those
+# countries, Japan and Denmark, are in the data of 2011, and for 1960 to 2009 they give
+# {{ old_excess.mean():+.2f }} ({{ old_excess.sem():.2f }}).
+#
+# ## What this leaves out
+#
+# We have not varied the choices jointly, nor the years that define a finding, nor tried the two-dimensional
+# smoother. The spread of the dots is not a confidence interval. With a newer HMD download,
+# `modalage build --check --hmd PATH` shows which of these tables move. The estimates on the data of 2011 and
+# the refits for Kannisto's formula are frozen, and `make frozen` redoes them.
