@@ -50,8 +50,13 @@ import modalage
 # - $q_x$, the probability that someone alive on that birthday dies before the next;
 # - $d_x$, the share of the whole cohort who die at age $x$.
 #
-# Those who die at an age live about half of that year, so the cohort's exposure is $l_x - d_x / 2$. Setting
-# $d_x / (l_x - d_x / 2) = m_x$ and solving for $q_x = d_x / l_x$ gives the first of three rules:
+# Those who die at an age live about half of that year, so the cohort's deaths over its exposure are
+#
+# $$
+# m_x = \frac{d_x}{l_x - d_x / 2}.
+# $$
+#
+# Solving this for $q_x = d_x / l_x$ gives the first of three rules:
 #
 # $$
 # q_x = \frac{m_x}{1 + m_x / 2}, \qquad d_x = l_x q_x, \qquad l_{x+1} = l_x - d_x.
