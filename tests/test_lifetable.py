@@ -12,6 +12,7 @@ import modalage
 from modalage import DataWarning, InputError, life_table
 from modalage.counts import counts_from_frame
 from modalage.lifetable import life_table_from_frame
+from modalage.tables import split_into_blocks
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -32,7 +33,9 @@ def gompertz(ages=range(111), size=100_000):
 
 
 def table_of(frame, old_age="raw"):
-    return life_table(counts_from_frame(frame), old_age=old_age).to_frame()
+    """Past the checks of counts, which would refuse or remark on the odd rates that are tried here."""
+    counts = modalage.Counts(split_into_blocks(frame, ["deaths", "exposure"]))
+    return life_table(counts, old_age=old_age).to_frame()
 
 
 @pytest.mark.parametrize(
