@@ -5,13 +5,13 @@
 # led to other conclusions?
 #
 # - **The [French gender gap](#sensitivity-headlines) and the Japan–France crossover** hold under every choice
-#   that we tried. Their dates move by a few years at most.
+#   that we tried. Their dates move by a few years at most. We could not try older data for France.
 # - **The [Gompertz shift and the Siler model](#sensitivity-models)** hold too, though the amount of Siler's
 #   compression depends on how it is computed.
 # - **The [long-run compression](#sensitivity-shift)** of deaths above $M$ holds. **The recent shift is
 #   fragile**: it depends on the last age, on the data vintage and, for some series, on the knots.
-# - **The [overestimate by Kannisto's formula](#sensitivity-kannisto)** all but vanishes with the age
-#   convention.
+# - **The [overestimate by Kannisto's formula](#sensitivity-kannisto)** all but vanishes once ages are placed
+#   alike.
 #
 # ## What we vary
 #
@@ -22,7 +22,7 @@
 #
 # Each variant changes one of these; "All ages" drops the ten-deaths rule. One variant changes two, to tell
 # the effect of fitting fewer ages from that of counting fewer deaths. We fixed the variants, and the numbers
-# that stand for each finding, knowing the baseline results but before running any variant.
+# that stand for each finding, before running them, but knowing what the papers' chapters show.
 
 # %% tags=["hide-input"]
 import numpy as np
@@ -53,10 +53,10 @@ def estimates(hmd, choices, spans):
     return pd.concat(tables)[["choice", *KEYS, *MEASURES]]
 
 
-@exhibit("support-sensitivity-e0", years=[1946, 2009])
+@exhibit("support-sensitivity-e0", years={"FRACNP": [1946, 2009], "JPN": [1950, 2009]})
 def expectancies(hmd, years):
-    life = modalage.life_table(hmd.select(["FRACNP", "JPN"], SEXES, years))
-    return life.expectancy(0)[[*KEYS, "ex"]]
+    tables = (modalage.life_table(hmd.select(code, SEXES, years[code])) for code in years)
+    return pd.concat(life.expectancy(0) for life in tables)[[*KEYS, "ex"]]
 
 
 @exhibit("support-sensitivity-2011", frozen=True, decimals=ROUNDED | {"kannisto": 3}, **REVISED)
@@ -120,8 +120,8 @@ show(shown, formats=dict.fromkeys(shown, ".0f") | {"Gap narrows (years)": ".2f"}
 # %% [markdown]
 # **Both findings hold under every choice.** The gap in $M$ turns
 # {{ span(of_e0["turn"] - of_M["turn"], ".0f") }} years before that in $e_0$, and narrows at least
-# {{ of_M["narrowing"].min() / of_e0["narrowing"]:.1f }} times as much. Japan first leads in $M$
-# {{ span(delay, ".0f") }} years after it does in $e_0$. The age convention changes nothing here: it adds
+# {{ of_M["narrowing"].min() / of_e0["narrowing"]:.1f }} times as much. Japan's first lead comes
+# {{ span(delay, ".0f") }} years later in $M$ than in $e_0$. The age convention changes nothing here: it adds
 # half a year to every $M$, which cancels in a gap or a trend. Nor does the tail, which affects only $SD(M+)$.
 #
 # With Japan's data of 2011 the first lead comes in {{ of_M.at[OLD_JAPAN, "first_lead"]:.0f }}, and the paper
@@ -178,9 +178,9 @@ shown = shown.rename(index=label).rename_axis(["Country", "Sex"])
 show(shown, formats={"Standard error": ".2f"})
 
 # %% [markdown]
-# The table counts the outcomes of {{ len(fair) }} choices on today's data: all but "To age 99", which
-# [misleads on a known model](#sensitivity-smoothed). The standard error is that of the baseline trend, with
-# the years taken as independent.
+# The table counts the outcomes of {{ len(fair) }} choices on today's data. We set "To age 99" aside after
+# seeing it [mislead on a known model](#sensitivity-smoothed). The standard error is that of the baseline
+# trend, with the years taken as independent.
 #
 # **The long-run compression is robust.** Of the {{ len(trends) }} combinations of series and choice, $M$ ends
 # higher and $SD(M+)$ lower in {{ trends.eval("mode_change > 0 and spread_change < 0").sum() }}. The smallest
@@ -188,7 +188,7 @@ show(shown, formats={"Standard error": ".2f"})
 # rises, by at least {{ trends["mode_trend"].min():.1f }} years a decade.
 #
 # **The recent shift is fragile.** Only French women are level under all {{ len(fair) }} choices. Japanese men
-# sit on the threshold, and for US men even the sign depends on the knots and the ages. None of the choices
+# sit on the threshold, and for US men even the sign depends on the knots and the ages. None of these
 # brings out the shift that the paper reports for Japanese, Canadian and US women. But outside Japan the
 # trends rest on six or eight years, with standard errors about as large as the threshold or larger. They are
 # weak evidence either way.
@@ -201,7 +201,7 @@ show(shown, formats={"Standard error": ".2f"})
 
 
 # %% tags=["hide-input"]
-@exhibit("support-sensitivity-revisions", then=then, **REVISED)
+@exhibit("support-sensitivity-revisions", frozen=True, then=then, **REVISED)
 def revisions(hmd, then, populations, years, options):
     now = modalage.estimate(hmd.select(populations, SEXES, years), **options).set_index(KEYS)[MEASURES]
     moved = (now - then.set_index(KEYS)[MEASURES]).dropna()
@@ -373,15 +373,15 @@ theirs = then.query("population in ['JPN', 'DNK'] and sex == 'female' and year >
 old_excess = theirs["kannisto"] - (theirs["mode"] + 0.5)
 
 # %% [markdown]
-# With ages at midpoints, under the {{ len(remainder) }} other choices of ages, knots and criterion, the
-# formula's mean excess over the P-spline in the paper's six countries is
+# It depends on neither. With ages at midpoints, under {{ len(remainder) }} other choices of ages, knots and
+# criterion, the formula's mean excess over the P-spline in the paper's six countries is
 # {{ span(remainder["excess"], "+.2f") }} year (standard error {{ remainder["se"].max():.2f }}). Two of those
 # countries, Japan and Denmark, are in the data of 2011, and for 1960 to 2009 they give
 # {{ old_excess.mean():+.2f }} ({{ old_excess.sem():.2f }}).
 #
 # ## What this leaves out
 #
-# We have not varied the choices jointly, nor the years that define a finding, nor tried the two-dimensional
-# smoother. The spread of the dots is not a confidence interval. With a newer HMD download,
-# `modalage build --check --hmd PATH` shows which of these tables move. The estimates on the data of 2011 and
-# the refits for Kannisto's formula are frozen, and `make frozen` redoes them.
+# Apart from one pair, we have not varied the choices jointly. Nor have we varied the years that define a
+# finding, or tried the two-dimensional smoother. The spread of the dots is not a confidence interval. With a
+# newer HMD download, `modalage build --check --hmd PATH` shows which tables move. The estimates on the data
+# of 2011, the table of revisions and the refits for Kannisto's formula are frozen; `make frozen` redoes them.
