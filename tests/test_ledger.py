@@ -1,7 +1,9 @@
 """The referee's ledger: its verdict rules, its reducers, and the committed result."""
 
 import math
+import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -11,17 +13,22 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from modalage.compendium import build, store
-from modalage.compendium.runner import Settings
+
+import modalage
+from modalage.compendium import store
+from modalage.compendium.exhibits import Source
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "book" / "replication"))
 
 from referee import Rounded, RuleError, Tables, from_printed, judge, judge_all, read_claims  # noqa: E402
+from referee.findings import main_findings, ruling  # noqa: E402
+from referee.judging import stored_digits  # noqa: E402
 from referee.pages import searchable  # noqa: E402
 from referee.rulebook import read_rules  # noqa: E402
 from referee.selection import period  # noqa: E402
 from referee.verdicts import VERDICTS, judge_statement, judge_value, kind_of  # noqa: E402
+from referee.vintage import covered, write_hybrid  # noqa: E402
 
 CLAIMS = read_claims()
 SERIES = {"JPN": [80, 83, 82, 86, 84], "USA": [82, 82, 83, 83, 83], "SWE": [81, 81, 81, 81, 81]}
@@ -176,6 +183,12 @@ def test_the_deciding_series_is_shown(across, expected):
     assert (row["recomputed"], row["verdict"]) == expected
 
 
+def test_a_flat_line_neither_rises_nor_falls():
+    for test in ("> 0", "< 0"):
+        row = judged(f"reduce: slope, test: '{test}', note: slope", type="trend", population="SWE")
+        assert row["verdict"] == "differs"
+
+
 def test_a_claim_holds_only_if_all_its_parts_do():
     rule = "reduce: change, note: gain, all: [{test: '> 0'}, {test: '> 0', where: {year: 2003-2004}}]"
     row = judged(rule, type="trend")
@@ -260,48 +273,109 @@ def test_rule_files(tmp_path):
         judge_all(Tables({}.__getitem__, CLAIMS.loc[["canudas2008-001", "canudas2008-002"]]), folder=tmp_path)
 
 
+def test_a_miss_on_the_2011_data_clears_only_a_download_of_that_time():
+    old = pd.DataFrame({"id": ["paper-001"], "recomputed": [86.0], "verdict": ["differs"]})
+    assert judged("reduce: max", vintage=old, paper="canudas2008")["cause"] == "original data unavailable"
+    row = judged("reduce: max, not the data: it says so itself", population="USA", printed="90")
+    assert row["cause"] == "unexplained" and "it says so itself" in row["note"]
+
+
+def test_a_last_digit_leaves_the_stored_row_alone():
+    rule = """where: {population: any}, reduce: mean, evidence: {cause: our method, note: n, reduce: max},
+        all: [{}, {reduce: slope, test: '> 0', note: slope}]"""
+    one, other = (judged(rule, MODES.assign(mode=MODES["mode"] * scale)) for scale in (1.00005, 1.00007))
+    assert one["detail"] != other["detail"] and one["note"] == other["note"]
+    assert stored_digits(one["recomputed"], "83.0") == "81.00"
+    assert [stored_digits(v) for v in (-0.019784, 4.29e-5, 1.066, 1995.0)] == [
+        "-0.020",
+        "0.000043",
+        "1.07",
+        1995,
+    ]
+
+
 def test_text_stays_text_in_the_page():
-    row = {"id": "horiuchi2013-024", "recomputed": "", "verdict": "differs", "cause": "", "note": "<i>"}
+    row = {"id": "horiuchi2013-024", "recomputed": 1.0, "verdict": "differs", "cause": "", "detail": "<i>"}
     page = searchable(pd.DataFrame([row]), CLAIMS)
     assert "e0 &lt; median &lt; M" in page and "<i>" not in page
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "expected"),
+    [
+        (["reproduced", "reproduced"], "holds"),
+        (["reproduced", "close"], "nearly holds"),
+        (["close", "differs"], "holds in part"),
+        (["differs", "differs"], "differs"),
+    ],
+)
+def test_a_finding_is_decided_by_its_claims(verdicts, expected):
+    assert ruling(verdicts) == expected
 
 
 def stored(name, folder=ROOT / "figures"):
     return store.read_table(folder / f"{name}.csv", store.read_facts(folder / f"{name}.json")["columns"])
 
 
-def test_every_claim_has_the_committed_verdict():
-    frozen = (ROOT / "figures" / "support-ledger-2011.csv").exists()
-    ledger = judge_all(Tables(stored, CLAIMS), stored("support-ledger-2011") if frozen else None)
-    assert len(ledger) == 625
-    columns = ["id", "verdict", "cause"]
-    assert ledger[columns].to_numpy().tolist() == stored("ledger")[columns].to_numpy().tolist()
+def test_the_main_findings_follow_the_ledger():
+    ledger = stored("ledger").assign(verdict="reproduced", cause="")
+    ledger.loc[ledger["id"] == "ouellette2011-049", ["verdict", "cause"]] = ["differs", "misprint"]
+    missed = main_findings(ledger).query("ruling != 'holds'")
+    assert missed["claims"].tolist() == ["012 reproduced; 049 differs (misprint)"]
 
 
-def a_cell_behind_a_reproduced_value():
-    for row in stored("ledger").query("verdict == 'reproduced' and printed != ''").itertuples():
-        claim = CLAIMS.loc[row.id]
-        if claim["exhibit"] and claim["unit"] == "years":
-            cells = stored(claim["exhibit"]).select_dtypes(float).stack()
-            if len(found := cells[cells == float(row.recomputed)]) == 1:
-                return row.id, claim["exhibit"], found.index[0]
-    raise AssertionError("no reproduced value is a cell of its exhibit's table")
+def test_the_hybrid_source_has_the_old_counts_wherever_they_exist(tmp_path):
+    today = modalage.load_sample().select(years=(2000, 2002))
+    old = today.select(years=(2000, 2001)).to_frame().eval("deaths = 2 * deaths")
+    old.to_csv(tmp_path / "old.csv", index=False)
+    (tmp_path / "hybrid").mkdir()
+    write_hybrid(Source("sample"), Source(str(tmp_path / "old.csv")), ["DNK"], tmp_path / "hybrid")
+    hybrid = modalage.read(tmp_path / "hybrid").select(years=(2000, 2002))
+    new, now = (c.select(sex="total").to_frame().groupby("year")["deaths"].sum() for c in (hybrid, today))
+    assert (new / now).tolist() == [2, 2, 1]
+    named = [covered({"year": year}, ["DNK"], Source(str(tmp_path / "old.csv"))) for year in ("2001", "2002")]
+    assert named == [True, False]
 
 
-def test_corrupting_one_stored_value_flips_its_verdict_and_fails_the_check(tmp_path, capsys):
-    for folder in ("book", "figures"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+def test_the_2011_verdicts_use_the_old_data():
+    # MortalitySmooth's values on those counts: Japanese men's M in 2001 and 2009, women's SD(M+) in 1947.
+    old = stored("support-ledger-2011").set_index("id")["recomputed"].astype(float)
+    found = old[["ouellette2011-032", "ouellette2011-033", "ouellette2011-050"]]
+    assert found.tolist() == pytest.approx([85.08, 85.63, 8.00], abs=0.02)
+
+
+def test_every_claim_has_a_verdict_and_every_miss_a_cause():
+    ledger = stored("ledger")
+    assert ledger["id"].tolist() == CLAIMS.query("type != 'input'")["id"].tolist() and len(ledger) == 625
+    assert ledger["verdict"].isin([*VERDICTS, "not checkable"]).all()
+    assert (ledger["verdict"].isin(["close", "differs"]) == (ledger["cause"] != "")).all()
+
+
+def test_corrupting_one_stored_value_flips_its_verdict_and_fails_the_check(tmp_path):
+    # The command works on the checkout that its package is in, so copy that too.
+    for folder in ("analysis", "book/replication", "figures"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.svg", "*.png"))
     (tmp_path / "data").mkdir()
     shutil.copy(ROOT / "data" / "claims.csv", tmp_path / "data")
-    settings = Settings(root=tmp_path, out=tmp_path / "out", hmd=None)
-    assert build.check(build.build(settings, ["ledger"]), settings)
-
-    claim, exhibit, cell = a_cell_behind_a_reproduced_value()
-    path = tmp_path / "figures" / f"{exhibit}.csv"
+    path = tmp_path / "figures" / "ouellette2011-fig5.csv"
     table = pd.read_csv(path, dtype=str, keep_default_na=False)
-    table.loc[cell] = str(float(table.loc[cell]) + 5)
+    cell = table.eval("population == 'FRACNP' and sex == 'female' and year == '1920'")
+    table.loc[cell, "sd_above_mode"] = "8.2000"
     table.to_csv(path, index=False)
-    capsys.readouterr()
-    assert not build.check(build.build(settings, ["ledger"]), settings)
-    assert claim in capsys.readouterr().out
-    assert stored("ledger", settings.out / "figures").set_index("id").at[claim, "verdict"] == "differs"
+
+    command = [
+        shutil.which("modalage", path=Path(sys.executable).parent),
+        "build",
+        "--only",
+        "ledger",
+        "--check",
+    ]
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("MODALAGE_")}
+    environment["PYTHONPATH"] = str(tmp_path / "analysis")
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+    assert done.returncode == 1, done.stderr
+    assert "verdict, ouellette2011-055: reproduced -> differs" in done.stdout
+    # Every other verdict is rebuilt as committed, without counts.
+    fresh, columns = stored("ledger", tmp_path / "_build" / "figures"), ["verdict", "cause"]
+    changed = (fresh[columns] != stored("ledger")[columns]).any(axis=1)
+    assert fresh.loc[changed, "id"].tolist() == ["ouellette2011-055"]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ COLUMNS = ["id", "printed", "recomputed", "verdict", "cause", "note"]
 COMPUTING = {"table", "where", "column", "minus", "over", "rank", "then", "reduce", "along", "each"}
 COMPUTING |= {"interval", "function", "with"}
 PART_KEYS = COMPUTING | {"test", "bound", "kind", "across", "note"}
-RULE_KEYS = PART_KEYS | {"all", "evidence", "basis", "not checkable"}
+RULE_KEYS = PART_KEYS | {"all", "evidence", "basis", "not checkable", "not the data"}
 # Evidence changes the computation or the printed value, never the standard that it is held to.
 EVIDENCE_KEYS = COMPUTING | {"cause", "note", "printed"}
 CAUSES = ("misprint", "unstated choice", "our method")
@@ -30,6 +31,7 @@ ACROSS: dict[str, Callable[[int], int]] = {
 }
 VINTAGE_2011 = {"JPN", "DNK", "SWE", "CHE"}
 AFTER_2011 = {"vazquez2024"}  # its download is of 2023, so the 2011 data say nothing about it
+BEFORE_2011 = {"canudas2008"}  # its download is of 2005, so a miss on the 2011 data clears nothing
 MODEL_EXHIBITS = {"canudas2008-tab1"}  # names countries, but rests on printed parameters alone
 
 
@@ -46,11 +48,16 @@ class Tables:
             self._loaded[name] = self._load(name)
         return self._loaded[name].copy()
 
+    @property
+    def read(self) -> set[str]:
+        """The ids of the tables that have been read so far."""
+        return set(self._loaded)
+
     def select(self, name: str, claim: Mapping[str, str] | None = None, /, **where: Any) -> pd.DataFrame:
         """Rows of a table, as `where` selects them, within the claim's own selection if it is given."""
         table = self[name]
         rows = select(table, **(own_selection(claim, table) if claim is not None else {}) | where)
-        self.populations.update(rows["population"].dropna() if "population" in rows else [])
+        self.populations.update(rows.get("population", []))
         return rows
 
     def printed(self, name: str) -> str:
@@ -63,7 +70,8 @@ class Tables:
 class Outcome(NamedTuple):
     verdict: str
     recomputed: float
-    note: str
+    note: str  # stored, so it quotes no result: a last digit differs between machines, and text must not
+    detail: str  # the note with its numbers, for the page
 
 
 def _grade(outcome: Outcome) -> int:
@@ -108,8 +116,8 @@ def _judge_part(claim: Mapping[str, str], part: Rule, tables: Tables, functions:
 
     judged = []
     for label, result in results.items():
-        if test:
-            verdict, miss = judge_statement(result.value, test, claim["statement"])
+        if test:  # rounded, or the noise of a flat line's slope would count as a rise
+            verdict, miss = judge_statement(round(result.value, 12), test, claim["statement"])
         else:
             kind, approximate = kind_of(claim, part.get("kind")), claim["precision"] == "approximate"
             verdict, miss = judge_value(result, claim["printed"], kind, approximate, part.get("bound"))
@@ -117,19 +125,24 @@ def _judge_part(claim: Mapping[str, str], part: Rule, tables: Tables, functions:
     grade, _, label = sorted(judged)[ACROSS.get(across, ACROSS["all"])(len(judged))]
     result = results[label]
 
-    details = [f"test: {test}"] if test else [f"printed as {part['bound']} bound"] if "bound" in part else []
-    if len(judged) > 1:
-        held = sum(row[0] == 0 for row in judged)
-        details.append(f"holds in {held} of {count} series, {across} needed; decided by {label}")
-    elif label:
-        details.append(label)
-    if result.low != result.high:
-        details.append(f"the inputs' rounding allows {result.low:.4g} to {result.high:.4g}")
     source = f"Function {part['function']}" if "function" in part else None
-    source = source or f"From {part.get('table', claim['exhibit'])}"
-    note = part.get("note", source).rstrip(".") + (f" ({'; '.join(details)})." if details else ".")
-    # Eight decimals drop the floating-point noise of an identity, which differs between machines.
-    return Outcome(VERDICTS[grade], round(float(result.value), 8) + 0.0, note[0].upper() + note[1:])
+    words = part.get("note", source or f"From {part.get('table', claim['exhibit'])}").rstrip(".")
+    standard = [f"test: {test}"] if test else [f"printed as {part['bound']} bound"] if "bound" in part else []
+    found = []
+    if len(judged) > 1:
+        standard.append(f"{across} of {count} series needed")
+        found.append(f"holds in {sum(row[0] == 0 for row in judged)}, decided by {label}")
+    elif label:
+        standard.append(label)
+    if result.low != result.high:
+        found.append(f"the inputs' rounding allows {result.low:.4g} to {result.high:.4g}")
+    note, detail = (
+        words[0].upper() + words[1:] + (f" ({'; '.join(asides)})." if asides else ".")
+        for asides in (standard, standard + found)
+    )
+    # Six decimals drop the noise of an identity, which differs between machines.
+    value = round(result.value, 6) if test == "exact" else result.value
+    return Outcome(VERDICTS[grade], float(value) + 0.0, note, detail)
 
 
 def _judge_parts(claim: Mapping[str, str], parts: list[Rule], tables: Tables, functions: dict) -> Outcome:
@@ -142,8 +155,10 @@ def _judge_parts(claim: Mapping[str, str], parts: list[Rule], tables: Tables, fu
         if not values:
             raise RuleError("a value is judged against its printed digits, so one part must have no `test`")
         shown = max(values, key=_grade)
-    others = [f"Also {o.recomputed:.4g}, {o.verdict}: {o.note}" for o in outcomes if o is not shown]
-    return Outcome(worst.verdict, shown.recomputed, " ".join([shown.note, *others]))
+    others = [outcome for outcome in outcomes if outcome is not shown]
+    note = shown.note + "".join(f" Also, {o.verdict}: {o.note}" for o in others)
+    detail = shown.detail + "".join(f" Also {o.recomputed:.4g}, {o.verdict}: {o.detail}" for o in others)
+    return Outcome(worst.verdict, shown.recomputed, note, detail)
 
 
 def judge(
@@ -158,13 +173,14 @@ def judge(
     if reason := rule.get("not checkable"):
         if reason not in REASONS:
             raise RuleError(f"`not checkable` takes one of: {', '.join(REASONS)}")
-        outcome = Outcome("not checkable", math.nan, f"{REASONS[reason]}. {rule.get('note', '')}".strip())
+        why = f"{REASONS[reason]}. {rule.get('note', '')}".strip()
+        outcome = Outcome("not checkable", math.nan, why, why)
     else:
         for part in rule.get("all", []):
             _check_keys(part, PART_KEYS)
         parts = [overlay(rule, part) for part in rule.get("all", [{}])]
         outcome = _judge_parts(claim, parts, tables, functions)
-    populations = tables.populations - {""}
+    populations = {code for code in tables.populations if isinstance(code, str) and code}
     observed = bool(populations or (reason and reason != "untestable"))
     basis = rule.get("basis", "data" if observed and claim["exhibit"] not in MODEL_EXHIBITS else "model")
     if basis not in ("model", "data"):
@@ -185,19 +201,41 @@ def judge(
         alternatives.append((evidence["cause"], other._replace(note=evidence["note"].rstrip("."))))
     if in_2011 and vintage is not None and not reason:
         for old in vintage[vintage["id"] == claim["id"]].to_dict("records"):
-            alternatives.append(
-                ("data revision", Outcome(old["verdict"], float(old["recomputed"]), "the 2011 data"))
-            )
+            other = Outcome(old["verdict"], float(old["recomputed"]), "the 2011 data", "")
+            alternatives.append(("data revision", other))
 
-    cause, note = "", outcome.note
+    cause, note, detail = "", outcome.note, outcome.detail
     if outcome.verdict in ("close", "differs"):
-        cause = "original data unavailable" if basis == "data" and not in_2011 else "unexplained"
+        cleared = basis == "model" or "not the data" in rule or in_2011 and claim["paper"] not in BEFORE_2011
+        cause = "unexplained" if cleared else "original data unavailable"
         if better := [pair for pair in alternatives if _grade(pair[1]) < _grade(outcome)]:
             cause = min(better, key=lambda pair: _grade(pair[1]))[0]
-        note += "".join(f" Tried {o.note}: {o.recomputed:.4g}, {o.verdict}." for _, o in alternatives)
+        aside = f" The data are not the cause: {rule['not the data']}." if "not the data" in rule else ""
+        note += aside + "".join(f" Tried {o.note}: {o.verdict}." for _, o in alternatives)
+        detail += aside + "".join(
+            f" Tried {o.note}: {o.recomputed:.4g}, {o.verdict}." for _, o in alternatives
+        )
     row = [claim["id"], claim["printed"], outcome.recomputed, outcome.verdict, cause, note]
     extra = {"basis": basis, "populations": " ".join(sorted(populations)), "in_2011": in_2011}
-    return dict(zip(COLUMNS, row, strict=True)) | extra
+    return dict(zip(COLUMNS, row, strict=True)) | extra | {"detail": detail}
+
+
+def stored_digits(value: float, printed: str = "") -> str | float:
+    """A result as it is stored: short enough that the last digits of the tables behind it hardly move it.
+
+    >>> stored_digits(84.7213, "85.1"), stored_digits(-0.019784), stored_digits(4.29e-5)
+    ('84.72', '-0.020', '0.000043')
+    """
+    if not abs(value) < 1000:
+        return value  # missing, or a calendar year. The store compares a column as numbers if it has a float
+    if value == 0:
+        return "0.000000"
+    first = math.floor(math.log10(abs(value)))  # the place of the first digit
+    if printed:
+        decimals = min(1 - int(Decimal(printed).as_tuple().exponent), 3 - first)
+    else:
+        decimals = 1 - first if first < -1 else 2 - first
+    return f"{value:z.{max(decimals, 0)}f}"
 
 
 def judge_all(tables: Tables, vintage: pd.DataFrame | None = None, folder: Path = RULES) -> pd.DataFrame:

@@ -32,14 +32,14 @@ def vocabulary() -> str:
 
 
 def _entries(ledger: pd.DataFrame, claims: pd.DataFrame) -> list[dict[str, str]]:
-    """Each claim in words."""
+    """Each claim that `judge_all` returns, in words."""
     entries = []
     for row in ledger.to_dict("records"):
         claim = claims.loc[row["id"]]
         numbers = [f"printed {claim['printed']} {claim['unit']}".strip()] if claim["printed"] else []
-        numbers += [f"recomputed {float(row['recomputed']):.5g}"] if row["recomputed"] != "" else []
+        numbers += [f"recomputed {row['recomputed']:.5g}"] if pd.notna(row["recomputed"]) else []
         entries.append(
-            {name: row[name] for name in ("id", "verdict", "note")}
+            {name: row[name] for name in ("id", "verdict", "detail")}
             | {name: claim[name] for name in ("paper", "statement")}
             | {
                 "about": ", ".join(filter(None, claim[["where", "quantity", "population", "sex", "year"]])),
@@ -55,7 +55,7 @@ def searchable(ledger: pd.DataFrame, claims: pd.DataFrame) -> str:
     item = (
         '<li data-paper="{paper}" data-verdict="{verdict}"><b>{id}</b> <span class="verdict">{ruling}</span> '
         "<div>{statement} <small>({about})</small></div> "
-        "<div><b>{numbers}</b> <small>{note}</small></div></li>"
+        "<div><b>{numbers}</b> <small>{detail}</small></div></li>"
     )
     items = [item.format(**{k: escape(v) for k, v in entry.items()}) for entry in _entries(ledger, claims)]
     html = (Path(__file__).parent / "search.html").read_text(encoding="utf-8")
@@ -66,7 +66,7 @@ def searchable(ledger: pd.DataFrame, claims: pd.DataFrame) -> str:
 
 def printable(ledger: pd.DataFrame, claims: pd.DataFrame) -> str:
     """The claims that are not reproduced, as MyST that only the PDF shows."""
-    item = "- **{id}**, *{ruling}*. {statement} ({about}): {numbers}{note}"
+    item = "- **{id}**, *{ruling}*. {statement} ({about}): {numbers}{detail}"
     lines = [
         "This edition lists the claims that are not reproduced. The rest are in `figures/ledger.csv`.",
         "",

@@ -97,13 +97,13 @@ def measure(
 
     def rows_of(selection: dict[str, Any], column: str) -> pd.DataFrame:
         rows = select(table, **selection)
-        populations.update(rows["population"].dropna() if "population" in rows else [])
-        y = rows.eval(column, engine="python")
+        populations.update(rows.get("population", []))
+        y = rows[column] if column in rows else rows.eval(column, engine="python")  # eval is slow
         if not isinstance(y, pd.Series):
             raise RuleError(f"{column!r} names no column")
         # A comparison would hide a missing operand, so look at the operands too.
         used = [name for name in rows if name in re.findall(r"\w+", column)]
-        if rows[used].isna().any(axis=None) or not np.isfinite(y.astype(float)).all():
+        if any(rows[name].hasnans for name in used) or not np.isfinite(y.to_numpy(float)).all():
             raise RuleError(f"{column!r} is missing or not finite in some selected rows")
         return rows.assign(y=y.astype(float))
 

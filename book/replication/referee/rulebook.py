@@ -1,5 +1,6 @@
 """Reading the claims and each paper's rules."""
 
+import itertools
 import re
 import runpy
 from pathlib import Path
@@ -58,18 +59,18 @@ def read_rules(paper: str, claims: pd.DataFrame, folder: Path = RULES) -> tuple[
     own = claims[(claims["paper"] == paper) & (claims["type"] != "input")]
     if unknown := set(defaults) - set(own["quantity"]):
         raise RuleError(f"{paper}: no claim has the quantity {', '.join(sorted(unknown))}")
-    numbers = own["id"].str[-3:]
+    listed = list(own.itertuples())
     single: dict[str, Rule] = {}
     shared: dict[str, Rule] = {}
     for key, rule in entries.items():
         spans = [word for word in key.split() if re.fullmatch(r"\d{3}(-\d{3})?", word)]
         quantities = [word for word in key.split() if word not in spans]
-        fits = own["quantity"].isin(quantities) if quantities else True
-        found = [own[numbers.between(span[:3], span[-3:]) & fits] for span in spans]
-        if not found or any(rows.empty for rows in found) or not isinstance(rule, dict):
+        fitting = [claim for claim in listed if not quantities or claim.quantity in quantities]
+        found = [[claim for claim in fitting if span[:3] <= claim.id[-3:] <= span[-3:]] for span in spans]
+        if not found or not all(found) or not isinstance(rule, dict):
             raise RuleError(f"{paper}: {key!r} has no claim (inputs take no rule), or is not a mapping")
         rules = single if len(key) == 3 else shared
-        for claim in pd.concat(found).itertuples():
+        for claim in itertools.chain(*found):
             if claim.id in rules:
                 raise RuleError(f"{claim.id} has two rules")
             rules[claim.id] = overlay(defaults.get(claim.quantity, {}), rule)

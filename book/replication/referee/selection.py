@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 # Years of the decade: first, last, and the one taken where the phrase starts or ends a span.
@@ -48,29 +49,31 @@ def period(text: str) -> tuple[float, float]:
 
 def select(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
     """The rows that match: a value, a period, a list of either (each must be there), or "any"."""
+    left = np.ones(len(table), bool)  # arrays, since the ledger makes a thousand selections
     # "Latest" is relative to what the other conditions leave, so it comes last.
     for column, wanted in sorted(where.items(), key=lambda item: str(item[1]) in LATEST):
         if wanted in ("any", "whole series"):
             continue
         if column not in table:
             raise RuleError(f"no column {column!r} among {', '.join(table.columns)}")
-        cells, keep = table[column], pd.Series(False, index=table.index)
+        cells, keep = table[column], np.zeros_like(left)
         for item in map(str, wanted if isinstance(wanted, list | tuple) else [wanted]):
             if cells.dtype.kind not in "iuf":
-                match = cells.fillna("").astype(str) == item
+                match = cells.to_numpy(object, na_value="").astype(str) == item
             elif item in LATEST:
-                series = [name for name in ("population", "sex") if name in table]
-                end = table.groupby(series, dropna=False)[column].transform("max") if series else cells.max()
-                match = cells > end - LATEST[item]
+                series = [table[name] for name in ("population", "sex") if name in table]
+                end = cells.where(left).groupby(series or left, dropna=False).transform("max")
+                match = (cells > end - LATEST[item]).to_numpy()
             else:
-                match = cells.between(*period(item))
-            if not match.any():
+                (first, last), numbers = period(item), cells.to_numpy(float, na_value=np.nan)
+                match = (first <= numbers) & (numbers <= last)
+            if not (match & left).any():
                 raise RuleError(f"no row with {column} = {item} (selecting {where})")
             keep |= match
-        table = table[keep]
-    if table.empty:
+        left &= keep
+    if not left.any():
         raise RuleError("the table is empty")
-    return table
+    return table[left]
 
 
 def own_selection(claim: Mapping[str, str], table: pd.DataFrame) -> dict[str, Any]:

@@ -32,7 +32,8 @@ quantities:
   over: {year: 1900}
   then: y / 2
   test: about equal
-  note: life expectancy in 2000 over twice that in 1900; the paper's own two values fall as far short, so the data are not the cause
+  note: life expectancy in 2000 over twice that in 1900
+  not the data: the paper's own two values fall as far short (see the errata)
 
 # The formulas, against numerical integration and search
 010: {table: &identities support-canudas2008-identities, where: {identity: "2: life expectancy is the mean age at death"}, column: error, test: exact, note: &error "relative error, formula against numerical value"}

@@ -221,8 +221,8 @@ quantities:
   all:
     - {with: {ages: from 75}, test: exact, note: largest relative difference from the actual table at ages 75 and over}
     - {with: {ages: to 74}, test: "> 0", note: the same below 75}
-091: {table: support-horiuchi2013-countries, column: steep_from, reduce: mean, bound: lower, note: &steep "mean age from which the ageing rate stays above 0.05 until M, 1952-2009"}
-092: {table: support-horiuchi2013-countries, column: steep_from, reduce: mean, bound: upper, note: *steep}
+091: {table: support-horiuchi2013-countries, column: steep_from, reduce: mean, across: most, bound: lower, note: &steep "mean age from which the ageing rate stays above 0.05 until M, 1952-2009", not the data: &general the paper ties this general statement to no download}
+092: {table: support-horiuchi2013-countries, column: steep_from, reduce: mean, across: most, bound: upper, note: *steep, not the data: *general}
 093: {table: support-horiuchi2013-countries, column: lar_lower_quartile, reduce: mean, bound: lower, note: "lower quartile of the ageing rate at ages 40-95, mean over 1952-2009"}
 094: {table: support-horiuchi2013-countries, column: lar_upper_quartile, reduce: mean, bound: upper, note: "upper quartile of the ageing rate at ages 40-95, mean over 1952-2009"}
 095:
@@ -246,7 +246,7 @@ quantities:
   note: "share of the six named countries' tables, 1952-2009, with the hazard at M in that range"
 
 # Appendix C: a shift
-103: {table: support-horiuchi2013-shift, column: expectancy_error, reduce: max, test: exact, note: largest relative error}
+103: {table: support-horiuchi2013-shift, column: expectancy_error, reduce: max, test: exact, note: "largest relative error, with the subscript x + y read as x + u (see the errata)"}
 104: {table: support-horiuchi2013-shift, column: mode_error, reduce: max, test: exact, note: "relative error of the gain in M, found by search"}
 105: {table: support-horiuchi2013-shift, column: gain / u, reduce: max, test: "< 1", note: largest gain in e(x) as a share of the shift}
 106:
@@ -259,7 +259,7 @@ quantities:
 
 # Sections 5, D and E: each formula against the classical hazard, integrated and searched numerically
 062: {table: &formulas support-horiuchi2013-formulas, where: {equation: "4"}, column: error, reduce: max, test: exact, note: &error largest relative error against the numerical value}
-063: {table: *formulas, where: {equation: "5"}, column: error, reduce: max, test: exact, note: *error}
+063: {table: *formulas, where: {equation: "5"}, column: error, reduce: max, test: exact, note: "largest relative error, with the denominator that our copy of equation 5 lacks (see the errata)"}
 064: {table: *formulas, where: {equation: "6"}, column: error, reduce: max, test: exact, note: *error}
 078: {table: *formulas, where: {equation: "reference"}, column: error, reduce: max, test: exact, note: *error}
 107: {table: *formulas, where: {equation: "D.1"}, column: error, reduce: max, test: exact, note: *error}
@@ -304,6 +304,8 @@ quantities:
 111:
   table: support-horiuchi2013-survivors
   reduce: mean
+  across: most # the paper says that the laws "usually" fit
+  not the data: *general
   test: about equal
   all:
     - {column: l / observed_l, note: "the law's l(M)/l(30) over the P-spline's, mean for France in 1950-2009; the paper expects agreement only where a law fits from age 30"}

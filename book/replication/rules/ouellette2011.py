@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from referee import Tables
 from referee.reducers import ORDERED
+from referee.verdicts import TOLERANCES
 
 Claim = Mapping[str, str]
 FIGURE = {"mode": "ouellette2011-fig4", "sd_above_mode": "ouellette2011-fig5"}
+NEARLY = 1 - TOLERANCES["other"]
 
 
 def _by_country(tables: Tables, claim: Claim, measure: str, **where: Any) -> pd.DataFrame:
@@ -24,16 +26,16 @@ def _slopes(series: pd.DataFrame) -> pd.Series:
 
 def rival_peaks(tables: Tables, claim: Claim) -> int:
     dx = tables.select("ouellette2011-fig1", claim)["dx"]
-    return ((dx > dx.shift(1)) & (dx > dx.shift(-1)) & (dx >= 0.95 * dx.max())).sum()
+    return ((dx > dx.shift(1)) & (dx > dx.shift(-1)) & (dx >= NEARLY * dx.max())).sum()
 
 
 def rival_ages(tables: Tables, claim: Claim) -> int:
     dx = tables.select("ouellette2011-fig1", claim)["dx"]
-    return (dx >= 0.95 * dx.max()).sum()
+    return (dx >= NEARLY * dx.max()).sum()
 
 
-def gain_between_ends(tables: Tables, claim: Claim, table: str = FIGURE["mode"]) -> float:
-    M = tables.select(table, claim).set_index("year")["mode"]
+def gain_between_ends(tables: Tables, claim: Claim) -> float:
+    M = tables.select(FIGURE["mode"], claim).set_index("year")["mode"]
     return 12 * ORDERED["change"](M) / (M.index[-1] - M.index[0])
 
 
@@ -83,9 +85,9 @@ def time_ratio(tables: Tables, claim: Claim, one_in: str) -> float:
 
 
 def restart_gap(tables: Tables, claim: Claim) -> float:
-    """The decline has restarted once SD(M+) stays lower than in the early 1960s by the tolerance, 0.15."""
+    """The decline has restarted once SD(M+) stays below its level of the early 1960s by the tolerance."""
     sd = _by_country(tables, claim, "sd_above_mode", year="1960-2007")
-    restart = (sd - sd.loc[:1963].mean() + 0.15).apply(ORDERED["crossing"])
+    restart = (sd - sd.loc[:1963].mean() + TOLERANCES["gap"]).apply(ORDERED["crossing"])
     return restart["CAN"] - restart["FRACNP"]
 
 

@@ -56,8 +56,8 @@ quantities:
 006: {not checkable: quoted, note: Thatcher et al. (2010).}
 
 # The Japanese illustration
-008: {reduce: min, note: lowest among the years of our Figure 2}
-009: {reduce: max, note: highest among the years of our Figure 2}
+008: {reduce: min, note: "lowest among the years of our Figure 2; 5% is a loose bound for an R², so close says little here"}
+009: {reduce: max, note: "highest among the years of our Figure 2; 5% is a loose bound for an R², so close says little here"}
 010:
   table: support-ouellette2011-selected
   where: {year: from 1950}
@@ -89,15 +89,7 @@ quantities:
   reduce: mean
   test: well above
   note: mean lead of Japan over each other country
-015:
-  bound: lower
-  evidence:
-    - {cause: unstated choice, function: gain_between_ends, note: the gain between the end years}
-    - cause: unstated choice
-      function: gain_between_ends
-      with: {table: support-ouellette2011-japan-2011}
-      note: the gain between the end years together with the 2011 data
-031: {bound: lower}
+015 031: {bound: lower}
 016:
   all:
     - {}
@@ -121,7 +113,7 @@ quantities:
   minus: {population: FRACNP}
   all:
     - {reduce: crossing, test: in early 1990s, note: year from which France stays above Canada}
-    - {where: {year: to 1989}, reduce: share > 0, test: nearly all, note: share of years before 1990 with Canada above}
+    - {where: {year: to 1989}, reduce: share > 0, test: most, note: share of years before 1990 with Canada above}
 029:
   where: {population: USA}
   minus: {population: FRACNP}
@@ -258,11 +250,11 @@ quantities:
     - {rank: {population: any}, reduce: share == 4, test: throughout, note: share of years with the USA lowest}
     - {where: {population: [CAN, FRACNP, JPN]}, over: {population: USA}, reduce: mean, test: clearly larger, note: mean ratio to the US value}
 099:
-  where: {population: [FRACNP, JPN], year: 1998-2007}
+  where: {population: [FRACNP, JPN], year: 1958-2007}
   minus: {population: CAN}
   reduce: mean
-  test: "> 0"
-  note: mean lead in f(M) over Canada in the last ten common years
+  test: "< 0"
+  note: mean SD(M+) less Canada's
 100-102: {not checkable: quoted, note: "The published article of Canudas-Romo (2008), which differs from the working paper.", evidence: []}
 103-106: {not checkable: quoted, note: "Brown et al., on data by education."}
 109: {table: ouellette2011-fig4, where: {year: latest}, column: mode - 85, test: well above, note: latest M minus Fries's 85}

@@ -81,6 +81,10 @@ def rise(tables: Tables, claim: Claim, table: str = "") -> pd.Series:
     return _each("slope", _series(tables, claim, table=table)).clip(lower=0)
 
 
+def fall(tables: Tables, claim: Claim, table: str = "") -> pd.Series:
+    return _each("change", _series(tables, claim, "sd_above_mode", table=table)).clip(upper=0)
+
+
 def men_over_women(tables: Tables, claim: Claim, women: str) -> pd.Series:
     male, female = (_each("slope", _series(tables, claim, sex=sex)) for sex in ("male", "female"))
     return male.mean() / (female.drop("JPN") if women == "others" else female[[women]])

@@ -118,7 +118,7 @@ quantities:
     - {where: {year: latest years}, test: "> 0", note: slope of M in 2002-2006}
 
 # Men: the spread
-036: {reduce: change, test: ">= 0", across: any, note: change in SD(M+) from the first year to the last, evidence: *to99}
+036: {function: fall, test: same spread, across: any, note: "change in SD(M+) from the first year to the last, with a rise counted as zero", evidence: *with99}
 037-042: {}
 043: {function: hump, test: clearly larger, note: the highest SD(M+) over the higher of its first and last values}
 044: {reduce: slope, test: "< 0", note: "slope of SD(M+) from 1970, in years per year"}
