@@ -171,7 +171,7 @@ width = (atlas["mode_high"] - atlas["mode_low"]).groupby(atlas["population"]).me
 # are `heaping` ({{ flagged["heaping"] }} rows), where ages at death seem to have been rounded, or
 # `rival-peak` ({{ flagged["rival-peak"] }}), where $M$ could jump to a second peak. And mind the size of a
 # population: the typical interval is {{ width["JPN"]:.1f }} years wide in Japan, but {{ width["ISL"]:.1f }}
-# in Iceland, where it also [covers less reliably](estimators.md).
+# in Iceland, where so few die that the estimate [may also be biased](estimators.md).
 #
 # ## One year, side by side
 

@@ -23,13 +23,13 @@ year = 2019
 deaths = [1_000, 10_000, 100_000, 1_000_000]
 extra_deaths = [3_000]  # for the fitted hazard only
 noises = [0, 0.03]
-runs = 40
-two_peak_runs = 10
-surface_runs = 2
+runs = 1000
+two_peak_runs = 200
+surface_runs = 20
 surface_years = 20
 shift_per_year = 0.15
 jolt = 0.2
-jolt_runs = 4
+jolt_runs = 40
 seed = 0
 
 # %% tags=["hide-input"]
@@ -175,8 +175,8 @@ axes[0, 0].yaxis.set_minor_locator(NullLocator())
 show(fig, "support-beyond-simulation")
 
 # %% [markdown]
-# Caption: Root mean square error (RMSE) of $M$. The P-splines are far more precise than Kannisto's formula
-# and DDT. Gompertz can match the one-year P-spline only where it is the truth, or nearly so.
+# Caption: Root mean square error (RMSE) of $M$. With one peak, the P-splines are far more precise than
+# Kannisto's formula and DDT. Gompertz beats the one-year P-spline only where it is the truth.
 #
 # Alt: Ten panels of error against the number of deaths, on log scales. Kannisto and DDT lie together, well
 # above the P-spline. The 2D P-spline is mostly lowest. The Gompertz line is flat except on the Gompertz
@@ -219,7 +219,7 @@ show(fig, "support-beyond-bias")
 # A wrong law is wrong at any size. With a million Poisson deaths, Gompertz is
 # {{ cell.loc[("gompertz", "Weibull", 0, 1_000_000), "bias"]:.1f }} years too high on the Weibull hazard and
 # {{ -cell.loc[("gompertz", "fitted", 0, 1_000_000), "bias"]:.1f }} too low for US men. Kannisto's formula and
-# DDT are noisy, but hardly biased: on the four single-peaked hazards, at that size, their bias is
+# DDT are noisy, but hardly biased at that size: on the four single-peaked hazards their bias is
 # {{ span(one_peak.loc[("kannisto", 0, 1_000_000), "bias"]) }} and
 # {{ span(one_peak.loc[("ddt", 0, 1_000_000), "bias"]) }}. With ages placed alike, there is no sign here of
 # the overestimate that Vazquez-Castillo et al. (2024) saw in Kannisto's formula.
@@ -253,8 +253,9 @@ show(fig, "support-beyond-coverage")
 # Caption: The share of 95% intervals that hold the true $M$, with two Monte Carlo standard errors each way.
 # The dashed line is the promise.
 #
-# Alt: Ten panels of coverage against the number of deaths. The P-splines stay near 95 percent, except on the
-# US hazard with few deaths. Gompertz falls to zero wherever it is the wrong law.
+# Alt: Ten panels of coverage against the number of deaths. The P-splines stay near 95 percent on the three
+# laws, but drop in some cases of the US hazard and of two peaks. Gompertz falls to zero wherever it is the
+# wrong law.
 
 # %%
 table = pspline_coverage.assign(
@@ -273,7 +274,8 @@ show(table, "support-beyond-pspline-coverage", formats=dict.fromkeys(table, ".1f
 # Alt: A table of the P-spline's coverage by hazard, noise and number of deaths.
 
 # %% tags=["findings", "hide-input"]
-us, peaks = cell.loc["pspline", "fitted"], cell.loc["pspline", "two peaks"]
+us, us_2d = cell.loc["pspline", "fitted"], cell.loc["pspline2d", "fitted"]
+peaks = cell.loc["pspline", "two peaks"]
 
 # %% [markdown]
 # On the three laws, the P-spline's intervals cover {{ span(smooth.loc[("pspline", 0), "coverage"], ".0%") }}
@@ -282,16 +284,20 @@ us, peaks = cell.loc["pspline", "fitted"], cell.loc["pspline", "two peaks"]
 # Carlo errors of up to {{ 100 * smooth.loc["pspline2d", "coverage_error"].max():.0f }} points. The intervals
 # have three limits.
 #
-# **Few deaths smooth a real bend away.** The hazard of US men steepens just before the mode. With 1,000
-# deaths the P-spline cannot see that, and $M$ comes out {{ -us.loc[(0, 1_000), "bias"]:.1f }} years too low.
-# The interval knows nothing of this bias: it covers {{ us.loc[(0, 1_000), "coverage"]:.0% }} of the time at
-# 1,000 Poisson deaths, {{ us.loc[(0, 3_000), "coverage"]:.0% }} at 3,000 and
-# {{ us.loc[(0, 10_000), "coverage"]:.0% }} at 10,000. No flag warns of it.
+# **Smoothing has a bias.** The hazard of US men steepens just before the mode. With 1,000 deaths the P-spline
+# cannot see that, and $M$ comes out {{ -us.loc[(0, 1_000), "bias"]:.1f }} years too low. The interval knows
+# nothing of this bias: it covers {{ us.loc[(0, 1_000), "coverage"]:.0% }} of the time at 1,000 Poisson
+# deaths, {{ us.loc[(0, 3_000), "coverage"]:.0% }} at 3,000 and {{ us.loc[(0, 10_000), "coverage"]:.0% }} at
+# 10,000. No flag warns of it. With noise and 100,000 deaths or more, coverage on this hazard is
+# {{ span(us.loc[noisy].loc[100_000:, "coverage"], ".0%") }}. And a tiny bias matters when the interval is
+# tinier still: at a million Poisson deaths, the 2D P-spline is only
+# {{ us_2d.loc[(0, 1_000_000), "bias"]:.2f }} years off, yet covers
+# {{ us_2d.loc[(0, 1_000_000), "coverage"]:.0% }} of the time.
 #
 # **With rival peaks, $M$ jumps.** The interval then comes from random draws of the curve, and may span both
 # peaks. At 1,000 Poisson deaths it covers {{ peaks.loc[(0, 1_000), "coverage"]:.0% }} of the time, but is on
 # average {{ peaks.loc[(0, 1_000), "width"]:.0f }} years wide. At a million, the right peak is found and the
-# interval is only {{ peaks.loc[(0, 1_000_000), "width"]:.2f }} years wide, yet it covers
+# interval is only {{ peaks.loc[(0, 1_000_000), "width"]:.2f }} years wide, but it covers just
 # {{ peaks.loc[(0, 1_000_000), "coverage"]:.0% }} of the time: knots five years apart cannot quite follow so
 # narrow a peak, and put it {{ -peaks.loc[(0, 1_000_000), "bias"]:.2f }} years too low. A flag is raised in
 # {{ span(peaks["flagged"], ".0%") }} of the two-peak runs.
@@ -370,7 +376,8 @@ show(table, "support-beyond-failures", formats=dict.fromkeys(["Tables", "Failed"
 # Alt: A table of failures and flags by method, for hazards with one peak and with two.
 
 # %% [markdown]
-# Of all {{ failures["tables"].sum():, }} estimates, {{ failures["failed"].sum():, }} failed. So the danger is
+# Of all {{ failures["tables"].sum():, }} estimates, {{ failures["failed"].sum():, }} failed, of which
+# {{ failures.query("method == 'pspline2d'")["failed"].sum() }} were years of a surface. So the main danger is
 # not a missing number, but a plausible one that is off.
 #
 # (beyond-recommendation)=
@@ -382,8 +389,8 @@ show(table, "support-beyond-failures", formats=dict.fromkeys(["Tables", "Failed"
 #   {{ one_peak.loc["pspline"].query("deaths >= 10_000")["coverage"].min():.0% }}.
 # - **Below 10,000 deaths a year, borrow from other years**: pool them, or use `pspline2d` and read the result
 #   as a trend. For US men at 1,000 Poisson deaths, the surface cut the RMSE from
-#   {{ us.loc[(0, 1_000), "rmse"]:.1f }} to {{ cell.loc[("pspline2d", "fitted", 0, 1_000), "rmse"]:.1f }}
-#   years. Do not use it to measure one year's shock.
+#   {{ us.loc[(0, 1_000), "rmse"]:.1f }} to {{ us_2d.loc[(0, 1_000), "rmse"]:.1f }} years. Do not use it to
+#   measure one year's shock.
 # - **With only a life table, use Kannisto's formula or DDT.** They are about equally accurate. On unsmoothed
 #   rates, do not interpret a difference of a year or two.
 # - **Fit Gompertz for its parameters, not to find $M$**, unless you have checked that it fits.

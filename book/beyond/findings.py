@@ -254,10 +254,10 @@ us = {sex: one(series, dip_in, sex) for sex in SEXES}
 us_end = us["male"]["year"].max()
 
 # %% [markdown]
-# The women's $M$ changed by {{ told(change(us["female"], 2001, 2006)) }} years from 2001 to 2006, and the
-# men's by {{ told(change(us["male"], 2004, 2006)) }} from 2004 to 2006. The likely reason is that HMD has
-# since revised its US series; we lack the old files, and cannot check. What has lasted is the US lag. In
-# {{ us_end }}, $M$ was {{ at(us["female"], us_end)["value"]:.1f }} for women and
+# In today's data the women's $M$ rose by {{ told(change(us["female"], 2001, 2006)) }} years from 2001 to
+# 2006, and the men's by {{ told(change(us["male"], 2004, 2006)) }} from 2004 to 2006. The dip probably
+# vanished when HMD revised its US series, but we lack the old files and cannot check. What has lasted is the
+# US lag. In {{ us_end }}, $M$ was {{ at(us["female"], us_end)["value"]:.1f }} for women and
 # {{ at(us["male"], us_end)["value"]:.1f }} for men, against
 # {{ at(one(series, "CAN", "female"), us_end)["value"]:.1f }} and
 # {{ at(one(series, "CAN", "male"), us_end)["value"]:.1f }} in Canada.
@@ -375,7 +375,7 @@ apart = shock.loc["difference"]
 # years in $M$ and {{ usual["e0", "female"]:.2f }} in $e_0$; for men, {{ usual["mode", "male"]:.2f }} and
 # {{ usual["e0", "male"]:.2f }}. Of the {{ len(apart) }} series, $e_0$ lost clearly more than $M$ in
 # {{ (apart["low"] > 0).sum() }}, and $M$ clearly more than $e_0$ in {{ (apart["high"] < 0).sum() }}; in the
-# rest the interval of the difference includes zero. US men are among the exceptions: their $M$ was off its
+# rest the interval of the difference includes zero. US men are of the second kind: their $M$ was off its
 # trend by {{ told(shock.loc["mode", "male", "USA"]) }} years, and their $e_0$ by
 # {{ told(shock.loc["e0", "male", "USA"]) }}.
 #
