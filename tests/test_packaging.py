@@ -47,6 +47,8 @@ def test_the_archives_hold_the_book_but_no_hmd_file(dist):
         zipfile.ZipFile(next(dist.glob("*.whl"))) as wheel,
         tarfile.open(next(dist.glob("*.tar.gz"))) as sdist,
     ):
+        assert {name.split("/")[0].split("-")[0] for name in wheel.namelist()} == {"modalage"}
+        assert "modalage/_sources/_config.yml" in wheel.namelist()
         for names in (wheel.namelist(), sdist.getnames()):
             assert not [name for name in names if "planted" in name]
             for needed in (
