@@ -167,7 +167,7 @@ offset = tables["support-vazquez2024-offset"].query("population == ''").set_inde
 #    {{ printed["canudas2008-001"] }} (009).
 # 6. **Table 1's average row is not the mean of its column.** It has {{ printed["canudas2008-208"] }} for
 #    women and {{ printed["canudas2008-212"] }} for men, where the means are {{ average["female"]:.1f }} and
-#    {{ average["male"]:.1f }}. It is the mode of the averaged parameters (208, 212).
+#    {{ average["male"]:.1f }}. It follows from the row's own parameters (208, 212).
 # 7. **Table 3's interval is the 90% one**, although in our copy it stands under 75%. England and Wales's
 #    starred row prints {{ printed["canudas2008-293"] }}. Its parameters give
 #    {{ ours["canudas2008-293"]:.1f }} for 90%, and

@@ -48,10 +48,10 @@ DIGITS = 16  # of a hash
 # ## How to replicate
 #
 # ```bash
-# make book                    # no counts: redraw from the stored tables
-# make book HMD=path/to/hmd    # recompute from counts
-# make book HMD=path/to/hmd ARGS=--check    # and compare with the stored tables
-# make frozen HMD=path/to/hmd HMD_2011=path/to/2011    # redo the frozen tables
+# make book  # no counts: redraw from the stored tables
+# make book HMD=path/to/hmd  # recompute from counts
+# make book HMD=path/to/hmd ARGS=--check  # and compare with the stored tables
+# make frozen HMD=path/to/hmd HMD_2011=path/to/2011  # redo the frozen tables
 # ```
 #
 # The check prints each table's largest difference and every changed verdict.
@@ -68,7 +68,7 @@ show(pd.DataFrame(record["versions"].items(), columns=["Software", "Version"]))
 # %% [markdown]
 # ## Seeds and run time
 #
-# Each notebook that draws random numbers has its seed as a parameter. The package itself draws only for the
+# Each notebook that draws random numbers has its seed as a parameter. The estimators draw only for the
 # interval of a fit with rival peaks, always with the seed 0.
 #
 # This build ran {{ "with" if record.get("counts") else "without" }} HMD counts. Its
@@ -98,13 +98,14 @@ def programs(ids):
         own = facts[id]
         codes = sorted({code for one in own["inputs"] for code in one["populations"]})
         needs = "HMD: " + (", ".join(codes) if len(codes) <= 10 else f"{len(codes)} populations")
+        if own["frozen"] and any(not one["date"] for one in own["inputs"]):
+            needs += " (with the counts of 2011)"
         rows.append(
             {
                 "Id": id if own["kind"] == "support" else f"{{ref}}`{id} <{id}>`",
                 "Notebook": own["notebook"],
-                "Output": "CSV, SVG" if own["kind"] == "figure" else "CSV",
+                "Output": "CSV" + ", SVG" * (own["kind"] == "figure") + " (frozen)" * own["frozen"],
                 "Data needed": needs if codes else "No HMD data",
-                "This build": own["status"],
             }
         )
     return pd.DataFrame(rows)
