@@ -35,7 +35,6 @@ SEXES = ["female", "male"]
 NUMBERS = ["mode", "mode_low", "mode_high", "sd_above_mode", "e0"]
 
 
-# %%
 @exhibit("support-beyond-atlas", populations=populations, decimals=dict.fromkeys(NUMBERS, 2))
 def atlas(hmd, populations):
     counts = hmd.select(population=populations)
@@ -43,7 +42,6 @@ def atlas(hmd, populations):
     return modalage.estimate(counts).merge(e0)[["population", "sex", "year", *NUMBERS, "flags"]]
 
 
-# %% tags=["hide-input"]
 codes = sorted(atlas["population"].unique(), key=label)
 shown = [code for code in highlighted if code in codes] or codes[:3]
 MEASURES = {
@@ -158,7 +156,7 @@ show(fig, "support-beyond-atlas", interactive=explorer(atlas))
 # Alt: The modal age at death by year, for women and for men, with France, Japan and the United States picked
 # out. It stays in the seventies until about 1950, then rises to around ninety.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 flagged = atlas["flags"].str.split(";").explode().value_counts()
 width = (atlas["mode_high"] - atlas["mode_low"]).groupby(atlas["population"]).median()
 
@@ -294,9 +292,9 @@ show(table.sort_index(ascending=[False, True]), "support-beyond-record-slopes")
 #
 # Alt: A table of the record's slope by sex, period and rule.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 slope = slopes.set_index(["rule", "sex", "first"]).sort_index()
-field = atlas.groupby("year")["population"].nunique()
+field = without_overlap(atlas).groupby("year")["population"].nunique()
 iceland = {rule: (rows["population"] == "ISL").mean() for rule, rows in record.groupby("rule")}
 
 # %% [markdown]

@@ -148,7 +148,7 @@ def panels(table, score, ylabel):
 
 CASE = ["hazard", "deaths", "noise", "method", "runs"]
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 noisy = noises[1]
 cell = scores.set_index(["method", "hazard", "noise", "deaths"]).sort_index()
 smooth = scores[scores["hazard"].isin(SMOOTH_HAZARDS)].set_index(["method", "noise", "deaths"]).sort_index()
@@ -176,7 +176,7 @@ show(fig, "support-beyond-simulation")
 
 # %% [markdown]
 # Caption: Root mean square error (RMSE) of $M$. With one peak, the P-splines are far more precise than
-# Kannisto's formula and DDT. Gompertz beats the one-year P-spline only where it is the truth.
+# Kannisto's formula and DDT, and Gompertz beats the one-year P-spline only where it is the truth.
 #
 # Alt: Ten panels of error against the number of deaths, on log scales. Kannisto and DDT lie together, well
 # above the P-spline. The 2D P-spline is mostly lowest. The Gompertz line is flat except on the Gompertz
@@ -227,7 +227,8 @@ show(fig, "support-beyond-bias")
 # (beyond-coverage)=
 # ## Do the 95% intervals cover?
 #
-# An interval *covers* when it holds the true mode. Kannisto's formula and DDT give no interval.
+# An interval *covers* when it holds the true mode. A run without one counts as a miss. Kannisto's formula and
+# DDT never give one.
 
 
 # %% tags=["hide-input"]
@@ -273,7 +274,7 @@ show(table, "support-beyond-pspline-coverage", formats=dict.fromkeys(table, ".1f
 #
 # Alt: A table of the P-spline's coverage by hazard, noise and number of deaths.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 us, us_2d = cell.loc["pspline", "fitted"], cell.loc["pspline2d", "fitted"]
 peaks = cell.loc["pspline", "two peaks"]
 
@@ -284,23 +285,22 @@ peaks = cell.loc["pspline", "two peaks"]
 # Carlo errors of up to {{ 100 * smooth.loc["pspline2d", "coverage_error"].max():.0f }} points. The intervals
 # have three limits.
 #
-# **Smoothing has a bias.** The hazard of US men steepens just before the mode. With 1,000 deaths the P-spline
-# cannot see that, and $M$ comes out {{ -us.loc[(0, 1_000), "bias"]:.1f }} years too low. The interval knows
-# nothing of this bias: it covers {{ us.loc[(0, 1_000), "coverage"]:.0% }} of the time at 1,000 Poisson
-# deaths, {{ us.loc[(0, 3_000), "coverage"]:.0% }} at 3,000 and {{ us.loc[(0, 10_000), "coverage"]:.0% }} at
-# 10,000. No flag warns of it. With noise and 100,000 deaths or more, coverage on this hazard is
-# {{ span(us.loc[noisy].loc[100_000:, "coverage"], ".0%") }}. And a tiny bias matters when the interval is
-# tinier still: at a million Poisson deaths, the 2D P-spline is only
+# **Smoothing has a bias.** The hazard of US men steepens between age 65 and the mode. With 1,000 deaths the
+# P-spline cannot see that, and $M$ comes out {{ -us.loc[(0, 1_000), "bias"]:.1f }} years too low. The
+# interval knows nothing of this bias: it covers {{ us.loc[(0, 1_000), "coverage"]:.0% }} of the time at 1,000
+# Poisson deaths, {{ us.loc[(0, 3_000), "coverage"]:.0% }} at 3,000 and
+# {{ us.loc[(0, 10_000), "coverage"]:.0% }} at 10,000. No flag warns of it. With noise and 100,000 deaths or
+# more, coverage on this hazard is {{ span(us.loc[noisy].loc[100_000:, "coverage"], ".0%") }}. And a tiny bias
+# matters when the interval is tinier still: at a million Poisson deaths, the 2D P-spline is only
 # {{ us_2d.loc[(0, 1_000_000), "bias"]:.2f }} years off, yet covers
 # {{ us_2d.loc[(0, 1_000_000), "coverage"]:.0% }} of the time.
 #
 # **With rival peaks, $M$ jumps.** The interval then comes from random draws of the curve, and may span both
 # peaks. At 1,000 Poisson deaths it covers {{ peaks.loc[(0, 1_000), "coverage"]:.0% }} of the time, but is on
-# average {{ peaks.loc[(0, 1_000), "width"]:.0f }} years wide. At a million, the right peak is found and the
-# interval is only {{ peaks.loc[(0, 1_000_000), "width"]:.2f }} years wide, but it covers just
-# {{ peaks.loc[(0, 1_000_000), "coverage"]:.0% }} of the time: knots five years apart cannot quite follow so
-# narrow a peak, and put it {{ -peaks.loc[(0, 1_000_000), "bias"]:.2f }} years too low. A flag is raised in
-# {{ span(peaks["flagged"], ".0%") }} of the two-peak runs.
+# average {{ peaks.loc[(0, 1_000), "width"]:.0f }} years wide. At a million, the right peak is found, but the
+# interval covers just {{ peaks.loc[(0, 1_000_000), "coverage"]:.0% }} of the time: knots five years apart
+# cannot quite follow so narrow a peak, and put it {{ -peaks.loc[(0, 1_000_000), "bias"]:.2f }} years too low.
+# A flag is raised in {{ span(peaks["flagged"], ".0%") }} of the two-peak runs.
 #
 # **A 2D interval is for the trend, not for the year.** Real years have hard and mild winters. To mimic them,
 # we move each year's Gompertz hazard off its trend by a normal jolt with a standard deviation of
@@ -336,7 +336,7 @@ show(table.rename(columns="{:,}".format), "support-beyond-jolts")
 #
 # Alt: A table of how often the one-year and the 2D intervals cover the trend and the year's own mode.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 jolted = jolts.set_index(["method", "target", "deaths"]).sort_index()["coverage"]
 
 # %% [markdown]
@@ -376,9 +376,9 @@ show(table, "support-beyond-failures", formats=dict.fromkeys(["Tables", "Failed"
 # Alt: A table of failures and flags by method, for hazards with one peak and with two.
 
 # %% [markdown]
-# Of all {{ failures["tables"].sum():, }} estimates, {{ failures["failed"].sum():, }} failed, of which
-# {{ failures.query("method == 'pspline2d'")["failed"].sum() }} were years of a surface. So the main danger is
-# not a missing number, but a plausible one that is off.
+# The one-year methods failed on {{ failures.query("method != 'pspline2d'")["failed"].sum() }} tables, and the
+# 2D P-spline on {{ failures.query("method == 'pspline2d'")["failed"].sum() }} (when a surface fails, all its
+# years do). So the main danger is not a missing number, but a plausible one that is off.
 #
 # (beyond-recommendation)=
 # ## Recommendation

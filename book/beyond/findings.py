@@ -77,7 +77,7 @@ def draw_gap(ax, rows):
     since_the_papers(ax)
 
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 def at(table, year):
     """A year's M, or gap in M, with its interval."""
     return table.set_index("year").loc[year, M].set_axis(["value", "low", "high"])
@@ -116,7 +116,7 @@ show(fig, "support-beyond-gender-gap")
 # Alt: Two arches against the year. The gap in M peaks around 1970 and the gap in life expectancy around 1990;
 # both keep falling after 2009.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 latest, gap_e0 = gender["year"].max(), gender.set_index("year")["e0"]
 
 # %% [markdown]
@@ -151,7 +151,7 @@ show(fig, "support-beyond-rivals")
 # Alt: Two panels of Japan minus France. For women both gaps rise through zero and stay positive. For men the
 # gap in life expectancy stays positive while the gap in M falls below zero.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 hers, his = (rivals[rivals["sex"] == sex] for sex in SEXES)
 both_end = hers["year"].max()
 
@@ -206,18 +206,19 @@ show(fig, "support-beyond-plateau")
 # Alt: M of Japanese women and men since 1980, with dashed straight trends. The women's line bends away below
 # its trend after 2003 and keeps rising until 2020. The men's stays nearer its trend.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 per_decade = paces.set_index(["measure", "population", "sex", "decade"]).sort_index()
 japan = {sex: one(series, rival, sex) for sex in SEXES}
-japan_pace = per_decade.loc["mode", rival]
+japan_pace, japan_end = per_decade.loc["mode", rival], japan["female"]["year"].max()
 
 # %% [markdown]
 # In today's data the women's $M$ crept up by {{ told(change(japan["female"], 2004, 2008)) }} years from 2004
-# to 2008, and by another {{ told(change(japan["female"], 2008, 2019)) }} until 2019. So there was no ceiling.
+# to 2008, and by another {{ told(change(japan["female"], 2008, 2019)) }} until 2019. So that was no ceiling.
 # The slowdown was real, though: their pace fell from {{ told(japan_pace.loc["female", 1990]) }} years per
 # decade in the 1990s to {{ told(japan_pace.loc["female", 2010]) }} in the 2010s. The men's recovered, from
 # {{ told(japan_pace.loc["male", 2000]) }} in the 2000s to {{ told(japan_pace.loc["male", 2010]) }} in the
-# 2010s.
+# 2010s. The pandemic years brought a new halt: from 2019 to {{ japan_end }} the women's $M$ changed by
+# {{ told(change(japan["female"], 2019, japan_end)) }}.
 #
 # ## The US dip is no longer in the data
 #
@@ -249,7 +250,7 @@ show(fig, "support-beyond-dip")
 # Alt: M of US women and men since 1980. Both lines rise through the circled years of the early 2000s, drop
 # sharply in 2020 and partly recover.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 us = {sex: one(series, dip_in, sex) for sex in SEXES}
 us_end = us["male"]["year"].max()
 
@@ -290,18 +291,18 @@ spreads = paces.query("measure == 'sd_above_mode' and population in @populations
 spreads = spreads.assign(
     Population=spreads["population"].map(label),
     Sex=spreads["sex"].map(label),
-    text=spreads.apply(told, axis=1, digits=2),
+    text=[f"{r.value:z.2f} ± {r.high - r.value:.2f}".replace("-", "−") for r in spreads.itertuples()],
 )
 wide = spreads.pivot(index=["Sex", "Population"], columns="decade", values="text").iloc[:, -3:]
 show(wide.rename(columns="{}s".format).sort_index(ascending=[False, True]), "support-beyond-paces")
 
 # %% [markdown]
-# Caption: Change in $SD(M+)$ within each decade, in years per decade. An interval below zero means
+# Caption: Change in $SD(M+)$ within each decade, in years per decade, with its 95% margin. A fall means
 # compression.
 #
 # Alt: A table of the trend in SD(M+) by sex, country and decade.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 last_decade = per_decade.xs(2010, level="decade")
 
 # %% [markdown]
@@ -365,7 +366,7 @@ show(fig, "support-beyond-pandemic")
 # Alt: A dot chart by country and sex of the shortfall in M and in life expectancy. Most are under one year;
 # the largest are among men in the United States, Poland and the Baltic states.
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings", "remove-input"]
 shock = pandemic.set_index(["measure", "sex", "population"]).sort_index()
 usual = -shock["value"].groupby(["measure", "sex"]).median()
 apart = shock.loc["difference"]
