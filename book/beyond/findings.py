@@ -25,7 +25,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
-from trends import departure, pace, told
+from trends import departure, pace, told  # noqa: F401  (the prose calls told)
 
 import modalage
 from modalage.compendium import colour, exhibit, label, label_lines, lines, show
