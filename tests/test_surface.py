@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 
 import modalage
-from modalage import Counts, Gompertz, InputError
+from modalage import Counts, Gompertz, InputError, Weibull
 from modalage.methods import Options
 from modalage.pspline import basis, knots, roughness
-from modalage.simulation import draw_counts
+from modalage.simulation import draw_counts, draw_years
 from modalage.surface import fit_surface
 
 
@@ -82,3 +82,18 @@ def test_a_year_that_the_surface_smooths_away_is_flagged(hmd_folder):
 def test_fewer_than_five_years_are_refused():
     with pytest.raises(InputError, match="five years"):
         modalage.estimate(modalage.load_sample(), "pspline2d", years=(2000, 2003))
+
+
+def test_a_huge_penalty_does_not_hide_convergence():
+    counts = draw_years(Weibull(85, 9), 1e6, 0.15 * np.arange(20)[::-1], seed=4)
+    assert set(modalage.fit(counts, "pspline2d", lambdas=(100, 1e6)).flags) == {()}
+    assert set(modalage.fit(counts, "pspline2d").flags) == {()}
+
+
+def test_the_search_finds_the_lowest_bic_of_a_grid():
+    counts = modalage.load_sample().select(sex="male", years=(1990, 2005), ages=(50, 97))
+
+    def bic(lambdas):
+        return modalage.estimate(counts, "pspline2d", lambdas=lambdas)["bic"][0]
+
+    assert bic(None) <= min(bic((10.0**age, 10.0**year)) for age in range(-2, 7) for year in range(7)) + 0.1

@@ -85,6 +85,7 @@ def fit_law(cells: Cells, method: str) -> Smooth:
         start,
         no_penalty,
         lowest,
+        enough=1e-6,  # scoring closes in on a law more slowly than on a spline
     )
     V, _ = covariance(cells.deaths, best, no_penalty)
     ages = (best.theta[:, :2] > lowest[:2]).all(axis=1)  # else mortality does not rise as the law needs

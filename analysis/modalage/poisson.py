@@ -151,9 +151,18 @@ class Solution(NamedTuple):
 
 
 def maximise(
-    model: Model, cells: Cells, rows: Array, theta: Array, penalty: Array, lower: Array | None = None
+    model: Model,
+    cells: Cells,
+    rows: Array,
+    theta: Array,
+    penalty: Array,
+    lower: Array | None = None,
+    enough: float = 1e-3,
 ) -> Solution:
-    """Minimise deviance + theta' penalty theta by Fisher scoring (IRLS), for the tables in `rows`."""
+    """Minimise deviance + theta' penalty theta by Fisher scoring (IRLS), for the tables in `rows`.
+
+    The last step is the first that promises to gain less than `enough`.
+    """
 
     def evaluate(theta: Array, some: Array) -> tuple[Array, Array, Array]:
         own = cells.take(rows[some])
@@ -183,7 +192,7 @@ def maximise(
 
         # A full step can overshoot on a sparse table: take it only if it helps, else halve it.
         gain = np.vecdot(score, step)
-        done = gain < 1e-5
+        done = gain < enough
         helps = (new_loss <= loss[todo]) | (done & (new_loss <= loss[todo] + 1e-3))
         moved = todo[helps]
         theta[moved], fitted[moved], design[moved], loss[moved] = (

@@ -29,46 +29,51 @@ def best_lambda(
     """
     best, chosen = Solution(*(part.copy() for part in fit)), log_lambda.copy()
     lowest, tried = np.full(len(chosen), np.inf), np.zeros((len(chosen), len(grid)), bool)
-    rows = np.arange(len(chosen))
-    while True:
-        at = np.searchsorted(grid, log_lambda - 1e-9)
+    rows, at = np.arange(len(chosen)), np.searchsorted(grid, log_lambda - 1e-9)
+    expected = np.full(len(rows), np.inf)
+    while len(rows):
         tried[rows, at] = True
-        curve, directions, shrink = forecast(fit, log_lambda, deaths[rows], P, price[rows], grid)
-        bic = curve[np.arange(len(rows)), at]
+        F, misfit = weighted_square(fit.design, fit.fitted), deviance(deaths[rows], fit.fitted)
+        information = (F + 10 ** grid[at, None, None] * P) * (1 + 1e-13 * np.eye(len(P)))
+        bic = misfit + price[rows] * np.sum(np.linalg.inv(information) * F, axis=(1, 2))
         np.fmin.at(lowest, rows, bic)
         won = bic == lowest[rows]
-        for kept, new in zip((chosen, *best), (log_lambda, *fit), strict=True):
+        for kept, new in zip((chosen, *best), (grid[at], *fit), strict=True):
             kept[rows[won]] = new[won]
 
+        # A fit has nothing new to tell if it came out about as forecast, or far behind the best.
+        news = (np.abs(bic - expected) > 3 * WORTH_A_FIT) & (bic < lowest[rows] + DOUBT)
+        rows, fit, distance = rows[news], Solution(*(part[news] for part in fit)), grid - grid[at[news], None]
+        score = times(fit.design.mT, deaths[rows] - fit.fitted)
+        change, directions, shrink = forecast(
+            fit.theta, score, F[news], information[news], distance, price[rows]
+        )
+        curve = misfit[news, None] + change
+
         padded = np.pad(curve, [(0, 0), (1, 1)], constant_values=np.inf)
-        valley = (curve < padded[:, :-2]) & (curve <= padded[:, 2:])
-        valley |= np.isin(grid.round(2), PROBES)
-        hope = curve - DOUBT * np.abs(grid - log_lambda[:, None])
-        source, at = np.nonzero(valley & (hope < lowest[rows, None] - WORTH_A_FIT) & ~tried[rows])
-        if not len(source):
-            return chosen, best
-        rows, log_lambda = rows[source], grid[at]
-        fit = solve(rows, log_lambda, times(directions[source], shrink[source, at]))
+        valley = (curve < padded[:, :-2]) & (curve <= padded[:, 2:]) | np.isin(grid.round(2), PROBES)
+        hopeful = curve - DOUBT * np.abs(distance) < lowest[rows, None] - WORTH_A_FIT
+        source, at = np.nonzero(valley & hopeful & ~tried[rows])
+        rows, expected = rows[source], curve[source, at]
+        fit = solve(rows, grid[at], times(directions[source], shrink[source, at]))
+    return chosen, best
 
 
 def forecast(
-    fit: Solution, log_lambda: Array, deaths: Array, P: Array, price: Array, grid: Array
+    theta: Array, score: Array, F: Array, information: Array, distance: Array, price: Array
 ) -> tuple[Array, Array, Array]:
-    """BIC at every lambda of the grid, and the coefficients there as `directions @ shrink`.
+    """BIC less a fit's deviance, at lambdas some powers of ten away, and the coefficients there.
 
     Near a fit the deviance is quadratic, so one eigendecomposition solves for every lambda at once.
     """
-    F = weighted_square(fit.design, fit.fitted)
-    information = (F + 10 ** log_lambda[:, None, None] * P) * (1 + 1e-13 * np.eye(len(P)))
     root = np.linalg.inv(np.linalg.cholesky(information))
     # In these directions the data hold a `share` of the information, and the penalty the rest.
     share, rotation = np.linalg.eigh(root @ F @ root.mT)
     share, directions = np.clip(share, 1e-14, 1), root.mT @ rotation
-    now = times(directions.mT, times(information, fit.theta))
-    target = share * now + times(directions.mT, times(fit.design.mT, deaths - fit.fitted))
-    shrink = 10 ** (grid - log_lambda[:, None])[..., None] * (1 - share[:, None])
+    now = times(directions.mT, times(information, theta))
+    target = share * now + times(directions.mT, score)
+    shrink = 10 ** distance[..., None] * (1 - share[:, None])
     shrink += share[:, None]
-    np.reciprocal(shrink, out=shrink)  # at each lambda, the coefficients are target * shrink
-    here = deviance(deaths, fit.fitted) + np.vecdot(now, 2 * target - share * now)
-    bic = times(shrink**2, share * target**2) + times(shrink, price[:, None] * share - 2 * target**2)
-    return here[:, None] + bic, directions * target[:, None], shrink
+    np.reciprocal(shrink, out=shrink)  # the coefficients are directions @ (target * shrink)
+    change = times(shrink**2, share * target**2) + times(shrink, price[:, None] * share - 2 * target**2)
+    return change + np.vecdot(now, 2 * target - share * now)[:, None], directions * target[:, None], shrink

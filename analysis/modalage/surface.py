@@ -109,7 +109,8 @@ class Surface:
         """IRLS with step halving, until a step would gain less than `enough`."""
 
         def loss(point: Point) -> float:
-            return point.deviance + point.theta @ self.pull(point.theta, lambdas)
+            A = point.theta.reshape(self.shape)
+            return point.deviance + lambdas @ [np.sum(np.diff(A, 2, axis) ** 2) for axis in (1, 0)]
 
         for _ in range(200):
             step, gain, factor = self.newton(point, lambdas)
@@ -117,8 +118,8 @@ class Surface:
                 return point, factor, True
             trials = (self.at(point.theta + step / 2**halvings) for halvings in range(30))
             better = next((trial for trial in trials if loss(trial) <= loss(point)), None)
-            if better is None:
-                break
+            if better is None:  # rounding can hide the last small gain
+                return point, factor, gain < 1e-3
             point = better
         return point, factor, False
 
@@ -130,32 +131,33 @@ class Surface:
 
     def best_lambdas(self, price: float, lowest_for_age: float) -> tuple[Point, Array]:
         """Scan the whole range for the valleys of BIC, then walk down those that may be the deepest."""
-        top = LOG_LAMBDAS[-1]
-        bounds = [(lowest_for_age, top), (LOG_LAMBDAS[0], top)]
-        pilot = np.array([1.0, 100.0])
-        first = self.maximise(self.start(pilot), pilot, 1)[0]
-        grid = np.stack(
-            np.meshgrid(np.arange(top - 1, lowest_for_age - 1e-9, -1), [-1, 1, 3, 5], indexing="ij"), -1
+        bounds = [(lowest_for_age, LOG_LAMBDAS[-1]), (LOG_LAMBDAS[0], LOG_LAMBDAS[-1])]
+        pilot = np.array([max(0.0, lowest_for_age), 2.0])
+        first = self.maximise(self.start(10**pilot), 10**pilot, 1)[0]
+
+        def forecast(log_lambdas: Array, point: Point = first) -> float:
+            return self.forecast(point, 10**log_lambdas, price)
+
+        ages, years = np.arange(lowest_for_age + 0.5, 5.6, 1.25), np.arange(-1, 5.6, 1.25)
+        starts = np.stack(np.meshgrid(ages, years, indexing="ij"), axis=-1)
+        scan = np.apply_along_axis(forecast, -1, starts)
+        around = np.pad(scan, 1, constant_values=np.inf)
+        neighbours = np.min(
+            [around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]], axis=0
         )
-        scan = np.array([[self.forecast(first, 10**at, price) for at in row] for row in grid])
-        profile = np.pad(scan.min(axis=1), 1, constant_values=np.inf)
-        valleys = (profile[1:-1] <= np.minimum(profile[:-2], profile[2:])) & (
-            profile[1:-1] < profile.min() + 50
-        )
+        valleys = (scan <= neighbours) & (scan < scan.min() + 50)
 
-        fits: list[tuple[float, Point, Array]] = []
-
-        def bic(log_lambdas: Array) -> float:
-            lambdas = 10**log_lambdas
-            nearest = min(fits, key=lambda fit: np.abs(np.log(fit[2] / lambdas)).sum())[1] if fits else first
-            point, factor, _ = self.maximise(nearest, lambdas, 1e-4)
-            fits.append((point.deviance + price * self.dimension(point, lambdas, factor), point, lambdas))
-            return fits[-1][0]
-
-        for row in np.flatnonzero(valleys):
-            start = grid[row, scan[row].argmin()]
-            options = {"initial_simplex": start + 0.5 * np.eye(3, 2), "xatol": 0.05, "fatol": 0.05}
-            minimize(bic, start, method="Nelder-Mead", bounds=bounds, options=options)
+        fits = []
+        for at in starts[valleys]:
+            point, stride = first, 0.5
+            for _ in range(10):  # follow the forecast to its lowest point, and fit there, until it holds
+                options = {"initial_simplex": at + stride * np.eye(3, 2), "xatol": 0.1, "fatol": 0.05}
+                lowest = minimize(forecast, at, (point,), "Nelder-Mead", bounds=bounds, options=options)
+                at, stride = lowest.x, 0.1
+                point = self.maximise(point, 10**at, 1e-3)[0]
+                fits.append((forecast(at, point), point, 10**at))
+                if abs(fits[-1][0] - lowest.fun) < 0.05:
+                    break
         return min(fits, key=lambda fit: fit[0])[1:]
 
     def covariance(self, point: Point, factor: Array) -> Array:
