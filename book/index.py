@@ -49,7 +49,8 @@ show(fig)
 harsh, mild = (modalage.Siler(a1=infant, b1=1, a2=0.001, a3=2e-5, b3=0.1) for infant in (0.2, 0.002))
 
 # %% [markdown]
-# ## Why it matters
+# ```{rubric} Why it matters
+# ```
 #
 # Life expectancy mixes all ages, and a child's death weighs heavily in it. $M$ depends on old age alone.
 # Take a model population with the infant mortality of the 19th century, and remove 99% of that mortality:
@@ -61,7 +62,8 @@ harsh, mild = (modalage.Siler(a1=infant, b1=1, a2=0.001, a3=2e-5, b3=0.1) for in
 # Two cautions. $M$ describes people who would live through one period's death rates; it is not the commonest
 # age among that year's actual deaths. And the tallest bar jumps about by chance, so $M$ has to be estimated.
 #
-# ## What is here
+# ```{rubric} What is here
+# ```
 #
 # This book recomputes every figure and table of five papers on $M$, from the counts of the Human Mortality
 # Database (HMD). The Python package behind it, `modalage`, gives $M$ for your own data.

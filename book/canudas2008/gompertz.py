@@ -150,7 +150,9 @@ def logistic():
 
 
 # %%
-both = logistic.join(table_1, on=["population", "sex"], rsuffix="_printed").set_index(["sex", "population"])
+both = logistic.merge(table_1, on=["population", "sex"], suffixes=("", "_printed")).set_index(
+    ["sex", "population"]
+)
 names = {code: label(code).split(",")[0] for code in logistic["population"]} | {"average": "Average"}
 headings = {"alpha": r"$\alpha$", "beta": r"$\beta$", "mode": "$M$", "M_logistic": "$M$ printed"}
 headings |= {"density_at_mode": "$d(M)$", "density_at_mode_printed": "$d(M)$ printed"}

@@ -250,10 +250,9 @@ gain = ends.last() - ends.first()
 # showing the French pattern.
 
 
-# %% tags=["hide-input"]
+# %% tags=["findings", "hide-input"]
 NAMED = ["GBRCENW", "FIN", "FRACNP", "JPN", "SWE", "CHE"]
 PAPER = {"age_at": "start", "min_deaths": 10, "tail": False}
-elsewhere = population != "FRACNP"  # a run on another country loads these tables, and so needs no more data
 
 
 def describe(fit):
@@ -276,7 +275,6 @@ def describe(fit):
 
 @exhibit(
     "support-horiuchi2013-countries",
-    frozen=elsewhere,
     populations=NAMED,
     years=list(range(1952, 2010, 3)),
     **PAPER,
@@ -307,7 +305,7 @@ show(summary, formats=dict(zip(names.values(), [".1f", ".2f", ".3f"], strict=Tru
 # $M$ averages {{ recent["hazard_at_mode"].mean():.3f }}; the paper says about 0.12.
 
 
-# %% tags=["remove-cell"]
+# %% tags=["findings", "remove-cell"]
 # Tables that serve the ledger, and the sentences above on the two peaks and on Kannisto's formula.
 @exhibit("support-horiuchi2013-peaks", population=population, years=years, age_at=age_at)
 def peaks(hmd, population, years, age_at):
@@ -324,15 +322,13 @@ def peaks(hmd, population, years, age_at):
     )
 
 
-@exhibit("support-horiuchi2013-e0", frozen=elsewhere, populations=NAMED)
+@exhibit("support-horiuchi2013-e0", populations=NAMED)
 def history(hmd, populations):
     counts = hmd.select(population=populations).select(years={*range(1845, 1856), *range(2000, 2010)})
     return modalage.life_table(counts).select(sex="total").expectancy().drop(columns="last_year")
 
 
-@exhibit(
-    "support-horiuchi2013-cohorts", frozen=elsewhere, population="FRACNP", born=list(range(1880, 1906, 5))
-)
+@exhibit("support-horiuchi2013-cohorts", population="FRACNP", born=list(range(1880, 1906, 5)))
 def cohorts(hmd, population, born):
     """Each cohort's heap, read along the diagonal, beside that of the year in which it reached its mode."""
     rows = []

@@ -194,21 +194,20 @@ show(draw_trends(men), "ouellette2011surfaces-fig5")
 # no smoothing over time at all.
 
 
-# %% tags=["hide-input"]
-# These two checks are about the paper's own data, whatever the parameters above. They are frozen, to save
-# twenty more surfaces in every build. The ledger tries the first on the claims that do not hold.
+# %% tags=["findings", "hide-input"]
+# Two checks on the paper's own data. The ledger tries the first on the claims that do not hold.
 LAST_YEARS = dict.fromkeys(["CAN", "USA", "GBRCENW", "ITA", "NLD"], 2006)
 LAST_YEARS |= dict.fromkeys(["DNK", "FRACNP", "JPN", "SWE", "CHE"], 2007)
 
 
-@exhibit("support-ouellette2011surfaces-to-99", frozen=True, decimals=digits, last_years=LAST_YEARS)
+@exhibit("support-ouellette2011surfaces-to-99", decimals=digits, last_years=LAST_YEARS)
 def younger(hmd, last_years):
     counts = [hmd.select(code, years=[1950, last], ages=[10, 99]) for code, last in last_years.items()]
     table = pd.concat(modalage.estimate(one, "pspline2d", age_at="start", tail=True) for one in counts)
     return table[["population", "sex", "year", *MEASURES]]
 
 
-@exhibit("support-ouellette2011surfaces-usa", frozen=True, decimals=digits)
+@exhibit("support-ouellette2011surfaces-usa", decimals=digits)
 def yearly(hmd):
     counts = hmd.select("USA", years=[1990, 2006])
     table = modalage.estimate(counts, age_at="start", min_deaths=10, tail=False)

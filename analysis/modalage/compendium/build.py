@@ -96,7 +96,12 @@ def _run(notebook: Notebook, parameters: Facts, settings: Settings) -> tuple[Fac
         stale.unlink(missing_ok=True)
     done = execute(notebook, parameters, settings, prose=not parameters)
     made = done.metadata["modalage"]
-    if odd := set(made["tables"]) ^ set(notebook.ids):
+    # With other parameters, the tables of the cells tagged `findings` are rightly missing.
+    if (
+        odd := set(made["tables"]) - set(notebook.ids)
+        if parameters
+        else set(made["tables"]) ^ set(notebook.ids)
+    ):
         raise BuildError(
             f'{notebook.page}.py must name each table in a call exhibit("id", ...) that runs: {odd}'
         )
