@@ -35,7 +35,7 @@ class Surface:
         self.shape = years, ages = by_year.shape[1], by_age.shape[1]
         # A cubic B-spline overlaps three neighbours on each side, so B'WB has these entries and no others.
         t, s = np.nonzero(np.abs(np.subtract.outer(range(years), range(years))) <= 3)
-        self.year_pairs = t, s = t[t >= s], s[t >= s]
+        t, s = t[t >= s], s[t >= s]
         reach = 3 if cells.groups is None else ages  # a group of ages ties more splines together
         self.age_pairs = i, j = np.nonzero(np.abs(np.subtract.outer(range(ages), range(ages))) <= reach)
         row, column = t[:, None] * ages + i, s[:, None] * ages + j
