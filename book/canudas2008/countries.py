@@ -15,7 +15,7 @@
 # $$M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})}.$$
 #
 # The paper leaves several things open. We take both sexes together, the total population of England and
-# Wales, and $d_x$ itself as the share of deaths at the mode, counted from birth.
+# Wales, and $d_x$ itself as $d(M)$, the share of deaths at the mode, counted from birth.
 
 # %% tags=["parameters"]
 population = "NLD"  # Figure 1
@@ -187,8 +187,8 @@ show(draw_trend(heights, "density_at_mode", "Share of deaths at the modal age, $
 # Japan, where it grew until about 1990. In the 1990s it fell there and rose again in the other four
 # countries.
 #
-# Alt: Five lines of the share of deaths at the mode. The European ones climb until the 1950s with dips at
-# both world wars, sag, and turn up near 2000. Japan's climbs steeply from 1950 and turns down after 1990. The
+# Alt: Five lines of the share of deaths at the mode. The European ones climb until the 1950s with dips in
+# wartime, sag, and turn up near 2000. Japan's climbs steeply from 1950 and turns down after 1990. The
 # United States is lowest from the 1950s on.
 
 # %% [markdown]
@@ -196,15 +196,16 @@ show(draw_trend(heights, "density_at_mode", "Share of deaths at the modal age, $
 # {{ m.SWE[1950] - m.SWE[1900]:.1f }} years in the first half of the century and {{ gain["SWE"]:.1f }} in the
 # second. England and Wales ends lowest, as the paper says, but its gain since 1950 ({{ gain["GBRTENW"]:.1f }}
 # years) is much like that of the Netherlands ({{ gain["NLD"]:.1f }}). The height of the peak behaves more
-# like the model's. In the Netherlands it went from {{ d.NLD[1900]:.1f }}% to {{ d.NLD[1950]:.1f }}% by 1950,
-# and stood at {{ d.NLD[2000]:.1f }}% fifty years later.
+# like the model's. In the Netherlands its five-year average went from {{ d.NLD[1900]:.1f }}% to
+# {{ d.NLD[1950]:.1f }}% by 1950, and stood at {{ d.NLD[2000]:.1f }}% fifty years later.
 #
 # ## The spread around the mode
 #
 # Table 3 has the two measures of the [Gompertz chapter](gompertz.md): SDM, the root mean square distance of
-# all deaths from $M$, and $A_K$, the years before $M$ at which $K$ percent are alive. If the ages at death
-# have the mean $e_0$ and the standard deviation $\sigma$, then $\text{SDM}^2 = \sigma^2 + (M - e_0)^2$. A
-# Gompertz law fitted to each country's last year shows what would be left if the young did not die.
+# all deaths from $M$, and the intervals $A_K$, the years before $M$ at which $K$ percent are alive. If the
+# ages at death have the mean $e_0$ and the standard deviation $\sigma$, then
+# $\text{SDM}^2 = \sigma^2 + (M - e_0)^2$. A Gompertz law fitted to each country's last year shows what would
+# be left if the young did not die.
 
 
 # %%
@@ -275,8 +276,8 @@ show(shown, "canudas2008-tab3", formats=formats)
 # %% [markdown]
 # Caption: The spread narrowed as the mode rose, and stayed widest in the United States. Each measure is
 # computed for single years, with survivors interpolated between ages, and then averaged over a centred
-# five-year window. Starred rows are Gompertz laws, fitted by unweighted least squares to that year's log
-# hazard at ages 30 to 90.
+# five-year window. Starred rows are Gompertz laws $e^{\alpha + \beta x}$, fitted by unweighted least squares
+# to that year's log hazard at ages 30 to 90.
 #
 # Alt: A table of the mode, the deaths at the mode, three intervals and the spread, every fifth year from 1970
 # in five countries, each with a row for a fitted Gompertz law.
@@ -292,14 +293,14 @@ excess = (
 # %% [markdown]
 # From 1970 to 1995 SDM fell by between {{ fall.min():.1f }} and {{ fall.max():.1f }} years. In the last year
 # it was still {{ excess.min():.1f }} to {{ excess.max():.1f }} years above that of the fitted Gompertz law.
-# By this measure the five countries were nearing a pure shift, and had not reached it. The paper sees the
-# American spread turn up in 1995. Ours goes on falling, from {{ sdm["USA", 1990]:.1f }} in 1990 to
-# {{ sdm["USA", 1995]:.1f }}.
+# By this measure the five countries were nearing a pure shift, and had not reached it. The paper names one
+# exception to the fall, the United States in 1995, although its table has another in Japan. Our American
+# spread goes on falling, from {{ sdm["USA", 1990]:.1f }} in 1990 to {{ sdm["USA", 1995]:.1f }}.
 #
 # ## Reading the printed table
 #
-# Our text of Table 3 has kept one of its three columns of intervals, under the heading 75%. It is the 90%
-# column. Here are the starred rows again, now from the paper's own $\alpha$ and $\beta$:
+# Our copy of Table 3 has kept only one of its three columns of intervals, under the heading 75%. It is the
+# 90% column. Here are the starred rows again, now from the paper's own $\alpha$ and $\beta$:
 
 
 # %% tags=["hide-input"]
@@ -315,9 +316,9 @@ shown = shown[[*headings, "printed_interval"]].rename(columns=headings | {"print
 show(shown, formats=formats | {"Printed $A$": ".1f"})
 
 # %% [markdown]
-# In the other rows, the printed interval always has the same decimal as the printed mode. That suggests that
-# only $M$ and $d(M)$ were averaged, and that the spread was measured from that $M$ in the single year's life
-# table, at whole ages. We can test this by putting the printed modes into our own life tables.
+# In the paper's unstarred rows, the interval always ends in the same digit as the mode. That suggests
+# that only $M$ and $d(M)$ were averaged, and that the spread was measured from that $M$ in the single year's
+# life table, at whole ages. We can test this by putting the printed modes into our own life tables.
 
 
 # %% tags=["hide-input"]

@@ -18,13 +18,13 @@
 #
 # $$\mu(M) = \frac{\mu'(M)}{\mu(M)}.$$
 #
-# (In our text of the paper's equation 4, the mark for a relative derivative has become that for a plain one.)
+# (In our copy of the paper's equation 4, the mark for a relative derivative has become that for a plain one.)
 # Since $d = -\ell'$, the mode is also the age at which the survival curve is steepest.
 #
 # ## A steady fall in mortality
 #
-# In the Gompertz change model the hazard rises with age at the rate $\beta$, and falls with time $t$ at the
-# rate $\rho$:
+# In the Gompertz change model the hazard starts at $e^\alpha$, rises with age at the rate $\beta$, and falls
+# with time $t$ at the rate $\rho$:
 #
 # $$\mu(x, t) = e^{\alpha - \rho t + \beta x}.$$
 #
@@ -85,6 +85,13 @@ show(fig, "canudas2008-fig2")
 # Alt: Five survival curves above five bell-shaped curves of deaths. They are copies of one another, evenly
 # spaced along the age axis, with their modes at the same height.
 
+# %% [markdown]
+# The paper has two measures of spread. SDM is the root mean square distance from $M$ of the
+# deaths at all ages. The interval $A_K$ is the number of years before $M$ at which $K$ percent are still
+# alive:
+#
+# $$\text{SDM}^2 = \int_0^\infty (x - M)^2\, d(x)\, dx, \qquad \ell(M - A_K) = K/100.$$
+
 # %%
 headings = {"t": "$t$", "mode": "$M$", "e0": "$e_0$", "survival_at_mode": r"$\ell(M)$"}
 headings |= {"density_at_mode": "$d(M)$", "sd_about_mode": "SDM"}
@@ -93,18 +100,13 @@ formats = dict.fromkeys(headings.values(), ".2f") | {"$t$": "g", r"$\ell(M)$": "
 show(summary[list(headings)].rename(columns=headings), formats=formats)
 
 # %% [markdown]
-# The table adds the paper's two measures of spread. SDM is the root mean square distance from $M$ of the
-# deaths at all ages. $A_K$ is the number of years before $M$ at which $K$ percent are still alive:
-#
-# $$\text{SDM}^2 = \int_0^\infty (x - M)^2\, d(x)\, dx, \qquad \ell(M - A_K) = K/100.$$
-#
-# Neither shrinks. Over {{ last["t"] - first["t"]:.0f }} years SDM goes from {{ first["sd_about_mode"]:.2f }}
-# to {{ last["sd_about_mode"]:.2f }}, and nine in ten always live to within
+# Neither measure shrinks. Over {{ last["t"] - first["t"]:.0f }} years SDM goes from
+# {{ first["sd_about_mode"]:.2f }} to {{ last["sd_about_mode"]:.2f }}, and nine in ten always live to within
 # {{ last["years_below_mode_90"]:.1f }} years of the mode. Lives lengthen by
 # {{ last["mode"] - first["mode"]:.0f }} years with no compression at all.
 #
-# Life expectancy keeps pace, from {{ first["e0"]:.1f }} to {{ last["e0"]:.1f }}. The paper has 82 and 122.
-# Those are what a life table in one-year steps gives ({{ first["e0_in_steps"]:.1f }} and
+# Life expectancy $e_0$ keeps pace, from {{ first["e0"]:.1f }} to {{ last["e0"]:.1f }}. The paper has 82 and
+# 122. Those are, rounded, what a life table in one-year steps gives ({{ first["e0_in_steps"]:.1f }} and
 # {{ last["e0_in_steps"]:.1f }}), as [the next chapter](siler.md) explains. To try other values, run
 #
 # ```text

@@ -15,7 +15,8 @@
 # + \underbrace{e^{\alpha_2 - \rho_2 t}}_{\text{background}}
 # + \underbrace{e^{\alpha_3 + \beta_3 x - \rho_2 t}}_{\text{senescent}}.$$
 #
-# The late mode has no closed form, so the package solves $\mu(M) = \mu'(M)/\mu(M)$ numerically. The paper
+# Each $\alpha$ sets a level, each $\beta$ a change with age $x$, and each $\rho$ a fall with time $t$. The
+# old-age mode has no closed form, so the package solves $\mu(M) = \mu'(M)/\mu(M)$ numerically. The paper
 # also writes $\beta_2$ for $\beta_3$ and $\rho_3$ for $\rho_2$, and it gives two values for $\alpha_3$: $-11$
 # under Figure 3a, but $-8.5$ under Figure 3b and over Table 2. We use $-11$, the one that yields its Table 2.
 
@@ -187,9 +188,10 @@ sdm = cells["sd_about_mode"]
 #
 # The paper's text gives the levels as $e^{\alpha_1} = 0.2$, $e^{\alpha_2} = 0.003$ and
 # $e^{\alpha_3} = 0.0002$, which makes $\alpha_3$ about $-8.5$. Here is time 0 under each set of parameters
-# that it prints, and under the text's with $\alpha_3 = -11$. $A_K$ is the number of years before $M$ at which
-# $K$ percent are alive. In steps we measure it as the paper seems to, from Kannisto's interpolated mode (see
-# [the next chapter](countries.md)) down to the last whole age with that many survivors.
+# that it prints, and under the text's with $\alpha_3 = -11$. The interval $A_K$ is the number of years before
+# $M$ at which $K$ percent are alive. In steps we measure it as the paper seems to, from Kannisto's
+# interpolated mode (see [the next chapter](countries.md)) down to the last whole age with that many
+# survivors.
 
 
 # %% tags=["hide-input"]

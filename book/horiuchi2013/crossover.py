@@ -96,7 +96,7 @@ show(fig, "horiuchi2013-fig8")
 #
 # Alt: Above, three panels in which Japan's line starts below France's and ends above it. Below, the three
 # gaps rise through zero: that in life expectancy at birth first, from far below, and the other two about a
-# decade later. Grey bands mark the years in which the two measures disagree.
+# decade later. Grey bands mark the years in which life expectancy at birth and the mode disagree.
 
 # %% tags=["findings", "hide-input"]
 passes = {column: gap.index[gap[column] <= 0].max() + 1 for column in MEASURES}
@@ -119,7 +119,7 @@ behind, ahead = gap.index[gap["mode_high"] < 0].max(), gap.index[gap["mode_low"]
 # ## Why the measures disagree
 #
 # $e_0$ depends on the death rates at every age, $M$ and $e_{65}$ on those of the old alone. They can rank two
-# countries differently only if the countries' mortality curves cross. The rates $m_x$ below are those of life
+# countries differently only if the countries' mortality curves cross. The rates below are those of life
 # tables built by HMD's protocol, which replaces the oldest ages by a logistic curve.
 
 
@@ -229,6 +229,8 @@ show(fig, "horiuchi2013-ratios")
 # of their old-age survival.
 #
 # ## Try another pair
+#
+# With HMD counts in `PATH`, this compares Swedish and Japanese men:
 #
 # ```bash
 # modalage build --only horiuchi2013-fig8 -p populations "[SWE, JPN]" -p sex male --hmd PATH --out pair

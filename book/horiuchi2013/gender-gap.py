@@ -36,8 +36,9 @@ MEASURES = {"e0": "e0", "mode": "M", "e65": "e65"}  # column: its name in the bo
 # $$
 #
 # Life expectancy at birth, $e_0$, and at 65, $e_{65}$, come from period life tables built on the same counts.
-# Each gap is the women's value minus the men's. The two sexes' estimates are independent, so the gap in $M$
-# has a 95% interval, which the paper does not give.
+# Each gap is the women's value minus the men's, and we add a 95% interval to that in $M$. As in the paper,
+# the age group $[x, x+1)$ stands at $x$. That puts each $M$ half a year below the exact age, and cancels in
+# the gap.
 
 # %%
 spline = {"age_at": age_at, "min_deaths": min_deaths, "tail": False}
@@ -151,7 +152,7 @@ show(fig, "horiuchi2013-fig6")
 # {{ men.at[2009, "mode"] - men.at[1972, "mode"]:.1f }} years and women
 # {{ women.at[2009, "mode"] - women.at[1972, "mode"]:.1f }}.
 #
-# ## Two heaps move together
+# ## Two heaps draw closer
 #
 # $M$ marks where the heap of old-age deaths stands, so a narrower gap should show as two heaps drawing
 # closer. The paper adjusts the curves' heights without saying how. We divide each by its peak, $d(x)/d(M)$,
@@ -199,8 +200,8 @@ show(fig, "horiuchi2013-fig7")
 # %% [markdown]
 # In {ref}`Figure 7 <horiuchi2013-fig7>` the peaks drew {{ fall["mode"]:.1f }} years closer. Over the same
 # years the gap in $e_0$ narrowed by only {{ fall["e0"]:.1f }}, and that in $e_{65}$ widened by
-# {{ -fall["e65"]:.1f }}. A mean answers to the whole curve, and the men's heap still has a heavy left
-# shoulder of deaths in their fifties, sixties and seventies. The mode answers to the peak alone.
+# {{ -fall["e65"]:.1f }}. A mean depends on the whole curve, and the men's heap still has a heavy left
+# shoulder of deaths in their fifties, sixties and seventies. The mode depends on the peak alone.
 #
 # ## Try another country
 #
@@ -210,5 +211,4 @@ show(fig, "horiuchi2013-fig7")
 # modalage build --only horiuchi2013-fig5 -p population SWE --hmd PATH --out sweden
 # ```
 #
-# As in the paper, the age group $[x, x+1)$ stands at $x$, so each $M$ here is half a year below the exact
-# age. `-p age_at midpoint` removes that offset. It is the same for both sexes and cancels in the gap.
+# Add `-p age_at midpoint` for exact ages.

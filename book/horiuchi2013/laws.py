@@ -31,9 +31,10 @@ from modalage.compendium import colour, exhibit, label, show
 # %% [markdown]
 # ## From a to M
 #
-# The density of deaths peaks where the hazard equals the ageing rate $k(x) = d \log \mu(x) / dx$
-# ([the next chapter](mathematics.md) shows why). Solving $\mu(M) = k(M)$ for $a$ and putting the result back
-# gives each law its new form. With $z = e^{b(x - M)}$:
+# The density of deaths $d(x)$ peaks where the hazard $\mu(x)$ equals the ageing rate
+# $k(x) = d \ln \mu(x) / dx$ ([the next chapter](mathematics.md) shows why). Solving $\mu(M) = k(M)$ for $a$
+# and putting the result back gives each law its new form. With $z = e^{b(x - M)}$, and $g$ the ceiling of the
+# logistic hazard:
 #
 # | | Gompertz | Logistic | Weibull |
 # |:--|:-:|:-:|:-:|
@@ -43,7 +44,8 @@ from modalage.compendium import colour, exhibit, label, show
 # | $\mu(x)$ with $M$ | $b z$ | $\dfrac{b z}{1 + (b/g) z}$ | $\dfrac{b}{M} \left(\dfrac{x}{M}\right)^b$ |
 #
 # In our copy of the paper, the logistic form (equation 5) lacks its denominator and so repeats Gompertz's.
-# The form above agrees with the paper's own equation 8.
+# The form above agrees with the paper's own equation 8. Its Appendix D also lists Gompertz's $k(x)$ under the
+# logistic, just before the right one.
 #
 # ## Why M is the better parameter
 #
@@ -97,9 +99,9 @@ right.set(title="(b) Two invented populations")
 show(fig, "horiuchi2013-fig10")
 
 # %% [markdown]
-# Caption: Gompertz's $a$ (stars) lies far from any data, and $M$ (large dots) in their midst. Small dots are
-# observed rates, and the grey band marks the ages fitted. Q has the lower $a$, yet the higher mortality in
-# old age; $M$ ranks the two as their old ages do. The parameters of P and Q are ours.
+# Caption: Gompertz's $a$ (stars) lies far from the ages fitted (grey band), and $M$ (large dots) in their
+# midst. Small dots are observed rates. Q has the lower $a$, yet the higher mortality in old age; $M$ ranks
+# the two as their old ages do. The parameters of P and Q are ours.
 #
 # Alt: Left, death rates on a log scale for 1965 and 2005 with straight lines that fit old age and reach age 0
 # far below the infant rates. Right, two straight lines that cross in middle age.
@@ -115,15 +117,16 @@ old, new = at_birth.loc[1965], at_birth.loc[2005]
 # to {{ new["mode"]:.1f }}, which needs no explaining. The paper has 76.4 and 84.5. It probably fitted by
 # least squares on the log rates, which gives {{ squares[1965]:.1f }} and {{ squares[2005]:.1f }}.
 #
-# The P-spline, with the paper's half-year offset, gives {{ old["mode_pspline"]:.1f }} and
-# {{ new["mode_pspline"]:.1f }}. A law's $M$ is only as good as the law, and in 2005 the log rates bend about
-# the straight line. (The paper's P-spline values are 76.8 and 85.3.)
+# The P-spline, half a year below exact age as in the paper, gives {{ old["mode_pspline"]:.1f }} and
+# {{ new["mode_pspline"]:.1f }}. The paper has 76.8 and 85.3. A law's $M$ is only as good as the law, and in
+# 2005 the log rates bend about the straight line.
 #
 # ## With Makeham's constant
 #
-# Adding a constant hazard $c$ gives $\mu(x) = c + \mu_s(x)$. The parameter of the senescent part $\mu_s$ is
-# then its own mode $M_s$, and the mode of all deaths is a little lower. The paper's example is a published
-# logistic fit to Swedish women aged 55 to 95 in 1973–1977. We fit it again, with the other two laws.
+# Adding a constant hazard $c$ gives $\mu(x) = c + \mu_s(x)$. The law now describes only the senescent part
+# $\mu_s$, so its parameter is that part's mode $M_s$, and the mode of all deaths is a little lower. The
+# paper's example is a published logistic–Makeham fit to Swedish women aged 55 to 95 in 1973–1977. We fit it
+# again, with the other two laws.
 
 
 # %%
@@ -145,12 +148,12 @@ table = makeham.assign(model=makeham["model"].str.title() + "–Makeham")[list(n
 show(table, formats=dict.fromkeys(names.values(), ".2f"))
 
 # %% [markdown]
-# For the logistic law the paper has $M = 84.3$, $M_s = 84.6$ and a share of 2%.
+# For the logistic law the paper has $M = 84.3$, $M_s = 84.6$ and 2% of $\mu(M)$ due to $c$.
 #
 # ## What the laws say about the mode
 #
-# The paper's Appendix E gives the hazard, the survivors and the density at $M$ in closed form; the density is
-# the product of the other two.
+# The paper's Appendix E gives the hazard, the share of survivors $l$ and the density at $M$ in closed form;
+# the density is the product of the other two.
 #
 # | | Gompertz | Logistic | Weibull |
 # |:--|:-:|:-:|:-:|
@@ -260,8 +263,7 @@ show(table, formats={"$b$": "g"} | dict.fromkeys(table.columns, ".4f"))
 
 # %% [markdown]
 # Formula and numerical value agree to one part in a million in {{ (formulas["error"] <= 1e-6).sum() }} of our
-# {{ len(formulas) }} comparisons, of which the table shows a few. The table's logistic has the ceiling
-# $g = 1$.
+# {{ len(formulas) }} comparisons, of which the table shows a few. Its logistic has $g = 1$.
 #
 # The laws predict that about $1/e \approx 0.368$ of adults live to $M$, whatever the level of mortality. That
 # is nearly exact for Gompertz and rough for the others: Weibull gives up to

@@ -31,14 +31,14 @@ from modalage.compendium import colour, exhibit, label, label_lines, show
 # ## At M, the hazard equals the ageing rate
 #
 # The density of deaths is survival times hazard, $d(x) = l(x)\,\mu(x)$. Survival falls at the relative rate
-# $\mu(x)$, and the hazard grows at the relative rate $k(x) = d \log \mu(x) / dx$, the life-table ageing rate.
+# $\mu(x)$, and the hazard grows at the relative rate $k(x) = d \ln \mu(x) / dx$, the life-table ageing rate.
 # So
 #
 # $$
 # d'(x) = d(x)\,\bigl[k(x) - \mu(x)\bigr], \qquad\text{and at the peak}\qquad \mu(M) = k(M).
 # $$
 #
-# Deaths increase with age while the risk grows faster than the survivors dwindle, and no longer.
+# Deaths increase with age only as long as the hazard grows faster than the survivors dwindle.
 
 # %%
 spline = {"age_at": age_at, "min_deaths": min_deaths, "tail": False}
@@ -71,15 +71,17 @@ show(fig, "horiuchi2013-figA2")
 
 # %% [markdown]
 # Caption: The hazard meets the ageing rate once, at age {{ mode:.1f }}, where both are {{ level:.3f }}. That
-# is where the density of deaths peaks. All three curves come from one P-spline.
+# is where the density of deaths peaks. All three curves come from one P-spline, with ages placed as in the
+# paper, half a year low.
 #
 # Alt: Above, a steeply rising hazard crosses a low, gently arched ageing rate at about age 90. Below, the
 # density of deaths peaks at the same age.
 
 # %% [markdown]
 # In old age $k(x)$ stays within a narrow band while $\mu(x)$ multiplies, so the two cross only once
-# ({ref}`Figure A2 <horiuchi2013-figA2>`). As a check that does not use the equation, we take a Siler model,
-# search for the highest point of its density, and differentiate by finite differences.
+# ({ref}`Figure A2 <horiuchi2013-figA2>`). As a check that does not use the equation, we take a Siler hazard
+# (an infant, a constant and a Gompertz term), search for the highest point of its density, and differentiate
+# by finite differences. The two sides of each equation agree:
 
 
 # %%
@@ -111,7 +113,8 @@ show(table, formats={"Age": ".1f", "Left": ".6f", "Right": ".6f"})
 #
 # The paper shows this by surgery. It keeps the French women's rates of 1970–1974 from age 75 on, and replaces
 # those up to age 35 by the rates of an earlier or a later period. In between, the rates pass gradually from
-# one to the other. The paper does not say how; we mix the log rates, with a weight that is linear in age.
+# one to the other. The paper does not say how; we mix the log rates, with a weight that is linear in age, and
+# build a life table from the result.
 
 
 # %%
@@ -181,7 +184,7 @@ each = splices.groupby("young_from")[["e0", "mode"]].first()
 #
 # Let the mortality curve move $u$ years to the right, $\mu_u(x + u) = \mu(x)$. The ageing rate moves with it,
 # and so does the age at which the two meet. Someone aged $x + u$ now faces the future that someone aged $x$
-# faced before:
+# faced before. With $e(x)$ the life expectancy at age $x$:
 #
 # $$
 # M_u = M + u, \qquad e_u(x + u) = e(x).
@@ -232,10 +235,11 @@ ax.set(xlabel="Starting age $x$ (years)", ylabel="Gain (years)")
 show(fig, "horiuchi2013-shift")
 
 # %% [markdown]
-# Caption: $M$ gains the whole shift. Life expectancy gains less, and in old age the less the later it starts.
+# Caption: $M$ gains the whole shift. Life expectancy gains less, and in old age its gain shrinks as the
+# starting age rises.
 #
-# Alt: A level line at five years for the mode. Below it, two curves for life expectancy fall towards zero at
-# age 100; the dashed one first rises a little up to middle age.
+# Alt: A level line at five years for the mode. Below it, two curves for life expectancy fall to under one
+# year at age 100; the dashed one first rises a little up to middle age.
 
 # %% tags=["findings", "hide-input"]
 gain = shifted.pivot(index="age", columns="model", values="gain")

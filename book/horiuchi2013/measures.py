@@ -36,7 +36,9 @@ MEASURES = {"mode": "M", "median": "median", "e0": "e0"}  # column: its name in 
 #
 # A period life table follows 100,000 newborns through the death rates of one period, and $d_x$ of them die at
 # age $x$. We take $e_0$ from that table, and the median by interpolating its survivors linearly. $M$ comes
-# from the smooth curve of the next section.
+# from the smooth curve of the next section. As in the paper, that curve places the age group $[x, x+1)$ at
+# $x$, so **its $M$ is half a year below the exact age**, and its lead over the mean and the median half a
+# year too small.
 
 # %%
 spline = {"age_at": age_at, "min_deaths": min_deaths, "tail": False}
@@ -84,16 +86,17 @@ show(fig, "horiuchi2013-fig1")
 # ## Finding the peak
 #
 # The top of the heap is flat and ragged, so the single age with most deaths is a poor estimate. The paper
-# smooths the death rates instead. The deaths $D_x$ in $E_x$ person-years are taken as Poisson, and the log
-# hazard as a sum of B-splines $B_j$ whose coefficients are penalised for roughness:
+# smooths the death rates instead. The deaths $D_x$ in $E_x$ person-years are taken as Poisson, and the log of
+# the hazard $\mu(x)$ as a [P-spline](../ouellette2011/psplines.md): a sum of B-splines $B_j$ whose
+# coefficients $\alpha_j$ are penalised for roughness. The density of deaths $d(x)$ follows:
 #
 # $$
-# D_x \sim \text{Poisson}(E_x\,\mu(x)), \qquad \log \mu(x) = \sum_j \alpha_j B_j(x), \qquad
+# D_x \sim \text{Poisson}(E_x\,\mu(x)), \qquad \ln \mu(x) = \sum_j \alpha_j B_j(x), \qquad
 # d(x) = \mu(x)\,e^{-\int_{10}^x \mu(u)\,du}.
 # $$
 #
 # $M$ is the age at which $d(x)$ is largest (the paper writes max for this arg max). The fit starts at age 10,
-# so we multiply $d(x)$ by the life table's survivors to 10 to put both panels on one scale.
+# so we multiply $d(x)$ by the life table's survivors to 10 to put both panels of Figure 2 on one scale.
 
 
 # %%
@@ -181,16 +184,18 @@ late = women.loc[2009, list(MEASURES)] - women.loc[1980, list(MEASURES)]
 #
 # ## M against life expectancy in old age
 #
-# Remaining life expectancy at 65 ignores the young too, so why not use that? The paper answers with a
-# simulation. A logistic hazard slides to older ages without changing shape, by a quarter of a year each year:
+# Remaining life expectancy at 65, $e_{65}$, ignores the young too, so why not use that? The paper answers
+# with a simulation. A logistic hazard slides to older ages without changing shape, by a quarter of a year in
+# each year $t$:
 #
 # $$
 # \mu(x + 0.25\,t,\; t) = \mu(x, 0).
 # $$
 #
-# A measure of how far death has been postponed should then rise by a quarter of a year each year. The paper
-# borrows the curve of Swedish women in 1973–1977 without printing its parameters, so we fit it again, at ages
-# 55 to 95, and start it at $M = 75$.
+# A measure of how far death has been postponed should then rise at that pace. The paper
+# borrows the curve of Swedish women in 1973–1977 without printing its parameters, and describes it once with
+# Makeham's constant and once without. We fit it again without the constant, at ages 55 to 95, and start it at
+# $M = 75$.
 
 # %%
 shape = {"population": shape_population, "years": shape_years, "method": shape_method}
@@ -242,7 +247,7 @@ gain = ends.last() - ends.first()
 # same order: {{ gain.at["observed", "mode"]:.1f }} years in $M$, against
 # {{ gain.at["observed", "e55"]:.1f }}, {{ gain.at["observed", "e65"]:.1f }} and
 # {{ gain.at["observed", "e75"]:.1f }}. An expectancy understates the postponement, by an amount that depends
-# on the age chosen. [The last chapter](mathematics.md) shows why.
+# on the age chosen. [This part's last chapter](mathematics.md) shows why.
 #
 # ## Beyond France
 #

@@ -65,9 +65,10 @@ def by_sex(table, column, ylabel, marks=None):
 
 # %% [markdown]
 # We fit a [P-spline](psplines.md) to each country, sex and year on its own. The choices are those of the
-# [last chapter](densities.md): the fit stops before the first old age with {{ min_deaths }} deaths or fewer,
-# and the group $[x, x+1)$ stands at $x$, so **$M$ is half a year below the true age**, as published. The
-# integral for $SD(M+)$ stops at the last fitted age (`tail`). France means its civilian population.
+# [previous chapter](densities.md): the fit stops before the first old age with {{ min_deaths }} deaths or
+# fewer, and the group $[x, x+1)$ stands at $x$, so **$M$ is half a year below the exact age**, as published.
+# The integral for $SD(M+)$ stops at the last fitted age (the parameter `tail`). France means its civilian
+# population.
 
 
 # %%
@@ -122,9 +123,9 @@ M, SD = wide(estimates, "mode"), wide(estimates, "sd_above_mode")
 # from 1947 to 2000. From 1945 on, French women gained
 # {{ 12 * slope(M["FRACNP", "female"], 1945, 2009):.1f }}, Canadian women
 # {{ 12 * slope(M["CAN", "female"], 1945, 2007):.1f }} and US women
-# {{ 12 * slope(M["USA", "female"], 1945, 2007):.1f }}. The paper prints over 3.3, then 2.1, 1.8 and 2.2,
-# without saying how it averages. On the data of 2011 (see below), the gain between the two end years gives
-# {{ gain_2011:.2f }} for Japan.
+# {{ 12 * slope(M["USA", "female"], 1945, 2007):.1f }}. For the same four the paper prints more than 3.3, 2.1,
+# 1.8 and 2.2, without saying how it averages. On the data of 2011 (see below), the gain between the two end
+# years gives {{ gain_2011:.2f }} for Japan.
 #
 # The mode of US men fell from {{ M["USA", "male"][1962]:.1f }} in 1962 to {{ M["USA", "male"][1974]:.1f }} in
 # 1974, as the paper says. Its second US setback, a fall from 2004 to 83.5 years in 2006, is not in today's
@@ -153,14 +154,15 @@ show(fig, "ouellette2011-fig5")
 # the mid-1970s.
 
 # %% [markdown]
-# The first years are the least certain: the package flags age heaping in Canada in 1921. The paper also says
-# that Japanese women needed a third of the time that French and Canadian women took for a like fall. Its own
+# The first years are the least certain, and for Canadian and Japanese women they lie far from the printed
+# values. The package flags heaping on round ages in Canada in 1921. The paper says that Japanese women needed
+# a third of the time that French and Canadian women took for a like fall. Its own
 # spans, under 20 years against about 40, make that nearer a half.
 #
 # The paper's main finding is that compression gave way to a shift: in Japan from the early 1990s, and among
 # women in the other three countries from the early 2000s. The table gives the least-squares trends from 1992
-# and from 2002 to the end of each series. The replication report calls a spread level if it changes by no
-# more than 0.1 year in a decade.
+# and from 2002 to the end of each series. [The referee's report](../replication/findings.md) calls a spread
+# level if it changes by no more than 0.1 year in a decade.
 
 # %% tags=["findings", "hide-input"]
 trends = pd.DataFrame(
@@ -250,16 +252,16 @@ fall = later_SD.apply(lambda series: -10 * slope(series, 2009, 2019))
 #
 # ## The same trends without smoothing
 #
-# Is the P-spline worth the trouble? Kannisto's (2001) formula needs only the life table's top age $x$ and its
-# neighbours:
+# Is the P-spline worth the trouble? Kannisto's (2001) formula needs only the life-table deaths $d_x$ at the
+# top age $x$ and its neighbours:
 #
 # $$
-# M = x + \frac{d(x) - d(x-1)}{[d(x) - d(x-1)] + [d(x) - d(x+1)]} .
+# M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})} .
 # $$
 #
 # It gives exact age, so it runs about half a year above {ref}`Figure 4 <ouellette2011-fig4>`. The paper does
 # not say how it gets $SD(M+)$ from a life table. We split the modal age group at $M$, put the deaths of each
-# group at its midpoint, and apply Sheppard's correction. Of two equal peaks the younger counts.
+# group at its midpoint, and apply Sheppard's correction for grouping. Of two equal peaks the younger counts.
 
 
 # %%
@@ -297,14 +299,15 @@ noise = {
 }
 
 # %% [markdown]
-# The two measures err together. When chance puts $M$ too low, more deaths lie far above it and $SD(M+)$ comes
-# out too high. So opposite moves in a single year are no evidence of compression, by either method.
+# The errors of the two measures are linked. When chance puts $M$ too low, more deaths lie far above it and
+# $SD(M+)$ comes out too high. So opposite moves in a single year are no evidence of compression, by either
+# method.
 #
 # ## How many die at the mode?
 #
 # The height of the hill, $f(M) = S(M)\mu(M)$, also reflects deaths at younger ages. The paper says that it
-# reflects infant deaths too, so we count from birth (`from_birth`); the table also holds the values from age
-# 10. The paper's caption names no sex, and we show both.
+# reflects infant deaths too, so we count from birth (the parameter `from_birth`); the stored table also holds
+# the values from age 10. The paper's caption names no sex, and we show both.
 
 
 # %%
@@ -319,8 +322,8 @@ fig = by_sex(heights.eval("percent = 100 * density_at_mode"), "percent", "$f(M)$
 show(fig, "ouellette2011-fig7")
 
 # %% [markdown]
-# Caption: Deaths are least concentrated in the USA. Of the {{ len(height) }} years from 1958 to 2007 it is
-# lowest in {{ lowest["female"] }} for women and {{ lowest["male"] }} for men.
+# Caption: Deaths are least concentrated in the USA. Of the {{ len(height) }} years from 1958 to 2007 its peak
+# is the lowest in {{ lowest["female"] }} for women and {{ lowest["male"] }} for men.
 #
 # Alt: The share of deaths at the modal age by year in the four countries, for women and for men. The lines
 # rise, and from about 1960 that of the USA runs below the rest.
@@ -395,4 +398,4 @@ moved = (all_ages.set_index(KEYS) - estimates.set_index(KEYS)[list(AXIS)]).abs()
 # Over the {{ len(moved) }} fits, $M$ moves by {{ moved["mode"].median():.2f }} year at the median and
 # $SD(M+)$ by {{ moved["sd_above_mode"].median():.2f }}. The largest moves are {{ moved["mode"].max():.1f }}
 # and {{ moved["sd_above_mode"].max():.1f }} years. So a single printed value can depend on this choice, and
-# the replication report tries both.
+# [the referee's report](../replication/sensitivity.md) tries both.

@@ -1,8 +1,9 @@
 # %% [markdown]
 # # From ragged deaths to smooth densities
 #
-# A life table already lists deaths by age. Why not read the mode off it? This chapter shows what goes wrong,
-# and then takes Japan from its registered deaths to smooth distributions that can be compared across years.
+# A life table already lists deaths by age. Why not read the mode off it? This chapter shows what goes wrong
+# for US men, and then takes Japan from its registered deaths to smooth distributions that can be compared
+# across years.
 
 # %% tags=["parameters"]
 population = None  # None means the USA in Figure 1 and Japan after it
@@ -47,9 +48,9 @@ def by_year(table, title, ylabel):
 # %% [markdown]
 # ## A top that is hard to find
 #
-# The density is nearly flat around its mode, so a small irregularity in the rates can move the highest $d(x)$
-# by years. The usual remedy, Kannisto's parabola through the top age and its two neighbours, cannot leave
-# that age. Our life tables follow HMD's protocol, with a radix of 100,000.
+# The density is nearly flat around its mode, so a small irregularity in the rates can move the age with the
+# most life-table deaths $d_x$ by years. The usual remedy, Kannisto's parabola through the top age and its two
+# neighbours, cannot leave that age. Our life tables follow HMD's protocol, and start from 100,000 births.
 
 
 # %%
@@ -101,10 +102,11 @@ peaks = rivals[(dx > dx.shift(1)) & (dx > dx.shift(-1))]
 # - **The last age.** We stop before the first old age with {{ min_deaths }} deaths or fewer, the rule that
 #   Horiuchi et al. (2013) give for the same smoother.
 # - **Where an age group stands.** As in the R code of that article, the group $[x, x+1)$ stands at $x$.
-#   This puts $M$ half a year too low; `age_at="midpoint"` gives the true age.
+#   This puts $M$ half a year too low; `age_at="midpoint"` gives the exact age.
 #
 # The fit is judged by the adjusted deviance $R^2$ of Mittlböck and Waldhör (2000), which we take as
-# $1 - (D + \text{ED}) / (D_0 + 1)$. Here $D$ is the deviance of the fit and $D_0$ that of a constant rate.
+# $1 - (\text{Dev} + \text{ED}) / (\text{Dev}_0 + 1)$. Here Dev is the deviance of the fit, ED its effective
+# dimension, and $\text{Dev}_0$ the deviance of a constant rate.
 
 
 # %%
@@ -159,8 +161,8 @@ show(draw, "ouellette2011-fig2")
 # ## Taking out the age structure
 #
 # The density $f(x) = \mu(x) S(x)$ depends on the rates alone. The fit gives it among those who reach age 10.
-# The paper treats it as the counterpart of the life table's $d(x)$, so we multiply it by the life table's
-# share alive at 10 (`from_birth`). The area under a curve is then that share.
+# The paper treats it as the counterpart of the life table's $d_x$, so we multiply it by the life table's
+# share alive at 10 (the parameter `from_birth`). The area under a curve is then that share.
 
 
 # %%
@@ -218,7 +220,7 @@ gain = M.loc[2009] - M.loc[1950]
 #
 # ## Does smoothing change the picture?
 #
-# The paper's appendix lays the densities over the life table. We scale both from birth, and put $d(x)$ at the
+# The paper's appendix lays the densities over the life table. We scale both from birth, and put $d_x$ at the
 # age where the fit puts that age group.
 
 

@@ -79,17 +79,23 @@ show(fig, "ouellette2011-figA1")
 #
 # $$
 # \ell(\mathbf a) - \frac{\lambda}{2} \sum_j (a_j - 2a_{j+1} + a_{j+2})^2
-# = \ell(\mathbf a) - \frac{\lambda}{2}\, \mathbf a' \mathbf D' \mathbf D \mathbf a .
+# = \ell(\mathbf a) - \frac{\lambda}{2}\, \mathbf a' \boldsymbol\Delta' \boldsymbol\Delta \mathbf a .
 # $$
 #
-# With $\lambda = 0$ this is plain regression. As $\lambda$ grows, the curve tends to a straight line. For
+# The matrix $\boldsymbol\Delta$ takes the differences, and $\lambda$ sets the price. With $\lambda = 0$ this
+# is plain regression. As $\lambda$ grows, the curve tends to a straight line. For
 # normal errors the solution takes one line:
-# $\hat{\mathbf a} = (\mathbf B' \mathbf B + \lambda \mathbf D' \mathbf D)^{-1} \mathbf B' \mathbf z$.
+#
+# $$
+# \hat{\mathbf a}
+# = (\mathbf B' \mathbf B + \lambda \boldsymbol\Delta' \boldsymbol\Delta)^{-1} \mathbf B' \mathbf z .
+# $$
 #
 # The paper does not describe its simulation. Ours has {{ points }} points on a sine wave, with normal noise
 # of standard deviation {{ noise:g }} (seed {{ seed }}). As in the paper's mortality fits, $\lambda$ minimises
 # the Bayesian information criterion, $\text{BIC} = \text{deviance} + \text{ED} \ln n$ for $n$ points. The
-# *effective dimension* ED, the trace of the hat matrix, counts the parameters that the penalty leaves free.
+# deviance measures misfit. The *effective dimension* ED, the trace of the hat matrix, counts the parameters
+# that the penalty leaves free.
 
 
 # %%
@@ -155,16 +161,16 @@ error = {name: np.sqrt(np.mean((curve[name] - curve["truth"]) ** 2)) for name in
 # %% [markdown]
 # ## From deaths to a density
 #
-# For mortality, the curve is the logarithm of the force of mortality $\mu(x)$. Deaths $d_i$ at age $i$ are
-# Poisson, given the person-years lived $e_i$:
+# For mortality, the curve is the logarithm of the hazard $\mu(x)$. The deaths $D_x$ at age $x$ are Poisson,
+# given the exposure $E_x$ in person-years:
 #
 # $$
-# d_i \sim \text{Poisson}(e_i \mu_i), \qquad \ln \boldsymbol\mu = \mathbf B \mathbf a .
+# D_x \sim \text{Poisson}(E_x\,\mu(x)), \qquad \ln \boldsymbol\mu = \mathbf B \mathbf a .
 # $$
 #
-# The penalty is the same, with a knot every five ages from age 10. Now $\hat{\mathbf a}$ is found by
-# repeating a weighted form of the line above. Survival $S$, the density of deaths $f$ and the two measures of
-# the paper follow:
+# The penalty is the same, with a knot about every five ages from age 10, and $\lambda$ is sought between
+# $10^{-4}$ and $10^6$. Now $\hat{\mathbf a}$ is found by repeating a weighted form of the solution above.
+# From it follow survival $S$, the density of deaths $f$, the mode $M$ and the spread of deaths above it:
 #
 # $$
 # S(x) = \exp\left(-\int_{10}^x \mu(t)\,dt\right), \qquad f(x) = \mu(x) S(x),

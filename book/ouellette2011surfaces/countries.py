@@ -4,11 +4,11 @@
 # When the modal age at death rises, do the deaths beyond it crowd together, or does the whole curve slide to
 # the right? And has North America kept pace with Europe and Japan? Ouellette and Bourbeau (2011) answer with
 # two numbers for each year of a [smooth surface](smoothing.md): the mode $M$ of the density $f$, and the
-# spread of the deaths above it,
+# spread of the deaths above it, up to the highest age $\omega$:
 #
-# $$ \mathrm{SD}(M+) = \sqrt{ \int_M^\omega (x - M)^2 f(x)\,dx \Big/ \int_M^\omega f(x)\,dx } . $$
+# $$ SD(M+) = \sqrt{ \int_M^\omega (x - M)^2 f(x)\,dx \Big/ \int_M^\omega f(x)\,dx } . $$
 #
-# If $M$ rises while SD($M$+) falls, old-age mortality is being *compressed*. If SD($M$+) stays level, it is
+# If $M$ rises while $SD(M+)$ falls, old-age mortality is being *compressed*. If $SD(M+)$ stays level, it is
 # *shifting*.
 
 # %% tags=["parameters"]
@@ -93,8 +93,8 @@ def draw_maps(table):
 # %% [markdown]
 # We fit one surface to each country and sex, at ages {{ ages[0] }} to {{ ages[1] }} with a knot about every
 # {{ knot_spacing }} ages and years. The paper leaves those choices open, and two more, for which we follow
-# the R code that Horiuchi et al. (2013) give for single years. The integrals stop at $\omega$, the year's
-# oldest age with data. And the age group $[x, x+1)$ stands at $x$, so **every $M$ in this chapter is half a
+# the R code that Horiuchi et al. (2013) give for single years. The integrals stop at the year's oldest age
+# with data. And the age group $[x, x+1)$ stands at $x$, so **every $M$ in this chapter is half a
 # year below exact age**.
 
 # %%
@@ -158,8 +158,8 @@ show(draw_trends(women), "ouellette2011surfaces-fig4")
 #
 # The spread ended lower than it began everywhere, by {{ -change(SD_women).max():.1f }} to
 # {{ -change(SD_women).min():.1f }} years: the period as a whole is one of compression. The paper finds that
-# in Japan it gave way to shifting in the early 1990s. In our run the Japanese spread does pause, moving by
-# {{ change(SD_women.loc[1992:2000])["JPN"]:.2f }} year from 1992 to 2000 while $M$ gains
+# in Japan it gave way to shifting in the early 1990s. On today's data the Japanese spread does pause, moving
+# by {{ change(SD_women.loc[1992:2000])["JPN"]:.2f }} year from 1992 to 2000 while $M$ gains
 # {{ change(M_women.loc[1992:2000])["JPN"]:.1f }}. But then it falls by another
 # {{ -change(SD_women.loc[2000:])["JPN"]:.2f }}.
 #
@@ -170,8 +170,8 @@ show(draw_trends(men), "ouellette2011surfaces-fig5")
 
 # %% [markdown]
 # Caption: Outside Japan, men's mode made little or no progress until the 1970s, and in most countries the
-# spread above it widened. Both trends then turned. The open circles are the paper's round figure for Denmark,
-# Italy and the Netherlands.
+# spread above it widened. Both trends then turned. The open circles are the paper's round figure for the
+# spread in Denmark, Italy and the Netherlands.
 #
 # Alt: Two panels of ten lines from 1950 to 2007. Above, the mode is flat or dips until the 1970s and then
 # climbs to between 83 and 86, while Japan's climbs throughout. Below, the spread has a hump in the 1970s and
@@ -182,7 +182,7 @@ show(draw_trends(men), "ouellette2011surfaces-fig5")
 # {{ 12 * M_men.loc[1970:].apply(slope).mean():.1f }} months a year on average, against
 # {{ 12 * M_women.loc[1970:].apply(slope).mean():.1f }} for women. Japan's lead shrank towards the end, and
 # France passed it in {{ M_men.index[M_men["FRACNP"] <= M_men["JPN"]].max() + 1 }}. Japanese men come nearest
-# to pure shifting. Since 1992 their spread has moved by {{ change(SD_men.loc[1992:])["JPN"]:.2f }} year,
+# to pure shifting. From 1992 on their spread moved by {{ change(SD_men.loc[1992:])["JPN"]:.2f }} year,
 # while it fell by {{ -change(SD_men.loc[1992:]).drop("JPN").max():.1f }} or more in each of the other
 # countries.
 #
@@ -243,9 +243,9 @@ show(fig, "ouellette2011surfaces-usa")
 # American women did stall: their mode gained only {{ change(M_women.loc[1990:2000])["USA"]:.1f }} year in the
 # 1990s, with a slight dip midway, against {{ change(M_women.loc[1990:2000])["CAN"]:.1f }} in Canada. But from
 # 2001 to 2006 it *rose* by {{ change(M_women.loc[2001:])["USA"]:.1f }}, to {{ M_women["USA"][2006]:.1f }}.
-# The same authors' journal article, which rests on a download of 2011, also has it rising. A revision of the
-# American series is therefore the likely cause. We cannot confirm that, because we lack the American data of
-# 2010.
+# The same authors' [journal article](../ouellette2011/compression.md), which rests on a download of 2011,
+# also has it rising. A revision of the American series is therefore the likely cause. We cannot confirm that,
+# because we lack the American data of 2010.
 #
 # The paper also has the United States ending with clearly the widest spread above the mode. Here it ends at
 # {{ SD_women["USA"][2006]:.1f }} years for women and {{ SD_men["USA"][2006]:.1f }} for men, beside Denmark's

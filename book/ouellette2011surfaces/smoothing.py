@@ -1,9 +1,9 @@
 # %% [markdown]
 # # Smoothing over age and year
 #
-# A small country has few deaths in any one age and year, so its rates are noisy, and so is a mode that is
-# estimated year by year. Ouellette and Bourbeau (2011) let each year borrow from its neighbours. This chapter
-# builds their surface for one population and turns it into a distribution of deaths.
+# A small country has few deaths in any one age and year, so its rates are noisy, and so is a modal age at
+# death $M$ that is estimated year by year. Ouellette and Bourbeau (2011) let each year borrow from its
+# neighbours. This chapter builds their surface for one population and turns it into a distribution of deaths.
 
 # %% tags=["parameters"]
 population = "DNK"
@@ -44,9 +44,9 @@ def perspective(ax, z, zlabel, azimuth, elevation=24, **style):
 # %% [markdown]
 # ## A basis of hills
 #
-# A P-spline over age writes the log hazard as a weighted sum of cubic B-splines, the columns of a matrix
-# $B_a$. Take a second set $B_y$ over the years, and multiply every spline of one set by every spline of the
-# other:
+# A [P-spline](../ouellette2011/psplines.md) over age writes the log hazard as a weighted sum of cubic
+# B-splines, the columns of a matrix $B_a$. Take a second set $B_y$ over the years, and multiply every spline
+# of one set by every spline of the other (a Kronecker product):
 #
 # $$ B = B_y \otimes B_a . $$
 #
@@ -90,8 +90,9 @@ show(fig, "ouellette2011surfaces-fig1")
 # %% [markdown]
 # ## From rates to a surface
 #
-# The deaths $D$ at each age and year are taken as Poisson counts with mean $E\mu$, for the exposure $E$, and
-# $\ln \mu = B\alpha$. The heights $\alpha$ of the hills maximise the penalised log-likelihood
+# The deaths $D$ at each age and year are taken as Poisson counts with mean $E\mu$, for the exposure $E$ and
+# the hazard $\mu$, and $\ln \mu = B\alpha$. The heights $\alpha$ of the hills maximise the penalised
+# log-likelihood
 #
 # $$
 # \ell(\alpha) - \tfrac12 \lambda_a \lVert \Delta_a^2 \alpha \rVert^2
@@ -99,11 +100,11 @@ show(fig, "ouellette2011surfaces-fig1")
 # $$
 #
 # where $\Delta_a^2$ and $\Delta_y^2$ are second differences between neighbouring hills, along age and along
-# time. The pair $(\lambda_a, \lambda_y)$ with the lowest BIC is used.
+# time. The pair $(\lambda_a, \lambda_y)$ with the lowest Bayesian information criterion (BIC) is used.
 #
 # The paper names neither the order of the differences nor the oldest age. We fit ages {{ ages[0] }} to
 # {{ ages[1] }}, and give no weight to a cell without exposure. As in the R code of Horiuchi et al. (2013),
-# the age group $[x, x+1)$ stands at $x$.
+# the age group $[x, x+1)$ stands at $x$, which puts $M$ half a year below the exact age.
 
 
 # %%

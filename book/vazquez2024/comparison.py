@@ -5,9 +5,9 @@
 # Vazquez-Castillo et al. (2024) compare four estimators on women in six countries:
 #
 # - **DDT**, on a life table of raw death rates.
-# - **Kannisto's formula**, which refines the age $x$ with the most life-table deaths:
+# - **Kannisto's formula**, which refines the age $x$ with the most life-table deaths $d_x$:
 #
-#   $$ M = x + \frac{d(x) - d(x-1)}{2d(x) - d(x-1) - d(x+1)} . $$
+#   $$ M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})} . $$
 #
 #   The paper applies it to HMD's life tables, which are smoothed at the oldest ages. We rebuild them by HMD's
 #   protocol.
@@ -63,9 +63,9 @@ def draw_countries(table, column, ylabel):
 
 # %% [markdown]
 # The paper gives no age ranges. We fit the Gompertz law by Poisson likelihood at ages {{ gompertz_ages[0] }}
-# to {{ gompertz_ages[1] }}, and the P-spline from age 10 until deaths fall to {{ min_deaths }}. France is its
-# total population. For all but Kannisto's formula, the age group $[x, x+1)$ stands at $x$, since the paper
-# mentions no shift.
+# to {{ gompertz_ages[1] }}, and the P-spline from age 10 until the first old age with {{ min_deaths }} deaths
+# or fewer. France is its total population. For all but Kannisto's formula, the age group $[x, x+1)$ stands at
+# $x$, since the paper mentions no shift.
 #
 # ## The mode
 
@@ -110,8 +110,8 @@ gap = M.sub(M["pspline"], axis=0)
 jumps = M.groupby("population").diff().abs()
 
 # %% [markdown]
-# On average DDT is within {{ abs(gap["ddt"].mean()):.2f }} year of the P-spline, but a single year is less
-# sure: the typical distance is {{ gap["ddt"]["FRATNP"].abs().mean():.2f }} year in France and
+# The means of DDT and the P-spline differ by only {{ abs(gap["ddt"].mean()):.2f }} year, but single years
+# differ more: the mean distance is {{ gap["ddt"]["FRATNP"].abs().mean():.2f }} year in France and
 # {{ gap["ddt"]["DNK"].abs().mean():.2f }} in Denmark. From one year to the next the P-spline moves by
 # {{ jumps["pspline"].mean():.2f }} year on average, DDT by {{ jumps["ddt"].mean():.2f }} and Kannisto's
 # formula by {{ jumps["kannisto"].mean():.2f }}. The authors' advice to prefer P-splines for small populations
@@ -180,10 +180,10 @@ left_over = offset.query("population != '' and method == 'pspline'").set_index("
 # does not overestimate the mode: the other two underestimate it. This rests on our reading of the paper's age
 # convention, as we have not run the authors' code. Trends are unaffected either way.
 #
-# ## The rate of ageing
+# ## The ageing rate
 #
 # At the mode, the hazard equals the rate at which the hazard grows with age. So $\mu(M)$ estimates the
-# population's rate of ageing at that age. The paper does not say how it reads the hazard between whole ages.
+# population's ageing rate at that age. The paper does not say how it reads the hazard between whole ages.
 # We take it from the fitted curve where there is one, which for Gompertz gives $b$, and otherwise interpolate
 # the rates of the method's own life table.
 
@@ -264,11 +264,12 @@ show(fig, "vazquez2024-figA1")
 # %% [markdown]
 # The centred version is the nearest, as the paper says. The other two are not just less exact. A one-sided
 # difference is a centred one that belongs half a year to the side, so on a smooth table it would move two of
-# the three crossings by half a year. On these rough tables the shift is smaller, but it goes the same way.
+# the three crossings by half a year, and their mean by a third. On these rough tables the shift is smaller,
+# but it goes the same way.
 #
 # ## Smoothing the yearly estimates
 #
-# Does DDT still follow the P-spline more closely than Kannisto's formula once the noise is smoothed out of
+# Is DDT still nearer to the P-spline than Kannisto's formula is, once the noise is smoothed out of
 # both? The paper tries two smoothers from R, and gives no settings. We use a cubic smoothing spline with
 # $\lambda = {{ spline_lambda }}$, and lowess with a span of {{ span:g }}, which fits local lines where R's
 # loess fits parabolas. The P-spline series is left as it is.

@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Finding the mode by its derivatives
 #
-# At the mode $M$, the density of deaths $d(x) = \mu(x)\,l(x)$ stops rising. Since $l'(x) = -\mu(x)\,l(x)$,
+# The density of deaths is hazard times survival, $d(x) = \mu(x)\,l(x)$, and at the mode $M$ it stops rising.
+# Since $l'(x) = -\mu(x)\,l(x)$,
 #
 # $$ d'(x) = d(x)\,\big[k(x) - \mu(x)\big], \qquad k(x) = \frac{\mu'(x)}{\mu(x)} , $$
 #
@@ -11,7 +12,7 @@
 # $$ d'(M) = 0 \text{ and } d''(M) < 0, \qquad k(M) = \mu(M), \qquad \mu'(M) = \mu(M)^2 . $$
 #
 # It is also the age at which survival falls fastest. Vazquez-Castillo et al. (2024) make an estimator of
-# these conditions.
+# these conditions, the discretized derivative tests (DDT).
 
 # %% tags=["parameters"]
 population = None  # None: the paper's two examples, the United States in 2019 and Denmark in 1972
@@ -78,26 +79,27 @@ def peak(f):
 # %% [markdown]
 # ## The method
 #
-# A life table has deaths $d(x)$ and death rates $m(x)$ at whole ages only. With differences in place of
+# A life table has deaths $d_x$ and death rates $m_x$ at whole ages only. With differences in place of
 # derivatives, the conditions become the paper's equations 9.1 to 9.4:
 #
 # $$
 # \begin{aligned}
-# d(x+1) - d(x-1) &= 0 && (9.1) \\
-# d(x+1) - 2d(x) + d(x-1) &< 0 && (9.2) \\
-# \ln m(x) - \ln m(x-1) - m(x) &= 0 && (9.3) \\
-# m(x+1) - m(x-1) - 2m(x)^2 &= 0 && (9.4)
+# d_{x+1} - d_{x-1} &= 0 && (9.1) \\
+# d_{x+1} - 2d_x + d_{x-1} &< 0 && (9.2) \\
+# \ln m_x - \ln m_{x-1} - m_x &= 0 && (9.3) \\
+# m_{x+1} - m_{x-1} - 2m_x^2 &= 0 && (9.4)
 # \end{aligned}
 # $$
 #
 # The last comes from $\mu' = \mu^2$, the paper's equation 2, although its text points to equation 3. The
-# method finds where each of the three equalities passes from positive to negative, and averages the three
-# ages. If several places pass the tests, the one with the most life-table deaths is the mode.
+# method finds where the left side of each of the three equalities passes from positive to negative, and
+# averages the three ages. If several places pass the tests, the one with the most life-table deaths is the
+# mode.
 #
-# The paper leaves the details open. We use raw rates from age {{ mode_from }}, with $q = 1 - e^{-m}$, and
-# interpolate linearly. Each crossing of 9.1 with a negative curvature beside it is joined by the nearest
-# crossings of 9.3 and 9.4, if they lie within two years. The paper works on whole ages and mentions no shift,
-# so the age group $[x, x+1)$ stands at $x$.
+# The paper leaves the details open. We use raw rates from age {{ mode_from }}, take the probability of dying
+# as $1 - e^{-m_x}$, and interpolate linearly. Each crossing of 9.1 with a negative curvature beside it is
+# joined by the nearest crossings of 9.3 and 9.4, if they lie within two years. The paper works on whole ages
+# and mentions no shift, so the age group $[x, x+1)$ stands at $x$.
 
 
 # %%
@@ -133,8 +135,8 @@ show(draw_conditions(small), "vazquez2024-fig2")
 # {{ small.query("age >= 70")["candidate"].count() }} of them in the range shown. The one with the most
 # life-table deaths is taken.
 #
-# Alt: Four jagged curves against age for Danish women in 1972. They cross zero downwards near 83, the chosen
-# mode, and again near 86.
+# Alt: Four jagged curves against age for Danish women in 1972. Three of them cross zero downwards near 83,
+# the chosen mode, and again near 86.
 
 # %% [markdown]
 # ## Laws with a known mode
@@ -214,8 +216,8 @@ show(shown, "vazquez2024-tab1", formats=dict.fromkeys(shown.columns[-3:], ".3f")
 # %% [markdown]
 # Caption: Four laws and their modes, with $M$ found in three ways for parameters of our choosing. The stored
 # table adds the largest relative difference, in a mode or between the hazard given here and the package's.
-# Our text of the paper has $ax + bx$ in the logistic's exponent. The formula for its mode needs $a + bx$, as
-# here.
+# Our copy of the paper has $ax + bx$ in the logistic's exponent. The formula for its mode needs $a + bx$, as
+# here. The gamma-Gompertz $k$ is a parameter, not the ageing rate.
 #
 # Alt: A table of the Gompertz, logistic, gamma-Gompertz and Weibull hazards, each with the formula for its
 # mode and three numerical values that agree.
@@ -291,8 +293,8 @@ show(missed, formats=dict.fromkeys(missed, "+z.2f"))
 # %% [markdown]
 # The table gives each estimate less the true mode, in years. Kannisto's formula is off by at most
 # {{ missed["Kannisto"].abs().max():.2f }}. DDT is {{ -missed["DDT"].max():.2f }} to
-# {{ -missed["DDT"].min():.2f }} too low, and so is the P-spline, near enough. The reason is the label: $m(x)$
-# and $d(x)$ describe the ages from $x$ to $x + 1$, whose middle is $x + \tfrac12$. Kannisto's formula allows
+# {{ -missed["DDT"].min():.2f }} too low, and so is the P-spline, near enough. The reason is the label: $m_x$
+# and $d_x$ describe the ages from $x$ to $x + 1$, whose middle is $x + \tfrac12$. Kannisto's formula allows
 # for that, and the other two, with ages at their start, do not. The package adds the half year unless it is
 # given `age_at="start"`. [The next chapter](comparison.md) shows what this does to the paper's comparison.
 #
@@ -337,6 +339,7 @@ order, cost = orders.set_index("differences")["order"], timing.set_index("method
 # %% [markdown]
 # For the slope of the Gompertz density at age 60, the error goes with $h$ to the power
 # {{ order["forward"]:.2f }} (forward), {{ order["backward"]:.2f }} (backward) and {{ order["centred"]:.2f }}
-# (centred), as the paper says. And in one stored timing of our code on the Danish sample, a table took
-# {{ cost["ddt"]:.2f }} milliseconds by DDT, {{ cost["gompertz"]:.2f }} by the Gompertz law and
-# {{ cost["pspline"]:.2f }} by a P-spline. DDT is the cheapest of the three, but none is dear.
+# (centred), as the paper says. But a life table fixes $h = 1$, where the powers alone prove nothing, so
+# [the next chapter](comparison.md) tries all three. In one stored timing of our code on the package's Danish
+# sample, a table took {{ cost["ddt"]:.2f }} milliseconds by DDT, {{ cost["gompertz"]:.2f }} by the Gompertz
+# law and {{ cost["pspline"]:.2f }} by a P-spline. DDT is the cheapest of the three, but none is dear.
