@@ -100,7 +100,7 @@ fit_options = _together(
         "--min-deaths",
         type=click.FloatRange(0),
         metavar="N",
-        help="Leave out the oldest ages with fewer deaths.",
+        help="Stop before the first old age with N deaths or fewer.",
     ),
     click.option(
         "--mode-from", type=click.FloatRange(0), metavar="AGE", help="Look for the mode from this age on."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import fields
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from modalage.lifetable import LifeTable
 from modalage.methods import DISCRETE, METHODS, Options, fit_block
 from modalage.result import Fit
 from modalage.surface import FEWEST_YEARS
-from modalage.tables import Span
+from modalage.tables import Block, Span
 
 BATCH = 300  # tables fitted at once, which bounds the working memory
 
@@ -134,20 +135,20 @@ def estimate(
     present = {(block.population, block.sex) for block in data.blocks}
     by_sex = {name for name, _ in present if {(name, "female"), (name, "male")} <= present}
     blocks = [b for b in data.blocks if sex is not None or b.sex != "total" or b.population not in by_sex]
-    frames: dict[tuple[str, str], list[pd.DataFrame]] = {}
-    total = sum(map(len, blocks)) * len(methods)
+    series: dict[tuple[str, str], list[Block]] = {}  # several blocks, if the age groups changed over time
+    for block in blocks:
+        series.setdefault((block.population, block.sex), []).append(block)
+    total, frames = sum(map(len, blocks)) * len(methods), []
     with tqdm(total=total, unit=" tables", disable=not progress, delay=2, mininterval=1) as bar:
-        for block in blocks:
-            for method in methods:
+        for own in series.values():
+            parts = []
+            for block, method in product(own, methods):
                 size = len(block) if method == "pspline2d" else BATCH
                 for first in range(0, len(block), size):
-                    result = fit_block(block.take(slice(first, first + size)), method, chosen).to_frame()
-                    frames.setdefault((block.population, block.sex), []).append(result)
-                    bar.update(len(result))
-    in_order = (
-        pd.concat(parts).sort_values(["year", "last_year"], kind="stable") for parts in frames.values()
-    )
-    return pd.concat(in_order, ignore_index=True)
+                    parts.append(fit_block(block.take(slice(first, first + size)), method, chosen).to_frame())
+                    bar.update(len(parts[-1]))
+            frames.append(pd.concat(parts).sort_values(["year", "last_year"], kind="stable"))
+    return pd.concat(frames, ignore_index=True)
 
 
 def _checked(data: Counts | LifeTable, methods: Iterable[str] | None, options: Options) -> list[str]:

@@ -57,6 +57,15 @@ class Block:
             columns={name: values[periods][:, ages] for name, values in self.columns.items()},
         )
 
+    def select(self, years: Span | None, ages: Span | None) -> Self:
+        """Keep the periods and age groups within these spans."""
+        if years is None and ages is None:  # no copy, so that a large input is not held twice
+            return self
+        return self.take(
+            within(self.year, self.last_year, years, "years"),
+            within(self.age, self.age + np.nan_to_num(self.n - 1, posinf=0), ages, "ages"),
+        )
+
     def labels(self, repeats: int = 1) -> dict[str, Any]:
         """The columns that say which table a row belongs to."""
         years = {"year": self.year, "last_year": self.last_year}
@@ -131,14 +140,7 @@ class Tables:
         for name in _chosen(population, (block.population for block in self.blocks), "population"):
             own = [block for block in self.blocks if block.population == name]
             for one in _chosen(sex, (block.sex for block in own), f"{name} table for sex"):
-                parts = [
-                    block.take(
-                        within(block.year, block.last_year, years, "years"),
-                        within(block.age, block.age + np.nan_to_num(block.n - 1, posinf=0), ages, "ages"),
-                    )
-                    for block in own
-                    if block.sex == one
-                ]
+                parts = [block.select(years, ages) for block in own if block.sex == one]
                 kept += [part for part in parts if len(part) and len(part.age)]
             # Populations cover different years, so only one that was asked for by name must have some.
             if population is not None and not any(block.population == name for block in kept):
