@@ -173,6 +173,14 @@ def test_column_mapping():
         read(TABLE, columns={"exposure": "py"})
 
 
+def test_an_unknown_name_with_spaces_between_tabs_is_named(tmp_path):
+    path = write(
+        tmp_path / "a.txt", ONE.rename(columns={"age": "Recorded age"}).to_csv(sep="\t", index=False)
+    )
+    with pytest.raises(InputError, match="no column of ages. The header seems to be: 'Recorded age, deaths"):
+        read(path)
+
+
 def test_columns_that_have_numbers_for_names():
     mapping = {"age": 0, "deaths": 1, "exposure": 2}
     assert_rows(read(ONE.set_axis([0, 1, 2], axis=1), columns=mapping), read(ONE).to_frame())

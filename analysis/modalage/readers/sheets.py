@@ -178,8 +178,12 @@ def _text(content: bytes, place: str, mapping: Mapping[str, str]) -> Sheet:
     present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in lines)]
     split = {delimiter: [_split(line, delimiter) for line in lines] for delimiter in present}
     found = {delimiter: one for delimiter, rows in split.items() if (one := _find_header(rows, mapping))}
-    if " " in found and not _numbers_follow(split[" "][found[" "][1] + 1 :]):
-        del found[" "]  # a sentence about age and deaths
+    if " " in found:
+        at = found[" "][1]
+        is_sentence = not _numbers_follow(split[" "][at + 1 :])
+        has_spaced_names = "\t" in lines[at].strip() and len(split[" "][at]) > len(split["\t"][at])
+        if is_sentence or has_spaced_names:
+            del found[" "]
     if not found:
         likely = [_likely_header(rows) for rows in split.values()]
         raise NotATable(_no_header(place, next((row for row in likely if len(row) > 1), lines[:1]), mapping))
