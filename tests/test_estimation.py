@@ -76,6 +76,8 @@ def test_ddt_shows_its_evidence():
         ({"methods": "spline"}, "the methods are pspline, "),
         ({"age_at": "middle"}, "midpoint, start"),
         ({"lamda": 3}, "the options are"),
+        ({"method": "ddt"}, "the options are methods, "),
+        ({"ages": {60, 70, 80}}, "has gaps"),
         ({"lambdas": -1}, "lambda must be"),
         ({"ages": (120, 130)}, "nothing for ages"),
         ({"years": 1900}, "1974-2012"),

@@ -124,7 +124,7 @@ def estimate(
     >>> table[["sex", "method"]].values.tolist()
     [['female', 'pspline'], ['female', 'gompertz'], ['male', 'pspline'], ['male', 'gompertz']]
     """
-    valid = [field.name for field in fields(Options)]
+    valid = ["methods", "population", "sex", "years", *(field.name for field in fields(Options))]
     for name in options.keys() - valid:
         raise InputError(f"there is no option {name!r}; the options are {', '.join(valid)}")
     chosen = Options(**{name: value for name, value in options.items() if value is not None})

@@ -82,6 +82,8 @@ def within(first: Array, last: Array, span: Span | None, what: str) -> Array:
     if span is None:
         return np.ones(len(first), bool)
     if isinstance(span, set | range):
+        if what == "ages" and np.any(np.diff(sorted(span)) > 1):  # survival cannot be followed across a gap
+            raise InputError(f"ages must follow one another, as in (60, 95), but {span!r} has gaps")
         return np.isin(first, list(span))
     ends: Any = [span, span] if isinstance(span, Real) else span
     if not (isinstance(ends, list | tuple) and len(ends) == 2 and all(isinstance(e, Real) for e in ends)):
