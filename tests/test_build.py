@@ -326,6 +326,17 @@ def test_a_frozen_table_is_redone_only_on_request(tmp_path):
     assert contents(tmp_path / "figures") != first
 
 
+def test_the_counts_of_2011_may_have_a_relative_path(tmp_path, monkeypatch):
+    old = FROZEN.replace("slow()", "slow(hmd_2011)").replace(
+        "time.time_ns()", "len(hmd_2011.select().blocks)"
+    )
+    write_book(tmp_path, {"old.py": old})
+    write_counts(tmp_path / "counts", "DNK")
+    monkeypatch.setenv("MODALAGE_HMD_2011", "counts")
+    build(tmp_path, "--frozen", "--update")
+    assert (tmp_path / "figures/support-slow.csv").read_text().split() == ["made", "3"]
+
+
 def waiting(name):
     return f"# %%\nimport os, pathlib, time\npathlib.Path('{name}.pid').write_text(str(os.getpid()))\n"
 

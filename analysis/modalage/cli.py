@@ -225,10 +225,15 @@ def build(
 
     if pdf:
         pages.require_latex()
-    hmd = hmd or find_counts()
+    # A notebook runs in its own folder, so it needs whole paths.
+    hmd, hmd_2011 = (
+        str(Path(path).expanduser().resolve()) if path else None
+        for path in (hmd or find_counts(), os.environ.get("MODALAGE_HMD_2011"))
+    )
     settings = Settings(
         out=out.resolve(),
-        hmd=hmd and str(Path(hmd).expanduser().resolve()),
+        hmd=hmd,
+        hmd_2011=hmd_2011,
         formats=(*(formats or ()), *["pdf"] * pdf),
         thaw=only if frozen else None,
     )

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import os
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
@@ -127,7 +126,7 @@ def exhibit(
         settings = run.settings
         path = settings.out / "figures" / f"{id}.csv"
         recorded = json.loads(json.dumps(parameters, default=_plain))
-        paths = {"hmd": settings.hmd, "hmd_2011": os.environ.get("MODALAGE_HMD_2011")}
+        paths = {"hmd": settings.hmd, "hmd_2011": settings.hmd_2011}
         needs = [name for name in paths if name in inspect.signature(compute).parameters]
         thawed = settings.thaw is not None and (not settings.thaw or id in settings.thaw)
         stays = frozen and not thawed and (settings.committed / path.name).exists()

@@ -39,6 +39,7 @@ class Settings:
     root: Path = field(default_factory=sources)
     out: Path = field(default_factory=lambda: Path("_build").resolve())
     hmd: str | None = field(default_factory=find_counts)
+    hmd_2011: str | None = None
     formats: tuple[str, ...] = ("svg",)
     thaw: tuple[str, ...] | None = None  # the frozen tables to redo; empty for all of them
 
