@@ -43,9 +43,13 @@ sphinx:
       papersize: a4paper
       figure_align: H
       extraclassoptions: openany,oneside
+      fncychap: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       preamble: |
         \usepackage{caption}
         \captionsetup{labelformat=empty,font=small}
+        % LaTeX's own table numbers are not the papers'.
+        \renewcommand{\sphinxtablecontinued}[1]{\textsf{(continued)}}
         % Keep a table's caption on the page of its table.
         \let\plaincapstartof\sphinxcapstartof
         \def\sphinxcapstartof#1{\par\needspace{18\baselineskip}\plaincapstartof{#1}}

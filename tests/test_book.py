@@ -92,6 +92,8 @@ def test_the_book_as_one_pdf(tmp_path):
     assert (tmp_path / "modalage.pdf").read_bytes().startswith(b"%PDF")
     log = (tmp_path / ".work/_build/latex/modalage.log").read_text(errors="replace")
     assert re.findall("Missing character.*", log) == []
+    too_wide = re.findall(r"Overfull \\hbox \(([\d.]+)pt", log)
+    assert max(map(float, too_wide), default=0) < 36  # half the margin
     assert [
         id for id, row in EXHIBITS.items() if row["kind"] == "figure" and id not in log.replace("\n", "")
     ] == []

@@ -89,6 +89,9 @@ show(notebooks.astype({"Seconds": float}), formats={"Seconds": ".1f"})
 # The notebook `part/name` is `book/part/name.py`. It writes each exhibit's table to
 # `_build/figures/<id>.csv`, and a figure's image to `<id>.svg` beside it. `modalage build --only <id>` makes
 # just that one.
+#
+# ```{tabularcolumns} \Y{0.33}\Y{0.31}\Y{0.13}\Y{0.23}
+# ```
 
 
 # %% tags=["remove-input"]
@@ -115,6 +118,9 @@ show(programs(exhibits))
 
 # %% [markdown]
 # The other tables feed the prose, the ledger and the chapters that go beyond the papers.
+#
+# ```{tabularcolumns} \Y{0.33}\Y{0.31}\Y{0.13}\Y{0.23}
+# ```
 
 # %% tags=["remove-input"]
 show(programs(sorted(set(facts) - set(exhibits))))
