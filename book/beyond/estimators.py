@@ -376,9 +376,8 @@ show(table, "support-beyond-failures", formats=dict.fromkeys(["Tables", "Failed"
 # Alt: A table of failures and flags by method, for hazards with one peak and with two.
 
 # %% [markdown]
-# The one-year methods failed on {{ failures.query("method != 'pspline2d'")["failed"].sum() }} tables, and the
-# 2D P-spline on {{ failures.query("method == 'pspline2d'")["failed"].sum() }} (when a surface fails, all its
-# years do). So the main danger is not a missing number, but a plausible one that is off.
+# Of {{ failures["tables"].sum():, }} estimates, {{ failures["failed"].sum() }} failed. So the danger is not a
+# missing number, but a plausible one that is off.
 #
 # (beyond-recommendation)=
 # ## Recommendation
