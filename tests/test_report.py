@@ -50,6 +50,17 @@ def test_names_stay_text_in_the_page_and_in_its_csv(odd_names, open_page):
     assert {row["population"] for row in rows} == {NAMES[0], "'=1+1", NAMES[2]}
 
 
+def test_every_option_reaches_the_notebook(tmp_path):
+    options = "--population DNK --sex male --years 2000:2008 --ages 30:95 --method pspline2d --age-at start"
+    done = report(tmp_path, "sample", *f"{options} --lambda 10,500 --min-deaths 200 --mode-from 50".split())
+    assert done.returncode == 0, done.stderr
+    men = modalage.load_sample().select(sex="male", years=(2000, 2008))
+    fit = modalage.fit(men, "pspline2d", ages=(30, 95), age_at="start", lambdas=(10, 500), min_deaths=200)
+    shown = "{:.2f} ({:.2f} to {:.2f})".format(*(values[-1] for values in (fit.mode, *fit.interval())))
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.count(shown) == 2 and "from age 50 on" in page
+
+
 def test_a_life_table_without_years_gets_its_flags_explained(tmp_path):
     table = modalage.life_table(expected_counts(TwoPeaks(), 100_000), old_age="raw").to_frame()
     table[["age", "dx"]].round(3).to_csv(tmp_path / "table.csv", index=False)

@@ -19,6 +19,8 @@ def write_report(sources: Sequence[str], columns: Any, options: dict[str, Any], 
     """Write the report on `sources`. The options are those of `modalage.estimate`."""
     paths = [source if source == "sample" else os.path.abspath(source) for source in sources]
     notebook = Notebook(HERE / "notebook.py", "report", (HERE / "notebook.py").read_text("utf-8"))
+    # papermill would pass a tuple on as text.
+    options = {name: list(value) if isinstance(value, tuple) else value for name, value in options.items()}
     parameters = {"sources": paths, "columns": columns, "options": options}
     with tempfile.TemporaryDirectory() as scratch:
         try:
