@@ -94,9 +94,8 @@ def test_a_clean_install_builds_the_book(dist, tmp_path, route):
 
 @pytest.mark.slow
 def test_make_book_leaves_a_fresh_clone_clean(clone):
-    assert "redrawn from stored tables" in run(
-        "make", "book", f"PYTHON={sys.executable}", cwd=clone, MAKEFLAGS=""
-    )
+    said = run("make", "book", f"PYTHON={sys.executable}", "ARGS=", "HMD=", cwd=clone, MAKEFLAGS="")
+    assert "35 redrawn from stored tables" in said
     assert run("git", "status", "--porcelain", cwd=clone) == ""
 
 
