@@ -20,6 +20,8 @@ IN_TOC = set(re.findall(r"(?:root|file): *([\w/-]+)", (ROOT / "book/_toc.yml").r
 EXHIBITS = {
     row["id"]: row for row in csv.DictReader((ROOT / "data/exhibits.csv").read_text("utf-8").splitlines())
 }
+OTHERS = {"population": "NOR", "populations": "[NOR, AUS]"}
+OF_COUNTRIES = [one for one in NOTEBOOKS if OTHERS.keys() & one.defaults and EXHIBITS.keys() & one.ids]
 
 
 def modalage(*arguments):
@@ -73,6 +75,15 @@ def test_the_swedish_gender_gap(hmd_folder, tmp_path):
         ("SWE",)
     }
     assert (tmp_path / f"figures/{id}.csv").read_bytes() != (FIGURES / f"{id}.csv").read_bytes()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("notebook", OF_COUNTRIES, ids=lambda notebook: notebook.page)
+def test_a_papers_chapter_runs_for_other_countries(notebook, hmd_folder, tmp_path):
+    given = [word for name in OTHERS.keys() & notebook.defaults for word in ("-p", name, OTHERS[name])]
+    modalage("build", "--only", notebook.ids[0], *given, "--hmd", hmd_folder, "--out", tmp_path)
+    drawings = "".join(path.read_text("utf-8") for path in tmp_path.glob("figures/*.svg"))
+    assert "Norway" in drawings and not re.search("France|Japan|United States", drawings)
 
 
 @pytest.mark.slow

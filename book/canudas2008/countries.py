@@ -321,7 +321,7 @@ show(shown, formats=formats | {"Printed $A$": ".1f"})
 # life table, at whole ages. We can test this by putting the printed modes into our own life tables.
 
 
-# %% tags=["hide-input"]
+# %% tags=["findings", "hide-input"]
 other_reading = exhibit("support-canudas2008-whole-ages", average_spread=False, whole_ages=True, **layout)(
     spread
 )
@@ -347,7 +347,7 @@ ours = (table.query("method == 'life table'").set_index(KEYS)["mode"] - table_3[
 # we cannot tell.
 
 
-# %% tags=["remove-cell"]
+# %% tags=["findings", "remove-cell"]
 # The paper sets its Siler model beside Sweden in 1800.
 @exhibit("support-canudas2008-sweden", population="SWE", year=1800, sex=sex)
 def sweden(hmd, population, year, sex):
