@@ -1,5 +1,6 @@
 """Time modalage against mgcv and statsmodels, and time its commands. `make bench HMD=PATH` runs this."""
 
+import math
 import os
 import platform
 import re
@@ -27,11 +28,13 @@ LAUNCHER = """import resource, subprocess, sys, time
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, capture_output=True)
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+ROUNDS = 11
 
 
 def seconds(work):
-    work()
-    return median(timeit.repeat(work, number=1, repeat=5))
+    """The mean over about a second, which is how long mgcv's fits take."""
+    repeats = math.ceil(1 / timeit.timeit(work, number=1))
+    return timeit.timeit(work, number=repeats) / repeats
 
 
 def output_of(*command):
@@ -52,9 +55,8 @@ def against_peers(counts, scratch):
     women = counts.select("JPN", "female", (1950, 2007), (10, 109))
     cells = women.to_frame().query("exposure > 0")
     cells.to_csv(scratch / "cells.csv")
-    r, *times = output_of("Rscript", Path(__file__).with_name("mgcv.R"), scratch / "cells.csv").splitlines()
     years = [rows for _, rows in cells.groupby("year")]
-    mgcv, mgcv_surface = float(times[0]) / len(years), float(times[1])
+    singles = [women.select(years=year) for year in range(1950, 2008)]
 
     def glmgam():
         for rows in years:
@@ -63,19 +65,35 @@ def against_peers(counts, scratch):
                 rows["deaths"], smoother=splines, alpha=100, family=Poisson(), exposure=rows["exposure"]
             ).fit()
 
-    singles = [women.select(years=year) for year in range(1950, 2008)]
-    ours = seconds(lambda: modalage.estimate(women)) / len(years)
-    alone = seconds(lambda: [modalage.fit(single).interval() for single in singles]) / len(years)
-    surface = seconds(lambda: modalage.estimate(women, "pspline2d"))
+    # A shared machine's speed drifts, so the programs take turns and are compared within each round.
+    rounds = []
+    for _ in range(ROUNDS):
+        r, gam, bam = output_of(
+            "Rscript", Path(__file__).with_name("mgcv.R"), scratch / "cells.csv"
+        ).splitlines()
+        rounds.append(
+            {
+                "gam": float(gam) / len(years),
+                "bam": float(bam),
+                "batch": seconds(lambda: modalage.estimate(women)) / len(years),
+                "surface": seconds(lambda: modalage.estimate(women, "pspline2d")),
+                "alone": seconds(lambda: [modalage.fit(one).interval() for one in singles]) / len(years),
+                "glmgam": seconds(glmgam) / len(years),
+            }
+        )
+    times = pd.DataFrame(rounds)
+    shown = {name: f"{1000 * column.median():.3g} ms" for name, column in times.items()}
 
     def row(work, ours, peer, statsmodels=""):
-        return work, f"{1000 * ours:.3g} ms", f"{1000 * peer:.3g} ms", f"{peer / ours:.1f}", statsmodels
+        ratio = times[peer] / times[ours]
+        spread = f"{ratio.median():.1f} ({ratio.min():.1f} to {ratio.max():.1f})"
+        return work, shown[ours], shown[peer], spread, statsmodels
 
     return r, table(
         ("Work", "modalage", "mgcv", "Times faster", "statsmodels"),
-        row("1D, per table", ours, mgcv, f"{1000 * seconds(glmgam) / len(years):.3g} ms"),
-        row("1D, one table alone", alone, mgcv),
-        row("2D, the surface", surface, mgcv_surface),
+        row("1D, per table", "batch", "gam", shown["glmgam"]),
+        row("1D, one table alone", "alone", "gam"),
+        row("2D, the surface", "surface", "bam"),
     )
 
 
