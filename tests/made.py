@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import exp1
 
 import modalage
-from modalage.data.rows import split_into_blocks
+from modalage.data.tidy_rows import split_into_blocks
 
 LABELS = {"population": "G", "sex": "female", "year": 2000, "last_year": 2000}
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from modalage.data.errors import DataWarning, InputError
     from modalage.data.life_tables import LifeTable
     from modalage.demography.laws import GammaGompertz, Gompertz, Logistic, Siler, Weibull
-    from modalage.demography.life_table import life_table
+    from modalage.demography.life_table_from_counts import life_table
     from modalage.readers import load_sample, read
     from modalage.studies.decompose import decompose
     from modalage.studies.difference import difference
@@ -51,7 +51,7 @@ _MODULES = {
     "api.curves": ["curves"],
     "api.estimation": ["estimate", "fit"],
     "demography.laws": ["GammaGompertz", "Gompertz", "Logistic", "Siler", "Weibull"],
-    "demography.life_table": ["life_table"],
+    "demography.life_table_from_counts": ["life_table"],
     "data.life_tables": ["LifeTable"],
     "readers": ["load_sample", "read"],
     "api.result": ["Fit"],

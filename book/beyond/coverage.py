@@ -25,7 +25,7 @@ from scipy.stats import linregress, t
 
 import modalage
 from modalage.compendium import exhibit, show
-from modalage.data.rows import split_into_blocks
+from modalage.data.tidy_rows import split_into_blocks
 from modalage.studies.forecast import MEASURES, carried_on, measured
 
 PACE, STEP = 0.15, 0.1  # a year's rise of M, and the SD of a random walk's step

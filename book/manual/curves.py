@@ -29,7 +29,7 @@ import pandas as pd
 import modalage
 from modalage.api.fitting import fit_block
 from modalage.compendium import exhibit, show
-from modalage.demography.lifetimes import MEASURES
+from modalage.demography.lifespan_measures import MEASURES
 from modalage.estimators.registry import Options, methods
 from modalage.plotting.fits import curves
 from modalage.studies.learning import learn_prior

@@ -9,8 +9,8 @@ from scipy.special import exp1
 
 import modalage
 from modalage import Gompertz, InputError
-from modalage.demography import lifetimes
-from modalage.demography.lifetimes import MEASURES
+from modalage.demography import lifespan_measures as lifetimes
+from modalage.demography.lifespan_measures import MEASURES
 from modalage.studies.simulation import draw_counts, smoothed
 
 TRUTH, B = Gompertz(85, 0.1), 0.1

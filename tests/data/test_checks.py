@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from reader_fixtures import assert_rows, danish
 
 from modalage import DataWarning, InputError
-from modalage.data.checks import counts_from_frame
+from modalage.data.count_checks import counts_from_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
 ROWS = danish((2000, 2002)).query("sex != 'total'")

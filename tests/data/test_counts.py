@@ -5,7 +5,7 @@ from reader_fixtures import danish
 
 import modalage
 from modalage import InputError
-from modalage.data.checks import counts_from_frame
+from modalage.data.count_checks import counts_from_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
 ROWS = danish((2000, 2002)).query("sex != 'total'")

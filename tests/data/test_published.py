@@ -7,7 +7,7 @@ from made import LABELS, counts_of, gompertz
 from numpy.testing import assert_allclose
 
 from modalage import DataWarning, InputError, life_table
-from modalage.data.published import life_table_from_frame
+from modalage.data.life_table_checks import life_table_from_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import modalage
 from modalage import DataWarning, InputError, life_table
-from modalage.data.checks import counts_from_frame
+from modalage.data.count_checks import counts_from_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,7 +9,7 @@ from made import LABELS, counts_of, gompertz
 from pytest import approx
 
 import modalage
-from modalage.data.tables import Block
+from modalage.data.labelled_tables import Block
 from modalage.estimators.kannisto import formula
 from modalage.estimators.registry import Options, methods
 

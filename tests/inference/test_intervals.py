@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 import modalage
 from modalage import Gompertz, InputError
 from modalage.data.counts import Counts
-from modalage.demography.measures import peaks, spread
+from modalage.demography.modal_measures import peaks, spread
 from modalage.estimators.calibrated import calibrate
 from modalage.estimators.prior import SIZE, shipped
 from modalage.estimators.registry import Options

@@ -14,9 +14,9 @@ from modalage.api.fitting import fit_block
 from modalage.data.causes import by_fate
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
+from modalage.data.labelled_tables import Block
 from modalage.data.labels import Names, Span, in_table_order, names_in
 from modalage.data.life_tables import LifeTable
-from modalage.data.tables import Block
 from modalage.estimators import registry
 from modalage.estimators.registry import Method, Options
 

@@ -9,11 +9,12 @@ import pandas as pd
 
 from modalage.api.batches import for_every_table, selected
 from modalage.api.estimates import Estimates
+from modalage.data.arrays import Array
 from modalage.data.counts import Counts
-from modalage.data.labels import Array, Span
+from modalage.data.labels import Span
 from modalage.data.life_tables import LifeTable
 from modalage.demography.curve import Curve
-from modalage.demography.lifetimes import Lifetimes
+from modalage.demography.lifespan_measures import Lifetimes
 
 LAST_AGE = 110
 

@@ -11,14 +11,14 @@ import pandas as pd
 from scipy.special import ndtri
 
 from modalage.api.spliced import Spliced, scatter
+from modalage.data.arrays import Array
 from modalage.data.errors import DataWarning
-from modalage.data.labels import Array
-from modalage.data.tables import Block
+from modalage.data.labelled_tables import Block
 from modalage.demography.curve import Curve
-from modalage.demography.graduation import graduate
 from modalage.demography.laws import Formula, Law
-from modalage.demography.lifetimes import MEASURES, Lifetimes
-from modalage.demography.measures import peaks
+from modalage.demography.lifespan_measures import MEASURES, Lifetimes
+from modalage.demography.modal_measures import peaks
+from modalage.demography.ungrouping import graduate
 from modalage.estimators.registry import Method, Options
 from modalage.inference.flags import in_words
 from modalage.inference.posterior import Posterior

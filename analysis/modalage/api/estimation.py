@@ -13,7 +13,7 @@ from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labels import ALL_CAUSES, Span, names_in
 from modalage.data.life_tables import LifeTable
-from modalage.demography.lifetimes import MEASURES
+from modalage.demography.lifespan_measures import MEASURES
 from modalage.estimators.registry import Options
 
 

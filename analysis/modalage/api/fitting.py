@@ -6,15 +6,15 @@ import numpy as np
 
 from modalage.api.estimates import Estimates
 from modalage.api.spliced import Spliced, scatter
+from modalage.data.arrays import Array, ratio
 from modalage.data.causes import FEWEST_DEATHS
 from modalage.data.cohorts import not_followed
 from modalage.data.counts import Counts
-from modalage.data.identities import infant_ax, ratio
-from modalage.data.labels import Array
-from modalage.data.tables import Block
-from modalage.demography import life_table
+from modalage.data.labelled_tables import Block
+from modalage.data.life_table_identities import infant_ax
+from modalage.demography import life_table_from_counts as life_table
 from modalage.demography.curve import Stepwise
-from modalage.demography.measures import peaks
+from modalage.demography.modal_measures import peaks
 from modalage.estimators.pspline import fit_pspline
 from modalage.estimators.registry import FIRST_AGE, Method, Options, Reading, Smooth
 from modalage.inference import flags

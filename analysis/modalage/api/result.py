@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from modalage.api.estimates import Estimates
 from modalage.api.spliced import Spliced
+from modalage.data.arrays import Array
 from modalage.data.errors import DataWarning, InputError
-from modalage.data.labels import TIME, Array, period_name, table_name, time_span
-from modalage.demography import measures
+from modalage.data.labels import TIME, period_name, table_name, time_span
+from modalage.demography import modal_measures as measures
 from modalage.demography.distribution import Distribution, Values
 from modalage.demography.laws import Law
 from modalage.inference.posterior import Posterior

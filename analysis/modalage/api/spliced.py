@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 from modalage.demography.curve import Curve, Stepwise
 
 

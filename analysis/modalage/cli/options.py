@@ -29,7 +29,7 @@ class Listing(click.Option):
     """An option whose help names the registered methods or measures, which are loaded only to show it."""
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        from modalage.demography.lifetimes import MEASURES
+        from modalage.demography.lifespan_measures import MEASURES
         from modalage.estimators.registry import methods
 
         record = super().get_help_record(ctx)

@@ -57,7 +57,7 @@ def _run(
 def trend(of: str, **arguments: Any) -> None:
     """Estimate the change per decade in M, or in another measure."""
     import modalage
-    from modalage.demography.lifetimes import MEASURES
+    from modalage.demography.lifespan_measures import MEASURES
 
     def study(data: Any, level: float = 0.95, **options: Any) -> Any:
         estimates = modalage.estimate(data, measures=[of] if of in MEASURES else None, **options)

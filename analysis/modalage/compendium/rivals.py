@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 
 STEP = 0.05
 AGES = np.arange(30, 120, STEP) + STEP / 2  # where `lee_carter` wants the hazard

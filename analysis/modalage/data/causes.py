@@ -13,10 +13,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from modalage.data.arrays import Array, first_known, from_here_on, ratio
 from modalage.data.errors import InputError
-from modalage.data.identities import first_known, from_here_on, from_rates, ratio, usual_ax
-from modalage.data.labels import ALL_CAUSES, Array, table_name
-from modalage.data.tables import Block
+from modalage.data.labelled_tables import Block
+from modalage.data.labels import ALL_CAUSES, table_name
+from modalage.data.life_table_identities import from_rates, usual_ax
 
 FEWEST_DEATHS = 100  # with fewer, a cause's mode can land anywhere
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from modalage.data.arrays import Array, ratio
 from modalage.data.errors import InputError
-from modalage.data.identities import ratio
-from modalage.data.labels import Array, time_span
-from modalage.data.tables import Block
+from modalage.data.labelled_tables import Block
+from modalage.data.labels import time_span
 
 # At the mode, over 30% of those who reached 40 are still alive, even where mortality is high.
 MOST_ALIVE = 0.2

@@ -9,20 +9,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.cohorts import cohorts_of
 from modalage.data.errors import InputError
-from modalage.data.labels import (
-    TIME,
-    Array,
-    Names,
-    Span,
-    has_sexes,
-    names_in,
-    period_name,
-    series_number,
-    time_span,
-)
-from modalage.data.tables import Block, Tables, arrange
+from modalage.data.labelled_tables import Block, Tables, arrange
+from modalage.data.labels import TIME, Names, Span, has_sexes, names_in, period_name, series_number, time_span
 
 
 class Counts(Tables):

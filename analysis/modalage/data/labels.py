@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
 
-Array = NDArray[Any]
 Span = int | Sequence[int] | set[int] | Array
 Names = str | Iterable[str]
 

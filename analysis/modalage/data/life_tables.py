@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array, ratio
 from modalage.data.errors import InputError
-from modalage.data.faults import note_tables
-from modalage.data.identities import RADIX, ratio
-from modalage.data.labels import Array, in_table_order
-from modalage.data.tables import Block, Tables
+from modalage.data.faulty_tables import note_tables
+from modalage.data.labelled_tables import Block, Tables
+from modalage.data.labels import in_table_order
+from modalage.data.life_table_identities import RADIX
 
 Notes = Sequence[
     tuple[Block, Mapping[str, Array]]

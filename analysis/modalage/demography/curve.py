@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array, sum_before
 
 TAIL = 60  # years of age that a curve is followed past its data
 
@@ -114,13 +114,6 @@ def _at_nodes(curve: Curve, low: Array, high: Array) -> tuple[Array, Array, Arra
     width = (high - low)[..., None]
     x = low[..., None] + width * NODES
     return x, width, curve.hazard(x.reshape(len(x), -1)).reshape(x.shape)
-
-
-def sum_before(values: Array) -> Array:
-    """At each age, the sum over all younger ones."""
-    sums = np.zeros(values.shape)
-    values[:, :-1].cumsum(axis=1, out=sums[:, 1:])
-    return sums
 
 
 def root(falling: Callable[[Array], Array], low: Array, high: Array, rounds: int) -> Array:

@@ -7,9 +7,9 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.data.labels import Array
-from modalage.demography import measures
+from modalage.demography import modal_measures as measures
 from modalage.demography.curve import Curve
 
 Values = float | Array  # a number for one table at one age, else an array with a row for each table

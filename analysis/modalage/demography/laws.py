@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.data.labels import Array
 from modalage.demography.curve import Parametric, Stepwise
 from modalage.demography.distribution import Distribution, Values
-from modalage.demography.measures import peaks
+from modalage.demography.modal_measures import peaks
 
 TINY = 1e-100  # stands for zero where a formula holds only in the limit
 

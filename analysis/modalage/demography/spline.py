@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 from modalage.demography.curve import CELL, TAIL, Parametric
 
 # Between two knots, at t from 0 to 1, four B-splines are not zero. Row k holds their coefficients of t^k.

@@ -10,9 +10,9 @@ overdispersion k, and the factor by which a table unlike those schedules widens 
 
 import numpy as np
 
-from modalage.data.cells import Cells
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
 from modalage.data.errors import InputError
-from modalage.data.labels import Array
 from modalage.estimators.poisson import goodness, linearise, overdispersion, times, weighted_square
 from modalage.estimators.prior import YOUNGEST, Calibration, Schedules, common_basis, curve_of, shipped
 from modalage.estimators.registry import Method, Options, Smooth, register

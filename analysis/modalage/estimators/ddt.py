@@ -16,10 +16,8 @@ in five-year groups a Gompertz mode of 85 comes out over half a year too low.
 import numpy as np
 import pandas as pd
 
-from modalage.data.identities import ratio
-from modalage.data.labels import Array
-from modalage.data.tables import Block
-from modalage.demography.curve import sum_before
+from modalage.data.arrays import Array, ratio, sum_before
+from modalage.data.labelled_tables import Block
 from modalage.estimators.differences import ends, has_data, shift, slope
 from modalage.estimators.registry import Method, Options, Reading, register
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.identities import from_here_on
-from modalage.data.labels import Array
+from modalage.data.arrays import Array, from_here_on
 
 
 def shift(values: Array, by: int) -> Array:

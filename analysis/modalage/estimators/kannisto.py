@@ -10,9 +10,9 @@ younger counts, and a flat top has its mode in the middle.
 
 import numpy as np
 
-from modalage.data.identities import YEARS_AHEAD, ratio
-from modalage.data.labels import Array
-from modalage.data.tables import Block
+from modalage.data.arrays import Array, ratio
+from modalage.data.labelled_tables import Block
+from modalage.data.life_table_identities import YEARS_AHEAD
 from modalage.estimators.differences import ends, has_data, shift, slope
 from modalage.estimators.registry import Method, Options, Reading, register
 

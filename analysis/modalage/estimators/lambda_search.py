@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 from modalage.estimators.poisson import Solution, invertible, times
 
 PREDICTION_ERROR = 1.0  # allowed for, in BIC points, for each power of ten between a lambda and the fit

@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from modalage.data.cells import Cells
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
 from modalage.demography.laws import TINY, Formula, GammaGompertz, Gompertz, Law, Logistic, Weibull
 from modalage.estimators.poisson import Prior, covariance, goodness, linearise, maximise, weighted_square
 from modalage.estimators.registry import Method, Options, Smooth, register

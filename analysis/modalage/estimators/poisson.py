@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.cells import Cells
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
 
 # Given some tables' theta and their positions: log mu at each single age, and its derivatives.
 Model = Callable[[Array, Array], tuple[Array, Array]]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 from modalage.demography.spline import Spline, basis
 
 FILE = Path(__file__).with_name("prior.json")

@@ -11,8 +11,8 @@ The knots and the range of lambda are those of R's MortalitySmooth (Camarda 2012
 
 import numpy as np
 
-from modalage.data.cells import Cells
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
 from modalage.demography.spline import Spline, basis
 from modalage.estimators.lambda_search import best_lambda
 from modalage.estimators.poisson import (

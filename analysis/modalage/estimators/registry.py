@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from modalage.data.cells import Cells, cells_to_fit
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells, cells_to_fit
 from modalage.data.errors import InputError
-from modalage.data.labels import Array, Span, listed
-from modalage.data.tables import Block
+from modalage.data.labelled_tables import Block
+from modalage.data.labels import Span, listed
 from modalage.demography.curve import Parametric
 from modalage.demography.laws import Law
 from modalage.estimators.prior import Calibration, Schedules

@@ -9,8 +9,8 @@ left after the first birthday. Deaths pin these two down even where they say lit
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from modalage.data.cells import Cells
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
 from modalage.demography.laws import TINY, Formula, Gompertz, Law, Siler
 from modalage.estimators.laws import fit_law, line_in_age
 from modalage.estimators.registry import Method, Options, Smooth, register

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.optimize import minimize
 
-from modalage.data.cells import Cells
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
 from modalage.demography.spline import Spline, basis
 from modalage.estimators.poisson import deviance, goodness
 from modalage.estimators.pspline import LOG_LAMBDAS, candidates, cost_of_dimension, knots, roughness

@@ -6,8 +6,7 @@ high as at the posterior's peak. Both are tested at every year of age, so no cur
 
 import numpy as np
 
-from modalage.data.labels import Array
-from modalage.demography.curve import sum_before
+from modalage.data.arrays import Array, sum_before
 from modalage.estimators.prior import common_basis
 from modalage.inference.posterior import Posterior
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from modalage.data.cells import Cells
-from modalage.data.labels import Array
-from modalage.demography.measures import Peaks
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
+from modalage.demography.modal_measures import Peaks
 from modalage.estimators.poisson import deviance
 from modalage.estimators.registry import Smooth
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import ndtri
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 from modalage.demography.curve import Curve, follow
 from modalage.demography.laws import Formula
-from modalage.demography.measures import Peaks, spread
+from modalage.demography.modal_measures import Peaks, spread
 from modalage.estimators.registry import Options, Smooth
 from modalage.inference.fieller import spline_bounds
 from modalage.inference.posterior import Posterior

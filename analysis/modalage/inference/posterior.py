@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from modalage.data.cells import Cells
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
 from modalage.demography.curve import Parametric
 from modalage.estimators.calibrated import calibrate
 from modalage.estimators.poisson import times

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
-from modalage.data.labels import Array
-from modalage.data.rows import NOT_LABELS, labels_of, name_of, sort_rows, table_numbers
+from modalage.data.tidy_rows import NOT_LABELS, labels_of, name_of, sort_rows, table_numbers
 from modalage.readers.cells import OPEN_AGE
 from modalage.readers.parts import Part
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
-from modalage.data.labels import Array
 from modalage.readers import cells, titles
 from modalage.readers.columns import Columns
 from modalage.readers.grids import TOO_MANY

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from modalage.data.errors import InputError, note
-from modalage.data.faults import refuse_rows
+from modalage.data.faulty_tables import refuse_rows
 from modalage.data.labels import listed
-from modalage.data.rows import NOT_LABELS, labels_of, number_groups
+from modalage.data.tidy_rows import NOT_LABELS, labels_of, number_groups
 from modalage.readers import ages, cells
 from modalage.readers.vocabulary import is_a
 

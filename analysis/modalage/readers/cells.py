@@ -15,9 +15,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.data.labels import Array
-from modalage.data.tables import OLDEST_AGE
+from modalage.data.labelled_tables import OLDEST_AGE
 from modalage.readers.vocabulary import SEX_OF, any_of, entries, fold, squashed, words
 
 Column: TypeAlias = "pd.Series[Any]"

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from modalage.data.checks import gompertz_rate
+from modalage.data.arrays import Array, ratio
+from modalage.data.count_checks import gompertz_rate
 from modalage.data.errors import InputError, note
-from modalage.data.identities import ratio
-from modalage.data.labels import Array
-from modalage.data.rows import labels_of
+from modalage.data.tidy_rows import labels_of
 from modalage.readers.matching import matched
 from modalage.readers.options import Options
 from modalage.readers.parts import Part

@@ -6,8 +6,8 @@ from itertools import groupby
 import numpy as np
 
 from modalage.data.counts import Counts
+from modalage.data.labelled_tables import Block, Tables
 from modalage.data.labels import TIME, listed, period_name, time_span
-from modalage.data.tables import Block, Tables
 from modalage.readers.reading import Finding
 
 MOST_SHEETS = 6

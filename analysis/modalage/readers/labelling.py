@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
-from modalage.data.identities import COLUMNS
-from modalage.data.labels import Array
-from modalage.data.rows import number_groups
+from modalage.data.life_table_identities import COLUMNS
+from modalage.data.tidy_rows import number_groups
 from modalage.readers import cells
 from modalage.readers.body import Body
 from modalage.readers.headers import KEYS, Column

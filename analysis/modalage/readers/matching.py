@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
-from modalage.data.faults import bad_tables, refuse_rows
-from modalage.data.labels import Array, listed
-from modalage.data.rows import NOT_LABELS, labels_of, name_of, sort_rows, table_numbers
+from modalage.data.faulty_tables import bad_tables, refuse_rows
+from modalage.data.labels import listed
+from modalage.data.tidy_rows import NOT_LABELS, labels_of, name_of, sort_rows, table_numbers
 from modalage.readers import ages
 from modalage.readers.parts import Part
 

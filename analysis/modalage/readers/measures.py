@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from modalage.data.arrays import Array, ratio
 from modalage.data.errors import InputError, NotATable, note
-from modalage.data.identities import COLUMNS, ratio
-from modalage.data.labels import Array
+from modalage.data.life_table_identities import COLUMNS
 from modalage.readers.body import Body
 from modalage.readers.headers import Column
 from modalage.readers.layout import Sheet

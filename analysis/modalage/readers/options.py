@@ -8,7 +8,7 @@ from typing import Any, Self
 import pandas as pd
 
 from modalage.data.errors import InputError
-from modalage.data.identities import COLUMNS
+from modalage.data.life_table_identities import COLUMNS
 from modalage.readers.cells import written
 from modalage.readers.vocabulary import COUNTS, Meaning, meaning, squashed
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from modalage.data.errors import InputError
-from modalage.data.rows import NOT_LABELS
-from modalage.data.tables import Origin
+from modalage.data.labelled_tables import Origin
+from modalage.data.tidy_rows import NOT_LABELS
 from modalage.readers.titles import About
 
 LIFE_TABLE = "life table"

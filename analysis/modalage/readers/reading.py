@@ -10,13 +10,13 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from modalage.data.checks import counts_from_frame
+from modalage.data.count_checks import counts_from_frame
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError, NotATable, note
+from modalage.data.labelled_tables import Origin, Tables
 from modalage.data.labels import TIME, listed, table_name
+from modalage.data.life_table_checks import life_table_from_frame
 from modalage.data.life_tables import LifeTable
-from modalage.data.published import life_table_from_frame
-from modalage.data.tables import Origin, Tables
 from modalage.readers import ages, binary, cells, choice, formats, grids, pairs, titles
 from modalage.readers.layout import Sheet
 from modalage.readers.options import Options, same_name

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError, NotATable, note
-from modalage.data.labels import Array
-from modalage.data.rows import number_groups
+from modalage.data.tidy_rows import number_groups
 from modalage.readers import ages, causes, cells, measures
 from modalage.readers.body import Body
 from modalage.readers.columns import find_columns

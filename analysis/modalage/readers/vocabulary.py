@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from importlib.resources import files
 
-from modalage.data.identities import COLUMNS
+from modalage.data.life_table_identities import COLUMNS
 
 COUNTS = ("deaths", "exposure")
 # Dx, Ex and Lx are told from dx, ex and lx by their numbers too, once those are read.

@@ -4,7 +4,7 @@ from importlib.metadata import version
 
 import numpy as np
 
-from modalage.data.tables import Tables
+from modalage.data.labelled_tables import Tables
 from modalage.estimators.registry import Method, Options
 
 REFERENCES = {

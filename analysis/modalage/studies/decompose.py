@@ -17,12 +17,12 @@ from numpy.polynomial.legendre import leggauss
 
 from modalage.api.batches import methods_for, selected
 from modalage.api.fitting import fit_block
+from modalage.data.arrays import Array, ratio
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
-from modalage.data.identities import ratio
-from modalage.data.labels import Array, Span, time_span
+from modalage.data.labels import Span, time_span
 from modalage.demography.laws import Formula
-from modalage.demography.measures import expectancy
+from modalage.demography.modal_measures import expectancy
 from modalage.estimators.registry import Options, methods
 from modalage.studies.series import (
     ADULT_AGES,

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from modalage.api.result import Fit
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.data.labels import TIME, Array
-from modalage.demography.measures import peaks
+from modalage.data.labels import TIME
+from modalage.demography.modal_measures import peaks
 from modalage.inference.intervals import sd_above_mode
 from modalage.studies.series import ends, merged
 

@@ -19,11 +19,12 @@ import pandas as pd
 from modalage.api.batches import methods_for, selected
 from modalage.api.estimates import Estimates
 from modalage.api.fitting import fit_block
+from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
-from modalage.data.labels import Array, Span
+from modalage.data.labels import Span
 from modalage.demography.curve import follow
-from modalage.demography.measures import expectancy
+from modalage.demography.modal_measures import expectancy
 from modalage.estimators.registry import FIRST_AGE, Options, methods
 from modalage.studies.series import (
     ADULT_AGES,

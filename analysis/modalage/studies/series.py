@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from modalage.data.arrays import Array
 from modalage.data.causes import by_fate
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
-from modalage.data.labels import ALL_CAUSES, TIME, Array, Span, series_number
-from modalage.data.tables import Block
+from modalage.data.labelled_tables import Block
+from modalage.data.labels import ALL_CAUSES, TIME, Span, series_number
 from modalage.estimators.registry import Options
 
 ADULT_AGES = (30, 1000)

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from modalage.api.estimation import estimate, fit
+from modalage.data.arrays import Array
 from modalage.data.counts import Counts
-from modalage.data.labels import Array
-from modalage.data.tables import Block, arrange
+from modalage.data.labelled_tables import Block, arrange
 from modalage.demography.curve import NODES, WEIGHTS
 from modalage.demography.laws import Gompertz, Logistic, Weibull
 

@@ -12,8 +12,9 @@ from scipy.optimize import brentq
 from scipy.special import softmax, stdtr
 
 from modalage.api.result import Fit
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.data.labels import TIME, Array, Span, listed, time_span, within
+from modalage.data.labels import TIME, Span, listed, time_span, within
 from modalage.estimators.registry import methods
 from modalage.studies.series import ends, require_years, series_flags, time_columns
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 
 DRAWS = 4000
 # A step's share of the variance of step plus noise. Likelihood alone often puts it at zero, which would say

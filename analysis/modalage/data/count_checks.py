@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array, first_known, ratio
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError, note
-from modalage.data.faults import (
+from modalage.data.faulty_tables import (
     Fault,
     age_faults,
     bad_tables,
@@ -15,10 +16,9 @@ from modalage.data.faults import (
     per_row,
     refuse_rows,
 )
-from modalage.data.identities import first_known, ratio
-from modalage.data.labels import SEXES, TIME, Array, time_span
-from modalage.data.rows import name_of, sort_rows, split_into_blocks
-from modalage.data.tables import Block, Origin
+from modalage.data.labelled_tables import Block, Origin
+from modalage.data.labels import SEXES, TIME, time_span
+from modalage.data.tidy_rows import name_of, sort_rows, split_into_blocks
 
 SHORTEST, LONGEST = 6, 34  # years of life expectancy at 60. In HMD it runs from 6.3 (Iceland, 1843) to 30
 

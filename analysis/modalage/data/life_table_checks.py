@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from modalage.data import identities
-from modalage.data.checks import expectancy_at_60, gompertz_rate, implausible
+from modalage.data import life_table_identities as identities
+from modalage.data.arrays import Array, first_known, from_here_on, ratio
+from modalage.data.count_checks import expectancy_at_60, gompertz_rate, implausible
 from modalage.data.errors import InputError, note
-from modalage.data.faults import Fault, age_faults, bad_tables, emptied, per_row, refuse_rows
-from modalage.data.identities import COLUMNS, NEGLIGIBLE, RADIX, first_known, from_here_on, ratio
-from modalage.data.labels import Array
+from modalage.data.faulty_tables import Fault, age_faults, bad_tables, emptied, per_row, refuse_rows
+from modalage.data.labelled_tables import Block, Origin
+from modalage.data.life_table_identities import COLUMNS, NEGLIGIBLE, RADIX
 from modalage.data.life_tables import LifeTable, warn_of
-from modalage.data.rows import sort_rows, split_into_blocks
-from modalage.data.tables import Block, Origin
+from modalage.data.tidy_rows import sort_rows, split_into_blocks
 
 Table = dict[str, Array]  # the eight columns, each tables x ages
 

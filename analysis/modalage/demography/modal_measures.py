@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.labels import Array
-from modalage.demography.curve import CELL, TAIL, Curve, follow, root, sum_before
+from modalage.data.arrays import Array, sum_before
+from modalage.demography.curve import CELL, TAIL, Curve, follow, root
 
 
 def density(curve: Curve, x: Array) -> Array:

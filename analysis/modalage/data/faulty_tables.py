@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
-from modalage.data.labels import TIME, Array, in_table_order, table_name
-from modalage.data.rows import NOT_LABELS, labels_of, name_of, table_numbers
-from modalage.data.tables import OLDEST_AGE, Block
+from modalage.data.labelled_tables import OLDEST_AGE, Block
+from modalage.data.labels import TIME, in_table_order, table_name
+from modalage.data.tidy_rows import NOT_LABELS, labels_of, name_of, table_numbers
 
 Fault = tuple[Array, str]  # the faulty rows, and the cause, which may name a cell as in "{deaths:g}"
 MANY = 10  # tables of one population

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.labels import Array, Span, time_span
-from modalage.data.tables import Block
+from modalage.data.arrays import Array
+from modalage.data.labelled_tables import Block
+from modalage.data.labels import Span, time_span
 
 FEWEST_AGES = 5
 

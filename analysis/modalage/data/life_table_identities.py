@@ -7,30 +7,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array, first_known, ratio
 
 COLUMNS = ("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex")
 RADIX = 100_000
 NEGLIGIBLE = 0.001  # a share of survivors too small for their fate to matter to e(x)
 YEARS_AHEAD = np.arange(0.05, 50, 0.1)  # where `remaining_life` wants the hazard
-
-
-def ratio(top: Array | float, bottom: Array) -> Array:
-    """Divide, giving NaN where the divisor is not positive."""
-    return top / np.where(bottom > 0, bottom, np.nan)
-
-
-def first_known(*choices: Array | float) -> Array:
-    """Take each cell from the first choice that has it."""
-    known = np.asarray(choices[0])
-    for choice in choices[1:]:
-        known = np.where(np.isnan(known), choice, known)
-    return known
-
-
-def from_here_on(values: Array) -> Array:
-    """Sum over each age and all older ones."""
-    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
 
 
 def remaining_life(hazard: Array) -> Array:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from modalage.data.arrays import Array, first_known, ratio
 from modalage.data.causes import by_fate
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
-from modalage.data.identities import COLUMNS, first_known, from_rates, infant_ax, ratio, usual_ax
-from modalage.data.labels import Array
+from modalage.data.labelled_tables import Block
+from modalage.data.life_table_identities import COLUMNS, from_rates, infant_ax, usual_ax
 from modalage.data.life_tables import LifeTable, Notes, warn_of
-from modalage.data.tables import Block
-from modalage.demography import old_age as rates
+from modalage.demography import old_age_smoothing as rates
 
 BATCH = 1000  # tables at once, which bounds the working memory
 

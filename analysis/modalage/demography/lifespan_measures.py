@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 from modalage.demography.curve import Curve
 
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modalage.data.identities import COLUMNS
-from modalage.data.labels import TIME, Array, table_name
-from modalage.data.tables import Block, arrange
+from modalage.data.arrays import Array
+from modalage.data.labelled_tables import Block, arrange
+from modalage.data.labels import TIME, table_name
+from modalage.data.life_table_identities import COLUMNS
 
 NOT_LABELS = {"age", "n", "deaths", "exposure", *COLUMNS}
 

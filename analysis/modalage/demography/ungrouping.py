@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import exp1
 
-from modalage.data.labels import Array
+from modalage.data.arrays import Array
 from modalage.demography.curve import TAIL, Stepwise
 
 STEP = 0.1

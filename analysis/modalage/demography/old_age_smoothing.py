@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from modalage.data.identities import YEARS_AHEAD, first_known, from_here_on, ratio, remaining_life
-from modalage.data.labels import Array
-from modalage.data.tables import Block
+from modalage.data.arrays import Array, first_known, from_here_on, ratio
+from modalage.data.labelled_tables import Block
+from modalage.data.life_table_identities import YEARS_AHEAD, remaining_life
 
 OLD = 80  # the smoothing is fitted from this age on
 

@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
 from modalage.data.labels import (
     ALL_CAUSES,
     TIME,
-    Array,
     Names,
     Span,
     choose,
