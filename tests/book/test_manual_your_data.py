@@ -13,7 +13,7 @@ import pytest
 from mock_hmd import mock_hmd, served
 
 from modalage.data import files
-from modalage.readers import binary, sources
+from modalage.readers import sources
 
 PAGE = (files.sources() / "book" / "manual" / "your-data.md").read_text()
 
@@ -64,7 +64,7 @@ def test_the_python():
 def test_the_limits_are_those_of_the_code():
     for limit in [
         f"{sources.MAX_FILE // sources.MB} MB",
-        f"{binary.MAX_CELLS // 10**6} million cells",
+        f"{sources.MAX_CELLS // 10**6} million cells",
         f"{sources.MAX_UNZIPPED // 10**9} GB, and {sources.MAX_EXPANSION} times",
         f"{sources.MAX_FILES:,} files",
     ]:

@@ -1,13 +1,19 @@
 """Read counts and life tables in whatever layout they come.
 
-A file (`sources`) becomes grids of cells (`grids`, `binary`). A named format (`formats`), or else `layout`,
-finds a grid's title, header and body. `tidy` makes a row of each table and age, and `pairs` joins deaths to
-exposures.
+`reading` takes each source through five steps:
+
+1. `sources`: a path gives files, from folders and zips too.
+2. `grids`: a file gives grids of cells.
+3. `sheets`: a grid's title, header and body are found, with the help of `formats` if it is a named one.
+4. `rows`: a sheet gives tidy rows, one for each table and age.
+5. `pairs`: deaths meet their exposures.
+
+What a single cell, name or title means is in `words`.
 """
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, cast
 
@@ -18,7 +24,7 @@ from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.life_tables import LifeTable
 from modalage.readers import inspection
-from modalage.readers.choice import choose
+from modalage.readers.formats.hmd_folders import choose
 from modalage.readers.options import Options
 from modalage.readers.reading import Reading
 from modalage.readers.sources import File, find_files, is_prose
@@ -90,8 +96,7 @@ def read(
     >>> read(table, columns={"age": "Wiek"})
     <Counts: data; total; no year; ages 75-85+>
     """
-    others = {"all_causes": all_causes, "exposure": exposure, "rates_per": rates_per, "decimal": decimal}
-    return _read(Reading(Options.checked(columns, by, where, **others)), sources)
+    return _read(Reading(Options(columns, by, where, all_causes, exposure, rates_per, decimal)), sources)
 
 
 def inspect(*sources: Source | pd.DataFrame, **options: Any) -> Iterator[str]:
@@ -102,7 +107,7 @@ def inspect(*sources: Source | pd.DataFrame, **options: Any) -> Iterator[str]:
     >>> list(inspect("sample"))[-1]
     '  Ages: 0, 1 ... 98, 99+; open from 99'
     """
-    reading = Reading(Options.checked(**options))
+    reading = Reading(Options(**options))
     try:
         tables = _read(reading, sources)
     finally:
@@ -141,12 +146,14 @@ def populations_in(source: Source) -> list[str]:
     """
     with ExitStack() as zips:
         chosen = choose(_files(source, zips), None, Options())
-        names = [about.population for _, about in chosen if about and about.quantity == "deaths"]
-        if others := [
-            file for file, about in chosen if not ((about and about.population) or is_prose(file.path))
-        ]:
-            with suppress(*[InputError] * any(names)):  # beside HMD's files, a folder may hold anything
+        known = {file: about for file, about in chosen.items() if about and about.population}
+        names = [about.population for about in known.values() if about.quantity == "deaths"]
+        if others := [file for file in chosen if file not in known and not is_prose(file.path)]:
+            try:
                 names += list(Reading(Options()).tables(others).labels["population"])
+            except InputError:
+                if not names:  # beside HMD's files, a folder may hold anything
+                    raise
     return list(dict.fromkeys(filter(None, names)))
 
 

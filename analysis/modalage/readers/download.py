@@ -93,10 +93,8 @@ def download(codes: Iterable[str] = (), to: str | os.PathLike[str] | None = None
                 try:
                     written += _save(_fetch_pair(session, site, code), folder, record)
                 except InputError as error:
-                    rest = (
-                        f". The others are saved. Still to fetch: {' '.join(wanted[done:])}" if done else ""
-                    )
-                    raise InputError(f"{error}{rest}") from None
+                    rest = f". The others are saved. Still to fetch: {' '.join(wanted[done:])}"
+                    raise InputError(f"{error}{rest if done else ''}") from None
     return written
 
 
@@ -104,9 +102,8 @@ def _site() -> str:
     """HMD, or a stand-in for tests. The password goes there, so a stand-in must be on this computer."""
     if not (stand_in := os.environ.get("MODALAGE_HMD_URL")):
         return SITE
-    if not (
-        stand_in.startswith("http://") and urlsplit(stand_in).netloc.rstrip("0123456789") == "127.0.0.1:"
-    ):
+    is_local = urlsplit(stand_in).netloc.rstrip("0123456789") == "127.0.0.1:"
+    if not (stand_in.startswith("http://") and is_local):
         raise InputError("MODALAGE_HMD_URL is for tests, and must have the form http://127.0.0.1:PORT")
     return stand_in.rstrip("/")
 
@@ -209,10 +206,9 @@ def _fetch_pair(session: requests.Session, site: str, code: str) -> dict[str, by
         if not about or (about.population, about.quantity, about.grouping) != (code, quantity, (1, 1)):
             raise InputError(f"{name}: HMD sent another file than was asked for. {BY_HAND}")
         contents[name] = content
+    files = [File(PurePath(name), len(data), partial(io.BytesIO, data)) for name, data in contents.items()]
     try:
-        Reading(Options()).tables(
-            [File(PurePath(name), len(data), partial(io.BytesIO, data)) for name, data in contents.items()]
-        )
+        Reading(Options()).tables(files)
     except InputError as error:
         raise InputError(f"what HMD sent is not saved. {error}. {BY_HAND}") from None
     return contents
@@ -239,9 +235,8 @@ def _save(contents: dict[str, bytes], folder: Path, record: dict[str, Any]) -> l
                 "last_modified": getattr(hmd.about_file(content, PurePath(name)), "date", ""),
                 "sha256": hashlib.sha256(content).hexdigest(),
             }
-        write_atomically(
-            folder / RECORD, json.dumps({"format": RECORD_FORMAT, "files": record}, indent=1) + "\n"
-        )
+        text = json.dumps({"format": RECORD_FORMAT, "files": record}, indent=1)
+        write_atomically(folder / RECORD, text + "\n")
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror})") from None
     return [folder / name for name in contents]

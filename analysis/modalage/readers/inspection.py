@@ -21,9 +21,9 @@ def findings_in_words(findings: list[Finding]) -> Iterator[str]:
     for first, *others in list(alike.values())[:MOST_SHEETS]:
         yield first.place + (f", and {len(others)} more like it" if others else "")
         yield f"  Format: {first.format or 'a plain table'}"
-        about = first.about
+        cohort = "by cohort" if first.about.by_cohort else ""
         if facts := listed(
-            filter(None, [about.population, about.sex, about.period, "by cohort" * about.by_cohort])
+            filter(None, [first.about.population, first.about.sex, first.about.period, cohort])
         ):
             yield f"  From its title and name: {facts}"
         read = [f"  {name[:60]}: {role}" for name, role in first.roles.items() if role != "ignored"]
@@ -41,17 +41,11 @@ def tables_in_words(tables: Tables) -> Iterator[str]:
     yield f"{len(labels):,} {kind}"
     for name in labels.columns.drop(list(TIME), errors="ignore"):
         yield f"  {name}: {listed(labels[name], 12)}"
-    periods = [
-        period_name(*span) or "none"
-        for span in sorted(set(zip(*map(np.nan_to_num, time_span(labels)), strict=True)))
-        if span[0]
-    ]
-    some = (
-        f"{', '.join(periods[:2])} ... {periods[-1]} ({len(periods)} in all)"
-        if len(periods) > 6
-        else listed(periods)
-    )
-    yield f"  {'Cohorts' if 'cohort' in labels else 'Years'}: {some or 'not stated'}"
+    spans = sorted(set(zip(*map(np.nan_to_num, time_span(labels)), strict=True)))
+    periods = [period_name(first, last) for first, last in spans if first]
+    if len(periods) > 6:
+        periods = [periods[0], f"{periods[1]} ... {periods[-1]} ({len(periods)} in all)"]
+    yield f"  {'Cohorts' if 'cohort' in labels else 'Years'}: {listed(periods) or 'not stated'}"
     for block in tables.blocks[:MOST_SHEETS]:
         share = f", in {len(block):,} table(s)" if len(tables.blocks) > 1 else ""
         end = f"open from {block.age[-1]:g}" if np.isinf(block.n[-1]) else "no open group"

@@ -1,81 +1,69 @@
 """What a user can tell the readers."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, Self
+from typing import Any
 
 import pandas as pd
 
 from modalage.data.errors import InputError
 from modalage.data.life_table_identities import COLUMNS
-from modalage.readers.cells import written
-from modalage.readers.vocabulary import COUNTS, Meaning, meaning, squashed
+from modalage.readers.words.cells import written
+from modalage.readers.words.vocabulary import COUNTS, Meaning, meaning, squashed
 
 ROLES = ("population", "sex", "year", "last_year", "cohort", "cause", "age", "n", *COUNTS, *COLUMNS)
-EXPOSURES = ("person-years", "mid-year", "january", "december")
+STOCKS = {"january": "1 January", "december": "31 December"}
+EXPOSURES = ("person-years", "mid-year", *STOCKS)
 UNNAMED = "*"  # in place of a name: the columns that are called only after a sex, a year or an age
 GIVEN = -1  # the rank of a name that the user gave
 
 
-@dataclass(frozen=True)
 class Options:
-    """The keywords of `read`."""
+    """The keywords of `read`, checked, and with every label as text."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
-    by: tuple[str, ...] = ()
-    where: Mapping[str, list[str]] = field(default_factory=dict)
-    all_causes: str | None = None
-    exposure: str | None = None
-    rates_per: float | None = None
-    decimal: str | None = None
-
-    @classmethod
-    def checked(cls, columns: Any = None, by: Any = None, where: Any = None, **others: Any) -> Self:
-        """Options from what a user wrote."""
-        for name, value, example in [
-            ("columns", columns, "'age': 'Alter'"),
-            ("where", where, "'state': 'Ohio'"),
-        ]:
-            if not isinstance(value, Mapping | None):
-                raise InputError(f"{name} must be a dict such as {{{example}}}, not {value!r}")
-        for role in columns or {}:
-            if role not in ROLES:
-                raise InputError(
-                    f"columns: {role!r} is not one of {', '.join(ROLES)}. Write ROLE=YOUR_COLUMN"
-                )
-        for name, allowed in [("exposure", EXPOSURES), ("decimal", (".", ","))]:
-            if not (others.get(name) is None or (isinstance(others[name], str) and others[name] in allowed)):
-                raise InputError(
-                    f"{name} must be one of {', '.join(map(repr, allowed))}, not {others[name]!r}"
-                )
-        if (per := others.get("rates_per")) is not None and not (
-            isinstance(per, Real) and 0 < float(per) < 1e12
-        ):
-            raise InputError(f"rates_per must be a positive number such as 1000, not {per!r}")
-        if (total := others.get("all_causes")) is not None:
-            if not isinstance(total, str | Real):
-                raise InputError(f"all_causes must be the label of the total, or 'sum', not {total!r}")
-            others["all_causes"] = written(total)
-        return cls(
-            {role: str(name) for role, name in (columns or {}).items()},
-            tuple(_texts(by)) if by is not None else (),
-            {str(name): _texts(values) for name, values in (where or {}).items()},
-            **others,
-        )
+    def __init__(
+        self,
+        columns: Any = None,
+        by: Any = None,
+        where: Any = None,
+        all_causes: Any = None,
+        exposure: Any = None,
+        rates_per: Any = None,
+        decimal: Any = None,
+    ) -> None:
+        if not isinstance(columns, Mapping | None):
+            raise InputError(f"columns must be a dict such as {{'age': 'Alter'}}, not {columns!r}")
+        if not isinstance(where, Mapping | None):
+            raise InputError(f"where must be a dict such as {{'state': 'Ohio'}}, not {where!r}")
+        if unknown := [role for role in columns or {} if role not in ROLES]:
+            roles = ", ".join(ROLES)
+            raise InputError(f"columns: {unknown[0]!r} is not one of {roles}. Write ROLE=YOUR_COLUMN")
+        for name, value, allowed in [("exposure", exposure, EXPOSURES), ("decimal", decimal, (".", ","))]:
+            if not (value is None or (isinstance(value, str) and value in allowed)):
+                raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
+        if not (rates_per is None or (isinstance(rates_per, Real) and 0 < float(rates_per) < 1e12)):
+            raise InputError(f"rates_per must be a positive number such as 1000, not {rates_per!r}")
+        if not isinstance(all_causes, str | Real | None):
+            raise InputError(f"all_causes must be the label of the total, or 'sum', not {all_causes!r}")
+        self.columns: dict[str, str] = {role: str(name) for role, name in (columns or {}).items()}
+        self.by = [] if by is None else _texts(by)
+        self.where = {str(name): _texts(values) for name, values in (where or {}).items()}
+        self.all_causes = None if all_causes is None else written(all_causes)
+        self.rates_per = None if rates_per is None else float(rates_per)
+        self.exposure, self.decimal = exposure, decimal
 
     def meaning(self, name: str, beside: Iterable[str] = ()) -> Meaning:
         """A name's meaning. Case and punctuation count only if a name `beside` it matches exactly."""
-        for exactly in [True, False]:
-            for role, given in self.columns.items():
-                if name == given if exactly else same_name(name, given) and given not in beside:
-                    said = meaning(name)
-                    return Meaning(role, GIVEN, scale=said.scale)
-        return meaning(name)
+        roles = [role for role, given in self.columns.items() if given == name]
+        roles += [
+            role for role, given in self.columns.items() if is_in(name, [given]) and given not in beside
+        ]
+        return Meaning(roles[0], GIVEN, scale=meaning(name).scale) if roles else meaning(name)
 
 
-def same_name(one: str, other: str) -> bool:
-    return one == other or squashed(one) == squashed(other) != ""
+def is_in(name: str, names: Iterable[str]) -> bool:
+    """Whether a name is among these, apart from case, accents and punctuation."""
+    return any(name == other or squashed(name) == squashed(other) != "" for other in names)
 
 
 def _texts(values: Any) -> list[str]:

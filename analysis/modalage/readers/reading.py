@@ -1,13 +1,12 @@
 """Take files and DataFrames through every step, to counts or life tables."""
 
 import hashlib
-import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import groupby, product
 from pathlib import PurePath
 
-import numpy as np
 import pandas as pd
 
 from modalage.data.count_checks import counts_from_frame
@@ -17,13 +16,17 @@ from modalage.data.labelled_tables import Origin, Tables
 from modalage.data.labels import TIME, listed, table_name
 from modalage.data.life_table_checks import life_table_from_frame
 from modalage.data.life_tables import LifeTable
-from modalage.readers import ages, binary, cells, choice, formats, grids, pairs, titles
-from modalage.readers.layout import Sheet
-from modalage.readers.options import Options, same_name
-from modalage.readers.parts import LIFE_TABLE, Part, stacked
+from modalage.readers import formats
+from modalage.readers.formats.hmd_folders import choose
+from modalage.readers.grids import Grid, frames, text, workbooks
+from modalage.readers.options import Options, is_in
+from modalage.readers.pairs.halves import paired
+from modalage.readers.rows import Part, stacked
+from modalage.readers.rows.tidy import tidy
+from modalage.readers.rows.widths import with_widths
 from modalage.readers.sources import File, is_prose
-from modalage.readers.tidy import tidy
-from modalage.readers.titles import About
+from modalage.readers.words import cells, figures, titles
+from modalage.readers.words.vocabulary import LIFE_TABLE
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Finding:
 
     place: str
     format: str
-    about: About
+    about: titles.About
     roles: dict[str, str]  # of its columns, by name
 
 
@@ -44,179 +47,155 @@ class Reading:
     wanted: Collection[str] | None = None  # if given, only the counts of these populations are read
     findings: list[Finding] = field(default_factory=list)
 
-    def tables(self, files: Sequence[File], frames: Sequence[pd.DataFrame] = ()) -> Counts | LifeTable:
-        counts: list[tuple[Part, Tables]] = []
-        life_tables: list[Part] = []
-        for part in pairs.paired(self._parts(files, frames), self.options):
+    def tables(self, files: Sequence[File], data: Sequence[pd.DataFrame] = ()) -> Counts | LifeTable:
+        counts, life_tables = [], []
+        for part in paired(self._parts(files, data), self.options):
             if part.kind == LIFE_TABLE:
                 life_tables.append(part)
             else:
                 counts.append(_validated(part))
-        if counts or self.wanted is not None:
-            _leave_out(life_tables if self.wanted is None else [], counts)
-            return self._checked(Counts.join(*_gather(counts)))
-        by_file = [
-            stacked(list(own)) for _, own in groupby(life_tables, lambda part: part.origins or id(part))
-        ]
-        return self._checked(LifeTable.join(*_gather([_validated(part) for part in by_file])))
+        if self.wanted is not None:
+            return Counts.join(*_gathered(counts))
+        tables: Counts | LifeTable
+        if counts:
+            _leave_out(life_tables, counts)
+            tables = Counts.join(*_gathered(counts))
+        else:
+            by_file = [
+                stacked(list(own)) for _, own in groupby(life_tables, lambda part: part.origins or part)
+            ]
+            tables = LifeTable.join(*_gathered([_validated(part) for part in by_file]))
+        self._check_options(tables)
+        return tables
 
-    def _parts(self, files: Sequence[File], frames: Sequence[pd.DataFrame]) -> Iterator[Part]:
-        for frame in frames:
-            yield from self._parts_of([grids.grid_of_frame(frame, PurePath("the DataFrame"))], "data")
+    def _parts(self, files: Sequence[File], data: Sequence[pd.DataFrame]) -> Iterator[Part]:
+        for frame in data:
+            yield from self._parts_of_grids([frames.grid_of_frame(frame, PurePath("the DataFrame"))], "data")
         unknown = []
-        for file, about in choice.choose(files, self.wanted, self.options):
-            content = file.read()
-            is_binary = binary.is_binary(content, file.path)
-            if self.wanted is not None and not (about or is_binary or _mentions(file, content, self.wanted)):
-                continue
+        for file, about in choose(files, self.wanted, self.options).items():
             try:
-                found = (
-                    binary.grids_of_binary(content, file.path)
-                    if is_binary
-                    else grids.grids_of_text(content, file.path)
-                )
-                parts = self._parts_of(found, file.path.stem)
+                yield from self._parts_of_file(file, is_hmd=bool(about))
             except NotATable as error:
                 # A folder may hold anything, but a broken file of deaths or exposures must not pass unseen.
                 if file.named or about:
                     raise InputError(str(error)) from None
-                unknown += [] if is_prose(file.path) else [error]
-                continue
-            digest = hashlib.sha256(content).hexdigest()
-            del content, found
-            while parts:
-                part = parts.pop(0)
-                part = replace(
-                    part, origins=(Origin(file.path.name, (), part.about.date, digest),), named=file.named
-                )
-                if self.wanted is None:
-                    yield part
-                elif (keep := part.rows["population"].isin(self.wanted)).any():
-                    yield part if keep.all() else replace(part, rows=part.rows[keep])
+                if not is_prose(file.path):
+                    unknown.append(error)
         if not self.findings and self.wanted is None:
             raise InputError(str(unknown[0]) if unknown else f"{files[0].path.parent}: no tables by age")
-        for reason in unknown:
-            note(f"left out {str(reason).partition('. ')[0]}")
+        _note_left_out(unknown)
 
-    def _parts_of(self, found: Iterable[grids.Grid], name: str) -> list[Part]:
+    def _parts_of_file(self, file: File, is_hmd: bool) -> list[Part]:
+        content = file.read()
+        grids: Iterable[Grid]
+        if content.startswith(workbooks.SIGNATURES):
+            grids = workbooks.grids_of_workbook(content, file.path)
+        elif frames.is_data_set(content, file.path):
+            grids = frames.grids_of_data_set(content, file.path)
+        elif self.wanted is None or is_hmd or _mentions(file, content, self.wanted):
+            grids = text.grids_of_text(content, file.path)
+        else:
+            return []
+        parts, digest = [], hashlib.sha256(content).hexdigest()
+        for part in self._parts_of_grids(grids, file.path.stem):
+            rows = part.rows if self.wanted is None else part.rows[part.rows["population"].isin(self.wanted)]
+            if len(rows):
+                origin = Origin(file.path.name, (), part.about.date, digest)
+                parts.append(replace(part, rows=rows, origins=(origin,), named=file.named))
+        return parts
+
+    def _parts_of_grids(self, grids: Iterable[Grid], file_name: str) -> list[Part]:
         """The parts of one file, from its sheets or from the first split of its text that finds a table."""
         sheets, failures = [], []
-        for grid in found:
+        for grid in grids:
             try:
                 sheets.append(formats.sheet_of(grid, self.options))
             except NotATable as error:
                 failures.append((grid, error))
             if sheets and grid.delimiter:
                 break
-        parts, read = [], 0
-        for sheet, (about, own_name) in zip(
-            sheets, titles.of_sheets([(s.grid.name, s.title) for s in sheets], name), strict=True
-        ):
+        parts, said = [], titles.of_sheets([(sheet.grid.name, sheet.title) for sheet in sheets], file_name)
+        for sheet, (about, name) in zip(sheets, said, strict=True):
+            finding = Finding(sheet.grid.place.name, sheet.format, sheet.about.otherwise(about), {})
+            self.findings.append(finding)
             try:
-                parts += self._part_of(sheet, sheet.about.otherwise(about), own_name)
-                read += 1
+                with sheet.grid.place.blamed():
+                    parts.append(tidy(sheet, finding.about, name, self.options, finding.roles))
             except NotATable as error:
                 failures.insert(0, (sheet.grid, error))
-        if not read:
-            raise max(failures, key=lambda one: bool(one[0].name) and _numbers_in(one[0]) > 30)[1]
-        for grid, reason in failures:
-            if grid.name and _numbers_in(grid) > 30:
-                note(f"left out {str(reason).partition('. ')[0]}")
-        return parts
+        of_full_sheets = [error for grid, error in failures if grid.name and _numbers_in(grid) > 30]
+        if not parts:
+            raise of_full_sheets[0] if of_full_sheets else failures[0][1]
+        _note_left_out(of_full_sheets)
+        return [part for part in parts if part]
 
-    def _part_of(self, sheet: Sheet, about: About, name: str) -> list[Part]:
-        self.findings.append(finding := Finding(sheet.grid.place, sheet.format, about, {}))
-        if not (part := tidy(sheet, about, name, self.options, finding.roles)):
-            return []
-        if part.guessed_name and (part.kind in ("deaths", "exposure", "value") or about.grouping):
-            # deaths.csv and exposures.csv must come to the same name.
-            rest = titles.without_keywords(re.sub("(?i)[fmb]lt(per|coh)", "", name)) or "data"
-            part = replace(
-                part,
-                rows=part.rows.assign(population=cells.categories(np.zeros(len(part.rows), int), [rest])),
-            )
-        return [part]
-
-    def _checked(self, tables: Counts | LifeTable) -> Counts | LifeTable:
+    def _check_options(self, tables: Tables) -> None:
         """Refuse options that found nothing to act on."""
-        names = [
-            *(name for finding in self.findings for name in finding.roles),
-            *(tables.labels if tables.blocks else ()),
-        ]
-        if not tables.blocks and self.wanted is None:
-            asked = " and ".join(
-                f"{name} is {' or '.join(values)}" for name, values in self.options.where.items()
-            )
-            raise InputError(
-                f"no rows where {asked}"
-                if asked
-                else f"{self.findings[0].place}: no deaths, exposures or life table"
-            )
-        for name in [*self.options.by, *self.options.where]:
-            if not any(same_name(name, other) for other in names):
+        where = self.options.where
+        if not tables.blocks:
+            if asked := " and ".join(f"{name} is {' or '.join(values)}" for name, values in where.items()):
+                raise InputError(f"no rows where {asked}")
+            raise InputError(f"{self.findings[0].place}: no deaths, exposures or life table")
+        labels = tables.labels
+        names = [*(name for finding in self.findings for name in finding.roles), *labels.columns]
+        for name in [*self.options.by, *where]:
+            if not is_in(name, names):
                 raise InputError(f"no column {name!r}. The columns are: {listed(names, 30)}")
-        for name, values in self.options.where.items():  # one misspelt value among several
-            own = (
-                [label for label in tables.labels.columns if same_name(name, label)] if tables.blocks else []
-            )
-            for label in set(own) - {"sex", "cause", *TIME} if len(values) > 1 else []:
-                for value in values:
-                    if not cells.among(tables.labels[label], [value]).any():
+        for name, label in product(where, labels.columns.difference(["sex", "cause", *TIME])):
+            if len(where[name]) > 1 and is_in(name, [label]):  # one misspelt value among several
+                for value in where[name]:
+                    if not cells.among(labels[label], [value]).any():
                         raise InputError(f"no rows where {name} is {value}")
-        if self.options.all_causes and "cause" not in {
-            role for one in self.findings for role in one.roles.values()
-        }:
+        if self.options.all_causes and not any("cause" in found.roles.values() for found in self.findings):
             raise InputError("--all-causes needs a column of causes. Name yours with --columns cause=...")
-        return tables
 
 
-def _numbers_in(grid: grids.Grid) -> int:
-    return sum(cells.is_number(cell) for row in grid.top for cell in row)
+def _note_left_out(reasons: list[NotATable]) -> None:
+    for reason in reasons:
+        note(f"left out {str(reason).partition('. ')[0]}")
+
+
+def _numbers_in(grid: Grid) -> int:
+    return sum(figures.is_number(cell) for row in grid.top for cell in row)
 
 
 def _mentions(file: File, content: bytes, names: Collection[str]) -> bool:
-    text = grids.as_utf8(content)[0]
-    return any(name.encode() in text or name in str(file.path) for name in names)
+    content = text.as_utf8(content)[0]
+    return any(name.encode() in content or name in str(file.path) for name in names)
 
 
-def _validated(part: Part) -> tuple[Part, Tables]:
-    """A part without its rows, and its tables."""
-    with part.blamed():
-        rows = ages.with_widths(part)
-        tables = life_table_from_frame(rows) if part.kind == LIFE_TABLE else counts_from_frame(rows)
-    return replace(part, rows=pd.DataFrame(), line=str), tables
+def _validated(part: Part) -> tuple[str, Tables]:
+    """A part's place, and its tables."""
+    from_frame = life_table_from_frame if part.kind == LIFE_TABLE else counts_from_frame
+    with part.place.blamed():
+        return part.place.name, from_frame(with_widths(part), part.origins)
 
 
-def _leave_out(life_tables: list[Part], counts: list[tuple[Part, Tables]]) -> None:
+def _leave_out(life_tables: list[Part], counts: list[tuple[str, Tables]]) -> None:
     """Counts and life tables do not mix: drop the life tables that were merely found beside counts."""
     covered = {name for _, tables in counts for name in tables.labels["population"]} if life_tables else set()
     for part in life_tables:
         if part.named:
-            raise InputError(
-                f"{part.place} is a life table and {counts[0][0].place} holds counts. Read the two kinds "
-                "separately"
-            )
-    for place in dict.fromkeys(
-        p.place.partition(", sheet ")[0] for p in life_tables if not covered.issuperset(p.populations)
-    ):
-        note(f"left out {place}: a life table beside counts. Read it separately")
+            kinds = f"{part.place} is a life table and {counts[0][0]} holds counts"
+            raise InputError(f"{kinds}. Read the two kinds separately")
+    missed = [part.place.name for part in life_tables if not covered.issuperset(part.populations)]
+    for file in dict.fromkeys(place.partition(", sheet ")[0] for place in missed):
+        note(f"left out {file}: a life table beside counts. Read it separately")
 
 
-def _gather(parts: list[tuple[Part, Tables]]) -> tuple[list[Tables], tuple[Origin, ...]]:
+def _gathered(parts: list[tuple[str, Tables]]) -> tuple[list[Tables], tuple[Origin, ...]]:
     """The tables, unless one occurs twice, and the files that they came from."""
     if len(parts) > 1:
         labels = pd.concat([tables.labels for _, tables in parts], keys=range(len(parts)))
         table = labels.groupby(list(labels.columns), dropna=False, sort=False).ngroup()
-        for at, row in table.index[table.duplicated()][:1]:
-            first = table.index[table == table[at, row]][0][0]
-            name = table_name(parts[at][1].labels.iloc[row])
-            raise InputError(
-                f"{parts[at][0].place}: duplicate table, as {name} is also in {parts[first][0].place}"
-            )
-    populations: dict[Origin, dict[str, None]] = {}
-    for part, tables in parts:
-        for origin in part.origins:
-            populations.setdefault(origin, {}).update(dict.fromkeys(tables.labels["population"].unique()))
-    return [tables for _, tables in parts], tuple(
-        replace(origin, populations=tuple(names)) for origin, names in populations.items()
-    )
+        if (twice := table.duplicated()).any():
+            at, row = table.index[twice][0]
+            (place, tables), first = parts[at], table.index[table == table[at, row]][0][0]
+            name = table_name(tables.labels.iloc[row])
+            raise InputError(f"{place}: duplicate table, as {name} is also in {parts[first][0]}")
+    populations = defaultdict[Origin, list[str]](list)
+    for _, tables in parts:
+        for origin in tables.origins:
+            populations[origin] += list(tables.labels["population"].unique())
+    origins = [replace(one, populations=tuple(dict.fromkeys(names))) for one, names in populations.items()]
+    return [tables for _, tables in parts], tuple(origins)

@@ -1,4 +1,4 @@
-"""Find the files behind a path, inside folders and zips too, within the limits on size."""
+"""Step 1: find the files behind a path, inside folders and zips too, within the limits on size."""
 
 import bz2
 import gzip
@@ -21,6 +21,7 @@ MAX_FILE = 500 * MB  # the 1x1 deaths of all of HMD are 38 MB
 MAX_UNZIPPED = 10_000 * MB
 MAX_EXPANSION = 200  # HMD's text shrinks less than tenfold
 MAX_FILES = 100_000
+MAX_CELLS = 50_000_000  # in one sheet of a workbook, or one vector of R
 
 WORKBOOKS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 _TABLES = {".txt", ".csv", ".tsv", ".tab", ".dat", *WORKBOOKS}
@@ -83,7 +84,7 @@ def find_files(path: Path, zips: ExitStack) -> list[File]:
             paths = list(_walk(path))
             files = _tables([_on_disk(one, named=False) for one in paths])
             # Beside loose tables, a zip is most likely what they were unpacked from.
-            if not any(not is_prose(file.path) for file in files):
+            if all(is_prose(file.path) for file in files):
                 files = [file for one in paths if one.suffix.lower() == ".zip" for file in _zipped(one, zips)]
         elif not path.exists():
             raise InputError(f"{path}: no such file or folder")
@@ -104,9 +105,8 @@ def _tables(found: list[File]) -> list[File]:
     """Those that may hold tables, each once. Beside plain tables, R's and Stata's are most likely copies."""
     once = {file.path: file for file in found}.values()
     tables = [file for file in once if file.path.suffix.lower() in _TABLES]
-    if any(not is_prose(file.path) for file in tables):
-        return tables
-    return tables + [file for file in once if file.path.suffix.lower() in _DATA_SETS]
+    data_sets = [file for file in once if file.path.suffix.lower() in _DATA_SETS]
+    return tables + data_sets if all(is_prose(file.path) for file in tables) else tables
 
 
 def is_prose(path: PurePath) -> bool:
@@ -128,9 +128,7 @@ def _walk(folder: Path) -> Iterator[Path]:
         folders[:] = sorted(name for name in folders if not _skipped(name))
         if (count := count + len(names)) > MAX_FILES:
             raise InputError(f"{folder}: more than the limit of {MAX_FILES:,} files")
-        yield from (
-            path for name in sorted(names) if not _skipped(name) and (path := Path(parent, name)).is_file()
-        )
+        yield from filter(Path.is_file, (Path(parent, name) for name in sorted(names) if not _skipped(name)))
 
 
 def _on_disk(path: Path, named: bool) -> File:
@@ -158,7 +156,6 @@ def _zipped(path: Path, zips: ExitStack) -> list[File]:
     for member in sorted(archive.infolist(), key=lambda member: member.filename):
         inner = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
         if not member.is_dir() and not any(map(_skipped, inner.parts)):
-            files.append(
-                File(_unpacked(PurePath(path, inner)), member.file_size, partial(archive.open, member), False)
-            )
+            name = _unpacked(PurePath(path, inner))
+            files.append(File(name, member.file_size, partial(archive.open, member), named=False))
     return _tables(files)

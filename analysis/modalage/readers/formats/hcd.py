@@ -4,29 +4,24 @@ import re
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
-from modalage.readers.layout import Sheet, row_with, sheet_at
 from modalage.readers.options import Options
-from modalage.readers.titles import About
+from modalage.readers.sheets import Sheet, row_with, sheet_at
+from modalage.readers.words.titles import About
 
 NAME = "Human Cause-of-Death Database"
-_HEADER = ("country", "year", "sex", "agf")
 _AGE = re.compile(r"([dem])(\d+)(p?)")  # p is "plus"
 _MEASURES = {"d": About("deaths"), "e": About("exposure"), "m": About("mx", scale=1e-6)}
 
 
-def detect(grid: Grid) -> bool:
-    at = row_with(grid, *_HEADER)
-    return at is not None and any(map(_AGE.fullmatch, grid.top[at]))
-
-
-def parse(grid: Grid, options: Options) -> Sheet:
-    sheet = sheet_at(grid, row_with(grid, *_HEADER) or 0)
-    sheet = sheet.recoded("sex", {"1": "male", "2": "female", "3": "total"})
+def parse(grid: Grid, options: Options) -> Sheet | None:
+    at = row_with(grid, "country", "year", "sex", "agf")
+    if at is None or not any(map(_AGE.fullmatch, grid.top[at])):
+        return None
+    sheet = sheet_at(grid, at).recoded("sex", {"1": "male", "2": "female", "3": "total"})
     if "cause" in sheet.names and options.all_causes != "0":
         sheet = sheet.recoded("cause", {"0": "all"})
-    columns = {
-        name: sheet[name] for name in ["country", "year", "sex", "cause", "list"] if name in sheet.names
-    }
+    keys = ["country", "year", "sex", "cause", "list"]
+    columns = {name: sheet[name] for name in keys if name in sheet.names}
     groups = [found for name in sheet.names if (found := _AGE.fullmatch(name))]
     for found in groups:
         first = int(found[2])

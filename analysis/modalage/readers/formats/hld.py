@@ -2,22 +2,19 @@
 
 from dataclasses import replace
 
-from modalage.readers import cells
 from modalage.readers.grids import Grid
-from modalage.readers.layout import Sheet, row_with, sheet_at
 from modalage.readers.options import Options
+from modalage.readers.sheets import Sheet, row_with, sheet_at
+from modalage.readers.words import cells
 
 NAME = "Human Life-Table Database"
-_HEADER = ("Year1", "Year2", "TypeLT", "Sex", "Age", "AgeInt")
 _GROUPS = ("Region", "Residence", "Ethnicity", "SocDem")  # 0 is the whole population
 
 
-def detect(grid: Grid) -> bool:
-    return row_with(grid, *_HEADER) is not None
-
-
-def parse(grid: Grid, options: Options) -> Sheet:
-    sheet = sheet_at(grid, row_with(grid, *_HEADER) or 0)
+def parse(grid: Grid, options: Options) -> Sheet | None:
+    if (at := row_with(grid, "Year1", "Year2", "TypeLT", "Sex", "Age", "AgeInt")) is None:
+        return None
+    sheet = sheet_at(grid, at)
     sheet = sheet.recoded("Sex", {"1": "male", "2": "female", "3": "total"}).recoded("AgeInt", {"99": "inf"})
     roles = {"e(x)Orig": "ignored"}
     for name in set(_GROUPS) & set(sheet.names):

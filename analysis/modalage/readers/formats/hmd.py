@@ -10,13 +10,14 @@ import pandas as pd
 
 from modalage.data.errors import InputError, NotATable
 from modalage.data.populations import NAMES, code_of
-from modalage.readers import cells
-from modalage.readers.grids import Grid, as_utf8
-from modalage.readers.layout import Sheet, find_sheet, sheet_at
+from modalage.readers.grids import Grid
+from modalage.readers.grids.text import as_utf8
 from modalage.readers.options import Options
-from modalage.readers.parts import LIFE_TABLE
-from modalage.readers.titles import About
-from modalage.readers.vocabulary import SEX_OF, sex_in
+from modalage.readers.sheets import Sheet, sheet_at
+from modalage.readers.sheets.layout import find_sheet
+from modalage.readers.words import cells, figures
+from modalage.readers.words.titles import About
+from modalage.readers.words.vocabulary import LIFE_TABLE, SEX_OF, sex_in
 
 NAME = "Human Mortality Database"
 OTHER = "neither deaths by age, nor exposures, nor a life table"
@@ -59,14 +60,14 @@ def describe(title: str, path: PurePath) -> About | None:
     quantity = next((one for one, start in _QUANTITIES.items() if re.match(start, said)), OTHER)
     if not titled and quantity == "people" and not re.match(r"\s*(PopName\s+)?Year\s+Age\s+Female", title):
         return None  # anyone's file may have that name
-    grouping = re.search(r"(\d+)x(\d+)", said)
+    grouping = re.search(r"(\d+)x(\d+)", f"{said} 1x1" if "lexis" in said else said)
     return About(
         quantity=quantity,
         population=_population(titled["name"] if titled else "", named["name"] or "" if named else "", path),
         sex=SEX_OF[said[0]] if re.match("[fmb]lt", said) else sex_in(said),
-        stock="january" * (quantity == "people"),
+        stock="january" if quantity == "people" else "",
         by_cohort=bool(re.match(r"c|.ltcoh|[^(]*\(cohort", said)),
-        grouping=(int(grouping[1]), int(grouping[2])) if grouping else (1, 1) * ("lexis" in said),
+        grouping=(int(grouping[1]), int(grouping[2])) if grouping else (),
         date=_date(title),
     )
 
@@ -79,16 +80,10 @@ def about_file(start: bytes, path: PurePath) -> About | None:
     return replace(about, population="") if about and "PopName" in top else about
 
 
-def _about(grid: Grid) -> About | None:
-    return describe(next((grid.line(at) for at, row in enumerate(grid.top) if any(row)), ""), grid.path)
-
-
-def detect(grid: Grid) -> bool:
-    return _about(grid) is not None
-
-
-def parse(grid: Grid, options: Options) -> Sheet:
-    about = _about(grid) or About()
+def parse(grid: Grid, options: Options) -> Sheet | None:
+    first_line = next((grid.line(at) for at, row in enumerate(grid.top) if any(row)), "")
+    if not (about := describe(first_line, grid.path)):
+        return None
     if about.quantity == OTHER:
         raise NotATable(f"{grid.place}: {OTHER}")
     usual = [at for at, row in enumerate(grid.top[:4]) if row[-5:] == ["Year", "Age", *_SEXES]]
@@ -102,12 +97,14 @@ def _without_triangles(sheet: Sheet) -> Sheet:
     triangles = pd.DataFrame({name: sheet[name].astype(object) for name in [*keys, "Cohort"]})
     faulty, filled = triangles.duplicated(), sheet["Year"] != ""
     for sex in _SEXES:
-        triangles[sex], is_text = cells.numbers(sheet[sex], ".")
+        triangles[sex], is_text = figures.numbers(sheet[sex], ".")
         faulty |= is_text
     cell = triangles.groupby(keys, sort=False, dropna=False)
     is_open = cells.where(sheet["Age"], lambda age: re.search(r"\+|^110", str(age)))
     if (faulty := filled & (faulty | ((cell["Age"].transform("size") != 2) & ~is_open))).any():
-        raise InputError(f"{sheet.at(faulty.idxmax())}: not two triangles of numbers for this year and age")
+        raise InputError(
+            f"{sheet.grid.place.at(faulty.idxmax())}: not two triangles of numbers for this year and age"
+        )
     older = cell[_SEXES].shift(-1)
     older[is_open] = older[is_open].fillna(0)
     triangles[_SEXES] += older

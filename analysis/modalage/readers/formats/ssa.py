@@ -3,34 +3,27 @@
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
-from modalage.readers.layout import Sheet, sheet_at
 from modalage.readers.options import Options
-from modalage.readers.titles import About
-from modalage.readers.vocabulary import squashed
+from modalage.readers.sheets import Sheet, sheet_at
+from modalage.readers.words.titles import About
+from modalage.readers.words.vocabulary import squashed
 
 NAME = "US Social Security Administration"
 
 
-def _header(grid: Grid) -> int | None:
-    for at, row in enumerate(grid.top[:12]):
-        if "12a(x)" in map(str.lower, row) or {"D(x)", "M(x)", "N(x)", "d(x)"} <= set(row):
-            return at
-    return None
+def _is_header(row: list[str]) -> bool:
+    return "12a(x)" in map(str.lower, row) or {"D(x)", "M(x)", "N(x)", "d(x)"} <= set(row)
 
 
-def detect(grid: Grid) -> bool:
-    return _header(grid) is not None
-
-
-def parse(grid: Grid, options: Options) -> Sheet:
-    sheet = sheet_at(grid, _header(grid) or 0)
+def parse(grid: Grid, options: Options) -> Sheet | None:
+    if not (found := [at for at, row in enumerate(grid.top[:12]) if _is_header(row)]):
+        return None
+    sheet = sheet_at(grid, found[0])
     names = sheet.names
-    deaths = sorted(
-        (at for at, name in enumerate(names) if squashed(name) == "dx"), key=lambda at: names[at][0] == "D"
-    )
-    actuarial = [
-        at for at, name in enumerate(names) if squashed(name) in ("mx", "ax", "nx", "12ax")
-    ] + deaths[1:]
+    actuarial = [at for at, name in enumerate(names) if squashed(name) in ("mx", "ax", "nx", "12ax")]
+    deaths = [at for at, name in enumerate(names) if squashed(name) == "dx"]
+    actuarial += sorted(deaths, key=lambda at: names[at][0] == "D")[1:]
     header = [f"actuarial {name}" if at in actuarial else name for at, name in enumerate(names)]
-    about = About(population="United States" * any(line.startswith("United States") for line in sheet.title))
+    is_titled = any(line.startswith("United States") for line in sheet.title)
+    about = About(population="United States" if is_titled else "")
     return replace(sheet, header=[header], about=about, roles={header[at]: "ignored" for at in actuarial})

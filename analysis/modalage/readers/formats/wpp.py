@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
-from modalage.readers import cells
 from modalage.readers.grids import Grid
-from modalage.readers.layout import Sheet, row_with, sheet_at
 from modalage.readers.options import Options
-from modalage.readers.titles import About
-from modalage.readers.vocabulary import MEASURES, SEX_OF, meaning
+from modalage.readers.sheets import Sheet, row_with, sheet_at
+from modalage.readers.words import cells
+from modalage.readers.words.titles import About
+from modalage.readers.words.vocabulary import MEASURES, SEX_OF, meaning
 
 NAME = "UN World Population Prospects"
 # The name and the code of a place: in the CSV files, in the workbooks, and in the R packages.
@@ -21,18 +21,14 @@ _PLACES = [
 _RATES = re.compile(r"mx([FMB])")  # the name of an R package's file
 
 
-def _place(grid: Grid) -> tuple[str, str] | None:
-    places = _PLACES if _RATES.match(grid.path.stem) else _PLACES[:-1]
-    return next((place for place in places if row_with(grid, *place) is not None), None)
-
-
-def detect(grid: Grid) -> bool:
-    return _place(grid) is not None
-
-
-def parse(grid: Grid, options: Options) -> Sheet:
-    place = _place(grid) or ("", "")
-    sheet = sheet_at(grid, row_with(grid, *place) or 0)
+def parse(grid: Grid, options: Options) -> Sheet | None:
+    rates = _RATES.match(grid.path.stem)
+    for place in _PLACES if rates else _PLACES[:-1]:
+        if (at := row_with(grid, *place)) is not None:
+            break
+    else:
+        return None
+    sheet = sheet_at(grid, at)
     names, codes = (sheet[name].map(cells.written).astype(object) for name in place)
     is_shared = codes.groupby(names).transform("nunique") > 1
     columns = {place[0]: names.mask(is_shared, names[is_shared] + " (" + codes[is_shared] + ")")}
@@ -43,6 +39,6 @@ def parse(grid: Grid, options: Options) -> Sheet:
         elif role in (*MEASURES, "sex", "year", "age", "n") or name == "Variant" or name[:1].isdigit():
             columns[name] = sheet[name]
     sheet = replace(sheet.with_columns(columns), roles={place[0]: "population"})
-    if rates := _RATES.match(grid.path.stem):
+    if rates:
         sheet = replace(sheet, about=About("mx", sex=SEX_OF[rates[1].lower()]))
     return sheet.recoded("age", {"100": "100+"}) if "age" in columns else sheet

@@ -9,40 +9,31 @@ from modalage.data.arrays import Array, ratio
 from modalage.data.count_checks import gompertz_rate
 from modalage.data.errors import InputError, note
 from modalage.data.tidy_rows import labels_of
-from modalage.readers.matching import matched
-from modalage.readers.options import Options
-from modalage.readers.parts import Part
-
-STOCKS = {"january": "1 January", "december": "31 December"}
+from modalage.readers.options import STOCKS, Options
+from modalage.readers.pairs.matching import matched
+from modalage.readers.rows import Part
 
 
 def as_counts(part: Part, options: Options, hint: str = "") -> Part:
     """Deaths and person-years, from a part that has an exposure and deaths or rates."""
     rows = part.rows
     if "mx" in rows and "deaths" in rows:
-        note(
-            f"{part.place}: the rates are not deaths over {part.people}, so the exposure is taken as deaths "
-            "over rate"
-        )
-        rows = rows.assign(
-            exposure=pd.Series(ratio(rows["deaths"].to_numpy(), rows["mx"].to_numpy()), rows.index).where(
-                lambda own: own > 0, rows["exposure"].to_numpy()
-            )
-        )
+        taken = "so the exposure is taken as deaths over rate"
+        note(f"{part.place}: the rates are not deaths over {part.people}, {taken}")
+        implied = ratio(rows["deaths"].to_numpy(), rows["mx"].to_numpy())
+        rows = rows.assign(exposure=np.where(implied > 0, implied, rows["exposure"]))
     elif options.exposure == "mid-year":
         rows = rows.assign(exposure=rows["exposure"] * _years(rows))
     elif part.people and not options.exposure:
         refuse_stock(part)
         _refuse_pooled_deaths(part)
-        right = "the sum of each year's" if (_years(rows) > 1).any() else "one year's"
-        note(
-            f"{part.place}: took {part.people} as person-years, which is right for {right} mid-year "
-            f"population{hint}"
-        )
+        whose = "the sum of each year's" if (_years(rows) > 1).any() else "one year's"
+        right = f"which is right for {whose} mid-year population"
+        note(f"{part.place}: took {part.people} as person-years, {right}{hint}")
     if "deaths" not in rows:
         exposure = rows["exposure"].to_numpy()
         rows = rows.assign(deaths=np.where(exposure == 0, 0, rows["mx"].to_numpy() * exposure))
-    return replace(part, kind="counts", rows=rows.drop(columns="mx") if "mx" in rows else rows)
+    return replace(part, kind="counts", rows=rows.drop(columns="mx", errors="ignore"))
 
 
 def _years(rows: pd.DataFrame) -> Array:
@@ -89,14 +80,10 @@ def averaged(stock: Part, deaths: pd.DataFrame, month: str) -> Part:
     periods = deaths[["year", "last_year"]].dropna().drop_duplicates()
     month = stock.about.stock or month
     instant = stock.rows["year"].to_numpy() + (month == "december")
-    halves = []
+    # At the end of a period, a count on the eve of a change of borders goes before the one after it.
+    order, halves = np.argsort(instant, kind="stable"), []
     for edge, at in [(periods["year"], instant), (periods["last_year"] + 1, np.ceil(instant))]:
-        # At the end of a period, a count on the eve of a change of borders goes before the one after it.
-        rows = (
-            stock.rows.drop(columns=["year", "last_year"])
-            .assign(edge=at)
-            .iloc[np.argsort(instant, kind="stable")]
-        )
+        rows = stock.rows.drop(columns=["year", "last_year"]).assign(edge=at).iloc[order]
         if (instant % 1 > 0).any():
             rows = rows.drop_duplicates([*labels_of(rows), "age"])
         rows = rows.reset_index(names=" row").merge(periods.assign(edge=edge)).set_index(" row")
@@ -108,8 +95,5 @@ def averaged(stock: Part, deaths: pd.DataFrame, month: str) -> Part:
         )
     start, end = matched(halves[0], halves[1], is_quiet=True)
     exposure = (start["exposure"].to_numpy() + end["exposure"].to_numpy()) / 2 * _years(start)
-    return replace(
-        stock,
-        rows=start.assign(n=np.fmax(start["n"].to_numpy(), end["n"].to_numpy()), exposure=exposure),
-        people="the population",
-    )
+    n = np.fmax(start["n"].to_numpy(), end["n"].to_numpy())
+    return replace(stock, rows=start.assign(n=n, exposure=exposure), people="the population")

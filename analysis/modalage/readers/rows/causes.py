@@ -7,28 +7,29 @@ import pandas as pd
 
 from modalage.data.errors import InputError, note
 from modalage.data.faulty_tables import refuse_rows
-from modalage.data.labels import listed
-from modalage.data.tidy_rows import NOT_LABELS, labels_of, number_groups
-from modalage.readers import ages, cells
-from modalage.readers.vocabulary import is_a
+from modalage.data.labels import ALL_CAUSES, listed
+from modalage.data.tidy_rows import labels_of, number_groups
+from modalage.readers.options import Options
+from modalage.readers.rows import ages, measures_of
+from modalage.readers.words import cells
+from modalage.readers.words.vocabulary import is_a
 
-ALL = "all"
 
-
-def with_total(rows: pd.DataFrame, given: str | None, wanted: list[str], omits_rows: bool) -> pd.DataFrame:
-    """Rows whose total has the cause "all", and whose `wanted` causes have its ages and its exposure."""
+def with_total(rows: pd.DataFrame, column: str, options: Options, omits_rows: bool) -> pd.DataFrame:
+    """Rows whose total has the cause "all", and whose wanted causes have its ages and its exposure."""
+    wanted = options.where.get(column, []) + (options.where.get("cause", []) if column != "cause" else [])
     names = list(rows["cause"].unique())
-    totals = _totals(names, given)
+    totals = _totals(names, options.all_causes)
     if len(names) == 1:
         return rows.drop(columns="cause")
-    measure = next((name for name in ["deaths", "mx"] if name in rows), None)
-    if not measure or set(rows) & NOT_LABELS - {"age", "n", "deaths", "exposure", "mx"}:
+    measure = "deaths" if "deaths" in rows else "mx"
+    if measure not in rows or set(measures_of(rows)) - {"deaths", "exposure", "mx"}:
         raise InputError(
             "causes need deaths or death rates, as the other columns of a life table do not add up"
         )
     keys = [str(name) for name in labels_of(rows) if name != "cause"]
     each = rows[~rows["cause"].isin(totals)]
-    if given == "sum":
+    if options.all_causes == "sum":
         cell = number_groups((each[name] for name in [*keys, "age"]), len(each))
         total = each[~pd.Series(cell).duplicated().to_numpy()]
         total = total.assign(**{measure: each[measure].groupby(cell).sum(min_count=1).to_numpy()})
@@ -36,11 +37,11 @@ def with_total(rows: pd.DataFrame, given: str | None, wanted: list[str], omits_r
             total = total.assign(exposure=each["exposure"].groupby(cell).max().to_numpy())
     else:
         total = rows[rows["cause"] == totals[0]]
-    total = total.assign(cause=ALL)
+    total = total.assign(cause=ALL_CAUSES)
     total = ages.with_every_age(total) if omits_rows else total
     if wanted:
         each = each[cells.among(each["cause"], wanted)]
-        if each.empty and wanted != [ALL]:
+        if each.empty and wanted != [ALL_CAUSES]:
             raise InputError(f"no cause {wanted[0]!r} among {listed(names, 20)}")
     each = _beside(total, each, keys, measure, omits_rows)
     return pd.concat([total, each]).astype({"cause": "category"})
@@ -55,11 +56,9 @@ def _totals(names: list[str], given: str | None) -> list[str]:
     # ICD's codes may stand before or after the words.
     totals = [name for name in names if is_a("all_causes", re.sub(r"\(.*\)|^\S*\d\S* (?=\D)", "", name))]
     if not totals and (given is None or len(names) == 1):
-        advice = "Add rows whose cause is 'all'"
-        if len(names) > 1:
-            advice = (
-                "Name their total with --all-causes LABEL or, if every death is there once, --all-causes sum"
-            )
+        advice = "Name their total with --all-causes LABEL or, if every death is there once, --all-causes sum"
+        if len(names) == 1:
+            advice = "Add rows whose cause is 'all'"
         raise InputError(
             f"deaths by cause ({listed(names, 3)}), but not of all causes. All-cause deaths are needed, as "
             f"the age at which people die of one cause depends on surviving the others. {advice}"
@@ -72,28 +71,20 @@ def _beside(
 ) -> pd.DataFrame:
     """A row of each cause for each row of its total. Where it had none, nobody died of it."""
     whole = total.drop(columns="cause").reset_index(drop=True).drop_duplicates([*keys, "age"])
-    own = each.merge(whole, "left", [*keys, "age"], suffixes=(None, " of all"), indicator=True).set_axis(
-        each.index
-    )
+    own = each.merge(whole, "left", [*keys, "age"], suffixes=(None, " of all"), indicator=True)
     refuse_rows(each, (own["_merge"] != "both").to_numpy(), "no row of all causes for this age")
     if "exposure" in each:
-        differs = abs(own["exposure"] - own["exposure of all"]) > 0.01 * own["exposure of all"]
-        refuse_rows(
-            each,
-            differs.to_numpy(),
-            "the exposure is not that of all causes, which is the whole population's",
-        )
-    exceeds = own[measure] > 1.001 * own[f"{measure} of all"]
-    refuse_rows(
-        each, exceeds.to_numpy(), "more deaths than of all causes. Is --all-causes the label of the total?"
-    )
+        differs = (abs(own["exposure"] - own["exposure of all"]) > 0.01 * own["exposure of all"]).to_numpy()
+        refuse_rows(each, differs, "the exposure is not that of all causes, which is the whole population's")
+    exceeds = (own[measure] > 1.001 * own[f"{measure} of all"]).to_numpy()
+    refuse_rows(each, exceeds, "more deaths than of all causes. Is --all-causes the label of the total?")
 
-    every = labels_of(each).drop_duplicates().reset_index(names=" row").merge(whole, on=keys)
-    given = each[[*keys, "cause", "age", measure]].reset_index(names=" own")
+    every = labels_of(each).drop_duplicates().reset_index(names=" table's line").merge(whole, on=keys)
+    given = each[[*keys, "cause", "age", measure]].reset_index(names=" line")
     every = every.merge(given, "left", [*keys, "cause", "age"], suffixes=(" of all", None))
-    absent = every[" own"].isna() & every.pop(f"{measure} of all").notna()
+    absent = every[" line"].isna() & every.pop(f"{measure} of all").notna()
     if absent.any():
         why = ", though they may hide a few that were suppressed" if omits_rows else ""
         note(f"took {absent.sum()} age group(s) without a row for a cause as having no deaths of it{why}")
     every[measure] = np.where(absent, 0, every[measure])
-    return every.set_index(every.pop(" own").fillna(every.pop(" row")).astype(int))
+    return ages.by_line(every)

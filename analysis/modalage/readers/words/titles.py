@@ -2,22 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
-from typing import Self
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
-from modalage.readers import cells
-from modalage.readers.vocabulary import (
-    PERIOD,
-    any_of,
-    fold,
-    meaning,
-    measure_in,
-    mentions,
-    scale_in,
-    sex_in,
-    stock_in,
-    words,
-)
+from modalage.readers.words import cells, vocabulary
+from modalage.readers.words.vocabulary import PERIOD, fold, meaning, measure_in, mentions, sex_in, words
 
 
 @dataclass(frozen=True)
@@ -34,15 +23,9 @@ class About:
     grouping: tuple[int, ...] = ()  # HMD's widths of age groups and periods
     date: str = ""  # of the last revision
 
-    def otherwise(self, *others: "About") -> Self:
-        """These facts, and where they are silent those of the others in turn."""
-        facts = {
-            field.name: next(
-                filter(None, (getattr(about, field.name) for about in (self, *others))), field.default
-            )
-            for field in fields(self)
-        }
-        return replace(self, **facts)  # type: ignore[arg-type]
+    def otherwise(self, other: "About") -> "About":
+        """These facts, and where they are silent the other's."""
+        return replace(other, **{name: fact for name, fact in vars(self).items() if fact})
 
 
 def describe(lines: list[str]) -> About:
@@ -57,45 +40,43 @@ def describe(lines: list[str]) -> About:
     lines = [line[:300] for line in lines]
     whole = "\n".join(lines)
     # The first measure that is named is the subject, as in "Deaths of the resident population".
-    subject = next((line for line in lines if measure_in(" ".join(words(line)))), "")
+    subject = next(filter(measure_in, lines), "")
+    scales = (vocabulary.scale_in(fold(line))[0] for line in [subject, *lines])
     return About(
-        quantity=measure_in(" ".join(words(subject))),
-        scale=next((scale for line in [subject, *lines] if (scale := scale_in(fold(line))[0]) != 1), 0),
+        quantity=measure_in(subject),
+        scale=next((scale for scale in scales if scale != 1), 0),
         population=next(filter(None, map(_population, reversed(lines))), ""),
         sex=sex_in(whole) if len(whole) > 1 else "",
         period=next(filter(None, map(_period, reversed(lines))), ""),
-        stock=stock_in("\n".join(line for line in lines if not mentions("published", line))),
+        stock=vocabulary.stock_in("\n".join(line for line in lines if not mentions("published", line))),
         by_cohort=mentions("by_cohort", whole) and "period" not in words(whole),
     )
 
 
-def describe_name(name: str) -> About:
+def _describe_name(name: str) -> About:
     """Read the name of a sheet or a file, where any year is the table's."""
     years = re.findall(PERIOD, fold(name))
     period = years[0].replace("_", "-") if years else ""
-    return replace(
-        describe([name]), period=period if cells.reads_as(cells.period, period) else "", population=""
-    )
+    period = period if cells.reads_as(cells.period, period) else ""
+    return replace(describe([name]), period=period, population="")
 
 
 def _period(line: str) -> str:
     """The one period in a line that is about the table, and not about its release."""
     years = set(re.findall(PERIOD, fold(line)))
     years = {span for span in years if len(span) > 4} or years  # "2017-2019, as known in 2020"
-    is_heading = (
-        mentions("life_table", line) or measure_in(" ".join(words(line))) or sex_in(line, total=False)
-    )
+    is_heading = mentions("life_table", line) or measure_in(line) or sex_in(line, total=False)
     if len(years) != 1 or mentions("published", line):
         return ""
     (period,) = years
-    says_so = re.search(rf"(^|\b{any_of('columns', 'year')}\W*){period}", fold(line))
+    says_so = re.search(rf"(^|\b{vocabulary.any_of('columns', 'year')}\W*){period}", fold(line))
     return period if (is_heading or says_so) and cells.reads_as(cells.period, period) else ""
 
 
 def _population(line: str) -> str:
     """The name in a title such as "Life Tables, Victoria, 2011-2013"."""
     parts = [part.strip() for part in re.split("[,:]", line)]
-    for before, name in zip(parts, parts[1:], strict=False):
+    for before, name in pairwise(parts):
         is_name = name[:1].isupper() and not re.search(r"\d", name) and not sex_in(name)
         if mentions("life_table", before) and is_name and not meaning(name).role:
             return name
@@ -105,7 +86,7 @@ def _population(line: str) -> str:
 def without_keywords(name: str) -> str:
     """What is left of a name without the words for quantity and sex: perhaps a population."""
     parts = re.split(r"([\W_]+|(?<=[a-z])(?=[A-Z]))", re.sub(r"(?i)person.?years|\d+x\d+", "", name))
-    kept = [part for part in parts if not (measure_in(fold(part)) or (len(part) > 2 and sex_in(part)))]
+    kept = [part for part in parts if not (measure_in(part) or (len(part) > 2 and sex_in(part)))]
     return "".join(kept).strip(" ._-,")
 
 
@@ -118,11 +99,8 @@ def of_sheets(sheets: list[tuple[str, list[str]]], file_name: str) -> Iterator[t
     own = [describe([line for line in title if line not in shared]) for _, title in sheets]
     names = [without_keywords(re.sub(PERIOD, "", name.replace("–", "-"))) for name, _ in sheets]
     are_places = len(set(names)) > 1 and len(set(own)) < len(own)
-    of_file = replace(describe_name(file_name), period="", scale=0)
+    of_all = describe(shared).otherwise(replace(_describe_name(file_name), period="", scale=0))
     for (name, _), about, place in zip(sheets, own, names, strict=True):
-        about = about.otherwise(
-            describe_name(name),
-            replace(describe(shared), population="") if are_places and place else describe(shared),
-            of_file,
-        )
-        yield about, place if are_places and place else file_name
+        is_place = are_places and place
+        common = replace(of_all, population="") if is_place else of_all
+        yield about.otherwise(_describe_name(name)).otherwise(common), place if is_place else file_name

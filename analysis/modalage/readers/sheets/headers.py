@@ -7,12 +7,14 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from modalage.readers import cells
-from modalage.readers.layout import Sheet, is_row_of_ages
-from modalage.readers.options import GIVEN, Options, same_name
-from modalage.readers.vocabulary import MEASURES, Meaning, is_a, meaning, squashed
+from modalage.readers.options import GIVEN, Options, is_in
+from modalage.readers.sheets import Sheet
+from modalage.readers.sheets.layout import is_row_of_ages
+from modalage.readers.words import cells, figures
+from modalage.readers.words.vocabulary import MEASURES, Meaning, is_a, meaning, squashed
 
 KEYS = ("population", "sex", "year", "last_year", "cohort", "cause", "age", "n", "open")
+_UNIT_RANK = 500
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,11 @@ def read_header(sheet: Sheet, options: Options) -> list[Column]:
     columns = []
     for at, (own, merged) in enumerate(_stacks(sheet.header)):
         sample = _sample(sheet.body[at])
-        figures = [cell for cell in sample[:12] if cells.is_number(cell)]
-        words = [cell for cell in sample[:12] if cell not in figures and not cells.stands_for_number(cell)]
-        is_numeric = bool(sample) and len(figures) >= len(words)
+        is_numeric = _are_numbers(sample[:12])
         stack = merged if is_numeric else own
         said = _meaning(own, stack, names, options)
         age = stack[age_row] if age_row is not None and is_numeric else ""
-        if cells.reads_as(cells.age_group, age):
+        if cells.is_age(age):
             said = said if said.role in MEASURES else replace(said, role="value")
         elif age:  # such as the years beside the ages, or their total
             said, age = said if said.role in KEYS and said.role != "age" else Meaning("ignored"), ""
@@ -55,17 +55,23 @@ def read_header(sheet: Sheet, options: Options) -> list[Column]:
             said = Meaning("cause")  # whatever the user says, as a cause has no mode of its own
         if said.rank != GIVEN and names[at] in sheet.roles:
             said = Meaning(sheet.roles[names[at]])
-        if (said.role not in KEYS or said.rank >= 100) and any(
-            same_name(name, names[at]) for name in options.by
-        ):
+        if (said.role not in KEYS or said.rank >= 100) and is_in(names[at], options.by):
             said = Meaning("label")
-        unknown = (
-            cell * (meaning(cell) == Meaning() and not is_a("unit", cell) and cell != age) for cell in stack
-        )
+        unknown = tuple(cell if _is_unknown(cell) and cell != age else "" for cell in stack)
         column = Column(**vars(said), at=at, name=names[at], sample=sample, is_numeric=is_numeric)
-        columns.append(replace(column, age=age, unknown=tuple(unknown)))
+        columns.append(replace(column, age=age, unknown=unknown))
     roles = {column.role for column in columns}
-    return [_by_its_cells(column, sheet.body[column.at], roles) for column in columns]
+    return [_by_its_cells(column, sheet.body[column.at].iloc[:5000], roles) for column in columns]
+
+
+def _are_numbers(sample: tuple[str, ...]) -> bool:
+    others = [cell for cell in sample if not figures.is_number(cell)]
+    words = [cell for cell in others if not figures.stands_for_number(cell)]
+    return bool(sample) and len(sample) - len(others) >= len(words)
+
+
+def _is_unknown(cell: str) -> bool:
+    return meaning(cell) == Meaning() and not is_a("unit", cell)
 
 
 def _stacks(header: list[list[str]]) -> Iterator[tuple[list[str], list[str]]]:
@@ -91,7 +97,7 @@ def _flush_left(row: list[str], below: list[list[str]]) -> list[str]:
     return row[:first] + [moved.get(at, [""])[0] for at in range(first, len(row))]
 
 
-def _sample(column: cells.Column) -> tuple[str, ...]:
+def _sample(column: cells.Cells) -> tuple[str, ...]:
     if column.dtype == float:
         numbers = column.to_numpy()
         return tuple(map(cells.written, pd.unique(numbers[~np.isnan(numbers)][:300])[:12].tolist()))
@@ -103,16 +109,17 @@ def _meaning(own: list[str], stack: list[str], names: list[str], options: Option
 
     def read(texts: list[str]) -> list[Meaning]:
         """From the bottom up. A unit, such as "years" under "e(x)", comes last and ranks last."""
-        said = [(is_a("unit", cell), options.meaning(cell, names)) for cell in reversed(texts) if cell]
-        units = [replace(one, rank=one.rank + 500 * (len(said) > 1)) for is_unit, one in said if is_unit]
-        return [one for is_unit, one in said if not is_unit] + units
+        texts = [cell for cell in reversed(texts) if cell]
+        said = [options.meaning(cell, names) for cell in texts if not is_a("unit", cell)]
+        units = [options.meaning(cell, names) for cell in texts if is_a("unit", cell)]
+        return said + [replace(one, rank=one.rank + _UNIT_RANK) if len(texts) > 1 else one for one in units]
 
     joined, every = options.meaning(" ".join(filter(None, own)), names), read(stack)
     mine = every if own == stack else read(own)
     chosen = next((one for one in mine if one.role or one.sex or one.period), Meaning())
     if given := [one for one in [joined, *mine] if one.rank == GIVEN]:
         chosen = given[0]
-    elif chosen.role in MEASURES and chosen.rank < 500:  # a symbol is surer than the description beside it
+    elif chosen.role in MEASURES and chosen.rank < _UNIT_RANK:  # a symbol is surer than its description
         chosen = min((one for one in mine if one.role in MEASURES), key=lambda one: one.rank)
     elif chosen.role in ("", "value", *MEASURES):
         chosen = next((one for one in [*every, joined] if one.role in (*MEASURES, "ignored")), chosen)
@@ -121,31 +128,25 @@ def _meaning(own: list[str], stack: list[str], names: list[str], options: Option
     sex = min((one.sex for one in every if one.sex), key=lambda sex: sex == "total", default="")
     period = next((one.period for one in every if one.period), "")
     scale = next((one.scale for one in every if one.scale != 1), 1)
-    return Meaning(
-        "rate" if chosen.role == "deaths" and scale < 1 else chosen.role, chosen.rank, sex, period, scale
-    )
+    role = "rate" if chosen.role == "deaths" and scale < 1 else chosen.role
+    return Meaning(role, chosen.rank, sex, period, scale)
 
 
-def _by_its_cells(column: Column, content: cells.Column, roles: set[str]) -> Column:
+def _by_its_cells(column: Column, content: cells.Cells, roles: set[str]) -> Column:
     """Tell a population's name from its size, and a width from a count that is called n."""
     has_rates = roles & {"lx", "qx", "mx"}
     if column.role == "people" and squashed(column.name) in ("population", "pop"):
-        is_code = (has_rates or "exposure" in roles) and content[:5000].nunique() <= max(
-            1, len(content[:5000]) / 5
-        )
+        is_code = (has_rates or "exposure" in roles) and content.nunique() <= max(1, len(content) / 5)
         if is_code or not column.is_numeric:
             return replace(column, role="population", rank=0)
     elif column.role == "population" and column.rank != GIVEN:
         return replace(column, rank=column.rank + 1)
     elif column.role == "n" and column.rank != GIVEN:
-        if pd.Series(cells.numbers(content[:5000], ".")[0]).median() > 25:
+        if pd.Series(figures.numbers(content, ".")[0]).median() > 25:
             return replace(column, role="ignored" if has_rates else "people", rank=90)
-    elif (
-        column.role == "year"
-        and is_a("unit", column.name)
-        and not any(cell[0].isdigit() for cell in column.sample)
-    ):
-        return replace(column, role="")  # "years" as the unit of its neighbour
+    elif column.role == "year" and is_a("unit", column.name):
+        if not any(cell[0].isdigit() for cell in column.sample):
+            return replace(column, role="")  # "years" as the unit of its neighbour
     elif column.role in ("", "value"):
         is_value = column.is_numeric and (column.role or column.sex or column.period)
         return replace(column, role="value" if is_value else "")

@@ -7,26 +7,26 @@ import numpy as np
 from modalage.data.arrays import Array, ratio
 from modalage.data.errors import InputError, NotATable, note
 from modalage.data.life_table_identities import COLUMNS
-from modalage.readers.body import Body
-from modalage.readers.headers import Column
-from modalage.readers.layout import Sheet
 from modalage.readers.options import Options
-from modalage.readers.parts import LIFE_TABLE
-from modalage.readers.titles import About
-from modalage.readers.vocabulary import COUNTS, squashed
+from modalage.readers.sheets import Sheet
+from modalage.readers.sheets.body import Body
+from modalage.readers.sheets.headers import Column
+from modalage.readers.words.vocabulary import COUNTS, LIFE_TABLE, squashed
 
 ENOUGH = {"mx", "qx", "lx", "dx"}  # any of these gives a life table
 
 
-def settle(found: Mapping[str, Array], columns: list[Column], body: Body, options: Options) -> dict[str, str]:
-    """The measure that each role is read as. `found` has a column of numbers for each that is not empty."""
-    if not found or (empty := {c.role for c in columns if c.role in COUNTS} - set(found)):
-        raise body.fault(
-            0, f"the column of {empty.pop() if found else columns[0].role} is empty from here on"
-        )
+def settle(columns: Mapping[Column, Array], body: Body, options: Options) -> dict[str, str]:
+    """The measure that each role is read as, from these columns and their numbers."""
+    found: dict[str, Array] = {}  # for each role, the first column that is not empty
+    for column, numbers in columns.items():
+        if not np.isnan(numbers).all():
+            found.setdefault(column.role, numbers)
+    for column in columns:
+        if not found or (column.role in COUNTS and column.role not in found):
+            raise InputError(f"the column of {column.role} is empty from here on", row=body.cells.index[0])
     given = set(options.columns) & set(found)
-    age = body.columns.keys.get("age")
-    ages = body.cells[age.at].nunique() if age else 0
+    ages = body[body.keys["age"]].nunique() if "age" in body.keys else 0
     has_small_letters = any(column.name[:1].islower() for column in columns if column.role in ENOUGH)
     may_be_lx = any(column.role == "Lx" and squashed(column.name).endswith("lx") for column in columns)
     role_of = _homonyms(found, given, ages, may_be_lx and not has_small_letters)
@@ -43,8 +43,8 @@ def settle(found: Mapping[str, Array], columns: list[Column], body: Body, option
     if {"mx", "exposure"} <= has and not has & {"lx", "qx", "deaths"}:
         return only("mx", "exposure")
     if has & ENOUGH:
-        if not has & {"lx", "qx"}:
-            _beware_of_counts(found, role_of, body, ages, is_given=bool(given))
+        if not has & {"lx", "qx"} and not given:
+            _beware_of_counts(found, role_of, body, ages)
         return only(*COLUMNS)
     if not (meant := only(*COUNTS, "value")):
         raise NotATable(too_little(body.sheet, has or set(found)))
@@ -59,6 +59,7 @@ def _homonyms(found: Mapping[str, Array], given: set[str], ages: int, may_be_lx:
         return float(np.nanmax(found[role])) if role in found else np.nan
 
     def take(measure: str, role: str, when: object = True) -> None:
+        """Read a role as a measure, unless another gives that already."""
         if when and role in found and measure not in role_of and role not in given:
             role_of.pop(role, None)
             role_of[measure] = role
@@ -70,35 +71,24 @@ def _homonyms(found: Mapping[str, Array], given: set[str], ages: int, may_be_lx:
     take("exposure", "px", top("px") > 1 and not is_life_table)
     take("exposure", "Lx", "deaths" in found and not is_life_table)
     take("exposure", "Ex", "ex" in found)
-    for role in ["Ex", "ex"] * (not is_life_table):
-        take("exposure", role, top(role) > 150)  # no life expectancy
-    if "Dx" in found and "Ex" in found and not is_life_table and "mx" not in found:
-        take(
-            "exposure",
-            "Ex",
-            np.nansum(found["Dx"]) < np.nansum(found["Ex"]) / 4 and not _adds_to_radix(found["Dx"], ages),
-        )
+    if not is_life_table:
+        for role in ["Ex", "ex"]:
+            take("exposure", role, top(role) > 150)  # no life expectancy
+        if "Dx" in found and "Ex" in found and "mx" not in found:
+            are_few = np.nansum(found["Dx"]) < np.nansum(found["Ex"]) / 4
+            take("exposure", "Ex", are_few and not _adds_to_radix(found["Dx"], ages))
     take("deaths", "Dx", "exposure" in role_of)
     take("deaths", "dx", "exposure" in role_of and not is_life_table)
     if is_life_table and "deaths" in role_of and not given & set(COUNTS):
         deaths, lx = found[role_of["deaths"]], found.get(role_of.get("lx", ""))
         if _adds_to_radix(deaths, ages) if lx is None else _are_drops(deaths, lx):  # so they are no counts
             role_of.setdefault("dx", role_of.pop("deaths"))
-    if "Dx" not in role_of.values():
-        is_dx = (
-            is_life_table
-            or "Dx" not in found
-            or _adds_to_radix(found["Dx"], ages, 0.05)
-            or found.keys() & {"Ex", "ex", "Lx", "Tx"}
-        )
-        take("dx" if is_dx else "deaths", "Dx")
+    if "Dx" in found and "Dx" not in role_of.values():
+        is_dx = is_life_table or found.keys() & {"Ex", "ex", "Lx", "Tx"}
+        take("dx" if is_dx or _adds_to_radix(found["Dx"], ages, 0.05) else "deaths", "Dx")
     take("ex", "Ex", "Ex" not in role_of.values())
-    # "Mortality rate" can mean qx too, so it yields to the symbols.
-    take(
-        "mx",
-        "rate",
-        not is_life_table and "dx" not in role_of and ("deaths" not in found or top("rate") < 10),
-    )
+    if not is_life_table and "dx" not in role_of:  # "mortality rate" can mean qx too, so it yields to symbols
+        take("mx", "rate", "deaths" not in found or top("rate") < 10)
     return role_of
 
 
@@ -113,97 +103,57 @@ def _adds_to_radix(deaths: Array, ages: int, short: float = 0.001) -> bool:
 
 def _are_drops(deaths: Array, lx: Array) -> bool:
     """Whether deaths are the differences of lx."""
-    near = (
-        abs(deaths[:-1] + np.diff(lx)) <= 0.01 * deaths[:-1] + 1e-5 * np.nanmax(lx)
-        if len(deaths) == len(lx) > 1
-        else [0]
-    )
-    return bool(np.mean(near) > 0.8)
+    if not len(deaths) == len(lx) > 1:
+        return False
+    return bool(np.mean(abs(deaths[:-1] + np.diff(lx)) <= 0.01 * deaths[:-1] + 1e-5 * np.nanmax(lx)) > 0.8)
 
 
 def _rates_differ(deaths: Array, people: Array, mx: Array) -> bool:
     """Whether rates that are given to enough decimals have another denominator than these people."""
-    if (
-        not len(deaths) == len(people) == len(mx)
-        or np.nanmax(mx) > 20
-        or np.allclose(mx, mx.round(3), 0, 1e-9, True)
-    ):
+    are_rough = np.nanmax(mx) > 20 or np.allclose(mx, mx.round(3), rtol=0, atol=1e-9, equal_nan=True)
+    if are_rough or not len(deaths) == len(people) == len(mx):
         return False
     apart = abs(ratio(ratio(deaths, people), mx) - 1)[(mx > 0.02) & (deaths > 50)]
     return len(apart) > 0 and 0.01 < np.median(np.nan_to_num(apart)) < 0.1
 
 
-def _beware_of_counts(
-    found: Mapping[str, Array], role_of: dict[str, str], body: Body, ages: int, is_given: bool
-) -> None:
+def _beware_of_counts(found: Mapping[str, Array], role_of: dict[str, str], body: Body, ages: int) -> None:
     """Observed deaths look like dx, and a column of unknown name may be their exposure."""
-    unknown = [
-        column
-        for column in body.columns.others
-        if column.is_numeric and column.name and len(column.sample) > 5
-    ]
-    place = body.sheet.grid.place
-    if is_given:
-        return
+    name = next((one.name for one in body.others if one.is_numeric and one.name and len(one.sample) > 5), "")
     if role_of.get("mx") == "rate":
         note(
-            f"{place}: took the rates as deaths per person-year. If they are probabilities of dying, name "
-            "them with --columns qx=..."
+            f"{body.place}: took the rates as deaths per person-year. If they are probabilities of dying, "
+            "name them with --columns qx=..."
         )
-    if "dx" in role_of and not _adds_to_radix(found[role_of["dx"]], ages):
-        if unknown:
-            name = unknown[0].name
+    if (dx := role_of.get("dx")) and not _adds_to_radix(found[dx], ages):
+        if name:
             raise InputError(
-                f"{place}: {role_of['dx']} does not add up to a radix, so it may be observed deaths, and "
-                f"{name!r} their exposure. If so, add --columns exposure={name}. If it is a life table's, "
-                f"add --columns dx={role_of['dx']}"
+                f"{dx} does not add up to a radix, so it may be observed deaths, and {name!r} their "
+                f"exposure. If so, add --columns exposure={name}. If it is a life table's, add "
+                f"--columns dx={dx}"
             )
         if set(role_of) == {"dx"}:
-            note(
-                f"{place}: took dx as a life table's, though it adds up to no radix. Observed deaths need "
-                "exposure"
-            )
-    elif unknown and "dx" not in role_of:
-        name = unknown[0].name
-        note(
-            f"{place}: ignored the numbers in {name!r}. If they are the exposure, add --columns "
-            f"exposure={name}"
-        )
+            doubt = "though it adds up to no radix. Observed deaths need exposure"
+            note(f"{body.place}: took dx as a life table's, {doubt}")
+    elif name and not dx:
+        advice = f"If they are the exposure, add --columns exposure={name}"
+        note(f"{body.place}: ignored the numbers in {name!r}. {advice}")
 
 
 def too_little(sheet: Sheet, has: Collection[str]) -> str:
     """Why a sheet's columns do not give M."""
-    place, names = sheet.grid.place, ", ".join(dict.fromkeys(filter(None, sheet.names)))[:200]
+    names = ", ".join(dict.fromkeys(filter(None, sheet.names)))[:200]
     if "Lx" in has:
         return (
-            f"{place}: only Lx, the years lived, which do not give the deaths at each age. "
+            "only Lx, the years lived, which do not give the deaths at each age. "
             "Add lx, qx, mx or dx. If the column holds the survivors at exact ages, call it lx"
         )
     if has:
         what = "life expectancies, e(x)" if "ex" in has else ", ".join(has)
-        return f"{place}: only {what}, which is too little for M. Export the table with qx, mx, lx or dx"
+        return f"only {what}, which is too little for M. Export the table with qx, mx, lx or dx"
     return (
-        f"{place}: no columns of deaths and exposure, nor one of a life table's mx, qx, lx or dx. "
+        "no columns of deaths and exposure, nor one of a life table's mx, qx, lx or dx. "
         f"The columns are: {names}. Name yours with --columns deaths=...,exposure=..."
-    )
-
-
-def scale(column: Column, measure: str, numbers: Array, about: About, options: Options) -> float:
-    """What a column must be multiplied by, as its header, the title or the user says."""
-    if measure in COUNTS:
-        return max(column.scale, about.scale if about.quantity == column.role else 1)
-    if measure not in ("mx", "qx"):
-        return 1
-    top = np.nanmax(numbers, initial=0)
-    if options.rates_per:
-        return 1 / options.rates_per if measure == "mx" or top > 1 else 1
-    # A title's "per 100,000" may speak of another column.
-    return (
-        column.scale
-        if column.scale < 1
-        else about.scale
-        if 0 < about.scale < 1 and top > (10 if measure == "mx" else 1)
-        else 1
     )
 
 

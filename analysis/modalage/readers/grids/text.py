@@ -1,12 +1,11 @@
-"""Turn a text file or a DataFrame into a grid of cells, of which nothing is understood yet."""
+"""Split a text file into a grid, whatever its encoding and its delimiter."""
 
 import codecs
 import csv
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice, zip_longest
 from pathlib import PurePath
@@ -14,56 +13,15 @@ from pathlib import PurePath
 import pandas as pd
 
 from modalage.data.errors import InputError, NotATable, note
-from modalage.readers import cells
+from modalage.readers.grids import TOP, Grid, Rows
+from modalage.readers.words import cells
+from modalage.readers.words.figures import is_number
 
-TOP = 80  # rows in which the header and the first data are looked for
+# A line, which goes on past up to nine line breaks inside a cell in quotes.
 _RECORD = re.compile(
     rb'(?:[^"\n]++|"[^"\n]*+"|(?<![^,;|\t\n])"(?:[^"\n]*+\n){1,9}[^"\n]*+"(?![^,;|\t\n])|")*+'
 )
 TOO_MANY = "more cells than the header has. Is there a separator inside a number or a name?"
-
-
-# Columns by position and rows by line number; and the decimal mark, if the parser has met one.
-Rows = tuple[pd.DataFrame, str]
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The cells of a text file, of a workbook's sheet or of a DataFrame."""
-
-    path: PurePath
-    top: list[list[str]]  # the first rows, as text
-    rows_from: Callable[[int], Rows]  # all the rows from this one on
-    name: str = ""  # of a workbook's sheet
-    delimiter: str = ""
-    header_rows: int = 0  # known only of a DataFrame
-    lines: tuple[str, ...] = ()  # the first rows of a text file, unsplit
-
-    @property
-    def place(self) -> str:
-        """For messages."""
-        return f"{self.path}, sheet {self.name!r}" if self.name else str(self.path)
-
-    def line(self, at: int) -> str:
-        """One of the first rows as running text."""
-        return self.lines[at].strip() if self.delimiter == " " else ", ".join(filter(None, self.top[at]))
-
-
-def grid_of_frame(frame: pd.DataFrame, path: PurePath, name: str = "") -> Grid:
-    """A DataFrame's cells. Its index counts as columns where it has a name of its own."""
-    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    body = frame.reset_index(named).set_axis(frame.index.to_flat_index()) if named else frame
-    levels = [body.columns.get_level_values(level) for level in range(body.columns.nlevels)]
-    header = [[re.sub(r"^Unnamed: \d.*", "", cells.written(cell)) for cell in level] for level in levels]
-    body = body.set_axis(range(body.shape[1]), axis=1)
-    for at in [at for at in body if body[at].dtype == object]:
-        if pd.api.types.infer_dtype(body[at]) not in (
-            "string",
-            "floating",
-        ):  # such as lists, which no key can be
-            body[at] = body[at].map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell))
-    top = [[cells.written(cell) for cell in row] for row in body.head(TOP).to_numpy(object)]
-    return Grid(path, header + top, lambda _: (body, ""), name, header_rows=len(header))
 
 
 def as_utf8(content: bytes) -> tuple[bytes, bool]:
@@ -102,7 +60,8 @@ def grids_of_text(content: bytes, path: PurePath) -> Iterator[Grid]:
     lines = tuple(line[:200_000].decode(errors="replace") for line in islice(_records(content), TOP))
     for delimiter in _delimiters(lines):
         rows_from = partial(_rows_from, content, path, delimiter, guessed)
-        yield Grid(path, [_split(line, delimiter) for line in lines], rows_from, "", delimiter, lines=lines)
+        top = [_split(line, delimiter) for line in lines]
+        yield Grid(path, top, rows_from, delimiter=delimiter, lines=lines)
 
 
 def _records(content: bytes, start: int = 0) -> Iterator[bytes]:
@@ -119,7 +78,7 @@ def _delimiters(lines: tuple[str, ...]) -> list[str]:
 
     def serves(delimiter: str) -> bool:
         rows = [_split(line, delimiter) for line in numbered if delimiter in line]
-        return 3 * sum(len(row) > 1 and any(map(cells.is_number, row)) for row in rows) > len(numbered)
+        return 3 * sum(len(row) > 1 and any(map(is_number, row)) for row in rows) > len(numbered)
 
     present = [delimiter for delimiter in "\t;|, " if any(delimiter in line for line in lines)]
     # An editor can turn the padding between aligned columns into tabs.
@@ -134,10 +93,8 @@ def _split(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
     line = " ".join(line.split()) if delimiter == " " else line
-    row = next(
-        csv.reader([line[:100_000].replace("\n", " ")], delimiter=delimiter, skipinitialspace=True), []
-    )
-    return [cell.strip() for cell in row]
+    reader = csv.reader([line[:100_000].replace("\n", " ")], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in next(reader, [])]
 
 
 def _rows_from(content: bytes, path: PurePath, delimiter: str, guessed: bool, first: int) -> Rows:
@@ -147,21 +104,22 @@ def _rows_from(content: bytes, path: PurePath, delimiter: str, guessed: bool, fi
     if content[-2:].isspace() or content.endswith(b" "):
         content = content.rstrip(b" \n")
     above = list(islice(_records(content), first))
-    stream, start = io.BytesIO(content), sum(len(line) + 1 for line in above)
-    stream.seek(start)
+    start = sum(len(line) + 1 for line in above)
     first = content.count(b"\n", 0, start)
     sample = _split_all(list(islice(_records(content, start), 100)) or [b""], delimiter)
     # Footnotes may have more cells than the table.
-    last = _split_all(
-        content[max(start, len(content) - 20_000) :].rstrip(b"\n").rsplit(b"\n", 40)[-40:], delimiter
-    )
+    tail = content[max(start, len(content) - 20_000) :].rstrip(b"\n")
+    last = _split_all(tail.rsplit(b"\n", 40)[-40:], delimiter)
     is_short = len(last) > 1 and 1 < len(last[-1]) < len(last[-2]) == len(sample[0])
-    if is_short and not is_complete and any(map(cells.is_number, last[-1][1:])) and len(last[-1][0]) < 30:
+    if is_short and not is_complete and any(map(is_number, last[-1][1:])) and len(last[-1][0]) < 30:
         line = content.count(b"\n") + 1
         raise InputError(f"{path}, line {line}: the file is truncated in the middle of this row")
     width = max(1, *map(len, [*sample, *last, *_split_all(above[-1:], delimiter)]))
     converted, mark = _plain_numbers(sample, delimiter)
     text = [at for at in range(width) if at not in converted]
+    missing = [".", "NA"] if delimiter == " " else [".", "NA", ""]
+    stream = io.BytesIO(content)
+    stream.seek(start)
     try:
         with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
             rows = pd.read_csv(
@@ -171,7 +129,7 @@ def _rows_from(content: bytes, path: PurePath, delimiter: str, guessed: bool, fi
                 header=None,
                 dtype=dict.fromkeys(text, object),
                 decimal=mark or ".",
-                na_values=dict.fromkeys(converted, [".", "NA"] + [""] * (delimiter != " ")),  # type: ignore[arg-type]
+                na_values=dict.fromkeys(converted, missing),  # type: ignore[arg-type]
                 keep_default_na=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
@@ -207,4 +165,4 @@ def _plain_numbers(sample: list[list[str]], delimiter: str) -> tuple[list[int], 
     converted = [
         at for at, text in varied.items() if re.fullmatch(plain, text) and re.search(telling, text, re.M)
     ]
-    return converted, mark * any(mark in varied[at] for at in converted)
+    return converted, mark if any(mark in varied[at] for at in converted) else ""

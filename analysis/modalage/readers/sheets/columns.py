@@ -1,68 +1,52 @@
 """Sort a sheet's columns into keys, such as the age, columns of numbers, and the others."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import chain
 
 from modalage.data.errors import InputError
 from modalage.data.labels import listed
-from modalage.readers import cells
-from modalage.readers.headers import KEYS, Column, read_header
-from modalage.readers.layout import Sheet, is_age_without_name
-from modalage.readers.options import GIVEN, UNNAMED, Options, same_name
-from modalage.readers.vocabulary import COUNTS, MEASURES, meaning, squashed
+from modalage.readers.options import GIVEN, UNNAMED, Options, is_in
+from modalage.readers.sheets import Sheet
+from modalage.readers.sheets.headers import KEYS, Column, read_header
+from modalage.readers.sheets.layout import is_age_without_name
+from modalage.readers.words import cells
+from modalage.readers.words.vocabulary import COUNTS, MEASURES, meaning, squashed
 
 _LABELS = ("population", "label", "")  # the roles of the likeliest labels
 
-
-@dataclass(frozen=True)
-class Columns:
-    """A sheet's columns by their use."""
-
-    keys: dict[str, Column]  # by role
-    values: list[Column]
-    others: list[Column]  # that may tell tables apart, places first
+# The keys by role; the columns of numbers; and the others, which may tell tables apart, places first.
+Columns = tuple[dict[str, Column], list[Column], list[Column]]
 
 
 def find_columns(sheet: Sheet, options: Options) -> Columns:
-    """Sort the columns. An InputError does not name the sheet."""
+    """A sheet's columns by their use."""
     columns = _with_given_names(read_header(sheet, options), options)
     keys = _keys(sheet, columns)
     rest = [column for column in columns if column.at not in {key.at for key in keys.values()}]
     # Columns that do not name their measure leave it to a column of names, or to the title.
     named = [column for column in rest if column.role in MEASURES and UNNAMED not in options.columns.values()]
     unnamed = [column for column in rest if column.role == "value"]
-    values = (
-        named
-        or unnamed
-        or [column for column in rest if not column.role and column.is_numeric and column.name]
-    )
+    unknown = [column for column in rest if not column.role and column.is_numeric and column.name]
+    values = named or unnamed or unknown
     values = [column for column in values if column.age] or values
     others = [one for one in rest if one.sample and one not in values and one.role not in MEASURES]
     others = [one for one in others if one.role in _LABELS or not one.is_numeric]
     others.sort(key=lambda column: ((*_LABELS, column.role).index(column.role), column.rank))
-    return Columns(keys, _told_apart(sheet, _with_periods(_with_sexes(values, keys), keys)), others)
+    return keys, _told_apart(sheet, _with_periods(_with_sexes(values, keys), keys)), others
 
 
 def _with_given_names(columns: list[Column], options: Options) -> list[Column]:
-    given, roles = (
-        {column.role for column in columns if column.rank == GIVEN},
-        {column.role for column in columns},
-    )
+    """A role that the user gave to one column is no other's. Refuse a name that no column has."""
+    given = {column.role for column in columns if column.rank == GIVEN}
     for role, name in options.columns.items():
+        if role in given or name == UNNAMED or meaning(name).role == "cause":
+            continue
         # Deaths and exposures may come in a file each, and a measure may be named in a cell.
-        is_elsewhere = (
-            (role in COUNTS and role not in roles) or name == UNNAMED or meaning(name).role == "cause"
-        )
-        if (
-            role not in given
-            and not is_elsewhere
-            and not any(same_name(name, cell) for one in columns for cell in one.sample)
-        ):
-            raise InputError(
-                f"no column {name!r}. The columns are: {listed(one.name for one in columns if one.name)}"
-            )
-    return [
-        replace(one, role="ignored") if one.role in given and one.rank != GIVEN else one for one in columns
-    ]
+        is_elsewhere = role in COUNTS and all(column.role != role for column in columns)
+        if not is_elsewhere and not any(is_in(name, column.sample) for column in columns):
+            names = listed(column.name for column in columns if column.name)
+            raise InputError(f"no column {name!r}. The columns are: {names}")
+    return [replace(c, role="ignored") if c.role in given and c.rank != GIVEN else c for c in columns]
 
 
 def _keys(sheet: Sheet, columns: list[Column]) -> dict[str, Column]:
@@ -74,15 +58,11 @@ def _keys(sheet: Sheet, columns: list[Column]) -> dict[str, Column]:
                 _refuse_twins(sheet, best, column)
     if "year" in keys:
         keys.pop("cohort", None)
-    across = {
-        "sex": False,
-        "age": any(one.age for one in columns),
-        "year": any(one.period for one in columns),
-    }
+    across = {"age": any(one.age for one in columns), "year": any(one.period for one in columns)}
     # Where columns have no names, PX-Web writes a code and then the words for it.
     for column in sorted(columns, key=lambda column: 0 if column.name else -column.at):
         role = "" if column.role else _role_by_cells(column)
-        if role and not across[role]:
+        if role and not across.get(role):
             keys.setdefault(role, replace(column, role=role))
     return keys
 
@@ -104,9 +84,7 @@ def _with_sexes(values: list[Column], keys: dict[str, Column]) -> list[Column]:
     """Keep a sex in the header only where it tells tables apart."""
     sexes = {column.sex for column in values}
     if {"h", "m"} <= {squashed(column.name) for column in values}:  # hombres and mujeres
-        return [
-            replace(column, sex="female") if squashed(column.name) == "m" else column for column in values
-        ]
+        return [replace(one, sex="female") if squashed(one.name) == "m" else one for one in values]
     if "sex" not in keys and sexes & {"female", "male"}:
         return [replace(column, sex=column.sex or "total") for column in values]
     if "sex" in keys or "" in sexes:  # "Total deaths" is then just a name for the deaths
@@ -135,12 +113,13 @@ def _told_apart(sheet: Sheet, values: list[Column]) -> list[Column]:
             group[-1] = replace(group[-1], role="lx")  # LX beside LX, where the header is in capitals
         if not group or group[0].rank == column.rank or group[-1].role != column.role:
             group.append(column)
-    rows = range(len(sheet.header))
-    telling = [
-        row for row in rows if any(len({one.unknown[row] for one in group}) > 1 for group in groups.values())
+    telling = [  # the rows of the header in which columns of one group differ
+        row
+        for row in range(len(sheet.header))
+        if any(len({column.unknown[row] for column in group}) > 1 for group in groups.values())
     ]
     kept: dict[object, Column] = {}
-    for column in (column for group in groups.values() for column in group):
+    for column in chain(*groups.values()):
         column = replace(column, label=" ".join(column.unknown[row] for row in telling).strip())
         _refuse_twins(sheet, kept.setdefault((column.role, column.table), column), column)
     return sorted(kept.values(), key=lambda column: column.at)

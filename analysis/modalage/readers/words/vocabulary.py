@@ -9,6 +9,7 @@ from importlib.resources import files
 
 from modalage.data.life_table_identities import COLUMNS
 
+LIFE_TABLE = "life table"
 COUNTS = ("deaths", "exposure")
 # Dx, Ex and Lx are told from dx, ex and lx by their numbers too, once those are read.
 MEASURES = (*COUNTS, *COLUMNS, "people", "rate", "px", "sx", "Dx", "Ex")
@@ -56,9 +57,9 @@ def is_a(name: str, text: object) -> bool:
     return squashed(text) in _squashed(name)
 
 
-def mentions(name: str, text: str) -> bool:
+def mentions(name: str, text: str, section: str = "words") -> bool:
     """Whether a text holds one of a list of words."""
-    return bool(re.search(rf"\b{any_of('words', name)}\b", " ".join(words(text))))
+    return bool(re.search(rf"\b{any_of(section, name)}\b", " ".join(words(text))))
 
 
 SEX_OF = {word: sex for sex in ["female", "male", "total"] for word in _squashed(sex)}
@@ -74,7 +75,9 @@ class Meaning:
     """What a name says of the cells under it. Unknown is ""."""
 
     role: str = ""  # a key of [columns] or [phrases], or Dx or Ex
-    rank: int = 0  # among the names for that role: the lowest is the surest
+    # The lowest is the surest: a name's place in its list, plus 100 with filler. A symbol in a long name has
+    # 150, and a phrase 200.
+    rank: int = 0
     sex: str = ""
     period: str = ""
     scale: float = 1  # what a cell must be multiplied by
@@ -95,8 +98,8 @@ def meaning(name: str) -> Meaning:
     """
     if not re.search(rf"[^\W\d]|[%‰]|{PERIOD}", fold(name)):
         return Meaning()
-    scale, text = scale_in(" ".join(words_apart(name[:300])))
-    text = _stock().sub(" ", text)
+    scale, text = scale_in(_words_apart(name[:300]))
+    text = _TURN_OF_YEAR.sub(" ", text)
     if period := next(iter(re.findall(PERIOD, text)), ""):
         text = re.sub(rf"(\b[xy])?{period}", " ", text)
     # A remark in brackets is dropped, unless it may make another quantity of the column.
@@ -110,9 +113,9 @@ def meaning(name: str) -> Meaning:
     return replace(found, period=period.replace("_", "-") if known else "", scale=scale)
 
 
-def words_apart(name: str) -> list[str]:
-    """The folded pieces of a name, with their punctuation."""
-    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)_|_(?=\D)", " ", name)).split()
+def _words_apart(name: str) -> str:
+    """A folded name with spaces between its words, and with its punctuation."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)_|_(?=\D)", " ", name))
 
 
 def _named(parts: list[str]) -> Meaning | None:
@@ -131,10 +134,10 @@ def _named(parts: list[str]) -> Meaning | None:
 
 def _described(name: str, text: str) -> Meaning | None:
     """Find a symbol, such as [q(x)], or a telling phrase in a long name."""
+    if mentions("ignored", text, "phrases"):
+        return Meaning("ignored")
     plain = " ".join(words(text))
     phrase, rank = measure_in(plain, titles=False), 200
-    if re.search(rf"\b{any_of('phrases', 'ignored')}\b", plain):
-        return Meaning("ignored")
     symbol = r"(?<![^\W\d_])n?([mqaldtepsMQALDTEPS])(?:x\b|\s?[(\[_]\s?[xX]\b)"
     found = re.search(symbol, unicodedata.normalize("NFKC", name))
     # "dx_cancer" is not dx, but a symbol in brackets or beside its description is.
@@ -143,13 +146,13 @@ def _described(name: str, text: str) -> Meaning | None:
     if phrase:
         return Meaning(phrase, rank, sex_in(plain, total=False))
     first = _NAMES.get(plain.partition(" ")[0], ("", 0))[0]
-    return (
-        Meaning(first, rank) if first in ("age", "cause") and not plain.startswith(("x ", "cod ")) else None
-    )
+    is_key = first in ("age", "cause") and not plain.startswith(("x ", "cod "))
+    return Meaning(first, rank) if is_key else None
 
 
-def measure_in(plain: str, titles: bool = True) -> str:
-    """The measure that some words name first. A title may name counts too."""
+def measure_in(text: str, titles: bool = True) -> str:
+    """The measure that a text names first. A title may name counts too."""
+    plain = " ".join(words(text))
     lists = [("phrases", role) for role in _SECTIONS["phrases"] if role != "ignored"]
     lists += [("columns", role) for role in [*COUNTS, "people", "mx", "qx", "lx"] if titles]
     found = [
@@ -177,23 +180,21 @@ def scale_in(text: str) -> tuple[float, str]:
     if found := re.search(rf"{per}(?: [a-z]+)*|‰|%|^({power}) ?(?=\*? ?n?[qm]\W?x)", text):
         zeros = (found[1] or found[3] or "").count("0") or (6 if found[2] else 2 if found[0] == "%" else 3)
         return 10.0**-zeros, text.replace(found[0], " ")
-    if found := re.search(
-        rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b", text
-    ):
+    in_thousands = rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b"
+    if found := re.search(in_thousands, text):
         return 1000, text.replace(found[0], " ")
     return 1, text
 
 
-@cache
-def _stock() -> re.Pattern[str]:
-    january, december = (any_of("words", month) for month in ["january", "december"])
-    first = rf"\b0?1(?:st|er|o)?\W*(?:de )?{january}\b|\b{january}\W*1(?:st)?\b|\b0?1[./]0?1[./]\b|-01-01\b"
-    first += r"|(?<=\d{4}) ?[kq]1\b"  # the first quarter
-    last = rf"\b31(?:st)?\W*(?:de )?{december}\b|\b{december}\W*31(?:st)?\b|\b31[./]12\b[./]?|-12-31\b"
-    return re.compile(f"({first})|{last}")
+_JANUARY, _DECEMBER = any_of("words", "january"), any_of("words", "december")
+_TURN_OF_YEAR = re.compile(
+    rf"(\b0?1(?:st|er|o)?\W*(?:de )?{_JANUARY}\b|\b{_JANUARY}\W*1(?:st)?\b|\b0?1[./]0?1[./]\b|-01-01\b"
+    r"|(?<=\d{4}) ?[kq]1\b)"  # the first quarter
+    rf"|\b31(?:st)?\W*(?:de )?{_DECEMBER}\b|\b{_DECEMBER}\W*31(?:st)?\b|\b31[./]12\b[./]?|-12-31\b"
+)
 
 
 def stock_in(text: str) -> str:
     """Whether a text dates a population to 1 "january" or to 31 "december"."""
-    found = _stock().search(" ".join(words_apart(text)))
+    found = _TURN_OF_YEAR.search(_words_apart(text))
     return "" if not found or mentions("mean", text) else "january" if found[1] else "december"
