@@ -5,14 +5,14 @@ from numbers import Real
 from typing import NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.demography import modal_measures as measures
 from modalage.demography.curve import Curve
+from modalage.demography.modal_measures import age_reached_by, density, expectancy, shortest_interval, spread
 
-Values = float | Array  # a number for one table at one age, else an array with a row for each table
+Values = float | NDArray[np.float64]  # a number for one table at one age, else a row for each table
 
 
 class Distribution:
@@ -35,7 +35,7 @@ class Distribution:
 
     def density(self, x: ArrayLike) -> Values:
         """The share who die per year of age, at the ages `x`."""
-        return self._at(lambda ages: measures.density(self.curve, ages), x)
+        return self._at(lambda ages: density(self.curve, ages), x)
 
     def ageing_rate(self, x: ArrayLike) -> Values:
         """The life-table ageing rate, the slope of the log hazard, at the ages `x`."""
@@ -43,9 +43,7 @@ class Distribution:
 
     def expectancy(self, x: ArrayLike) -> Values:
         """Remaining life expectancy e(x) at the ages `x`."""
-        return self._at(
-            lambda ages: np.hstack([measures.expectancy(self.curve, a[:, None]) for a in ages.T]), x
-        )
+        return self._at(lambda ages: np.hstack([expectancy(self.curve, a[:, None]) for a in ages.T]), x)
 
     @property
     def mode(self) -> Values:
@@ -65,12 +63,12 @@ class Distribution:
     @property
     def density_at_mode(self) -> Values:
         """The share who die per year of age at M."""
-        return self._each(measures.density(self.curve, self._M))
+        return self._each(density(self.curve, self._M))
 
     @property
     def expectancy_at_mode(self) -> Values:
         """Remaining life expectancy at the mode, e(M)."""
-        return self._each(measures.expectancy(self.curve, self._M))
+        return self._each(expectancy(self.curve, self._M))
 
     @property
     def sd_above_mode(self) -> Values:
@@ -84,17 +82,18 @@ class Distribution:
 
     def survival_interval(self, share: float) -> Values:
         """How many years before M a `share` of people is still alive."""
-        return self._each(self._M - measures.age_reached_by(self.curve, _proportion(share)))
+        return self._each(self._M - age_reached_by(self.curve, _proportion(share)))
 
     def shortest_interval(self, share: float = 0.5) -> tuple[Values, Values]:
         """The first age and the length of the shortest span of ages that holds a `share` of all deaths."""
-        span = np.where(np.isnan(self._M), np.nan, measures.shortest_interval(self.curve, _proportion(share)))
+        span = np.where(np.isnan(self._M), np.nan, shortest_interval(self.curve, _proportion(share)))
         return self._each(span[0]), self._each(span[1])
 
     def _spread_from(self, age: Array) -> Array:
-        return measures.spread(self.curve, self._M, age, self.curve.end)
+        return spread(self.curve, self._M, age, self.curve.end)
 
     def _at(self, function: Callable[[Array], Array], x: ArrayLike, first: float | None = None) -> Values:
+        """A function of age in the shape of `x`. It is NaN below `first`, by default the curve's start."""
         try:
             ages = np.asarray(x, float)
         except (TypeError, ValueError):

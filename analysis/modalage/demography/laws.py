@@ -123,7 +123,9 @@ class Senescent(Law):
 
 
 class Gompertz(Senescent):
-    """A hazard that grows exponentially: mu(x) = c + b exp(b (x - M)).
+    r"""A hazard that grows exponentially (Horiuchi et al. 2013, equation 7).
+
+    .. math:: \mu(x) = c + b e^{b (x - M)}
 
     Parameters
     ----------
@@ -156,12 +158,12 @@ class Gompertz(Senescent):
 
     @classmethod
     def from_classical(cls, a: ArrayLike, b: ArrayLike, c: ArrayLike = 0) -> Self:
-        """The law mu(x) = c + a exp(bx)."""
+        r"""The law :math:`\mu(x) = c + a e^{bx}`."""
         return cls(np.log(np.divide(b, a)) / np.asarray(b), b, c)
 
     @classmethod
     def changing(cls, t: ArrayLike, alpha: float = -11, beta: float = 0.1, rho: float = 0.01) -> Self:
-        """The change model mu(x, t) = exp(alpha - rho t + beta x) at the times `t`."""
+        r"""Canudas-Romo's (2008) model :math:`\mu(x, t) = e^{\alpha - \rho t + \beta x}` at times `t`."""
         return cls.from_classical(np.exp(alpha - rho * np.asarray(t)), beta)
 
     @property
@@ -172,7 +174,9 @@ class Gompertz(Senescent):
 
 
 class GammaGompertz(Senescent):
-    """Gompertz ageing among people of unequal frailty: mu(x) = c + b z / (1 + gamma z), z = exp(b (x - M)).
+    r"""Gompertz ageing among people of unequal frailty.
+
+    .. math:: \mu(x) = c + \frac{b e^{b (x - M)}}{1 + \gamma e^{b (x - M)}}
 
     Parameters
     ----------
@@ -202,7 +206,7 @@ class GammaGompertz(Senescent):
 
     @classmethod
     def from_classical(cls, a: ArrayLike, b: ArrayLike, gamma: ArrayLike, c: ArrayLike = 0) -> Self:
-        """The law mu(x) = c + a exp(bx) / (1 + gamma (a / b) (exp(bx) - 1))."""
+        r"""The law :math:`\mu(x) = c + a e^{bx} / [1 + \gamma (a / b) (e^{bx} - 1)]`."""
         return cls(np.log(np.divide(b, a) - np.asarray(gamma)) / np.asarray(b), b, gamma, c)
 
     @property
@@ -213,9 +217,11 @@ class GammaGompertz(Senescent):
 
 
 class Logistic(Senescent):
-    """A hazard that levels off at g: mu(x) = c + b z / (1 + (b / g) z), z = exp(b (x - M)).
+    r"""A hazard that levels off (Horiuchi et al. 2013, equation 8).
 
-    These are the gamma-Gompertz curves again, with gamma = b / g.
+    .. math:: \mu(x) = c + \frac{b e^{b (x - M)}}{1 + (b / g) e^{b (x - M)}}
+
+    These are the gamma-Gompertz curves again, with :math:`\gamma = b / g`.
 
     Parameters
     ----------
@@ -243,14 +249,16 @@ class Logistic(Senescent):
 
     @classmethod
     def from_classical(cls, a: ArrayLike, b: ArrayLike, g: ArrayLike = 1, c: ArrayLike = 0) -> Self:
-        """The law mu(x) = c + a exp(bx) / (1 + (a / g) exp(bx))."""
+        r"""The law :math:`\mu(x) = c + a e^{bx} / [1 + (a / g) e^{bx}]`."""
         return cls(np.log(np.divide(b, a)) / np.asarray(b), b, g, c)
 
     a = Gompertz.a
 
 
 class Weibull(Senescent):
-    """A hazard that grows as a power of age: mu(x) = c + (b / M) (x / M)^b.
+    r"""A hazard that grows as a power of age (Horiuchi et al. 2013, equation 9).
+
+    .. math:: \mu(x) = c + (b / M) (x / M)^b
 
     Parameters
     ----------
@@ -278,7 +286,7 @@ class Weibull(Senescent):
 
     @classmethod
     def from_classical(cls, a: ArrayLike, b: ArrayLike, c: ArrayLike = 0) -> Self:
-        """The law mu(x) = c + a x^b."""
+        r"""The law :math:`\mu(x) = c + a x^b`."""
         return cls(np.divide(b, a) ** (1 / np.add(b, 1)), b, c)
 
     @property
@@ -289,7 +297,9 @@ class Weibull(Senescent):
 
 
 class Siler(Law):
-    """Infant, background and senescent mortality: mu(x) = a1 exp(-b1 x) + a2 + a3 exp(b3 x).
+    r"""Infant, background and senescent mortality (Siler 1979).
+
+    .. math:: \mu(x) = a_1 e^{-b_1 x} + a_2 + a_3 e^{b_3 x}
 
     Parameters
     ----------
@@ -327,7 +337,7 @@ class Siler(Law):
         beta3: float = 0.1,
         rho2: float = 0.01,
     ) -> Self:
-        """The change model at the times `t`: infant mortality falls at the rate rho1, the rest at rho2."""
+        """Canudas-Romo's (2008) model at times `t`: infant mortality falls at `rho1`, the rest at `rho2`."""
         t = np.asarray(t)
         a1, a2, a3 = np.exp(alpha1 - rho1 * t), np.exp(alpha2 - rho2 * t), np.exp(alpha3 - rho2 * t)
         return cls(a1, beta1, a2, a3, beta3)

@@ -1,7 +1,7 @@
 """Summaries of the whole length of life: its mean, its middle and its inequality.
 
 Each is a function of the survival curve l(x) on a fine grid, so it works for every method. They describe
-those alive at the grid's first age, x0.
+those alive at the grid's first age, x0. A measure's docstring is its row in the manual.
 """
 
 from collections.abc import Callable
@@ -32,8 +32,7 @@ class Lifetimes(NamedTuple):
     def age_at(self, alive: Array | float) -> Array:
         """The ages at which these shares of each table are still alive."""
         shares = np.broadcast_to(alive, (len(self.lx), *np.shape(alive)[1:]))
-        ages = [np.interp(-share, -lx, self.x) for share, lx in zip(shares, self.lx, strict=True)]
-        return np.array(ages)
+        return np.array([np.interp(-share, -lx, self.x) for share, lx in zip(shares, self.lx, strict=True)])
 
 
 Measure = Callable[[Lifetimes], Array]
@@ -48,7 +47,7 @@ def measure(function: Measure) -> Measure:
 
 @measure
 def expectancy(life: Lifetimes) -> Array:
-    """Remaining life expectancy: e = integral of l."""
+    r"""Remaining life expectancy, $e = \int l(x) dx$."""
     return life.integral(life.lx)
 
 
@@ -60,7 +59,7 @@ def median(life: Lifetimes) -> Array:
 
 @measure
 def sd(life: Lifetimes) -> Array:
-    """The standard deviation of the age at death: the root of 2 integral of (x - x0) l, less e^2."""
+    r"""The standard deviation of the age at death, $\sqrt{2 \int (x - x_0) l(x) dx - e^2}$."""
     return np.sqrt(2 * life.integral((life.x - life.x[0]) * life.lx) - expectancy(life) ** 2)
 
 
@@ -80,19 +79,19 @@ def iqr(life: Lifetimes) -> Array:
 
 @measure
 def shortest_half(life: Lifetimes) -> Array:
-    """The length of the shortest span of ages that holds half of the deaths."""
-    first = life.lx.max(axis=0, initial=0, where=life.lx >= 0) > 0.5
+    """The length of the shortest span of ages that holds half of the deaths: Kannisto's C50."""
+    first = (life.lx > 0.5).any(axis=0)  # the ages at which such a span can start
     spans = life.age_at(life.lx[:, first] - 0.5) - life.x[first]
     return np.min(spans, axis=1, initial=np.inf, where=~(life.lx[:, first] <= 0.5))
 
 
 @measure
 def e_dagger(life: Lifetimes) -> Array:
-    """The life expectancy that a death takes away, on average: -integral of l log l."""
+    r"""The life expectancy lost at death (Vaupel 1986), $e^\dagger = -\int l(x) \ln l(x) dx$."""
     return -life.integral(life.lx * np.log(np.maximum(life.lx, 1e-300)))
 
 
 @measure
 def gini(life: Lifetimes) -> Array:
-    """The Gini coefficient of remaining life: 1 - integral of l^2 / e."""
+    r"""The Gini coefficient of remaining life (Hanada 1983), $G = 1 - \frac{1}{e} \int l(x)^2 dx$."""
     return 1 - life.integral(life.lx**2) / expectancy(life)

@@ -1,4 +1,9 @@
-"""Measures of the length of life, each a function of a curve. Ages and results are columns: a row a table."""
+"""The mode M of a curve, and the measures around it. Ages and results are columns, with a row for each table.
+
+d(x) = mu(x) l(x)
+mu(M) = k(M)                                                Horiuchi et al. (2013), equation A.4
+SD(M+)^2 = integral of (x - M)^2 d(x) / l(M), from M on     Ouellette and Bourbeau (2011)
+"""
 
 from typing import NamedTuple
 
@@ -35,6 +40,7 @@ def peaks(curve: Curve, mode_from: float) -> Peaks:
     slope = curve.ageing_rate(x) - mu
     d = mu[:, :-1] * np.exp(-sum_before((mu[:, 1:] + mu[:, :-1]) / 2 * step))
 
+    # The height of each peak, where the slope changes sign. It is zero in the other half years.
     before, after = slope[:, :-1], slope[:, 1:]
     turns = (before > 0) & (after <= 0) & (ages[1:] <= curve.end)
     to_top = step * np.divide(before, before - after, out=np.zeros_like(before), where=turns)
@@ -43,6 +49,7 @@ def peaks(curve: Curve, mode_from: float) -> Peaks:
     top = adult.argmax(axis=1)[:, None]
     M = root(lambda age: curve.ageing_rate(age) - curve.hazard(age), ages[top], ages[top + 1], 2)
 
+    # The other peaks. Where there is no adult one, M is the end that the density rises towards.
     second, highest = np.sort(adult, axis=1)[:, -2:].T
     young = np.max(height, axis=1, where=(ages[:-1] >= 10) & (ages[:-1] < mode_from), initial=0)
     at_end, first_adult = highest == 0, np.searchsorted(ages[:-2], mode_from)
@@ -60,7 +67,7 @@ def expectancy(curve: Curve, x: Array) -> Array:
 
 
 def spread(curve: Curve, centre: Array, low: Array, high: Array) -> Array:
-    """The root mean square distance from `centre` of the deaths between two ages."""
+    """The root mean square distance from `centre` of the deaths between two ages. From M on, SD(M+)."""
     x, weight, _, alive, left = follow(curve, low, high)
     # By parts, since survival stays smooth where a steep hazard makes the density a spike.
     squares = 2 * np.sum(weight * (x - centre) * (alive - left), axis=1, keepdims=True)
