@@ -8,6 +8,7 @@ from pytest import approx
 
 import modalage
 from modalage import Gompertz, InputError, Weibull
+from modalage.data.life_table_checks import life_table_from_frame
 
 CAUSES = {"cancer": Weibull(98, 4.5), "heart": Gompertz(90, 0.12), "rare": Gompertz(160, 0.1)}
 X = np.arange(10, 130, 0.01) + 0.005
@@ -52,6 +53,15 @@ def test_one_cause_keeps_all_causes_beside_it():
     counts = counts_of(rows_of()).select(where={"cause": "cancer"})
     assert modalage.fit(counts).mode == approx(MODES["cancer"], abs=0.1)
     assert modalage.fit(modalage.life_table(counts, old_age="raw")).mode == approx(MODES["cancer"], abs=0.1)
+
+
+def test_the_life_table_of_a_cause_is_not_conditioned_twice():
+    table = modalage.life_table(counts_of(rows_of()), old_age="raw")
+    rows = table.to_frame()
+    again = modalage.estimate(life_table_from_frame(rows))
+    pd.testing.assert_frame_equal(again, modalage.estimate(table), rtol=1e-6)
+    with pytest.raises(InputError, match="share must lie between 0 and 1"):
+        life_table_from_frame(rows.assign(share=100 * rows["share"]))
 
 
 def test_a_cause_alone_is_refused():

@@ -61,6 +61,7 @@ def test_cohorts_need_single_ages_and_years():
         regrouped(counts),
         counts.pool_years(2),
         counts.select(years=2000),
+        counts.select(ages=99),
         modalage.life_table(counts),
     ]:
         with pytest.raises(InputError, match="cohorts"):

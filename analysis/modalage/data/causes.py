@@ -12,11 +12,12 @@ Their exposure is that share of the whole, and with it every method applies as i
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from modalage.data.arrays import Array, first_known, from_here_on, ratio
+from modalage.data.arrays import first_known, from_here_on, ratio
 from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block
-from modalage.data.labels import ALL_CAUSES, table_name
+from modalage.data.labels import ALL_CAUSES, is_all_causes, table_name
 from modalage.data.life_table_identities import from_rates, usual_ax
 
 FEWEST_DEATHS = 100  # with fewer, a cause's mode can land anywhere
@@ -26,19 +27,18 @@ def by_fate(block: Block) -> Block:
     """Give each cause the table of those who will die of it, with pi(x) as the column ``share``."""
     if "cause" not in block.labels or "share" in block.columns:
         return block
-    for _, labels in block.labels[block.find(cause=ALL_CAUSES) < 0].iterrows():
-        raise InputError(
-            f"{table_name(labels)}: a cause needs the deaths from all causes, in the same age groups"
-        )
+    if (alone := block.find(cause=ALL_CAUSES) < 0).any():
+        name = table_name(block.labels[alone].iloc[0])
+        raise InputError(f"{name}: a cause needs the deaths from all causes, in the same age groups")
     everyone, are_counts = block.counterpart(cause=ALL_CAUSES), "deaths" in block.columns
-    mx, own = (ratio(b["deaths"], b["exposure"]) if are_counts else b["mx"] for b in (everyone, block))
+    mx, own = everyone.rates, block.rates
     adult = (block.age >= 40) & (block.age < 90) & np.isfinite(own + mx)
-    for _, labels in block.labels[
-        own.sum(axis=1, where=adult) > 1.02 * mx.sum(axis=1, where=adult)
-    ].iterrows():
-        raise InputError(f"{table_name(labels)}: this cause has higher death rates than all causes together")
+    if (too_high := own.sum(axis=1, where=adult) > 1.02 * mx.sum(axis=1, where=adult)).any():
+        name = table_name(block.labels[too_high].iloc[0])
+        raise InputError(f"{name}: this cause has higher death rates than all causes together")
+
     # Where nobody dies, or the data end, causes keep the shares that they had at the age before.
-    s = _carried_on(np.minimum(ratio(own, mx), 1))
+    s = pd.DataFrame(np.minimum(ratio(own, mx), 1)).ffill(axis=1).fillna(0).to_numpy()
     ax = usual_ax(block.age, block.n, np.nan_to_num(mx), block.labels["sex"].to_numpy())
     life = from_rates(block.n, np.nan_to_num(mx), ax if are_counts else first_known(everyone["ax"], ax))
 
@@ -54,15 +54,9 @@ def by_fate(block: Block) -> Block:
     else:
         extinct = (exposed == 0) & np.isfinite(own)
         columns = from_rates(block.n, np.where(extinct, 1, ratio(own, exposed)), life["ax"])
-        is_all = (block.labels["cause"] == ALL_CAUSES).to_numpy()[:, None]
+        is_all = is_all_causes(block.labels)[:, None]
         columns = {name: np.where(is_all, block[name], values) for name, values in columns.items()}
     known = from_here_on(np.isfinite(own)) > 0
     if "cohort" in block.labels:  # who died of what before it was first seen is unknown
         known &= np.logical_or.accumulate(np.isfinite(own), axis=1)
     return replace(block, columns=columns | {"share": np.where(known, pi[:, :-1], np.nan)})
-
-
-def _carried_on(values: Array) -> Array:
-    """Fill each NaN with the last value before it, or with zero."""
-    last_known = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(values.shape[1])), axis=1)
-    return np.nan_to_num(np.take_along_axis(values, last_known, axis=1))

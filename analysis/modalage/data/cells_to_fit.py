@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.arrays import Array
+from modalage.data.arrays import Array, from_here_on
 from modalage.data.labelled_tables import Block
 from modalage.data.labels import Span, time_span
 
@@ -83,7 +83,7 @@ def _by_single_age(block: Block, x: Array) -> Array:
     # The person-years above an age fall about exponentially, so their logarithm interpolates well.
     exposure = np.nan_to_num(block["exposure"])
     edges = np.append(block.age, block.age[-1] + min(block.n[-1], 20))
-    above = np.pad(np.cumsum(exposure[:, ::-1], axis=1)[:, ::-1], [(0, 0), (0, 1)])
+    above = np.pad(from_here_on(exposure), [(0, 0), (0, 1)])
     smallest = np.min(exposure, axis=1, where=exposure > 0, initial=1e12, keepdims=True)
     beyond = smallest / 10  # stands for the ages past the data, and cancels out of every total
     curve = PchipInterpolator(edges, np.log(above + beyond), axis=1)

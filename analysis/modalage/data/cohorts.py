@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from modalage.data.arrays import Array, ratio
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block
 from modalage.data.labels import time_span
@@ -22,7 +22,8 @@ def cohorts_of(series: list[Block]) -> Block:
     """
     periods = [block.at_ages(np.isfinite(block.n)) for block in series]
     years = [time_span(block.labels) for block in periods]
-    if any((block.n != 1).any() for block in periods) or any((a != b).any() for a, b in years):
+    single_ages = all(set(block.n) == {1} for block in periods)
+    if not single_ages or any((first != last).any() for first, last in years):
         raise InputError("cohorts can be made only from counts by single age and single year")
     first, last = int(min(a.min() for a, _ in years)), int(max(a.max() for a, _ in years))
     age = np.arange(int(min(b.age[0] for b in periods)), int(max(b.age[-1] for b in periods)) + 1)
@@ -32,9 +33,8 @@ def cohorts_of(series: list[Block]) -> Block:
     for name in ["deaths", "exposure"]:
         lexis = np.full((len(born) + 2, len(age)), np.nan)  # by year less age, from born[0] on
         for block, (year, _) in zip(periods, years, strict=True):
-            lexis[(year[:, None] - block.age - born[0]).astype(int), block.age.astype(int) - age[0]] = block[
-                name
-            ]
+            x = block.age.astype(int)
+            lexis[year.astype(int)[:, None] - x - born[0], x - age[0]] = block[name]
         columns[name] = (lexis[:-2] + lexis[1:-1]) / 2
     labels = series[0].labels.iloc[[0] * len(born)].assign(cohort=born, year=np.nan, last_year=np.nan)
     cohorts = replace(series[0], labels=labels, age=age * 1.0, n=np.ones(len(age)), columns=columns)
@@ -43,7 +43,8 @@ def cohorts_of(series: list[Block]) -> Block:
 
 def not_followed(block: Block, M: Array, mode_from: float) -> Array:
     """The cohorts that were not seen from well before their mode until well past it."""
-    mx = block["mx"] if "mx" in block.columns else ratio(block["deaths"], block["exposure"])
+    mx = block.rates
     seen = np.isfinite(mx) & np.isfinite(block.n)
     alive = np.exp(-np.sum(mx * np.where(seen, block.n, 0), axis=1, where=seen & (block.age >= mode_from)))
-    return np.asarray((alive > MOST_ALIVE) | (block.age[seen.argmax(axis=1)] > M - FEWEST_YEARS_BEFORE_MODE))
+    first_seen = block.age[seen.argmax(axis=1)]
+    return (alive > MOST_ALIVE) | (first_seen > M - FEWEST_YEARS_BEFORE_MODE)

@@ -3,27 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from modalage.data.arrays import Array, first_known, ratio
+from modalage.data.arrays import Array, first_known
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError, note
-from modalage.data.faulty_tables import (
-    Fault,
-    age_faults,
-    bad_tables,
-    emptied,
-    is_all_causes,
-    note_tables,
-    per_row,
-    refuse_rows,
-)
-from modalage.data.labelled_tables import Block, Origin
-from modalage.data.labels import SEXES, TIME, time_span
-from modalage.data.tidy_rows import name_of, sort_rows, split_into_blocks
+from modalage.data.faulty_tables import Fault, age_faults, bad_tables, emptied, note_tables, refuse_rows
+from modalage.data.labelled_tables import Block
+from modalage.data.labels import SEXES, TIME, is_all_causes, time_span
+from modalage.data.tidy_rows import name_of, sort_rows, split_into_blocks, table_numbers
 
 SHORTEST, LONGEST = 6, 34  # years of life expectancy at 60. In HMD it runs from 6.3 (Iceland, 1843) to 30
 
 
-def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> Counts:
+def counts_from_frame(frame: pd.DataFrame) -> Counts:
     """Validate tidy rows, as `to_frame` writes them, and make counts of them.
 
     Parameters
@@ -31,8 +22,6 @@ def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> 
     frame : DataFrame
         With the columns ``population, sex, year, last_year, age, n, deaths, exposure`` and any further
         labels, in any row order.
-    origins : tuple of Origin, optional
-        The files that the rows came from.
 
     Raises
     ------
@@ -72,7 +61,7 @@ def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> 
     rows = _without_unusable(emptied(rows, starts, bad_tables(rows, starts, faults)))
     blocks = split_into_blocks(rows, ["deaths", "exposure"])
     note_tables((block, _doubts(block)) for block in blocks)
-    return Counts(blocks, origins)
+    return Counts(blocks)
 
 
 def _without_unusable(rows: pd.DataFrame) -> pd.DataFrame:
@@ -106,14 +95,14 @@ def _impossible_rates(rows: pd.DataFrame, starts: Array, deaths: Array, exposure
     too_deadly = (young_deaths > 0.5 * young + 5) | (old_deaths > 2 * old + 5)
     # A rate per 100,000 passes that test, but grows with age, so that mortality seems to fall.
     inverted = (old * young_span > 5 * young * old_span) & (old_deaths * young < young_deaths * old)
-    are_all = is_all_causes(rows.iloc[starts])
+    are_all, table = is_all_causes(rows.iloc[starts]), table_numbers(rows, starts)
     return [
         (
-            per_row(rows, starts, are_all & (old_deaths > 0) & (old_deaths < old / 5000)),
+            (are_all & (old_deaths > 0) & (old_deaths < old / 5000))[table],
             "hardly anyone dies at ages 70-99 of this table. Are the deaths a rate, or in thousands?",
         ),
         (
-            per_row(rows, starts, too_deadly | (are_all & inverted & (young_deaths > 10))),
+            (too_deadly | (are_all & inverted & (young_deaths > 10)))[table],
             "from here on the exposure cannot be the person-years of these deaths. Is it a rate, in "
             "thousands, from another population, or swapped with the deaths? For rates, give their unit "
             "with --rates-per",
@@ -123,21 +112,17 @@ def _impossible_rates(rows: pd.DataFrame, starts: Array, deaths: Array, exposure
 
 def _doubts(block: Block) -> dict[str, Array]:
     """Check the counts against the life expectancy that they imply, where there are enough to tell."""
-    deaths, exposure = block["deaths"], block["exposure"]
-    rates = np.where(np.isinf(block.n) & (deaths < 10), np.nan, ratio(deaths, exposure))
-    enough = np.nansum(deaths[:, block.age >= 60], axis=1) >= 100
+    rates = np.where(np.isinf(block.n) & (block["deaths"] < 10), np.nan, block.rates)
+    enough = np.nansum(block["deaths"][:, block.age >= 60], axis=1) >= 100
     e60 = np.where(enough, expectancy_at_60(block.age, block.n, rates), np.nan)
     first, last = time_span(block.labels)
-
+    like_causes = enough & _look_like_causes(block)
+    pooled_deaths = (e60 >= SHORTEST) & (e60 < 11.5) & (first >= 1960) & (last > first)
     return implausible(e60) | {
         "these differ in their deaths but share their exposure, as causes of death do. If they are causes, "
-        "their modes are wrong unless you name their column with --columns cause=...": enough
-        & _look_like_causes(block),
+        "their modes are wrong unless you name their column with --columns cause=...": like_causes,
         "life expectancy at 60 is under 11.5 years, unheard of since 1960. If the deaths are of several "
-        "years and the exposure of one, add --exposure mid-year": (e60 >= SHORTEST)
-        & (e60 < 11.5)
-        & (first >= 1960)
-        & (last > first),
+        "years and the exposure of one, add --exposure mid-year": pooled_deaths,
     }
 
 

@@ -56,13 +56,13 @@ class Counts(Tables):
         for block in self.blocks:
             block = block.take(to_add[block.labels.index])
             female, male = block.find(sex="female"), block.find(sex="male")
-            for name in block.labels["population"][(female < 0) | (male < 0)]:
+            if (lone := (female < 0) | (male < 0)).any():
+                name = block.labels["population"][lone].iloc[0]
                 raise InputError(f"cannot add up the females and males of {name}: their years or ages differ")
             hers = female == np.arange(len(block))
             both = {name: values[hers] + values[male[hers]] for name, values in block.columns.items()}
             totals.append(replace(block, labels=block.labels[hers].assign(sex="total"), columns=both))
-        after = [replace(b, labels=b.labels.set_axis(b.labels.index + len(self.labels))) for b in totals]
-        return replace(self, blocks=arrange([*self.blocks, *after]))
+        return self.join([self, Tables(tuple(totals))], self.origins)
 
     def cohorts(self) -> Self:
         """Turn counts by single age and year into those of birth cohorts.
@@ -83,8 +83,9 @@ class Counts(Tables):
         if "cohort" in self.labels:
             return self
         number, series = series_number(self.labels), defaultdict(list)
-        for part in (part for block in self.blocks for part in block.series()):
-            series[number[part.labels.index[0]]].append(part)
+        for block in self.blocks:
+            for part in block.series():
+                series[number[part.labels.index[0]]].append(part)
         if not (blocks := arrange(map(cohorts_of, series.values()))):
             raise InputError("cohorts can be made only from counts for several years in a row")
         return replace(self, blocks=blocks)
@@ -124,20 +125,18 @@ class Counts(Tables):
             raise InputError("only periods can be pooled, not cohorts")
         first, _ = time_span(self.labels)
         period = np.nan_to_num((first - first.min()) // (n or np.inf))
-        pool = np.cumsum(
-            (np.diff(series_number(self.labels), prepend=0) != 0) | (np.diff(period, prepend=0) != 0)
-        )
+        pool = series_number(self.labels.assign(**{" period": period}))
         self._check_pools(pool)
         return replace(self, blocks=arrange(_add_up(b, pool[b.labels.index]) for b in self.blocks))
 
     def _check_pools(self, pool: Array) -> None:
+        """Refuse a table that does not follow the one before it in its pool, with the same age groups."""
         first, last = time_span(self.labels)
         layout = pd.concat(pd.Series(i, b.labels.index) for i, b in enumerate(self.blocks)).sort_index()
-        for cause, faulty in {
-            "have different age groups": np.diff(layout) != 0,
-            "overlap": ~(first[1:] > last[:-1]),
-        }.items():
-            for at in np.flatnonzero(faulty & (np.diff(pool) == 0)):
+        faults = {"have different age groups": np.diff(layout) != 0, "overlap": ~(first[1:] > last[:-1])}
+        for cause, faulty in faults.items():
+            if (faulty := faulty & (np.diff(pool) == 0)).any():
+                at = int(faulty.argmax())
                 name = " ".join(self.labels.iloc[at].drop(list(TIME), errors="ignore"))
                 a, b = (period_name(first[i], last[i]) or "the table without a year" for i in (at, at + 1))
                 raise InputError(f"cannot pool the years of {name}: {a} and {b} {cause}")

@@ -1,6 +1,7 @@
 """What is done about faulty tables: one among many is left empty, and otherwise the data are refused."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -9,8 +10,8 @@ import pandas as pd
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
 from modalage.data.labelled_tables import OLDEST_AGE, Block
-from modalage.data.labels import TIME, in_table_order, table_name
-from modalage.data.tidy_rows import NOT_LABELS, labels_of, name_of, table_numbers
+from modalage.data.labels import in_table_order, is_all_causes, series_number, table_name
+from modalage.data.tidy_rows import NOT_LABELS, labels_of, name_of
 
 Fault = tuple[Array, str]  # the faulty rows, and the cause, which may name a cell as in "{deaths:g}"
 MANY = 10  # tables of one population
@@ -56,16 +57,13 @@ def bad_tables(
     if not found:
         return np.zeros(len(starts), bool)
     labels = labels_of(rows).iloc[starts]
-    are_few = (
-        len(starts) < MANY
-        and len(labels.drop(columns=["sex", *TIME], errors="ignore").drop_duplicates()) == 1
-    )
     each = [np.logical_or.reduceat(faulty, starts) for faulty, _ in found]
     bad = np.any(each, axis=0)
-    if bad.mean() > 0.5:
+    if bad.mean() > 0.5:  # name the fault that half of them have, else the first
         refuse_rows(rows, *found[int(np.argmax([2 * tables.sum() >= bad.sum() for tables in each]))])
-    for fault in faults if are_few else []:
-        refuse_rows(rows, *fault)
+    if len(starts) < MANY and not series_number(labels, but=["sex"]).any():
+        for fault in faults:
+            refuse_rows(rows, *fault)
     causes = "; ".join(dict.fromkeys(_in_words(rows, *fault) for fault in found[:3]))
     note(f"left {bad.sum()} of {len(bad)} tables empty ({_names(labels[bad])}). {causes}")
     return bad
@@ -77,26 +75,20 @@ def emptied(rows: pd.DataFrame, starts: Array, bad: Array) -> pd.DataFrame:
         return rows
     model = pd.Series(np.arange(len(bad))).mask(bad).ffill().bfill().to_numpy(int)
     sizes = np.diff(starts, append=len(rows))[model]
-    cells = rows.iloc[np.arange(sizes.sum()) + (starts[model] - np.cumsum(sizes) + sizes).repeat(sizes)]
-    numbers = {name: cells[name].to_numpy(float) for name in NOT_LABELS & set(rows)}
-    blanks = {
-        name: np.where(bad.repeat(sizes), np.nan, numbers[name]) for name in numbers.keys() - {"age", "n"}
-    }
-    return rows.iloc[starts.repeat(sizes)].assign(**numbers | blanks)
-
-
-def is_all_causes(labels: pd.DataFrame) -> Array:
-    """Which rows or tables have the deaths of all causes, to which alone a life expectancy belongs."""
-    return (labels["cause"] == "all").to_numpy() if "cause" in labels else np.ones(len(labels), bool)
+    cells = np.concatenate(list(map(np.arange, starts[model], starts[model] + sizes)))
+    numbers = {name: rows[name].to_numpy(float)[cells] for name in NOT_LABELS & set(rows)}
+    for name in numbers.keys() - {"age", "n"}:
+        numbers[name][bad.repeat(sizes)] = np.nan
+    return rows.iloc[starts.repeat(sizes)].assign(**numbers)
 
 
 def note_tables(notes: Iterable[tuple[Block, Mapping[str, Array]]]) -> None:
-    """Give one warning for each message, naming the tables of all blocks that it is true of."""
-    tables: dict[str, list[pd.DataFrame]] = {}
+    """Give one warning for each message, naming the all-cause tables of all blocks that it is true of."""
+    tables = defaultdict(list)
     for block, messages in notes:
         for message, is_true in messages.items():
             if (is_true := is_true & is_all_causes(block.labels)).any():
-                tables.setdefault(message, []).append(block.labels[is_true])
+                tables[message].append(block.labels[is_true])
     for message, labels in tables.items():
         note(f"{_names(in_table_order(labels))}: {message}")
 
@@ -104,8 +96,3 @@ def note_tables(notes: Iterable[tuple[Block, Mapping[str, Array]]]) -> None:
 def _names(labels: pd.DataFrame) -> str:
     names = ", ".join(table_name(row) for _, row in labels[:3].iterrows())
     return names + (f" and {len(labels) - 3} more" if len(labels) > 3 else "")
-
-
-def per_row(rows: pd.DataFrame, starts: Array, tables: Array) -> Array:
-    """A fault of whole tables, as one of their rows."""
-    return tables[table_numbers(rows, starts)]

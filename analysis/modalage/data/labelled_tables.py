@@ -1,18 +1,19 @@
 """What counts and life tables share: columns by age, for tables that are told apart by their labels."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from modalage.data.arrays import Array
+from modalage.data.arrays import Array, ratio
 from modalage.data.errors import InputError
 from modalage.data.labels import (
-    ALL_CAUSES,
     TIME,
     Names,
     Span,
@@ -56,6 +57,11 @@ class Block:
     def __len__(self) -> int:
         return len(self.labels)
 
+    @property
+    def rates(self) -> Array:
+        """m(x): a life table's own, else deaths over exposure. NaN where there is no exposure."""
+        return self["mx"] if "mx" in self.columns else ratio(self["deaths"], self["exposure"])
+
     def take(self, tables: Array | slice) -> Self:
         """Keep the tables at these positions."""
         columns = {name: values[tables] for name, values in self.columns.items()}
@@ -74,10 +80,10 @@ class Block:
         """The tables, so many at a time."""
         return (self.take(slice(first, first + size)) for first in range(0, len(self), size))
 
-    def series(self) -> Iterator[Self]:
+    def series(self) -> list[Self]:
         """The tables, a series at a time."""
-        starts = np.flatnonzero(np.diff(series_number(self.labels), prepend=-1, append=-1))
-        return map(self.take, map(slice, starts[:-1], starts[1:])) if len(starts) > 2 else iter([self])
+        edges = np.flatnonzero(np.diff(series_number(self.labels), prepend=-1, append=-1))
+        return [self.take(slice(first, end)) for first, end in pairwise(edges)] if len(edges) > 2 else [self]
 
     def find(self, **other: str) -> Array:
         """For each table, the position of the one whose labels differ only in these, or -1."""
@@ -98,7 +104,7 @@ class Block:
 
 
 def arrange(blocks: Iterable[Block]) -> tuple[Block, ...]:
-    """Merge the blocks that share age groups, and number the tables by population, series and time.
+    """Merge the blocks with the same ages and columns, and number the tables by population, series and time.
 
     Populations and series stay in the order in which the blocks' indexes have them.
     """
@@ -112,9 +118,10 @@ def arrange(blocks: Iterable[Block]) -> tuple[Block, ...]:
     order = np.lexsort([last, first, series_number(labels), pd.factorize(labels["population"])[0]])
     labels, place = labels.iloc[order].reset_index(drop=True), np.argsort(given[order])
 
-    alike: dict[bytes, list[tuple[Block, Array]]] = {}
+    # `place` is each table's new number, with the tables taken block by block.
+    alike = defaultdict(list)
     for block, places in zip(blocks, np.split(place, np.cumsum([len(b) for b in blocks])), strict=False):
-        alike.setdefault(np.array([block.age, block.n], float).tobytes(), []).append((block, places))
+        alike[np.array([block.age, block.n], float).tobytes(), *sorted(block.columns)].append((block, places))
     merged = []
     for parts in alike.values():
         block, places = parts[0][0], np.concatenate([places for _, places in parts])
@@ -181,37 +188,22 @@ class Tables:
             raise InputError(f"where must be a dict such as {{'state': 'Ohio'}}, not {where!r}")
         if all(choice is None for choice in (population, sex, years, ages, where)):
             return self
-        labels = self.labels
-        for name, value in (where or {}).items():
-            values = value if pd.api.types.is_list_like(value) else [value]
-            values = [*values, ALL_CAUSES] if name == "cause" else values
-            labels = choose(labels, name, names_in(map(str, values), name))
-        if population is not None:
-            labels = choose(labels, "population", names_in(population, "population"))
-        populations = pd.Index(labels["population"].unique())
-        if sex is not None:
-            sexes = names_in(sex, "sex")
-            for one in sexes:
-                for name in populations.difference(labels["population"][labels["sex"] == one], sort=False):
-                    have = listed(labels["sex"][labels["population"] == name])
-                    raise InputError(f"no {name} table for sex {one!r} in the data, which have: {have}")
-            labels = choose(labels, "sex", sexes)
-            labels = labels.iloc[np.argsort(populations.get_indexer(labels["population"]), kind="stable")]
-
+        named = None if population is None else names_in(population, "population")
+        labels = choose(self.labels, named, None if sex is None else names_in(sex, "sex"), where or {})
         first, last = time_span(labels)
         in_time = within(first, last, years, "years")
         if isinstance(years, Real | tuple | list) and not in_time.any():  # such as 2018, of 2017-19
             in_time = (first <= np.min(years)) & (last >= np.max(years))
-        kept = replace(self, blocks=arrange(self._blocks_of(labels.index[in_time], ages)))
+        kept = self._keep(labels.index[in_time], ages)
 
         # Populations cover different years, so only one that was asked for by name must have some.
-        lost = populations.difference(kept.labels["population"], sort=False) if kept.blocks else populations
-        if not kept.blocks or (population is not None and len(lost)):
+        left = set(kept.labels["population"].unique()) if kept.blocks else set()
+        lost = [name for name in named or [] if name not in left]
+        if lost or not left:
             asked = [f"{k} {span}" for k, span in {"years": years, "ages": ages}.items() if span is not None]
-            whole = self.select(lost[0]) if population is not None and len(lost) else self
+            have = (self.select(lost[0]) if lost else self).extent(periods=True)
             raise InputError(
-                f"nothing for {' and '.join(asked) or 'that selection'} in the data, "
-                f"which have: {whole.extent(periods=True)}"
+                f"nothing for {' and '.join(asked) or 'that selection'} in the data, which have: {have}"
             )
         return kept
 
@@ -219,16 +211,16 @@ class Tables:
         """Leave out the total wherever there are females and males."""
         has = has_sexes(self.labels)
         redundant = (self.labels["sex"].to_numpy() == "total") & has["female"] & has["male"]
-        if not redundant.any():
-            return self
-        return replace(self, blocks=arrange(self._blocks_of(self.labels.index[~redundant], None)))
+        return self._keep(self.labels.index[~redundant]) if redundant.any() else self
 
-    def _blocks_of(self, tables: pd.Index, ages: Span | None) -> Iterator[Block]:
-        """These tables, numbered in this order."""
+    def _keep(self, tables: pd.Index, ages: Span | None = None) -> Self:
+        """These tables, in this order."""
+        blocks = []
         for block in self.blocks:
             place = tables.get_indexer(block.labels.index)
             part = replace(block, labels=block.labels.set_axis(place)).take(place >= 0)
-            yield part if ages is None else part.at_ages(part.aged(ages))
+            blocks.append(part if ages is None else part.at_ages(part.aged(ages)))
+        return replace(self, blocks=arrange(blocks))
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each table and age.
@@ -266,7 +258,8 @@ class Tables:
             years = listed(map(period_name, first, last))
         youngest, oldest = min(b.age[0] for b in self.blocks), max(self.blocks, key=lambda b: b.age[-1])
         top = f"{oldest.age[-1]:g}+" if np.isinf(oldest.n[-1]) else f"{oldest.age[-1] + oldest.n[-1] - 1:g}"
-        return "; ".join([*parts, "born " * ("cohort" in labels) + years, f"ages {youngest:g}-{top}"])
+        when = f"born {years}" if "cohort" in labels else years
+        return "; ".join([*parts, when, f"ages {youngest:g}-{top}"])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.extent()}>"

@@ -4,7 +4,7 @@ The labels are ``population`` and ``sex``, any others that the data have, and th
 period from ``year`` to ``last_year``, or a ``cohort``. Tables that differ in time alone make a series.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -22,17 +22,37 @@ ALL_CAUSES = "all"
 TIME = ("cohort", "year", "last_year")
 
 
-def series_number(labels: pd.DataFrame, but: Iterable[str] = ()) -> Array:
-    """For each row of labels, the number of its series, in order of first appearance.
+def number_groups(columns: Iterable[pd.Series | pd.Categorical | Array], length: int) -> Array:
+    """For each row, the number of its combination of these columns, in order of first appearance."""
+    numbers = list(map(_as_numbers, columns))
+    # Labels mostly repeat from row to row, so only the first row of each run is looked up.
+    changes = np.arange(length) == 0
+    for values in numbers:
+        changes[1:] |= values[1:] != values[:-1]
+    heads = np.flatnonzero(changes)
+    group = np.zeros(len(heads), np.int64)
+    for values in numbers:
+        codes, distinct = pd.factorize(values[heads], use_na_sentinel=False)
+        group = pd.factorize(group * len(distinct) + codes)[0]
+    return group.repeat(np.diff(heads, append=length))
 
-    The labels named in `but` are not looked at.
-    """
-    number = np.zeros(len(labels), int)
-    for name in labels.columns if len(labels) > 1 else []:
-        if name not in TIME and name not in but:
-            codes = labels[name].factorize(use_na_sentinel=False)[0]
-            number = pd.factorize(number * (codes.max() + 1) + codes)[0]
-    return number
+
+def _as_numbers(column: pd.Series | pd.Categorical | Array) -> Array:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return np.asarray(getattr(column, "array", column).codes)
+    is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
+    return np.asarray(column) if is_plain else pd.factorize(column)[0]
+
+
+def series_number(labels: pd.DataFrame, but: Iterable[str] = ()) -> Array:
+    """For each row of labels, the number of its series. The labels named in `but` are not looked at."""
+    ignored = {*TIME, *but}
+    return number_groups((labels[name] for name in labels.columns if name not in ignored), len(labels))
+
+
+def is_all_causes(labels: pd.DataFrame) -> Array:
+    """Which rows or tables have the deaths of all causes."""
+    return (labels["cause"] == ALL_CAUSES).to_numpy() if "cause" in labels else np.ones(len(labels), bool)
 
 
 def has_sexes(labels: pd.DataFrame) -> dict[str, Array]:
@@ -50,10 +70,12 @@ def time_span(labels: pd.DataFrame) -> tuple[Array, Array]:
 
 def period_name(year: float, last_year: float) -> str:
     """A period as people write it, or "" if it has no year."""
-    return "" if pd.isna(year) else f"{year:g}" if year == last_year else f"{year:g}-{last_year:g}"
+    if pd.isna(year):
+        return ""
+    return f"{year:g}" if year == last_year else f"{year:g}-{last_year:g}"
 
 
-def table_name(labels: "pd.Series[Any]") -> str:
+def table_name(labels: pd.Series) -> str:
     """A table's labels in words, for messages."""
     words = [str(value) for name, value in labels.items() if name not in TIME]
     born = f"born {labels['cohort']:g}" if "cohort" in labels else ""
@@ -105,17 +127,41 @@ def names_in(wanted: Names, what: str) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def listed(values: Iterable[Any], most: int = 60) -> str:
+def listed(values: Iterable[object], most: int = 60) -> str:
+    """The distinct values, for messages."""
     names = list(dict.fromkeys(map(str, values)))
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
-def choose(labels: pd.DataFrame, name: str, wanted: list[str]) -> pd.DataFrame:
+def choose(
+    labels: pd.DataFrame, population: list[str] | None, sex: list[str] | None, where: Mapping[str, Any]
+) -> pd.DataFrame:
+    """The labels of the tables that `select` asks for, in the order of asking."""
+    for name, value in where.items():
+        values = value if pd.api.types.is_list_like(value) else [value]
+        values = [*values, ALL_CAUSES] if name == "cause" else values
+        labels = _having(labels, name, names_in(map(str, values), name))
+    if population is not None:
+        labels = _having(labels, "population", population)
+    if sex is None:
+        return labels
+    populations = pd.Index(labels["population"].unique())
+    for one in sex:
+        lacking = populations.difference(labels["population"][labels["sex"] == one], sort=False)
+        if len(lacking):
+            have = listed(labels["sex"][labels["population"] == lacking[0]])
+            raise InputError(f"no {lacking[0]} table for sex {one!r} in the data, which have: {have}")
+    labels = _having(labels, "sex", sex)
+    return labels.iloc[np.argsort(populations.get_indexer(labels["population"]), kind="stable")]
+
+
+def _having(labels: pd.DataFrame, name: str, wanted: list[str]) -> pd.DataFrame:
     """The tables that have one of these values of a label, in the order of the values."""
     if name not in labels:
         raise InputError(f"no label {name!r} in the data, which have: {listed(labels)}")
     values = labels[name].astype(str)
-    for value in set(wanted) - set(values):
-        raise InputError(f"no {name} {value!r} in the data, which have: {listed(values)}")
+    if unknown := set(wanted) - set(values):
+        raise InputError(f"no {name} {min(unknown)!r} in the data, which have: {listed(values)}")
     rank = pd.Index(wanted).get_indexer(pd.Index(values))
-    return labels.iloc[np.argsort(rank, kind="stable")[(rank < 0).sum() :]]
+    order = np.argsort(rank, kind="stable")
+    return labels.iloc[order[rank[order] >= 0]]

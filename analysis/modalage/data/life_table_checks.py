@@ -1,6 +1,7 @@
 """From tidy rows to a `LifeTable`: check a published table, and add the columns that it lacks.
 
-The arithmetic is in `identities`. Here are the faults, the repairs, and the doubts that the user is told of.
+Here are the faults, the repairs, and the doubts that the user is told of. The arithmetic is in
+`life_table_identities`.
 """
 
 from dataclasses import replace
@@ -12,39 +13,49 @@ from modalage.data import life_table_identities as identities
 from modalage.data.arrays import Array, first_known, from_here_on, ratio
 from modalage.data.count_checks import expectancy_at_60, gompertz_rate, implausible
 from modalage.data.errors import InputError, note
-from modalage.data.faulty_tables import Fault, age_faults, bad_tables, emptied, per_row, refuse_rows
+from modalage.data.faulty_tables import Fault, age_faults, bad_tables, emptied, note_tables, refuse_rows
 from modalage.data.labelled_tables import Block, Origin
-from modalage.data.life_table_identities import COLUMNS, NEGLIGIBLE, RADIX
-from modalage.data.life_tables import LifeTable, warn_of
-from modalage.data.tidy_rows import sort_rows, split_into_blocks
+from modalage.data.life_table_identities import COLUMNS, NEGLIGIBLE, RADIX, YEARS_AHEAD
+from modalage.data.life_tables import LifeTable
+from modalage.data.tidy_rows import sort_rows, split_into_blocks, table_numbers
 
 Table = dict[str, Array]  # the eight columns, each tables x ages
+Notes = dict[str, Array]  # for each assumption or doubt, the tables that it is true of
+BASIC = ["dx", "qx", "mx", "lx"]  # any one of them determines a life table
 
 
-def life_table_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> LifeTable:
+def life_table_from_frame(frame: pd.DataFrame) -> LifeTable:
     """Check published life tables, rescale them to the radix and add the columns that they lack.
 
-    `frame` has the labels, ``age, n`` and any of the eight columns, among them dx, qx, mx or lx. An
-    `InputError` carries the index label of the faulty row.
+    `frame` has the labels, ``age, n`` and any of the eight columns, among them dx, qx, mx or lx. With
+    ``share``, a cause's table is already that of those who will die of it. An `InputError` carries the index
+    label of the faulty row.
     """
-    basic = [name for name in ["dx", "qx", "mx", "lx"] if name in frame]
-    if not basic or frame[basic].isna().all(axis=None):
+    if frame.filter(BASIC).isna().all(axis=None):
         raise InputError("a life table needs values in one of the columns dx, qx, mx and lx")
     rows, starts = sort_rows(frame)
-    for name in COLUMNS:
-        values = (
-            pd.to_numeric(rows[name], errors="coerce").to_numpy(float, na_value=np.nan)
-            if name in rows
-            else np.nan
-        )
-        if name in rows:
-            refuse_rows(rows, np.isnan(values) & rows[name].notna().to_numpy(), f"{name} is not a number")
+    names = [*COLUMNS, "share"] if "cause" in rows and "share" in rows else COLUMNS
+    for name in names:
+        given = rows.get(name, pd.Series(np.nan, rows.index))
+        values = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
+        refuse_rows(rows, np.isnan(values) & given.notna().to_numpy(), f"{name} is not a number")
+        if name == "share":
+            refuse_rows(rows, (values < 0) | (values > 1.001), "share must lie between 0 and 1")
         rows = rows.assign(**{name: values})
     rows = _per_person(rows, starts)
     rows = emptied(rows, starts, bad_tables(rows, starts, _faults(rows, starts), [_hole(rows, starts)]))
-    completed = [_completed(block) for block in split_into_blocks(rows, COLUMNS)]
-    warn_of(completed)
-    return LifeTable(tuple(block for block, _ in completed), tuple(origins))
+    return with_warnings([_completed(block) for block in split_into_blocks(rows, names)])
+
+
+def with_warnings(made: list[tuple[Block, Notes]], origins: tuple[Origin, ...] = ()) -> LifeTable:
+    """The life tables of these blocks, after one warning for each assumption, however many needed it."""
+    no_ex = "the rates end before an open age group, with many still alive, so Tx and ex are empty"
+    died_out = "everyone dies before age 60; are the rates per person-year, and not per 1,000?"
+    for block, notes in made:
+        notes[no_ex] = np.isnan(block["ex"][:, 0]) & np.isfinite(block["lx"][:, 0])
+        notes[died_out] = ((block["qx"] == 1) & (block.age < 60) & np.isfinite(block.n)).any(axis=1)
+    note_tables(made)
+    return LifeTable(tuple(block for block, _ in made), origins)
 
 
 def _faults(rows: pd.DataFrame, starts: Array) -> list[Fault]:
@@ -61,7 +72,7 @@ def _faults(rows: pd.DataFrame, starts: Array) -> list[Fault]:
         *((np.isinf(rows[name].to_numpy()), f"{name} is infinite") for name in COLUMNS),
         (qx > 1, f"qx is above 1, but must be a probability. {_unit_advice(age, ratio(qx, n))}"),
         (
-            per_row(rows, starts, too_high) & (mx > 1),
+            too_high[table_numbers(rows, starts)] & (mx > 1),
             f"mx is {{mx:g}}, too high for a death rate. {_unit_advice(age, mx)}",
         ),
         (ax > n, "ax is longer than the age group"),
@@ -78,7 +89,8 @@ def _unit_advice(age: Array, rates: Array) -> str:
 
 
 def _hole(rows: pd.DataFrame, starts: Array) -> Fault:
-    blank = np.isnan(first_known(*(rows[name].to_numpy() for name in ["dx", "qx", "mx", "lx"])))
+    """The blank rows in the middle of a table."""
+    blank = np.isnan(first_known(*(rows[name].to_numpy() for name in BASIC)))
     resumes = np.roll(~np.isin(np.arange(len(rows)), starts) & ~blank, -1)
     return blank & resumes, "dx, qx, mx and lx are all missing, though older ages have values"
 
@@ -89,25 +101,25 @@ def _per_person(rows: pd.DataFrame, starts: Array) -> pd.DataFrame:
     qx = 1 - ratio(np.roll(lx, -1), lx)
     qx[starts - 1] = np.nan
     for name, other in [("qx", "lx"), ("mx", "qx" if rows["qx"].notna().any() else "lx")]:
-        qx = qx if name == "qx" else first_known(rows["qx"].to_numpy(), qx)
-        telling = (qx > 0.005) & (qx < 0.3) & np.isfinite(n) & (rows[name].to_numpy() > 0)
+        given = rows[name].to_numpy()
+        telling = (qx > 0.005) & (qx < 0.3) & np.isfinite(n) & (given > 0)
         expected = qx[telling] if name == "qx" else -np.log1p(-qx[telling]) / n[telling]
-        power = np.median(np.log10(rows[name].to_numpy()[telling] / expected)) if telling.any() else 0
+        power = np.median(np.log10(given[telling] / expected)) if telling.any() else 0
         if power > 1.5 and abs(power - round(power)) < 0.05:
             per = 10 ** round(power)
             note(f"{name} is {per:,} times what {other} implies, so it was taken as per {per:,}")
-            rows = rows.assign(**{name: rows[name] / per})
+            rows = rows.assign(**{name: given / per})
+        qx = first_known(rows["qx"].to_numpy(), qx)  # now in the right unit, to judge mx by
     return rows
 
 
-def _completed(block: Block) -> tuple[Block, dict[str, Array]]:
-    """Tables with all eight columns and, for each assumption or doubt, the tables that it is true of."""
+def _completed(block: Block) -> tuple[Block, Notes]:
+    """Fill in the columns that are not given, from the life table that the probabilities of dying imply."""
     age, n, given, sex = block.age, block.n, dict(block.columns), block.labels["sex"].to_numpy()
     qx, radix_guessed = _with_qx_of_dx(n, identities.probabilities(given), given)
     ax = first_known(given["ax"], identities.implied_ax(n, given["lx"], qx, given["Lx"]))
-    mx, rate_guessed = _with_open_rate(
-        n, first_known(identities.rates_of(age, n, qx, ax, sex), given["mx"]), given
-    )
+    closed_mx = first_known(identities.rates_of(age, n, qx, ax, sex), given["mx"])
+    mx, rate_guessed = _with_open_rate(n, closed_mx, given)
     own = identities.from_rates(n, mx, first_known(ax, identities.usual_ax(age, n, mx, sex)))
     for name in ["lx", "dx", "Lx", "Tx"]:  # once all have died these are zero, whatever the rates
         own[name][np.cumsum(own["lx"] == 0, axis=1) > 0] = 0
@@ -123,9 +135,8 @@ def _completed(block: Block) -> tuple[Block, dict[str, Array]]:
             rate_guessed & (own["lx"][:, -1] > NEGLIGIBLE * RADIX)
         ),
     }
-    return replace(block, columns=table), assumed | _contradictions(table, own) | implausible(
-        expectancy_at_60(age, n, mx)
-    )
+    doubts = _contradictions(table, own) | implausible(expectancy_at_60(age, n, mx))
+    return replace(block, columns=given | table), assumed | doubts
 
 
 def _with_qx_of_dx(n: Array, qx: Array, given: Table) -> tuple[Array, Array]:
@@ -136,18 +147,18 @@ def _with_qx_of_dx(n: Array, qx: Array, given: Table) -> tuple[Array, Array]:
     unclosed = only_dx & ~(np.isinf(n[-1]) & np.isfinite(dx[:, -1]))
     radix = 10 ** np.ceil(np.log10(total) - 0.001)
     survivors = np.where(unclosed & (total > radix / 2), np.maximum(radix - total, 0), 0)
-    return np.where(
-        only_dx[:, None], ratio(dx, from_here_on(np.nan_to_num(dx)) + survivors[:, None]), qx
-    ), unclosed
+    lx = from_here_on(np.nan_to_num(dx)) + survivors[:, None]
+    return np.where(only_dx[:, None], ratio(dx, lx), qx), unclosed
 
 
 def _with_open_rate(n: Array, mx: Array, given: Table) -> tuple[Array, Array]:
     """The rates with that of the open group, which is extrapolated where no column gives it."""
     if np.isfinite(n[-1]):
         return mx, np.zeros(len(mx), bool)
-    stated = identities.stated_open_rate(given)
-    last = np.where(stated > 0, stated, identities.open_rate(n, mx) if len(n) > 1 else np.nan)
-    return np.column_stack([mx[:, :-1], last]), ~(stated > 0)
+    stated, guessed = identities.stated_open_rate(given), np.full(len(mx), np.nan)
+    if len(n) > 1:  # as if the last closed group's hazard went on rising by 10% a year
+        guessed = ratio(1, identities.remaining_life(mx[:, -2:-1] * np.exp(0.1 * (n[-2] / 2 + YEARS_AHEAD))))
+    return np.column_stack([mx[:, :-1], np.where(stated > 0, stated, guessed)]), ~(stated > 0)
 
 
 def _at_radix(given: Table, own: Table) -> Table:
@@ -161,20 +172,17 @@ def _at_radix(given: Table, own: Table) -> Table:
     return given | {name: given[name] * first_known(scale, 1)[:, None] for name in ["lx", "dx", "Lx", "Tx"]}
 
 
-def _contradictions(table: Table, own: Table) -> dict[str, Array]:
+def _contradictions(table: Table, own: Table) -> Notes:
     """Compare the columns as published with those that follow from the probabilities of dying."""
     apart = np.fmax(abs(table["lx"] - own["lx"]), abs(table["dx"] - own["dx"]))
     mx_apart = np.nansum((own["dx"] * np.minimum(abs(ratio(table["mx"], own["mx"]) - 1), 1))[:, :-1], axis=1)
     # The years lived before the last age, on which no assumption about older ages bears.
     lived = table["ex"][:, 0] - table["ex"][:, -1] * own["lx"][:, -1] / RADIX
     ex_apart = abs(lived - own["Lx"][:, :-1].sum(axis=1) / RADIX)
-    likely = "Is one mislabelled, in other units, or of another table? They were kept as given"
-    return {
-        f"the columns contradict each other: lx or dx is off by over 1% of the radix. {likely}": (
-            apart > 0.01 * RADIX
-        ).any(axis=1),
-        f"the columns contradict each other: mx is off by over 15% from what qx implies. {likely}": mx_apart
-        > 0.15 * RADIX,
-        "the columns contradict each other: ex is off by over a year from what qx or mx implies. "
-        f"{likely}": ex_apart > 1,
+    found = {
+        "lx or dx is off by over 1% of the radix": (apart > 0.01 * RADIX).any(axis=1),
+        "mx is off by over 15% from what qx implies": mx_apart > 0.15 * RADIX,
+        "ex is off by over a year from what qx or mx implies": ex_apart > 1,
     }
+    likely = "Is one mislabelled, in other units, or of another table? They were kept as given"
+    return {f"the columns contradict each other: {how}. {likely}": tables for how, tables in found.items()}

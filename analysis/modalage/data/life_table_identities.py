@@ -1,4 +1,7 @@
-"""The arithmetic of a life table: all eight columns from some of them.
+"""The identities of a life table, in the notation of Preston, Heuveline and Guillot (2001, chapter 3).
+
+    qx = n mx / (1 + (n - ax) mx)      dx = lx qx                    Tx = sum of Lx from x on
+    l(x + n) = lx (1 - qx)             Lx = n l(x + n) + ax dx       ex = Tx / lx
 
 `age` and `n` run over age groups. Every other array is periods x ages, NaN where unknown.
 """
@@ -21,7 +24,7 @@ def remaining_life(hazard: Array) -> Array:
 
 
 def infant_ax(m0: Array, sex: str | Array) -> Array:
-    """The mean age of infant deaths, by HMD's rule. For both sexes, the mean of the two rules."""
+    """a0, by HMD's Methods Protocol, version 6. For both sexes, the mean of the two rules."""
     female = np.select(
         [m0 < 0.01724, m0 < 0.06891], [0.14903 - 2.05527 * m0, 0.04667 + 3.88089 * m0], 0.31411
     )
@@ -40,7 +43,7 @@ def usual_ax(age: Array, n: Array, mx: Array, sex: str | Array) -> Array:
 
 
 def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
-    """Make all the columns of the rates and the closed groups' ax."""
+    """All eight columns, from the rates and the closed groups' ax."""
     is_open = np.isinf(n)
     width = np.where(is_open, 0, n)
     # In the open group, and where the formula would give q > 1, all die; a = 1/m keeps m = d/L.
@@ -51,7 +54,7 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
     lx = RADIX * survival[:, :-1]
     lived = width * (1 - qx) + ax * qx  # for each person who enters the group
 
-    # Backwards, so that e(x) exists even at ages that nobody reaches.
+    # Backwards, by ex = Lx / lx + (1 - qx) e(x + n), so that it exists even at ages that nobody reaches.
     ex, outliving = np.empty_like(mx), np.empty_like(mx)
     years, share = np.zeros(len(mx)), np.ones(len(mx))
     for x in reversed(range(len(n))):
@@ -66,7 +69,7 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
 
 
 def rates_of(age: Array, n: Array, qx: Array, ax: Array, sex: str | Array) -> Array:
-    """Undo `from_rates` in the closed groups; `ax` is NaN where the usual one applies."""
+    """mx = qx / (n - (n - ax) qx) in the closed groups. `ax` is NaN where the usual one applies."""
     width = np.where(np.isinf(n), np.nan, n)
     mx = -np.log1p(-np.where(qx < 1, qx, qx - np.exp(-2))) / width  # q = 1: as if deaths were even
     for _ in range(8):  # a0 depends on m0
@@ -74,13 +77,8 @@ def rates_of(age: Array, n: Array, qx: Array, ax: Array, sex: str | Array) -> Ar
     return mx
 
 
-def open_rate(n: Array, mx: Array) -> Array:
-    """A rate for the open group, had the last closed group's hazard gone on rising by 10% a year."""
-    return ratio(1, remaining_life(mx[:, -2:-1] * np.exp(0.1 * (n[-2] / 2 + YEARS_AHEAD))))
-
-
 def probabilities(given: Mapping[str, Array]) -> Array:
-    """qx as given, else of dx and lx."""
+    """qx as given, else dx / lx, else 1 - l(x + n) / lx."""
     lx = given["lx"]
     next_lx = np.column_stack([lx[:, 1:], np.full(len(lx), np.nan)])
     return first_known(given["qx"], np.minimum(ratio(given["dx"], lx), 1), 1 - ratio(next_lx, lx))

@@ -1,18 +1,18 @@
 """Period life tables from counts, by HMD's Methods Protocol, version 6."""
 
-from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
-from modalage.data.arrays import Array, first_known, ratio
+from modalage.data.arrays import Array, first_known, from_here_on, ratio
 from modalage.data.causes import by_fate
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block
+from modalage.data.life_table_checks import Notes, with_warnings
 from modalage.data.life_table_identities import COLUMNS, from_rates, infant_ax, usual_ax
-from modalage.data.life_tables import LifeTable, Notes, warn_of
-from modalage.demography import old_age_smoothing as rates
+from modalage.data.life_tables import LifeTable
+from modalage.demography import old_age_smoothing as old
 
 BATCH = 1000  # tables at once, which bounds the working memory
 
@@ -57,43 +57,69 @@ def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
         raise InputError(f"life_table needs deaths and exposures from read(), not a {type(counts).__name__}")
     if old_age not in ("hmd", "raw"):
         raise InputError(f"old_age must be 'hmd' or 'raw', not {old_age!r}")
-    notes: Notes = [of_block(by_fate(block), smooth=old_age == "hmd") for block in counts.blocks]
-    warn_of(notes)
-    return LifeTable(tuple(block for block, _ in notes), counts.origins)
+    made = [of_block(by_fate(block), smooth=old_age == "hmd") for block in counts.blocks]
+    return with_warnings(made, counts.origins)
 
 
-def of_block(block: Block, smooth: bool) -> tuple[Block, dict[str, Array]]:
+def of_block(block: Block, smooth: bool) -> tuple[Block, Notes]:
     """A block's life tables and, for each assumption, the tables that needed it."""
     female, male = block.counterpart(sex="female"), block.counterpart(sex="male")
-    columns = {name: np.empty(block["deaths"].shape) for name in COLUMNS}
-    assumed: dict[str, Array] = defaultdict(lambda: np.zeros(len(block), bool))
-    for first in range(0, len(block), BATCH):
-        some = slice(first, first + BATCH)
-        for name, values in _columns(block.take(some), female.take(some), male.take(some), smooth).items():
-            (columns if name in COLUMNS else assumed)[name][some] = values
+    batches = zip(block.batches(BATCH), female.batches(BATCH), male.batches(BATCH), strict=True)
+    tables, notes = zip(*(_life_tables(*batch, smooth) for batch in batches), strict=True)
+    columns = {name: np.vstack([part.pop(name) for part in tables]) for name in COLUMNS}
+    assumed = {message: np.concatenate([part[message] for part in notes]) for message in notes[0]}
     of_cause = {"share": block["share"]} if "share" in block.columns else {}
     return replace(block, columns=columns | of_cause), assumed
 
 
-def _columns(block: Block, female: Block, male: Block, smooth: bool) -> dict[str, Array]:
-    """The life tables' columns, and then the assumptions."""
+def _life_tables(block: Block, female: Block, male: Block, smooth: bool) -> tuple[dict[str, Array], Notes]:
+    """The columns and the assumptions, given the females and males that belong with each table."""
     sex = block.labels["sex"].to_numpy()
     # A total is made of the two sexes only where it really is their sum.
     summed = np.isclose(female["deaths"] + male["deaths"], block["deaths"], rtol=0.01, atol=1)
     summed = (summed | np.isnan(block["deaths"])).all(axis=1) & (sex == "total")
 
-    mx, unsmoothed = rates.observed(block), np.zeros(len(block), bool)
+    mx, unsmoothed = block.rates, np.zeros(len(block), bool)
     if smooth:
-        alone, with_sexes = rates.smoothed_ages(block, []), rates.smoothed_ages(block, [female, male])
-        mx, unsmoothed = rates.smoothed(block, np.where(sex[:, None] == "total", alone, with_sexes))
-        mx[summed] = first_known(rates.both_sexes(female.take(summed), male.take(summed)), mx[summed])
-    mx, assumed = rates.fill_gaps(block, mx)
+        alone, with_sexes = old.smoothed_ages(block, []), old.smoothed_ages(block, [female, male])
+        mx, unsmoothed = old.smoothed(block, np.where(sex[:, None] == "total", alone, with_sexes))
+        mx[summed] = first_known(old.both_sexes(female.take(summed), male.take(summed)), mx[summed])
+    mx, assumed = _fill_gaps(block, mx)
     assumed["too few deaths at ages 80 and over to smooth, so the rates there are raw"] = unsmoothed
 
     ax = usual_ax(block.age, block.n, mx, sex)
     if block.age[0] == 0 and block.n[0] == 1:
         girls, boys = female["deaths"][:, 0], male["deaths"][:, 0]
-        a0_girls = infant_ax(rates.observed(female)[:, 0], "female")
-        a0_boys = infant_ax(rates.observed(male)[:, 0], "male")
+        a0_girls, a0_boys = infant_ax(female.rates[:, 0], "female"), infant_ax(male.rates[:, 0], "male")
         ax[summed, 0] = first_known(ratio(a0_girls * girls + a0_boys * boys, girls + boys), ax[:, 0])[summed]
-    return from_rates(block.n, mx, ax) | assumed
+    return from_rates(block.n, mx, ax), assumed
+
+
+def _fill_gaps(block: Block, mx: Array) -> tuple[Array, Notes]:
+    """Supply the rates that the counts do not give. Also return the periods of each assumption."""
+    mx = np.where(np.isinf(block.n) & (mx == 0), np.nan, mx)  # else its members would never die
+    width = np.where(np.isinf(block.n), 0, block.n)
+    beyond_data = from_here_on(np.isfinite(mx)) == 0
+
+    # Where exposure runs out: the rate of the oldest ages that together hold ten deaths.
+    deaths, exposure = (from_here_on(counts) for counts in old.usable_counts(block))
+    start = np.maximum((deaths >= np.minimum(10, deaths[:, :1] / 100)).sum(axis=1, keepdims=True) - 1, 0)
+    closing = np.take_along_axis(ratio(deaths, exposure), start, axis=1)
+    risk = np.nan_to_num(mx) * width * (block.age >= 40)
+    few_left = np.exp(risk - np.cumsum(risk, axis=1)) < 0.1  # of those aged 40: well past the mode
+    mx = np.where(np.isnan(mx) & few_left & (beyond_data | (block.age >= old.OLD)), closing, mx)
+
+    # Not next to age 0, whose rate says nothing of its neighbours'.
+    between = np.full_like(mx, np.nan)
+    between[:, 1:-1] = np.where(block.age[:-2] > 0, (mx[:, :-2] + mx[:, 2:]) / 2, np.nan)
+    lone = np.isnan(mx) & np.isfinite(between)
+    mx = first_known(mx, between)
+    broken = (np.isnan(mx) & ~beyond_data).any(axis=1)
+    mx[broken] = np.nan
+    return mx, {
+        "an age with a missing count or no exposure was given the mean of its neighbours' rates": (
+            lone.any(axis=1) & ~broken
+        ),
+        "some ages have a missing count or no exposure, so the life table is empty; select the ages that "
+        "have data": broken,
+    }

@@ -1,22 +1,21 @@
-"""Death rates for a life table: observed, or smoothed at old ages as in HMD's Methods Protocol, version 6."""
+"""Death rates at old ages, smoothed as in HMD's Methods Protocol, version 6.
+
+Kannisto's hazard, logit mu(x) = ln a + b (x + 0.5 - 80), is fitted to ages 80 and over by Poisson likelihood.
+It takes the place of the observed rates from an age Y on.
+"""
 
 import numpy as np
 
-from modalage.data.arrays import Array, first_known, from_here_on, ratio
+from modalage.data.arrays import Array, first_known, ratio
 from modalage.data.labelled_tables import Block
 from modalage.data.life_table_identities import YEARS_AHEAD, remaining_life
 
 OLD = 80  # the smoothing is fitted from this age on
 
 
-def observed(block: Block) -> Array:
-    """Deaths over exposure; NaN where there is no exposure or a count is missing."""
-    return ratio(block["deaths"], block["exposure"])
-
-
-def _usable(block: Block) -> tuple[Array, Array]:
+def usable_counts(block: Block) -> tuple[Array, Array]:
     """Deaths and exposure, both zero in a cell that gives no rate."""
-    known = np.isfinite(observed(block))
+    known = np.isfinite(block.rates)
     return np.where(known, block["deaths"], 0), np.where(known, block["exposure"], 0)
 
 
@@ -25,7 +24,7 @@ def _logistic(logit: Array) -> Array:
 
 
 def _fit_kannisto(x: Array, deaths: Array, exposure: Array) -> Array:
-    """Fit logit(hazard) = ln a + b x by Poisson likelihood: periods x (ln a, b), NaN if there is no fit."""
+    """The estimates of ln a and b, a row for each table. NaN if there is no fit."""
     design = np.column_stack([np.ones_like(x), x])
     fitted = np.full((len(deaths), 2), np.nan)
     active = np.flatnonzero((deaths > 0).sum(axis=1) >= 3)
@@ -65,8 +64,8 @@ def smoothed_ages(block: Block, others: list[Block]) -> Array:
 
 def smoothed(block: Block, cells: Array) -> tuple[Array, Array]:
     """The rates with Kannisto's hazard in these cells, and the periods that it could not be fitted to."""
-    mx, old = observed(block), _modelled(block)
-    deaths, exposure = _usable(block)
+    mx, old = block.rates, _modelled(block)
+    deaths, exposure = usable_counts(block)
     x = block.age + 0.5 - OLD
     log_a, b = _fit_kannisto(x[old], deaths[:, old], exposure[:, old]).T[..., None]
     failed = np.isnan(b[:, 0]) & cells.any(axis=1) & np.isfinite(mx).any(axis=1)
@@ -79,7 +78,10 @@ def smoothed(block: Block, cells: Array) -> tuple[Array, Array]:
 
 
 def both_sexes(female: Block, male: Block) -> Array:
-    """HMD's rates for both sexes in the smoothed cells, NaN elsewhere."""
+    """The two sexes' smoothed rates, weighted by the female share of exposure. NaN below Y.
+
+    The logit of that share is a quadratic in age, fitted by least squares weighted by exposure.
+    """
     cells = smoothed_ages(female, [male])
     x = (female.age - 95) / 15
     design = np.column_stack([np.ones_like(x), x, x**2])
@@ -92,33 +94,3 @@ def both_sexes(female: Block, male: Block) -> Array:
     (female_mx, female_failed), (male_mx, male_failed) = smoothed(female, cells), smoothed(male, cells)
     fitted = ~female_failed & ~male_failed & (used.sum(axis=1) >= 3)
     return np.where(cells & fitted[:, None], share * female_mx + (1 - share) * male_mx, np.nan)
-
-
-def fill_gaps(block: Block, mx: Array) -> tuple[Array, dict[str, Array]]:
-    """Supply the rates that the counts do not give. Also return the periods of each assumption."""
-    mx = np.where(np.isinf(block.n) & (mx == 0), np.nan, mx)  # else its members would never die
-    width = np.where(np.isinf(block.n), 0, block.n)
-    beyond_data = from_here_on(np.isfinite(mx)) == 0
-
-    # Where exposure runs out: the rate of the oldest ages that together hold ten deaths.
-    deaths, exposure = (from_here_on(counts) for counts in _usable(block))
-    start = np.maximum((deaths >= np.minimum(10, deaths[:, :1] / 100)).sum(axis=1, keepdims=True) - 1, 0)
-    closing = np.take_along_axis(ratio(deaths, exposure), start, axis=1)
-    risk = np.nan_to_num(mx) * width * (block.age >= 40)
-    few_left = np.exp(risk - np.cumsum(risk, axis=1)) < 0.1  # of those aged 40: well past the mode
-    mx = np.where(np.isnan(mx) & few_left & (beyond_data | (block.age >= OLD)), closing, mx)
-
-    # Not next to age 0, whose rate says nothing of its neighbours'.
-    between = np.full_like(mx, np.nan)
-    between[:, 1:-1] = np.where(block.age[:-2] > 0, (mx[:, :-2] + mx[:, 2:]) / 2, np.nan)
-    lone = np.isnan(mx) & np.isfinite(between)
-    mx = first_known(mx, between)
-    broken = (np.isnan(mx) & ~beyond_data).any(axis=1)
-    mx[broken] = np.nan
-    return mx, {
-        "an age with a missing count or no exposure was given the mean of its neighbours' rates": (
-            lone.any(axis=1) & ~broken
-        ),
-        "some ages have a missing count or no exposure, so the life table is empty; select the ages that "
-        "have data": broken,
-    }

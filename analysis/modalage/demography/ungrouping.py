@@ -1,5 +1,7 @@
 """A smooth curve through a life table, for measures that its age groups are too coarse for."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import exp1
@@ -18,6 +20,8 @@ def graduate(table: Stepwise) -> Stepwise:
     The tail has the open group's life expectancy or, without one, goes on from the last rate.
     """
     closed = np.isfinite(table.n) & (table.age >= table.start)
+    if not closed.any():
+        return replace(table, mx=np.full_like(table.mx, np.nan))
     age, n, mx = table.age[closed], table.n[closed], table.mx[:, closed]
     H = np.pad(np.nancumsum(n * mx, axis=1), [(0, 0), (1, 0)])
     # Rates may run out among the last survivors, and the tail then takes over. An earlier hole is fatal.
