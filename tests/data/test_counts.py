@@ -1,20 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from reader_fixtures import danish
+from made import DANES, changed
 
 import modalage
 from modalage import InputError
 from modalage.data.count_checks import counts_from_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
-ROWS = danish((2000, 2002)).query("sex != 'total'")
-
-
-def changed(row, **cells):
-    rows = ROWS.copy()
-    rows.loc[row, list(cells)] = list(cells.values())
-    return rows
 
 
 def test_the_sample_is_that_of_the_epi_package():
@@ -26,20 +19,20 @@ def test_the_sample_is_that_of_the_epi_package():
 
 
 def test_a_missing_total_is_the_sum_of_the_sexes():
-    total = counts_from_frame(ROWS).select(sex="total").to_frame()
-    sums = ROWS.groupby(["year", "age"])[["deaths", "exposure"]].sum()
+    total = counts_from_frame(DANES).select(sex="total").to_frame()
+    sums = DANES.groupby(["year", "age"])[["deaths", "exposure"]].sum()
     np.testing.assert_allclose(total[["deaths", "exposure"]], sums)
 
 
 def test_a_given_total_is_kept():
-    rows = pd.concat([ROWS, ROWS.query("sex == 'male'").assign(sex="total")])
+    rows = pd.concat([DANES, DANES.query("sex == 'male'").assign(sex="total")])
     assert counts_from_frame(rows).select(sex="total").to_frame().deaths.sum() == rows.deaths[600:].sum()
 
 
 def test_no_total_from_one_sex_or_from_unlike_tables():
     with pytest.raises(InputError, match="'total'"):
-        counts_from_frame(ROWS.query("sex == 'male'")).select(sex="total")
-    uneven = counts_from_frame(ROWS.query("sex == 'male' or year > 2000"))
+        counts_from_frame(DANES.query("sex == 'male'")).select(sex="total")
+    uneven = counts_from_frame(DANES.query("sex == 'male' or year > 2000"))
     with pytest.raises(InputError, match="years or ages differ"):
         uneven.select(sex="total")
     assert len(uneven.select(sex="total", years=2001).to_frame()) == 100
@@ -55,9 +48,9 @@ def test_pooling_adds_the_cells_that_are_known():
 
 def test_pooling_refuses_overlaps_and_unlike_ages():
     with pytest.raises(InputError, match="2000-2001 and 2001-2002 overlap"):
-        counts_from_frame(ROWS.assign(last_year=ROWS.year + 1)).pool_years()
-    ragged = counts_from_frame(ROWS.query("year > 2000 or age > 9"))
+        counts_from_frame(DANES.assign(last_year=DANES.year + 1)).pool_years()
+    ragged = counts_from_frame(DANES.query("year > 2000 or age > 9"))
     with pytest.raises(InputError, match="different age groups"):
         ragged.pool_years()
     pooled = ragged.select(ages=(10, 99)).pool_years().to_frame()
-    assert (len(pooled), pooled.deaths.sum()) == (180, ROWS.query("age > 9").deaths.sum())
+    assert (len(pooled), pooled.deaths.sum()) == (180, DANES.query("age > 9").deaths.sum())

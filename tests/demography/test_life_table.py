@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made import LABELS, counts_of, gompertz
+from made import ABRIDGED, COLUMNS, E0, KEYS, gompertz, table_of
 from numpy.testing import assert_allclose
 
 import modalage
@@ -13,15 +13,6 @@ from modalage import DataWarning, InputError, life_table
 from modalage.data.count_checks import counts_from_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-KEYS = [*LABELS, "age", "n"]
-COLUMNS = ["mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex"]
-ABRIDGED = [0, 1, *range(5, 101, 5)]
-E0 = 79.246
-
-
-def table_of(frame, old_age="raw"):
-    return life_table(counts_of(frame), old_age=old_age).to_frame()
 
 
 @pytest.mark.parametrize(

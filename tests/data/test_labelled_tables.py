@@ -57,3 +57,14 @@ def test_a_year_finds_the_periods_that_hold_it():
     assert counts.select(years=2018).labels["year"].tolist() == [2017]
     with pytest.raises(InputError, match="2014-2016, 2017-2019"):
         counts.select(years=2021)
+
+
+@pytest.mark.filterwarnings("ignore::modalage.DataWarning")
+@pytest.mark.parametrize("method", ["pspline", "gompertz", "kannisto", "ddt"])
+@pytest.mark.parametrize("ages", [[90], [0, 1, 5]])
+def test_a_table_without_a_closed_adult_age_is_left_empty(method, ages):
+    counts = counts_of(pd.concat([gompertz(), gompertz(ages).assign(population="H")]))
+    rows = modalage.estimate(counts, method, measures="median")
+    assert rows["mode"].notna().tolist() == rows["median"].notna().tolist() == [True, False]
+    curves = modalage.curves(counts, method)
+    assert set(curves.dropna(subset="hazard")["population"]) == {"G"}

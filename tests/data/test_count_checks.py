@@ -2,24 +2,18 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reader_fixtures import assert_rows, danish
+from made import DANES, changed
+from reader_fixtures import assert_rows
 
 from modalage import DataWarning, InputError
 from modalage.data.count_checks import counts_from_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
-ROWS = danish((2000, 2002)).query("sex != 'total'")
-
-
-def changed(row, **cells):
-    rows = ROWS.copy()
-    rows.loc[row, list(cells)] = list(cells.values())
-    return rows
 
 
 @given(st.integers(0, 2**32 - 1))
 def test_the_order_of_rows_does_not_matter(seed):
-    assert_rows(counts_from_frame(ROWS.sample(frac=1, random_state=seed)), ROWS)
+    assert_rows(counts_from_frame(DANES.sample(frac=1, random_state=seed)), DANES)
 
 
 @pytest.mark.parametrize(
@@ -42,7 +36,7 @@ def test_a_faulty_row_is_named(cells, cause):
 
 def test_gaps_and_overlaps_in_age():
     with pytest.raises(InputError, match="DNK female 2000, age 51: gap in age.* age 50"):
-        counts_from_frame(ROWS.drop(50))
+        counts_from_frame(DANES.drop(50))
     with pytest.raises(InputError, match="age 51: this age also lies"):
         counts_from_frame(changed(50, n=5))
 
@@ -65,19 +59,19 @@ def test_half_a_cell_is_missing_in_both_columns():
 @pytest.mark.parametrize("scale", [1, 1000, 100_000])
 def test_a_rate_is_not_exposure(scale):
     with pytest.raises(InputError, match="a rate"):
-        counts_from_frame(ROWS.assign(exposure=ROWS.deaths / ROWS.exposure * scale))
+        counts_from_frame(DANES.assign(exposure=DANES.deaths / DANES.exposure * scale))
 
 
 def test_a_rate_is_not_deaths():
     with pytest.raises(InputError, match="Are the deaths a rate"):
-        counts_from_frame(ROWS.assign(deaths=ROWS.deaths / ROWS.exposure))
+        counts_from_frame(DANES.assign(deaths=DANES.deaths / DANES.exposure))
 
 
 def test_swapped_columns_and_thousands_are_not_exposure():
-    positive = ROWS.assign(deaths=ROWS.deaths + 1)
+    positive = DANES.assign(deaths=DANES.deaths + 1)
     for rows in [
         positive.rename(columns={"deaths": "exposure", "exposure": "deaths"}),
-        ROWS.assign(exposure=ROWS.exposure / 1000),
+        DANES.assign(exposure=DANES.exposure / 1000),
     ]:
         with pytest.raises(InputError, match="cannot be the person-years"):
             counts_from_frame(rows)

@@ -3,22 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from made import LABELS, counts_of, gompertz
+from made import ABRIDGED, COLUMNS, E0, KEYS, gompertz, table_of
 from numpy.testing import assert_allclose
 
-from modalage import DataWarning, InputError, life_table
+from modalage import DataWarning, InputError
 from modalage.data.life_table_checks import life_table_from_frame
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-KEYS = [*LABELS, "age", "n"]
-COLUMNS = ["mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex"]
-ABRIDGED = [0, 1, *range(5, 101, 5)]
-E0 = 79.246
-
-
-def table_of(frame, old_age="raw"):
-    return life_table(counts_of(frame), old_age=old_age).to_frame()
 
 
 @pytest.mark.parametrize("ages", [range(111), range(50, 111), [*ABRIDGED, 105, 110]])
