@@ -26,28 +26,28 @@ class Distribution:
         raise AttributeError(f"a {type(self).__name__} cannot be changed")
 
     def hazard(self, x: ArrayLike) -> Values:
-        """The force of mortality at the ages `x`."""
+        r"""The force of mortality :math:`\mu(x)` at the ages `x`."""
         return self._at(self.curve.hazard, x)
 
     def survival(self, x: ArrayLike) -> Values:
-        """The share who live to the ages `x`."""
+        r"""The share who live to the ages `x`: :math:`l(x) = \exp(-\int^x \mu(u) du)`."""
         return self._at(self.curve.survival, x)
 
     def density(self, x: ArrayLike) -> Values:
-        """The share who die per year of age, at the ages `x`."""
+        r"""The share who die per year of age, at the ages `x`: :math:`d(x) = \mu(x) l(x)`."""
         return self._at(lambda ages: density(self.curve, ages), x)
 
     def ageing_rate(self, x: ArrayLike) -> Values:
-        """The life-table ageing rate, the slope of the log hazard, at the ages `x`."""
+        r"""The life-table ageing rate (Horiuchi and Coale 1990): :math:`k(x) = d \ln \mu(x) / dx`."""
         return self._at(self.curve.ageing_rate, x)
 
     def expectancy(self, x: ArrayLike) -> Values:
-        """Remaining life expectancy e(x) at the ages `x`."""
+        r"""Remaining life expectancy at the ages `x`: :math:`e(x) = \int_x^\infty l(u) du / l(x)`."""
         return self._at(lambda ages: np.hstack([expectancy(self.curve, a[:, None]) for a in ages.T]), x)
 
     @property
     def mode(self) -> Values:
-        """The modal age at death, M."""
+        r"""The modal age at death, M, at which :math:`\mu(M) = k(M)`."""
         return self._each(self._M)
 
     @property
@@ -67,7 +67,7 @@ class Distribution:
 
     @property
     def expectancy_at_mode(self) -> Values:
-        """Remaining life expectancy at the mode, e(M)."""
+        """Remaining life expectancy at the mode, :math:`e(M)`."""
         return self._each(expectancy(self.curve, self._M))
 
     @property

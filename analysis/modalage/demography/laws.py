@@ -130,7 +130,7 @@ class Gompertz(Senescent):
     Parameters
     ----------
     mode : float or array
-        M. With a Makeham constant this is the senescent mode, and the attribute `mode` is the true one.
+        The mode M or, with a Makeham constant, the senescent mode. The attribute `mode` is the true one.
     b : float or array
         The rate of ageing.
     c : float or array, optional

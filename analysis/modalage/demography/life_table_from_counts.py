@@ -36,8 +36,8 @@ def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
 
     Notes
     -----
-    A single age has q = m / (1 + (1 - a) m), at most 1, with a = 0.5 except in infancy. A group n years
-    wide has q = 1 - exp(-n m).
+    A single age has :math:`q_x = m_x / [1 + (1 - a_x) m_x]`, at most 1, with :math:`a_x = 0.5` except in
+    infancy. A group n years wide has :math:`q_x = 1 - e^{-n m_x}`.
 
     Where exposure runs out with under a tenth of those aged 40 still alive, the ages without a rate take
     that of the oldest ages which together hold ten deaths (or 1% of all deaths, if that is less).

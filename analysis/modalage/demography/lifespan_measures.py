@@ -5,7 +5,8 @@ those alive at the grid's first age, x0. A measure's docstring is its row in the
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,18 +14,24 @@ from modalage.data.arrays import Array
 from modalage.demography.curve import Curve
 
 
-class Lifetimes(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Lifetimes:
     """The survivors of each table, at equally spaced ages."""
 
     x: Array
     lx: Array  # tables x ages, from 1 down
-    M: Array  # a column
+    mode: Array | Callable[[], Array]  # or the search for it, which runs only if a measure asks for M
 
     @classmethod
-    def of(cls, curve: Curve, M: Array, step: float = 0.1) -> "Lifetimes":
+    def of(cls, curve: Curve, mode: Array | Callable[[], Array], step: float = 0.1) -> "Lifetimes":
         x = curve.start + step * np.arange((min(curve.end.max(), 200) - curve.start) // step + 1)
-        mu = curve.hazard(np.broadcast_to(x[:-1] + step / 2, (len(M), len(x) - 1)))
-        return cls(x, np.exp(-step * np.pad(np.cumsum(mu, axis=1), [(0, 0), (1, 0)])), M)
+        mu = curve.hazard(np.broadcast_to(x[:-1] + step / 2, (len(curve.end), len(x) - 1)))
+        return cls(x, np.exp(-step * np.pad(np.cumsum(mu, axis=1), [(0, 0), (1, 0)])), mode)
+
+    @cached_property
+    def M(self) -> Array:
+        """The mode, as a column."""
+        return self.mode() if callable(self.mode) else self.mode
 
     def integral(self, values: Array) -> Array:
         return np.trapezoid(values, dx=self.x[1] - self.x[0])
@@ -47,7 +54,7 @@ def measure(function: Measure) -> Measure:
 
 @measure
 def expectancy(life: Lifetimes) -> Array:
-    r"""Remaining life expectancy, $e = \int l(x) dx$."""
+    r"""Remaining life expectancy, $e(x_0) = \int l(x) dx$."""
     return life.integral(life.lx)
 
 
@@ -59,13 +66,13 @@ def median(life: Lifetimes) -> Array:
 
 @measure
 def sd(life: Lifetimes) -> Array:
-    r"""The standard deviation of the age at death, $\sqrt{2 \int (x - x_0) l(x) dx - e^2}$."""
+    r"""The standard deviation of the age at death, $\sqrt{2 \int (x - x_0) l(x) dx - e(x_0)^2}$."""
     return np.sqrt(2 * life.integral((life.x - life.x[0]) * life.lx) - expectancy(life) ** 2)
 
 
 @measure
 def sd_below_mode(life: Lifetimes) -> Array:
-    """SD(M-): the root mean square distance from M of the deaths before it."""
+    """$SD(M-)$: the root mean square distance from $M$ of the deaths before it."""
     before = np.maximum(life.M - life.x, 0)
     dead = 1 - np.array([np.interp(M, life.x, lx) for M, lx in zip(life.M[:, 0], life.lx, strict=True)])
     return np.sqrt(2 * life.integral(before * (1 - life.lx)) / np.where(dead > 0, dead, np.nan))
@@ -93,5 +100,5 @@ def e_dagger(life: Lifetimes) -> Array:
 
 @measure
 def gini(life: Lifetimes) -> Array:
-    r"""The Gini coefficient of remaining life (Hanada 1983), $G = 1 - \frac{1}{e} \int l(x)^2 dx$."""
+    r"""The Gini coefficient of remaining life (Hanada 1983), $G = 1 - \int l(x)^2 dx / e(x_0)$."""
     return 1 - life.integral(life.lx**2) / expectancy(life)
