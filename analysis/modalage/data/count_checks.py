@@ -7,14 +7,14 @@ from modalage.data.arrays import Array, first_known
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError, note
 from modalage.data.faulty_tables import Fault, age_faults, bad_tables, emptied, note_tables, refuse_rows
-from modalage.data.labelled_tables import Block
+from modalage.data.labelled_tables import Block, Origin
 from modalage.data.labels import SEXES, TIME, is_all_causes, time_span
 from modalage.data.tidy_rows import name_of, sort_rows, split_into_blocks, table_numbers
 
 SHORTEST, LONGEST = 6, 34  # years of life expectancy at 60. In HMD it runs from 6.3 (Iceland, 1843) to 30
 
 
-def counts_from_frame(frame: pd.DataFrame) -> Counts:
+def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> Counts:
     """Validate tidy rows, as `to_frame` writes them, and make counts of them.
 
     Parameters
@@ -22,6 +22,8 @@ def counts_from_frame(frame: pd.DataFrame) -> Counts:
     frame : DataFrame
         With the columns ``population, sex, year, last_year, age, n, deaths, exposure`` and any further
         labels, in any row order.
+    origins : tuple of Origin, optional
+        The files that the rows came from.
 
     Raises
     ------
@@ -61,7 +63,7 @@ def counts_from_frame(frame: pd.DataFrame) -> Counts:
     rows = _without_unusable(emptied(rows, starts, bad_tables(rows, starts, faults)))
     blocks = split_into_blocks(rows, ["deaths", "exposure"])
     note_tables((block, _doubts(block)) for block in blocks)
-    return Counts(blocks)
+    return Counts(blocks, origins)
 
 
 def _without_unusable(rows: pd.DataFrame) -> pd.DataFrame:

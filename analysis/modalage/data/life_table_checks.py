@@ -24,7 +24,7 @@ Notes = dict[str, Array]  # for each assumption or doubt, the tables that it is 
 BASIC = ["dx", "qx", "mx", "lx"]  # any one of them determines a life table
 
 
-def life_table_from_frame(frame: pd.DataFrame) -> LifeTable:
+def life_table_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> LifeTable:
     """Check published life tables, rescale them to the radix and add the columns that they lack.
 
     `frame` has the labels, ``age, n`` and any of the eight columns, among them dx, qx, mx or lx. With
@@ -44,10 +44,10 @@ def life_table_from_frame(frame: pd.DataFrame) -> LifeTable:
         rows = rows.assign(**{name: values})
     rows = _per_person(rows, starts)
     rows = emptied(rows, starts, bad_tables(rows, starts, _faults(rows, starts), [_hole(rows, starts)]))
-    return with_warnings([_completed(block) for block in split_into_blocks(rows, names)])
+    return with_warnings([_completed(block) for block in split_into_blocks(rows, names)], origins)
 
 
-def with_warnings(made: list[tuple[Block, Notes]], origins: tuple[Origin, ...] = ()) -> LifeTable:
+def with_warnings(made: list[tuple[Block, Notes]], origins: tuple[Origin, ...]) -> LifeTable:
     """The life tables of these blocks, after one warning for each assumption, however many needed it."""
     no_ex = "the rates end before an open age group, with many still alive, so Tx and ex are empty"
     died_out = "everyone dies before age 60; are the rates per person-year, and not per 1,000?"
@@ -55,7 +55,7 @@ def with_warnings(made: list[tuple[Block, Notes]], origins: tuple[Origin, ...] =
         notes[no_ex] = np.isnan(block["ex"][:, 0]) & np.isfinite(block["lx"][:, 0])
         notes[died_out] = ((block["qx"] == 1) & (block.age < 60) & np.isfinite(block.n)).any(axis=1)
     note_tables(made)
-    return LifeTable(tuple(block for block, _ in made), origins)
+    return LifeTable(tuple(block for block, _ in made), tuple(origins))
 
 
 def _faults(rows: pd.DataFrame, starts: Array) -> list[Fault]:
