@@ -68,6 +68,13 @@ def test_every_column_is_described():
         assert [name for name in told if not told[name]] == [], id
 
 
+def test_the_columns_under_every_figure_are_described(built_book):
+    for path in built_book.rglob("*.html"):
+        page = path.read_text("utf-8")
+        assert re.findall(r"<li><code>([^<]*)</code> </li>", page) == [], path
+        assert page.count('<details class="columns">') >= page.count(">SVG</a>"), path
+
+
 def test_no_stored_table_would_be_stale_for_a_reader(built_book):
     """A build with more counts than the snapshot recomputes tables that a reader can judge only by hashes."""
     snapshot = {path.name.split(".")[0] for path in ROOT.glob("data/snapshot/*.xz")}

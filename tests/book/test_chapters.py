@@ -7,7 +7,7 @@ from pathlib import Path
 import jupytext
 import pytest
 
-from modalage.compendium.runner import FIELD
+from modalage.compendium.graph import FIELD
 
 BOOK = Path(__file__).parents[2] / "book"
 CHAPTERS = [*sorted(BOOK.glob("*[0-9]*/*.py")), BOOK / "beyond/findings.py"]

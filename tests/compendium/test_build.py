@@ -18,7 +18,7 @@ from PIL import Image
 import modalage
 from modalage.compendium import exhibits, pages
 from modalage.compendium.build import recompute
-from modalage.compendium.runner import Settings
+from modalage.compendium.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 

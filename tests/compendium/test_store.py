@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from modalage import InputError
-from modalage.compendium import store
+from modalage.compendium import comparison, store
 
 
 def compare(folder, old, new, **decimals):
     store.write_table(pd.DataFrame(old), folder / "old.csv", decimals)
     kinds = store.write_table(pd.DataFrame(new), folder / "new.csv", decimals)
-    return store.compare(folder / "old.csv", folder / "new.csv", kinds)
+    return comparison.compare(folder / "old.csv", folder / "new.csv", kinds)
 
 
 def test_the_text_of_a_table(tmp_path):

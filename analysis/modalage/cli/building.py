@@ -12,8 +12,9 @@ import yaml
 
 from modalage.compendium import folder, graph, site, store
 from modalage.compendium.build import run_notebooks, say
+from modalage.compendium.comparison import compare
 from modalage.compendium.graph import Notebook
-from modalage.compendium.runner import Settings, find_counts
+from modalage.compendium.settings import Settings, find_counts
 from modalage.compendium.store import Facts
 from modalage.data.errors import InputError
 from modalage.data.files import check_writable
@@ -66,13 +67,11 @@ def check(tables: dict[str, Facts], settings: Settings) -> bool:
         if facts["loaded"]:
             own = [one for one in facts["inputs"] if one.get("source") == "hmd"]
             revised = [one["file"] for one in own if now.get(one["file"], one["sha256"]) != one["sha256"]]
-            if cause := facts["stale"] or revised and f"it was made from another {revised[0]}":
-                print(f"{id:<36} STALE    {cause}")
+            if facts["stale"] or revised:
+                print(f"{id:<36} STALE    {facts['stale'] or f'it was made from another {revised[0]}'}")
                 stale += 1
             continue
-        found = store.compare(
-            settings.committed / f"{id}.csv", settings.out / f"figures/{id}.csv", facts["columns"]
-        )
+        found = compare(settings.stored(id), settings.made(id), facts["columns"])
         largest = f"largest difference {found.largest:g}" + (f" ({found.where})" if found.where else "")
         print(f"{id:<36} {'DIFFERS' if found.faults else 'equal':<8} {largest}")
         for fault in dict.fromkeys(found.faults[:3] + found.verdicts):
@@ -86,10 +85,10 @@ def check(tables: dict[str, Facts], settings: Settings) -> bool:
 
 def update(tables: dict[str, Facts], settings: Settings) -> None:
     for id, facts in tables.items():
-        for suffix in ["csv", "json", "svg"] + ["png"] * facts.get("raw_cells", False):
-            if (path := settings.out / "figures" / f"{id}.{suffix}").exists():
-                folder.write_if_changed(settings.committed / path.name, path.read_bytes())
-    say(f"Updated {len(tables)} results in {settings.committed}")
+        for suffix in ["csv", "json", "svg", "png"] if facts.get("raw_cells") else ["csv", "json", "svg"]:
+            if settings.made(id, suffix).exists():
+                folder.write_if_changed(settings.stored(id, suffix), settings.made(id, suffix).read_bytes())
+    say(f"Updated {len(tables)} results in {settings.root / 'figures'}")
 
 
 @dataclass
@@ -118,9 +117,7 @@ class Request:
 
     def settings(self) -> Settings:
         settings = Settings(out=self.out.expanduser().resolve(), hmd=find_counts(self.hmd))
-        if settings.out / "figures" == settings.committed or settings.out.is_relative_to(
-            settings.root / "book"
-        ):
+        if settings.out == settings.root or settings.out.is_relative_to(settings.root / "book"):
             raise InputError(f"--out {self.out} would write among the sources: choose another folder")
         if settings.hmd and not os.path.exists(settings.hmd):
             raise InputError(f"there are no counts at {settings.hmd}: no such file or folder")
@@ -141,10 +138,9 @@ class Request:
         if self.only:
             notebooks = [named[id] for id in self.only]
         elif self.frozen:  # with those that read other tables, which may be frozen ones
-            thawed = {
-                named[id] for one in notebooks for id in one.makes if settings.stored(id).get("frozen", True)
-            }
-            notebooks = [one for one in notebooks if one in thawed or one.makes and one.header["reads"]]
+            frozen = {id for id in graph.makers(notebooks) if settings.stored_facts(id).get("frozen", True)}
+            makers = [one for one in notebooks if one.makes]
+            notebooks = [one for one in makers if frozen & set(one.makes) or one.header["reads"]]
         chosen: dict[Notebook, Facts] = {notebook: {} for notebook in notebooks}
         for name, text in self.given:
             if not (takers := [notebook for notebook in chosen if name in notebook.defaults]):
@@ -161,7 +157,8 @@ class Request:
             say(f"{out} holds the book's own results, so these go to {out / 'custom'}.")
             out, earlier = out / "custom", folder.earlier(out / "custom", ids)
         expected = [f"figures/{id}.{suffix}" for id in ids for suffix in ["csv", "json", *formats]]
-        expected += ["html/index.html"] * self.whole + ["modalage.pdf"] * self.pdf
+        if self.whole:
+            expected += ["html/index.html", "modalage.pdf"] if self.pdf else ["html/index.html"]
         folder.refuse_foreign(out, expected, earlier["files"])
         check_writable(out / "record.json")
         return out, earlier

@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import platform
-import re
 import shutil
 import sys
 import tempfile
@@ -18,14 +17,14 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import papermill  # noqa: F401 (imported before two threads can race to do it)
 import psutil
 
 from modalage.compendium import graph, pages, store
 from modalage.compendium.fingerprint import PACKAGE, digest
 from modalage.compendium.folder import SUFFIXES, listing
 from modalage.compendium.graph import BuildError, Notebook
-from modalage.compendium.runner import Settings, execute, find_counts
+from modalage.compendium.runner import execute
+from modalage.compendium.settings import Settings, find_counts
 from modalage.compendium.store import Facts
 from modalage.data.files import write_atomically
 
@@ -37,7 +36,7 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def _ground(settings: Settings) -> list[Any]:
+def _common_inputs(settings: Settings) -> list[Any]:
     """What every notebook rests on: the settings, the package, its data and the counts."""
     files = listing(PACKAGE, "*.py", "[!_]*/**/*") | listing(settings.root / "data", "*.csv", "sample/*")
     own = [path for name, path in files.items() if not name.startswith(("cli/", "report/", "columns."))]
@@ -48,36 +47,36 @@ def _ground(settings: Settings) -> list[Any]:
     return [settings, contents, [(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in stats]]
 
 
-def _needs(notebook: Notebook, settings: Settings, read: dict[str, Facts]) -> list[Any]:
+def _own_inputs(notebook: Notebook, settings: Settings, read: dict[str, Facts]) -> list[Any]:
     """What this one rests on: its text, the files beside it that are no pages, and the stored tables."""
-    beside = [path for name, path in listing(notebook.path.parent, "**/*").items() if name[-3:] != ".md"]
-    ids = [*notebook.makes, *notebook.reads(path.stem for path in settings.committed.glob("*.json"))]
-    files = [settings.committed / f"{id}.{suffix}" for id in ids if id not in read for suffix in SUFFIXES]
+    beside = listing(notebook.path.parent, "**/*").values()
+    files = [path for path in beside if path.suffix != ".md" and not graph.has_cells(path)]
+    ids = [*notebook.makes, *notebook.reads(settings.stored_ids())]
+    files += [settings.stored(id, suffix) for id in ids if id not in read for suffix in SUFFIXES]
     if notebook.makes:  # it computes with the tables, whatever is said of them
         read = {id: facts | {"caption": "", "alt": ""} for id, facts in read.items()}
     elif read:
         files.append(settings.root / "data/columns.csv")
-    contents = [path.read_bytes() for path in beside + files if path.exists()]
-    return [notebook.text, read, [one for one in contents if not re.search(rb"^# %%", one, re.M)]]
+    return [notebook.text, read, [path.read_bytes() for path in files if path.exists()]]
 
 
 def _run(
-    notebook: Notebook, parameters: Facts, settings: Settings, before: Facts, ground: str, reuse: bool
-) -> Any:
+    notebook: Notebook, parameters: Facts, settings: Settings, before: Facts, common: str, reuse: bool
+) -> nbformat.NotebookNode:
     """The executed notebook: that of an earlier build, if nothing that it rests on has changed."""
     out, began = settings.out, time.perf_counter()
-    key = digest(ground, parameters, _needs(notebook, settings, before["tables"]))
+    key = digest(common, parameters, _own_inputs(notebook, settings, before["tables"]))
     executed = out / "executed" / f"{notebook.page}.ipynb"
     if reuse and executed.exists():
         done = nbformat.from_dict(json.loads(executed.read_bytes()))
         if done.metadata["modalage"]["key"] == key:
             return done
 
-    for path in [executed, *(out / f"figures/{id}.{suffix}" for id in notebook.makes for suffix in SUFFIXES)]:
+    for path in [executed, *(settings.made(id, suffix) for id in notebook.makes for suffix in SUFFIXES)]:
         path.unlink(missing_ok=True)
     shutil.rmtree(out / "illustrations" / notebook.page, ignore_errors=True)
     prose = bool(settings.formats) and not parameters  # it speaks of the default parameters
-    done = execute(notebook, parameters, settings, prose, before=before)
+    done = execute(notebook, parameters, settings, before, prose)
     made = done.metadata["modalage"]
     # With other parameters, the tables of the cells tagged `findings` are rightly missing.
     declared, tables = set(notebook.makes), set(made["tables"])
@@ -89,11 +88,19 @@ def _run(
         pages.attach_captions(notebook.page, done)
     for id, facts in made["tables"].items():
         lasting = {name: facts[name] for name in sorted(facts) if name not in OF_THIS_BUILD}
-        store.write_facts(out / f"figures/{id}.json", {"format": facts.get("format", store.FORMAT)} | lasting)
+        store.write_facts(settings.made(id, "json"), {"format": facts.get("format", store.FORMAT)} | lasting)
     made.update(key=key, seconds=round(time.perf_counter() - began, 1))
     write_atomically(executed, json.dumps(done))  # nbformat would sort the tables' columns
     say(f"{notebook.page} ({made['seconds']} s)")
     return done
+
+
+def _kill_kernels(jobs: Iterable[Future[Any]], spared: set[psutil.Process]) -> None:
+    while busy := [job for job in jobs if not job.done()]:  # a kernel may yet be starting
+        for kernel in set(psutil.Process().children()) - spared:
+            with contextlib.suppress(psutil.Error):
+                kernel.kill()
+        wait(busy, timeout=0.2)
 
 
 def run_notebooks(
@@ -102,7 +109,7 @@ def run_notebooks(
     """Run each with its parameters, the longest by `seconds` first. Return the record, and the notebooks."""
     versions = {"Python": platform.python_version()} | {name: version(name) for name in PACKAGES}
     record: Facts = {"versions": versions, "counts": bool(settings.hmd), "notebooks": {}, "tables": {}}
-    ground, needs = digest(versions, _ground(settings)), graph.needs(list(chosen))
+    common, needs = digest(versions, _common_inputs(settings)), graph.needs(list(chosen))
     order, awaited = TopologicalSorter(needs), set().union(*needs.values())
     order.prepare()
     cores = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
@@ -118,7 +125,7 @@ def run_notebooks(
                     notebook = ready.pop()
                     read = {id: record["tables"][id] for id in notebook.reads(record["tables"])}
                     before = record | {"tables": read, "notebooks": dict(record["notebooks"])}
-                    job = pool.submit(_run, notebook, chosen[notebook], settings, before, ground, reuse)
+                    job = pool.submit(_run, notebook, chosen[notebook], settings, before, common, reuse)
                     jobs[job] = notebook
                 for job in wait(jobs, return_when=FIRST_COMPLETED).done:
                     notebook = jobs.pop(job)
@@ -128,11 +135,7 @@ def run_notebooks(
                     record["notebooks"][notebook.page] = made["seconds"]
                     order.done(notebook)
         except BaseException as error:
-            while busy := [job for job in jobs if not job.done()]:  # a kernel may yet be starting
-                for kernel in set(psutil.Process().children()) - others:
-                    with contextlib.suppress(psutil.Error):
-                        kernel.kill()
-                wait(busy, timeout=0.2)
+            _kill_kernels(jobs, spared=others)
             if isinstance(error, KeyboardInterrupt):
                 running = ", ".join(f"{notebook.page}.py" for notebook in jobs.values())
                 raise KeyboardInterrupt(f"while running {running}") from None
@@ -149,10 +152,10 @@ def recompute(ids: Iterable[str], counts: str | Path) -> dict[str, Any]:
 
     ids, notebooks = list(ids), graph.find_notebooks(run.settings.root / "book")
     makers, needs = graph.makers(notebooks), graph.needs(notebooks)
-    wanted = list({makers[id] for id in ids})
-    for notebook in wanted:  # the list grows as we go
-        wanted += needs[notebook] - set(wanted)
+    wanted = {makers[id] for id in ids}
+    while more := set().union(*(needs[notebook] for notebook in wanted)) - wanted:
+        wanted |= more
     with tempfile.TemporaryDirectory() as scratch:
         settings = replace(run.settings, out=Path(scratch), hmd=find_counts(str(counts)), formats=(), thaw=())
         tables = run_notebooks(dict.fromkeys(wanted, {}), settings, {})[0]["tables"]
-        return {id: store.read_table(settings.out / f"figures/{id}.csv", tables[id]["columns"]) for id in ids}
+        return {id: store.read_table(settings.made(id), tables[id]["columns"]) for id in ids}

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from modalage import readers
+from modalage.compendium.settings import is_snapshot
 from modalage.compendium.store import Facts
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
@@ -31,6 +32,14 @@ class Source:
     def populations(self) -> list[str]:
         return _populations(self.path)
 
+    def _refusal(self, code: str) -> str:
+        where = "the snapshot" if is_snapshot(self.path) else self.path
+        message = f"{where} has no population {code!r}, only {', '.join(self.populations)}."
+        meant = code_of(str(code)) or str(code).upper()
+        if meant != code and meant in [*NAMES, *self.populations]:
+            message += f" Did you mean {meant}?"
+        return message if meant in self.populations else f"{message} {GET_COUNTS}"
+
     def select(
         self,
         population: str | Iterable[str] | None = None,
@@ -40,13 +49,8 @@ class Source:
     ) -> Counts:
         """Like `Counts.select`. Years that the data lack are told in a note under the exhibit."""
         codes = [population] if isinstance(population, str) else list(population or self.populations)
-        for code in codes:
-            if code not in self.populations:
-                meant, known = code_of(str(code)) or str(code).upper(), ", ".join(self.populations)
-                where = "the snapshot" if Path(self.path).parts[-2:] == ("data", "snapshot") else self.path
-                advice = [f"Did you mean {meant}?"] * (meant != code and meant in [*NAMES, *self.populations])
-                advice += [GET_COUNTS] * (meant not in self.populations)
-                raise InputError(f"{where} has no population {code!r}, only {known}. {' '.join(advice)}")
+        if unknown := [code for code in codes if code not in self.populations]:
+            raise InputError(self._refusal(unknown[0]))
         counts = _read(self.path, tuple(codes)).select(population and codes, sex, years, ages)
         for origin in counts.origins:
             facts = {"file": Path(origin.file).name, "populations": list(origin.populations)}

@@ -14,7 +14,7 @@ from modalage.compendium import store
 from modalage.compendium.counts import GET_COUNTS, Source
 from modalage.compendium.fingerprint import Fingerprint
 from modalage.compendium.graph import BuildError, Notebook
-from modalage.compendium.runner import Settings
+from modalage.compendium.settings import Settings
 from modalage.compendium.store import Facts
 from modalage.data.errors import DataWarning, InputError
 from modalage.data.files import write_atomically
@@ -53,12 +53,19 @@ def _recorded(parameters: Facts) -> tuple[Facts, dict[str, Facts]]:
     return json.loads(json.dumps(parameters, default=plain)), parents
 
 
+def _changes(old: Facts, new: Facts, parents: dict[str, Facts]) -> list[str]:
+    """How the parameters, and those of the parent tables, differ from the stored table's."""
+    differing = [name for name in old | new if old.get(name) != new.get(name)]
+    changes = [f"{name} = {old.get(name)}, not {new.get(name)}" for name in differing]
+    return changes + [f"another {id}" for id, parent in parents.items() if parent.get("varied")]
+
+
 def _stale(stored: Facts, code: str) -> str:
     """Why a stored table may no longer be what its code gives. Format 1 has no hashes by which to tell."""
     if stored.get("code", code) != code:
         return "its code has changed"
     parents = stored.get("parents", {})
-    moved = [id for id in parents if parents[id] != store.sha256(run.settings.committed / f"{id}.csv")]
+    moved = [id for id in parents if parents[id] != store.sha256(run.settings.stored(id))]
     return f"its parent {moved[0]} has changed" if moved else ""
 
 
@@ -93,7 +100,7 @@ def exhibit(
     """
 
     def make(compute: Callable[..., pd.DataFrame]) -> pd.DataFrame:
-        settings, path = run.settings, run.settings.out / "figures" / f"{id}.csv"
+        settings, path = run.settings, run.settings.made(id)
         recorded, parents = _recorded(parameters)
         code = Fingerprint(compute, [parameters, decimals])
         if code.undeclared:
@@ -103,16 +110,13 @@ def exhibit(
         sources = {name: Source(found, name) for name in needs if (found := settings.counts(name))}
         absent = [name for name in needs if name not in sources]
 
-        stored = settings.stored(id)
-        old = stored.get("parameters", recorded)
-        differing = [name for name in old | recorded if old.get(name) != recorded.get(name)]
-        changed = [f"{name} = {old.get(name)}, not {recorded.get(name)}" for name in differing]
-        changed += [f"another {name}" for name, parent in parents.items() if parent.get("varied")]
+        stored = settings.stored_facts(id)
+        changed = _changes(stored.get("parameters", recorded), recorded, parents)
         stays = frozen and id not in settings.thaw
         if stored and not changed and (stays or absent or _lacking(stored, sources)):
             if frozen and not stays:
                 warnings.warn(f"{id} was not redone: it needs more counts", DataWarning, stacklevel=2)
-            write_atomically(path, (settings.committed / path.name).read_bytes())
+            write_atomically(path, settings.stored(id).read_bytes())
             status = "frozen" if frozen else "redrawn"
             facts: Facts = stored | {"status": status, "loaded": True, "stale": _stale(stored, code.sha256)}
         elif absent:

@@ -15,10 +15,10 @@ from typing import Any
 PACKAGE = Path(__file__).parents[1]
 # What only reads, writes, draws or builds is left out, or each change to it would outdate the frozen tables.
 LEFT_OUT = re.compile(
-    r"modalage\.(cli|report|plotting|readers|data\.(files|output)|compendium($|\.(build|counts|exhibits|"
-    r"fingerprint|folder|graph|late|pages|publish|runner|site|store|takeaway)))\b"
+    r"modalage\.(cli|report|plotting|readers|data\.(files|output)|compendium($|\.(build|comparison|counts|"
+    r"exhibits|fingerprint|folder|graph|late|pages|publish|runner|settings|site|store|takeaway)))\b"
 )
-TYPES, DATA = ("annotation", "returns"), (".csv", ".json", ".yml")
+ANNOTATIONS, DATA = ("annotation", "returns"), (".csv", ".json", ".yml")
 
 
 def digest(*parts: Any) -> str:
@@ -36,7 +36,7 @@ def _syntax(node: Any) -> Any:
         return [part for part in _syntax(node.values) if part != "''"]
     if not isinstance(node, ast.AST):
         return node
-    parts = {name: _syntax(part) for name, part in ast.iter_fields(node) if name not in TYPES}
+    parts = {name: _syntax(part) for name, part in ast.iter_fields(node) if name not in ANNOTATIONS}
     return [type(node).__name__, {name: part for name, part in parts.items() if part}]
 
 
@@ -90,7 +90,8 @@ class Fingerprint:
         self.undeclared: set[str] = set()
         self.followed: list[Any] = []
         own, hashes = self.describe([function, arguments]), {}
-        for name in self.modules:  # the list grows as we go
+        while self.modules:
+            name = self.modules.pop()
             if name not in hashes and not LEFT_OUT.match(name) and (path := _file(name)):
                 hashes[name], imported = _module(path)
                 self.modules += imported
@@ -107,7 +108,8 @@ class Fingerprint:
         if isinstance(value, partial):
             return self.describe([value.func, value.args, value.keywords])
         if inspect.ismodule(value):
-            self.modules += [value.__name__] * (value.__name__ != "modalage")
+            if value.__name__ != "modalage":  # of which `follow` takes only the names that are used
+                self.modules.append(value.__name__)
             return value.__name__
         if callable(value) and hasattr(value, "__name__"):
             return self.follow(value)

@@ -9,6 +9,9 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
+# In a markdown cell, {{ expression:format }} stands for its value.
+FIELD = re.compile(r"\{\{\s(?P<code>.+?)(?::(?P<format>[+z,]*(?:\.\d+)?[defg%]?))?\s\}\}", re.DOTALL)
+
 
 class BuildError(Exception):
     """A notebook or the book failed."""
@@ -51,12 +54,18 @@ class Notebook:
         return {}
 
 
+def has_cells(path: Path) -> bool:
+    return bool(re.search(rb"^# %%", path.read_bytes(), re.M))
+
+
 def find_notebooks(book: Path) -> list[Notebook]:
-    paths = [
-        path for path in sorted(book.rglob("*.py")) if "/." not in f"/{path.relative_to(book).as_posix()}"
-    ]
-    found = [Notebook(p, p.relative_to(book).with_suffix("").as_posix(), p.read_text("utf-8")) for p in paths]
-    return [notebook for notebook in found if re.search(r"^# %%", notebook.text, re.M)]
+    """The Python files that have cells, but for hidden ones, such as Jupyter's checkpoints."""
+    found = []
+    for path in sorted(book.rglob("*.py")):
+        page = path.relative_to(book).with_suffix("").as_posix()
+        if "/." not in f"/{page}" and has_cells(path):
+            found.append(Notebook(path, page, path.read_text("utf-8")))
+    return found
 
 
 def makers(notebooks: list[Notebook]) -> dict[str, Notebook]:

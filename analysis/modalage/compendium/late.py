@@ -17,14 +17,14 @@ def record() -> Facts:
 def _facts(id: str) -> Facts:
     if made := run.tables.get(id) or run.before["tables"].get(id):
         return made
-    if not (stored := run.settings.stored(id)):
+    if not (stored := run.settings.stored_facts(id)):
         raise InputError(f"there is no stored table {id}")
     return stored | {"status": "frozen" if stored["frozen"] else "redrawn"}
 
 
 def facts() -> dict[str, Facts]:
     """The record and `status` of each table that the notebook reads: this build's, else the stored one's."""
-    ids = {path.stem for path in run.settings.committed.glob("*.json")} | set(run.before["tables"])
+    ids = run.settings.stored_ids() | set(run.before["tables"])
     return {id: _facts(id) for id in (run.notebook.reads(ids) if run.notebook else sorted(ids))}
 
 
@@ -33,7 +33,7 @@ def table(id: str) -> pd.DataFrame:
     if run.notebook and id not in run.tables and not run.notebook.reads([id]):
         raise BuildError(f"the notebook reads {id}: add that to `reads` in its header")
     known, fresh = _facts(id), id in run.tables or id in run.before["tables"]
-    path = (run.settings.out / "figures" if fresh else run.settings.committed) / f"{id}.csv"
+    path = run.settings.made(id) if fresh else run.settings.stored(id)
     run.borrowed[id] = known | {"notes": [], "sha256": store.sha256(path)}
     return store.read_table(path, known["columns"])
 

@@ -14,7 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from modalage.compendium import store
 from modalage.compendium.graph import BuildError
-from modalage.compendium.runner import Settings
+from modalage.compendium.settings import Settings, is_snapshot
 from modalage.compendium.store import Facts
 
 CAPTION = re.compile(r"\s*Caption:(?P<caption>.+?)(?:^Alt:(?P<alt>.+))?\Z", re.DOTALL | re.MULTILINE)
@@ -30,6 +30,10 @@ INSTALLATION = "manual/install.html"
 MARKDOWN = "text/markdown"
 SOLUTION = ['<details class="solution"><summary>Solution</summary>', "</details>"]
 ARCHIVE = " These are an archive: start new research from mortality.org, which has newer data."
+
+
+def _tagged(cell: Any, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", [])
 
 
 def _shown(output: Any) -> Any:
@@ -48,7 +52,7 @@ def attach_captions(page: str, done: Any) -> None:
             raise BuildError(f"{page}.py: a cell shows two figures or exhibits, but can have one caption")
         own, words = (named or shown)[-1], CAPTION.match(following.source)
         name, seen = own["name"], not {"remove-output", "remove-cell"} & set(cell.metadata["tags"])
-        caption, alt = (" ".join((words and words[part] or "").split()) for part in ("caption", "alt"))
+        caption, alt = (" ".join(part.split()) for part in (words.groups("") if words else ["", ""]))
         if seen and (name in tables or own["kind"] == "figure") and not (caption and alt):
             raise BuildError(f"{page}.py: {name} needs a markdown cell after it, with Caption: and Alt:")
         tables.get(name, {}).update(caption=caption, alt=alt, kind=own["kind"])
@@ -65,8 +69,10 @@ def meanings(id: str, names: list[str], root: Path) -> dict[str, str]:
     rows = list(csv.DictReader(path.read_text("utf-8").splitlines())) if path.exists() else []
     rows = [row for row in rows if row["column"] in names and fnmatch.fnmatchcase(id, row["tables"] or "*")]
     rows.sort(key=lambda row: len(row["tables"].replace("*", "")))
-    told = {row["column"]: row["meaning"] + f" ({row['unit']})" * bool(row["unit"]) for row in rows}
-    return {name: told.get(name, "") for name in names}
+    told = dict.fromkeys(names, "")
+    for row in rows:
+        told[row["column"]] = f"{row['meaning']} ({row['unit']})" if row["unit"] else row["meaning"]
+    return told
 
 
 def columns(id: str, facts: Facts, root: Path, title: str = "Columns") -> str:
@@ -81,11 +87,15 @@ def status(facts: Facts, settings: Settings) -> str:
     # Only HMD's own files have a date; the older vintages are HMD's, too.
     hmd = [one for one in facts["inputs"] if one["date"] or one.get("source") != "hmd"]
     dated, others = store.vintage(hmd), [one["file"] for one in facts["inputs"] if one not in hmd]
-    counts = ["HMD counts" + f" revised {dated}" * bool(dated)] * bool(hmd)
-    counts += [f"the counts in {', '.join(others)}"] * bool(others)
-    archived = facts["loaded"] or settings.hmd == str((settings.root / "data/snapshot").resolve())
+    counts = []
+    if hmd:
+        counts.append(f"HMD counts revised {dated}" if dated else "HMD counts")
+    if others:
+        counts.append(f"the counts in {', '.join(others)}")
     told = STATUS[facts["status"]].format(counts=" and ".join(counts) or "a model or the Danish sample")
-    return " ".join([told + ARCHIVE * bool(hmd and archived), *facts["notes"]])
+    if hmd and (facts["loaded"] or is_snapshot(settings.hmd)):
+        told += ARCHIVE
+    return " ".join([told, *facts["notes"]])
 
 
 def _block(name: str, argument: str, body: str, /, **options: str | None) -> str:
@@ -118,7 +128,9 @@ class Page:
         files = {f"{shown['file']}.{suffix}": text for suffix, text in DOWNLOADS.items()}
         links = [self.link(file, text) for file, text in files.items() if (self.settings.out / file).exists()]
         line = " · ".join([*links, self.link(f"notebooks/{self.name}.ipynb", "Notebook")])
-        described = columns(shown["name"], facts, self.settings.root) if facts else ""
+        described = (
+            columns(shown["name"], facts or shown, self.settings.root) if facts or shown["columns"] else ""
+        )
         return _block("raw", "html", f'<div class="provenance"><p>{escape(told)} {line}</p>{described}</div>')
 
     def exhibit(self, shown: Facts, data: dict[str, str]) -> str:
@@ -154,21 +166,16 @@ class Page:
                 parts.append(new_code_cell(metadata={"tags": ["remove-input"]}))
             elif not re.match(r"\[?(<matplotlib|<Axes|Text\()", data.get("text/plain", "")):
                 parts[-1].outputs.append(output)
-        yield from (
-            one for one in parts if one.get("outputs") or "remove-input" not in one.metadata.get("tags", [])
-        )
+        yield from (one for one in parts if one.get("outputs") or not _tagged(one, "remove-input"))
 
     def notebook(self, done: Any) -> Any:
         cells, solved = [], False
         fold = ["**Solution**", ""] if self.printed else SOLUTION
-        for solution, group in itertools.groupby(done.cells, lambda one: "solution" in one.metadata["tags"]):
+        for solution, group in itertools.groupby(done.cells, lambda one: _tagged(one, "solution")):
             own, solved = [part for cell in group for part in self.cells(cell)], solved or solution
             cells += [new_markdown_cell(fold[0]), *own, new_markdown_cell(fold[1])] if solution else own
         for first, second in itertools.pairwise(list(cells)):  # one fold for code that follows code
-            if (
-                all("hide-input" in one.metadata.get("tags", []) for one in (first, second))
-                and not first.outputs
-            ):
+            if _tagged(first, "hide-input") and _tagged(second, "hide-input") and not first.outputs:
                 second.source = f"{first.source}\n\n{second.source}"
                 cells.remove(first)
         if not self.printed and any(cell.cell_type == "code" for cell in cells):

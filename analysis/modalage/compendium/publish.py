@@ -20,7 +20,8 @@ from PIL import Image
 
 from modalage.compendium.counts import Source
 from modalage.compendium.exhibits import run
-from modalage.compendium.runner import FIELD
+from modalage.compendium.graph import FIELD
+from modalage.compendium.store import Facts
 from modalage.data.files import write_atomically
 from modalage.plotting import points, style
 
@@ -58,11 +59,11 @@ def _images(what: Any, name: str, stem: Path) -> dict[str, bytes]:
         facts["raw_cells"] = True
         formats.add("png")  # which print needs when the image is kept
         if facts["status"] == "redrawn" or not run.settings.hmd:
-            facts["status"], kept = "kept", run.settings.committed / name
+            facts["status"] = "kept"
             if "pdf" in formats:
-                with Image.open(f"{kept}.png") as image:
+                with Image.open(run.settings.stored(name, "png")) as image:
                     image.convert("RGB").save(f"{stem}.pdf", resolution=300, creationDate=None, modDate=None)
-            return {suffix: Path(f"{kept}.{suffix}").read_bytes() for suffix in ("svg", "png")}
+            return {suffix: run.settings.stored(name, suffix).read_bytes() for suffix in ("svg", "png")}
         what = what(Source(run.settings.hmd))
     plt.close(what)
     return style.render(what, formats)
@@ -97,22 +98,22 @@ def show(
     name = id or f"{page.replace('/', '-')}-{next(_numbers)}"
     file = f"figures/{name}" if id in run.tables else f"illustrations/{page}/{name}"
     stem, is_table = run.settings.out / file, isinstance(what, pd.DataFrame)
-    shown = {"name": name, "label": id, "file": file, "kind": "table" if is_table else "figure"}
+    shown: Facts = {"name": name, "label": id, "file": file, "kind": "table" if is_table else "figure"}
     if id not in run.tables:
-        numbers = what if is_table else points.plotted(what) if table is None else table
-        write_atomically(Path(f"{stem}.csv"), _flat(numbers).to_csv(index=False, float_format="%.6g"))
+        if is_table or table is None:
+            table = what if is_table else points.plotted(what)
+        write_atomically(Path(f"{stem}.csv"), _flat(table).to_csv(index=False, float_format="%.6g"))
+        shown["columns"] = [] if is_table else list(map(str, _flat(table)))  # a table shows its own
     if is_table:
         data = {"text/markdown": _markdown(_flat(what), formats or {})}
     else:
         images = _images(what, name, stem)
         for suffix, image in images.items():
             write_atomically(Path(f"{stem}.{suffix}"), image)
-        # JupyterLab shows no SVG of a notebook that it has not run itself.
-        data = (
-            {"image/png": base64.b64encode(images["png"]).decode()}
-            if "png" in images
-            else {"image/svg+xml": images["svg"].decode()}
-        )
+        if "png" in images:  # JupyterLab shows no SVG of a notebook that it has not run itself
+            data = {"image/png": base64.b64encode(images["png"]).decode()}
+        else:
+            data = {"image/svg+xml": images["svg"].decode()}
     if hasattr(interactive, "to_plotly_json"):
         data["text/html"] = interactive.to_html(
             full_html=False, auto_play=False, div_id=f"plot-{name}", include_plotlyjs=True

@@ -17,7 +17,7 @@ from modalage.compendium.fingerprint import PACKAGE, digest
 from modalage.compendium.folder import listing, write_if_changed
 from modalage.compendium.graph import BuildError
 from modalage.compendium.pages import Page
-from modalage.compendium.runner import Settings
+from modalage.compendium.settings import Settings
 from modalage.data.errors import InputError
 
 NO_PAGE = re.compile(r"\.(py|ipynb|toml)$|(^|/)(\.|_build/|rules/)")

@@ -1,11 +1,8 @@
 """A stored table is <id>.csv, rounded, and <id>.json, which says how it was made."""
 
-import csv
 import hashlib
 import json
 import math
-from dataclasses import dataclass, field
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,9 +20,11 @@ Facts = dict[str, Any]
 
 
 def _decimals(size: float) -> int:
+    """How many decimals it takes to show the significant digits of a number of this size."""
     if size == 0 or not math.isfinite(size):
         return MOST_DECIMALS
-    return min(max(SIGNIFICANT - 1 - int(f"{size:.{SIGNIFICANT - 1}e}".split("e")[1]), 1), MOST_DECIMALS)
+    exponent = int(f"{size:.{SIGNIFICANT - 1}e}".split("e")[1])  # after rounding, which may raise it
+    return min(max(SIGNIFICANT - 1 - exponent, 1), MOST_DECIMALS)
 
 
 def _rounded(value: Any, decimals: int | None) -> Any:
@@ -86,7 +85,8 @@ def read_facts(path: Path) -> Facts:
         facts: Facts = json.loads(path.read_bytes())
     except ValueError as error:
         raise InputError(f"{path} is damaged: {error}") from None
-    if (found := isinstance(facts, dict) and facts.get("format")) not in range(1, FORMAT + 1):
+    found = facts.get("format") if isinstance(facts, dict) else None
+    if found not in range(1, FORMAT + 1):
         raise InputError(f"{path} has format {found}, but this version reads formats 1 to {FORMAT}")
     return facts
 
@@ -99,63 +99,3 @@ def vintage(inputs: list[Facts]) -> str:
     """When the publisher last revised the inputs: one date, or the first and last."""
     dates = sorted({source["date"] for source in inputs if source["date"]})
     return " to ".join(dict.fromkeys(dates[:1] + dates[-1:]))
-
-
-@dataclass
-class Comparison:
-    """How a table differs from the stored one."""
-
-    largest: float = 0.0
-    where: str = ""
-    faults: list[str] = field(default_factory=list)
-    verdicts: list[str] = field(default_factory=list)
-
-
-def _rows(path: Path) -> list[dict[str, str]]:
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file, restval=""))
-
-
-def _gap(old: str, new: str) -> tuple[Decimal, Decimal] | None:
-    """The distance between two numbers, and one unit of the stored one's last digit."""
-    try:
-        a, b = Decimal(old), Decimal(new)
-    except InvalidOperation:
-        return None
-    return (
-        (abs(a - b), Decimal(1).scaleb(int(a.as_tuple().exponent)))
-        if a.is_finite() and b.is_finite()
-        else None
-    )
-
-
-def compare(stored: Path, fresh: Path, kinds: dict[str, str]) -> Comparison:
-    """Numbers may differ by one unit of the last stored digit, and nothing else at all."""
-    if not stored.exists():
-        return Comparison(faults=["there is no stored table"])
-    old, new, result = _rows(stored), _rows(fresh), Comparison()
-    if not old or list(old[0]) != list(new[0]):
-        return Comparison(faults=["the columns differ"])
-    if len(old) != len(new):
-        result.faults.append(f"{len(new)} rows, but {len(old)} are stored")
-    # Rows are matched by their labels, so that a download with more years still shows what else moved.
-    labels = [
-        name for name in ("id", "population", "sex", "year", "method", "measure", "age") if name in kinds
-    ]
-    by_label = {tuple(row[name] for name in labels): row for row in new}
-    if len(old) != len(new) == len(by_label):
-        new = [by_label.get(tuple(row[name] for name in labels), row) for row in old]
-    for line, (before, after) in enumerate(zip(old, new, strict=False), start=2):
-        for name, kind in kinds.items():
-            if before[name] == after[name]:
-                continue
-            where = f"{name}, {before.get('id') or f'line {line}'}"
-            gap = _gap(before[name], after[name]) if kind != "text" else None
-            if gap and gap[0] > result.largest:
-                result.largest, result.where = float(gap[0]), where
-            if not gap or kind == "integer" or gap[0] > gap[1]:
-                change = f"{where}: {before[name] or 'empty'} -> {after[name] or 'empty'}"
-                result.faults.append(change)
-                if name == "verdict":
-                    result.verdicts.append(change)
-    return result

@@ -35,22 +35,19 @@ def _references() -> dict[str, tuple[str, str, str]]:
         people = entry.persons.get("author") or entry.persons["editor"]
         names = [str(Text.from_latex(" ".join(one.prelast_names + one.last_names))) for one in people]
         authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
-        found[key] = (
-            authors,
-            entry.fields["year"],
-            str(Style().format_entry(key, entry).text.render_as("text")),
-        )
+        reference = Style().format_entry(key, entry).text.render_as("text")
+        found[key] = (authors, entry.fields["year"], str(reference))
     return found
 
 
 def _citation(found: re.Match[str]) -> str:
     kind, before, keys, after = found.groups("")
     works = [_references()[key.strip()] for key in keys.split(",")]
-    after = after and f", {after}"
+    before, after = f"{before} " if before else "", f", {after}" if after else ""
     if kind.startswith("t"):
         return ", ".join(f"{authors} ({year}{after})" for authors, year, _ in works)
     cited = "; ".join(f"{authors}, {year}" for authors, year, _ in works)
-    return f"({before and f'{before} '}{cited}{after})"
+    return f"({before}{cited}{after})"
 
 
 def _directive(found: re.Match[str]) -> str:
@@ -70,9 +67,8 @@ def plain(text: str) -> str:
     text = re.sub(r"\{math\}`([^`]+)`", r"$\1$", CITATION.sub(_citation, text))
     text = re.sub(r"\{[a-z:]+\}`([^`<]+?)\s*(?:<[^`]*>)?`", r"\1", text)
     text = re.sub(r'<a href="(?!https?:)[^>]*>(.*?)</a>', r"\1", text, flags=re.S)
-    return re.sub(
-        r"\[([^][]+)\]\((?!https?:)[^()\s]*(?:\.\w+|#[\w-]+)\)|^\(\S+\)=\n", r"\1", text, flags=re.M
-    )
+    text = re.sub(r"\[([^][]+)\]\((?!https?:)[^()\s]*(?:\.\w+|#[\w-]+)\)", r"\1", text)
+    return re.sub(r"^\(\S+\)=\n", "", text, flags=re.M)  # the targets of links
 
 
 def notebook(page: str, done: Any) -> Any:
@@ -80,13 +76,9 @@ def notebook(page: str, done: Any) -> Any:
     own = copy.deepcopy(done)
     del own.metadata["modalage"]
     cells = [cell for cell in own.cells if not {"solution", "book-only"} & set(cell.metadata["tags"])]
-    cited = {
-        key.strip()
-        for cell in cells
-        for found in CITATION.finditer(cell.source)
-        for key in found[3].split(",")
-    }
+    cited = set()
     for cell in cells:
+        cited |= {key.strip() for found in CITATION.finditer(cell.source) for key in found[3].split(",")}
         if cell.cell_type == "markdown":
             cell.source = plain(cell.source)
         elif "findings" in cell.metadata["tags"]:
@@ -99,10 +91,9 @@ def notebook(page: str, done: Any) -> Any:
         after = next((at + 1 for at in code if "parameters" in cells[at].metadata["tags"]), code[0])
         cells.insert(after, new_code_cell(START.format(page=page), id="start"))
     cells.insert(code[0] if code else 1, new_markdown_cell(INSTALL, id="install"))
-    works = sorted(f"- {_references()[key][2]}" for key in cited)
-    own.cells = cells + [new_markdown_cell("\n".join(["## References", "", *works]), id="references")] * bool(
-        works
-    )
+    if works := sorted(f"- {_references()[key][2]}" for key in cited):
+        cells.append(new_markdown_cell("\n".join(["## References", "", *works]), id="references"))
+    own.cells = cells
     return own
 
 

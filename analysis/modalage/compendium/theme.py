@@ -78,7 +78,7 @@ def table_of_methods() -> list[str]:
     interval = {"spline": "Yes", "life table": "No", "law": "If the law holds"}
     rows = ["| `--method` | Estimates $M$ by | From age | Interval |", "|---|---|--:|---|"]
     for m in methods().values():
-        needs = f"; needs {m.fewest_years} years" * (m.fewest_years > 1)
+        needs = f"; needs {m.fewest_years} years" if m.fewest_years > 1 else ""
         how = f"{m.summary} ({m.citation}){needs}"
         rows.append(f"| `{m.name}` | {how} | {m.first_age} | {interval[m.kind]} |")
     return rows
