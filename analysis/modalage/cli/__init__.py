@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from modalage.cli import build, referee, sources, studies, tables
+from modalage.cli import build, referee, sources, tables
 from modalage.compendium.graph import BuildError
 from modalage.data.errors import DataWarning, InputError
 
@@ -23,17 +23,9 @@ def commands() -> None:
 
 
 for command in (
-    tables.estimate,
-    tables.curves,
-    tables.lifetable,
-    tables.report,
-    sources.inspect,
-    sources.download,
-    build.build,
-    referee.referee,
+    *(tables.estimate, tables.curves, tables.lifetable, tables.trend, tables.decompose, tables.forecast),
+    *(tables.report, sources.inspect, sources.download, build.build, referee.referee),
 ):
-    commands.add_command(command)
-for command in (studies.trend, studies.decompose, studies.forecast):
     commands.add_command(command)
 
 
@@ -59,6 +51,8 @@ def main() -> None:
         click.echo(f"Interrupted {error.__cause__ or ''}".strip() + ".", err=True)
         os._exit(130)  # without waiting for the threads that are still fitting
     except (InputError, OSError, BuildError) as error:
-        named = isinstance(error, OSError) and error.filename
-        click.echo(f"Error: {f'{error.filename}: {error.strerror}' if named else error}", err=True)  # type: ignore[union-attr]
+        if isinstance(error, OSError) and error.filename:
+            click.echo(f"Error: {error.filename}: {error.strerror}", err=True)
+        else:
+            click.echo(f"Error: {error}", err=True)
         sys.exit(1 if isinstance(error, BuildError) else 2)

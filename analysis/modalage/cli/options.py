@@ -28,15 +28,12 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]
 class Listing(click.Option):
     """An option whose help names the registered methods or measures, which are loaded only to show it."""
 
-    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str]:
         from modalage.demography.lifespan_measures import MEASURES
         from modalage.estimators.registry import methods
 
-        record = super().get_help_record(ctx)
-        return record and (
-            record[0],
-            record[1].format(methods=", ".join(methods()), measures=", ".join(MEASURES)),
-        )
+        flags, words = super().get_help_record(ctx) or ("", "")
+        return flags, words.format(methods=", ".join(methods()), measures=", ".join(MEASURES))
 
 
 def names(text: str) -> list[str]:
@@ -85,7 +82,7 @@ NAMES, SPAN = Parsed("A[,B...]", names), Parsed("FIRST[:LAST]", _span)
 FILE, FOLDER = click.Path(dir_okay=False, path_type=Path), click.Path(file_okay=False, path_type=Path)
 SOURCE = "SOURCE is a file, a deaths file and an exposures file, a folder, a zip, or the word `sample`."
 _reading_option = partial(click.option, expose_value=False, callback=_gather_reading)
-reading_options = _together(
+reading = _together(
     click.argument("sources", metavar="SOURCE...", nargs=-1, required=True),
     _reading_option(
         "--columns",
@@ -107,19 +104,19 @@ reading_options = _together(
         "--decimal", type=click.Choice([".", ","]), help="The mark before decimals, if in doubt."
     ),
 )
-data_options = _together(
-    reading_options,
+data = _together(
+    reading,
     click.option("--population", type=NAMES, help="Populations, such as FRATNP,JPN. Default: all."),
     click.option("--sex", type=NAMES, help="Any of female, male and total. Default: female,male."),
     click.option("--years", type=SPAN, help="A year, or a range with both ends included. Default: all."),
 )
-level_option = click.option(
+level = click.option(
     "--level", type=float, metavar="P", help="The intervals' confidence level. Default: 0.95."
 )
-pool_option = click.option(
+pool = click.option(
     "--pool", type=int, metavar="N", help="Add up N years at a time, from the first one chosen."
 )
-fit_options = _together(
+fitting = _together(
     click.option("--ages", type=SPAN, help="The ages that every method is fitted to."),
     click.option(
         "--method",
@@ -148,13 +145,13 @@ fit_options = _together(
     click.option(
         "--mode-from", type=click.FloatRange(0), metavar="AGE", help="Look for the mode from this age on."
     ),
-    level_option,
-    pool_option,
+    level,
+    pool,
     click.option(
         "--cohorts", is_flag=True, default=None, help="Birth cohorts; --years are then years of birth."
     ),
 )
-measures_option = click.option("--measures", type=NAMES, cls=Listing, help="Also any of {measures}.")
-output_option = click.option(
+output = click.option(
     "--output", type=FILE, help="Write here, not to standard output: CSV, or for Excel a name.xlsx."
 )
+plot = click.option("--plot", type=FILE, help="Also draw the result, in a .png, .svg or .pdf.")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from modalage.cli.options import output_option
+from modalage.cli import options
 
 
 @click.command()
@@ -12,7 +12,7 @@ from modalage.cli.options import output_option
 @click.option(
     "--paper", "chosen", metavar="KEY", multiple=True, help="Only this paper, such as ouellette2011."
 )
-@output_option
+@options.output
 def referee(source: str, chosen: tuple[str, ...], output: Path | None) -> None:
     """Judge the papers' claims on another vintage of HMD's counts.
 

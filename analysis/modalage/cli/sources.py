@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from modalage.cli.options import FOLDER, SOURCE, reading_options
+from modalage.cli import options
 
 
-@click.command(epilog=SOURCE)
-@reading_options
+@click.command(epilog=options.SOURCE)
+@options.reading
 def inspect(sources: tuple[str, ...], reading: dict[str, Any]) -> None:
     """Say how your data are understood.
 
@@ -24,7 +24,7 @@ def inspect(sources: tuple[str, ...], reading: dict[str, Any]) -> None:
 
 @click.command()
 @click.argument("codes", metavar="[CODE]...", nargs=-1)
-@click.option("--to", type=FOLDER, default="data/hmd", show_default=True, help="The folder to fill.")
+@click.option("--to", type=options.FOLDER, default="data/hmd", show_default=True, help="The folder to fill.")
 def download(codes: tuple[str, ...], to: Path) -> None:
     """Fetch HMD counts with your own account.
 
