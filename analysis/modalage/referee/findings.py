@@ -27,13 +27,11 @@ def citations() -> dict[str, str]:
 
 def main_findings() -> pd.DataFrame:
     """Each finding by its anchor: its `paper`, what it `says`, the ids of its `claims`, and any `but`."""
-    rows = {
-        f"finding-{paper}-{number}": {"paper": paper, "but": ""}
-        | one
-        | {"claims": _ids(paper, one["claims"])}
-        for paper, about in _papers().items()
-        for number, one in enumerate(about["findings"], start=1)
-    }
+    rows = {}
+    for paper, about in _papers().items():
+        for number, one in enumerate(about["findings"], start=1):
+            claims = _ids(paper, one["claims"])
+            rows[f"finding-{paper}-{number}"] = {"paper": paper, "but": "", **one, "claims": claims}
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
@@ -63,16 +61,17 @@ def other_rulings(verdicts: pd.Series, trials: pd.DataFrame) -> list[tuple[dict[
 
     A choice on older counts is left out, unless it does what neither does alone.
     """
-    today, rulings = ruling(verdicts), {}
     own = trials[trials["id"].isin(verdicts.index)]
-    for (tried, old), rows in own.groupby(["tried", own["older"] != ""], sort=False):
-        start = own[(own["tried"] == "") & bool(old)].set_index("id")["verdict"]
-        changed = {**verdicts, **start, **rows.set_index("id")["verdict"]}
-        names = dict.fromkeys(name for older in rows["older"] for name in older.split("; "))
-        rulings[tried, old] = {"tried": str(tried), "older": "; ".join(names)}, ruling(changed.values())
-
-    def alone(tried: Any, old: Any) -> list[str]:
-        keys = [(tried, False), ("", True)] if tried and old else []
-        return [rulings[key][1] for key in keys if key in rulings]
-
-    return [found for key, found in rulings.items() if found[1] not in [today, *alone(*key)]]
+    on_older = {**verdicts, **own[own["tried"] == ""].set_index("id")["verdict"]}
+    groups = dict(list(own.groupby(["tried", own["older"] != ""], sort=False)))
+    rulings: dict[Any, str] = {}  # by the choice, and whether it was tried on older counts
+    for (tried, old), rows in groups.items():
+        start = on_older if old else verdicts
+        rulings[tried, old] = ruling({**start, **rows.set_index("id")["verdict"]}.values())
+    found = []
+    for (tried, old), ruled in rulings.items():
+        alone = [rulings.get((tried, False)), rulings.get(("", True))] if tried and old else []
+        if ruled not in [ruling(verdicts), *alone]:
+            names = dict.fromkeys("; ".join(groups[tried, old]["older"]).split("; "))
+            found.append(({"tried": tried, "older": "; ".join(names)}, ruled))
+    return found

@@ -62,9 +62,8 @@ def weigh(claim: Claim, check: Check) -> Result:
     if check.test:
         standard = for_statement(check.test, claim["statement"])
     elif claim["type"] == "value":
-        standard = for_value(
-            claim["printed"], kind_of(claim), claim["precision"] == "approximate", check.bound
-        )
+        approximate = claim["precision"] == "approximate"
+        standard = for_value(claim["printed"], kind_of(claim), approximate, check.bound)
     else:
         raise RuleError("a statement needs a `test`")
     cases = _cases(check.found)
@@ -79,10 +78,9 @@ def weigh(claim: Claim, check: Check) -> Result:
         words += f" That is asked of {share} {len(cases)} cases."
         passed = sum(verdict == "reproduced" for verdict, _ in judged.values())
         which = {len(cases) - 1: "the worst", 0: "the best"}.get(place, f"number {place + 1} from the best")
-        # Which case of an identity is worst is the noise of one machine's arithmetic.
-        told = f"{passed} of {len(cases)} pass." + f" Shown is {which}: {ranked[place]}." * (
-            check.test != "exact"
-        )
+        told = f"{passed} of {len(cases)} pass."
+        if check.test != "exact":  # which case of an identity is worst is one machine's rounding noise
+            told += f" Shown is {which}: {ranked[place]}."
     elif low != high:
         told = f"The rounding of the printed inputs allows {low:.3g} to {high:.3g}."
     return Result(check, words, verdict, round(number, 6) if check.test == "exact" else number, miss, told)
@@ -90,9 +88,10 @@ def weigh(claim: Claim, check: Check) -> Result:
 
 @dataclass(frozen=True)
 class Judgement:
-    """A claim, the results of its checks, and the rows of each table that they read."""
+    """A claim and its rule, the results of its checks, and the rows of each table that they read."""
 
     claim: Claim
+    rule: Rule
     results: list[Result]
     seen: list[tuple[str, pd.DataFrame]]
 
@@ -125,11 +124,11 @@ def judge(claim: Claim, rule: Rule, tables: Tables, /, **changes: Any) -> Judgem
     read = Reader(tables, claim)
     try:
         results = [] if rule.unchecked else [weigh(claim, check) for check in rule.checks(read, **changes)]
-        if not rule.unchecked and not any(not r.check.test or claim["type"] != "value" for r in results):
+        if not rule.unchecked and not any(claim["type"] != "value" or not r.check.test for r in results):
             raise RuleError("there is no check, or none against the printed digits of a value")
     except Exception as error:  # a rule's own function may raise anything
         raise RuleError(f"{claim['id']} cannot be judged: {error}") from error
-    return Judgement(claim, results, read.seen)
+    return Judgement(claim, rule, results, read.seen)
 
 
 def by_paper(

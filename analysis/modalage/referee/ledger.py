@@ -81,37 +81,35 @@ def on_own_counts(source: str, chosen: Sequence[str] = ()) -> pd.DataFrame:
     return found.merge(book, on="id")[columns]
 
 
-def in_words(trial: Mapping[Any, Any]) -> str:
+def in_words(trial: Any) -> str:
     """What a row of the trials tried."""
-    older = trial["older"] and f"older counts ({trial['older']})"
+    older = f"older counts ({trial['older']})" if trial["older"] else ""
     return ", on ".join(filter(None, [trial["tried"], older]))
 
 
 def draw_up(checks: pd.DataFrame, trials: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame:
     """A row for each claim: the verdict of its worst check and, for a miss, its cause or what was tried."""
     causes, rows = evidence(trials).to_dict("index"), []
-    tried = (
-        pd.Series(map(in_words, trials.to_dict("records"))).groupby(trials["id"].to_numpy()).agg("; ".join)
-    )
+    tried = trials.apply(in_words, axis=1).groupby(trials["id"].to_numpy()).agg("; ".join)
     for id, own in checks.groupby("id", sort=False):
         verdict = max(own["verdict"], key=ALL_VERDICTS.index)
         cause, note = "", " ".join(own["rule"])
         if id in causes:
             best = causes[id]
             effect = {"all": "Reproduced", "most": "Most of the miss goes"}[best["explains"]]
-            found = best["found"] and f" Found {best['found']}."
+            found = f" Found {best['found']}." if best["found"] else ""
             cause, note = best["cause"], f"{note} {effect} with {in_words(best)}.{found}"
         elif verdict in VERDICTS[1:]:
             cause, note = NO_CAUSE, f"{note} Tried: {tried.get(id, 'nothing, since no trial bears on it')}."
         claim = claims.loc[str(id)]
-        number = own["recomputed"].iloc[0]
+        number = _as_stored(own["recomputed"].iloc[0])
         rows.append(
-            {"id": id, "printed": claim["printed"], "recomputed": _mixed(number), "verdict": verdict}
+            {"id": id, "printed": claim["printed"], "recomputed": number, "verdict": verdict}
             | {"cause": cause, "note": note, "statement": claim["statement"], "exhibit": claim["exhibit"]}
         )
     return pd.DataFrame(rows)
 
 
-def _mixed(digits: str) -> str | float:
-    """Stored digits, as `stored_digits` gave them."""
+def _as_stored(digits: str) -> str | float:
+    """Text that was read back, as `stored_digits` gave it: a year or a missing value is a float."""
     return digits if digits and abs(float(digits)) < 1000 else float(digits or "nan")

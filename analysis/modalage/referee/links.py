@@ -1,7 +1,7 @@
 """The referee's trail, as HTML for pages that lie one folder deep in the site. The PDF keeps the text."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from html import escape
 from urllib.parse import urlencode
 
@@ -21,7 +21,8 @@ def link(address: str, text: str) -> str:
     >>> link("a.csv", "e0 < M")
     '<a href="a.csv" download>e0 &lt; M</a>'
     """
-    return f'<a href="{escape(address)}"{" download" * (".html" not in address)}>{escape(text)}</a>'
+    download = "" if ".html" in address else " download"
+    return f'<a href="{escape(address)}"{download}>{escape(text)}</a>'
 
 
 def to_claim(id: str, text: str = "") -> str:
@@ -46,11 +47,9 @@ def exhibit_name(id: str) -> str:
 
 def to_table(id: str, facts: Facts) -> str:
     """Links to where a table is shown, or else made, to its CSV, and to its notebook."""
-    page = facts["notebook"]
-    shown = link(f"../{page}.html" + f"#{id.lower()}" * (facts["kind"] != "support"), exhibit_name(id))
-    return (
-        f"{shown} ({link(f'../figures/{id}.csv', 'CSV')}, {link(f'../notebooks/{page}.ipynb', 'notebook')})"
-    )
+    page, anchor = facts["notebook"], "" if facts["kind"] == "support" else f"#{id.lower()}"
+    csv, notebook = link(f"../figures/{id}.csv", "CSV"), link(f"../notebooks/{page}.ipynb", "notebook")
+    return f"{link(f'../{page}.html{anchor}', exhibit_name(id))} ({csv}, {notebook})"
 
 
 def erratum(name: str) -> str:
@@ -58,18 +57,15 @@ def erratum(name: str) -> str:
     ids = errata()[f"erratum-{name}"]
     one_paper = len({id[:-4] for id in ids}) == 1
     named = ", ".join(to_claim(id, "" if one_paper else id) for id in ids)
-    return f'<span id="erratum-{name}"></span>(Claim{"s" * (len(ids) > 1)} {named}.)'
-
-
-def _tally(verdicts: Iterable[str]) -> str:
-    counts = pd.Series(list(verdicts)).value_counts()
-    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in ALL_VERDICTS if verdict in counts)
+    return f'<span id="erratum-{name}"></span>({"Claims" if len(ids) > 1 else "Claim"} {named}.)'
 
 
 def under_exhibit(id: str, ledger: pd.DataFrame) -> str:
     """The claims that rest on an exhibit, with their verdicts."""
     if ledger.empty:
         return '<p class="provenance">No claim in the ledger rests on this.</p>'
+    counts = ledger["verdict"].value_counts()
+    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in ALL_VERDICTS if verdict in counts)
     items = [
         f"<li>{to_claim(row['id'], row['id'])} <b>{row['verdict']}</b>: {escape(row['statement'])}"
         f" ({escape(row['about'])})</li>"
@@ -77,7 +73,7 @@ def under_exhibit(id: str, ledger: pd.DataFrame) -> str:
     ]
     return (
         '<details class="claims provenance mathjax_ignore">'
-        f"<summary>Claims: {_tally(ledger['verdict'])}</summary>"
+        f"<summary>Claims: {tally}</summary>"
         f"<p>{to_claims('See them in the ledger', q=id)}</p><ul>{''.join(items)}</ul></details>"
     )
 
@@ -91,15 +87,11 @@ def rule_lines(files: Mapping[str, str], claims: pd.DataFrame) -> dict[str, tupl
 
 def listing(name: str, text: str, lines: Mapping[str, tuple[str, int]]) -> str:
     """A file of rules. The claims' numbers that open each rule are its anchor, and a link to those claims."""
-    starts: dict[int, list[str]] = {}
-    for id, (file, number) in lines.items():
-        if file == name:
-            starts.setdefault(number, []).append(id)
     shown = []
     for number, line in enumerate(text.splitlines(), start=1):
-        if number in starts:
+        if ids := [id for id, place in lines.items() if place == (name, number)]:
             key, colon, rest = line.partition(":")
-            back = to_claims(key, q=" ".join(starts[number]))
+            back = to_claims(key, q=" ".join(ids))
             shown.append(f'<span id="{name}-{number}">{back}{colon}{escape(rest)}</span>')
         else:
             shown.append(escape(line))

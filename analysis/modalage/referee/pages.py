@@ -31,56 +31,64 @@ def vocabulary() -> str:
 def entries(ledger: pd.DataFrame, checks: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame:
     """The ledger by id, with the claims' columns, what each is `about`, and the `tables` that it rests on."""
     grounds = checks.drop_duplicates("id").set_index("id")[["basis", "tables"]]
-    rows = claims.loc[ledger["id"]].join(
-        [ledger.set_index("id")[["recomputed", "verdict", "cause"]], grounds]
-    )
+    judged = ledger.set_index("id")[["recomputed", "verdict", "cause"]]
+    rows = claims.loc[ledger["id"]].join([judged, grounds])
 
-    def about(claim: Row) -> str:
+    def about(claim: pd.Series) -> str:
         countries = "; ".join(NAMES.get(code, code) for code in claim["population"].split())
         sexes = " and ".join(SEXES[sex] for sex in claim["sex"].split())
         quantity = SYMBOLS.get(claim["quantity"].removesuffix("_2d"), claim["quantity"].replace("_", " "))
         return " · ".join(filter(None, [quantity, countries, sexes, claim["year"]]))
 
-    tables = [
-        list(dict.fromkeys(f"{own} {read}".split())) for own, read in rows[["exhibit", "tables"]].values
-    ]
-    return rows.assign(about=list(map(about, rows.to_dict("records"))), tables=pd.Series(tables, rows.index))
+    tables = (rows["exhibit"] + " " + rows["tables"]).map(lambda ids: list(dict.fromkeys(ids.split())))
+    return rows.assign(about=rows.apply(about, axis=1), tables=tables)
 
 
 def _number(digits: str) -> str:
     """Stored digits for the eye. A year is whole, and one that never comes is stored as infinity."""
-    return (
-        "never" if "inf" in digits else re.sub(r"^(\d{4})\.0$|^(0)\.0+$", r"\1\2", digits).replace("-", "−")
-    )
+    if "inf" in digits:
+        return "never"
+    return re.sub(r"^(\d{4})\.0$|^(0)\.0+$", r"\1\2", digits).replace("-", "−")
 
 
 def _values(entry: Row) -> str:
     if not entry["printed"]:
         return ""
     unit = "" if entry["unit"] in ("calendar year", "proportion") else f" {entry['unit']}"
-    printed = "about " * (entry["precision"] == "approximate") + entry["printed"] + unit
-    return f"Printed: {printed}." + (entry["recomputed"] and f" Ours: {_number(entry['recomputed'])}.")
+    about = "about " if entry["precision"] == "approximate" else ""
+    ours = f" Ours: {_number(entry['recomputed'])}." if entry["recomputed"] else ""
+    return f"Printed: {about}{entry['printed']}{unit}.{ours}"
+
+
+def _check(check: Row) -> str:
+    number = _number(check["recomputed"])
+    ours = f" We get <b>{number}</b>: {check['verdict']}." if number else ""
+    return f"<p>{escape(check['rule'])}{ours} {escape(check['cases'])}</p>"
 
 
 def _outcome(trial: Row) -> str:
-    found = trial["found"] and f" Found {trial['found']}."
-    aside = " It does no more good than harm to other claims, so it names no cause."
-    aside *= bool(trial["explains"] and not trial["counts"])
-    return f"{in_words(trial)}: {_number(trial['recomputed'])}, {trial['verdict']}.{found}{aside}"
+    told = f"{in_words(trial)}: {_number(trial['recomputed'])}, {trial['verdict']}."
+    if trial["found"]:
+        told += f" Found {trial['found']}."
+    if trial["explains"] and not trial["counts"]:
+        told += " It does no more good than harm to other claims, so it names no cause."
+    return escape(told)
 
 
 def _evidence(entry: Row, trials: list[Row], best: Row | None) -> str:
     """The cause of a miss, and all else that was tried. If the claim holds, only the older counts."""
     if not entry["cause"]:
-        return "".join(f"<p>With {escape(_outcome(one))}</p>" for one in trials if not one["tried"])
+        return "".join(f"<p>With {_outcome(one)}</p>" for one in trials if not one["tried"])
     told = "" if trials else "No trial bears on it."
     if best:
         told = f"{'Most of the miss goes with' if best['explains'] == 'most' else 'With'} {_outcome(best)}"
-    if not best and entry["basis"] == "data" and not any(one["older"] for one in trials):
+    elif entry["basis"] == "data" and not any(one["older"] for one in trials):
         told += " We have no older counts for it."
-    items = "".join(f"<li>With {escape(_outcome(one))}</li>" for one in trials)
-    tried = items and f"<details><summary>What was tried ({len(trials)})</summary><ul>{items}</ul></details>"
-    return f"<p><b>{entry['cause'].capitalize()}.</b> {escape(told)}</p>{tried}"
+    html = f"<p><b>{entry['cause'].capitalize()}.</b> {told}</p>"
+    if trials:
+        items = "".join(f"<li>With {_outcome(one)}</li>" for one in trials)
+        html += f"<details><summary>What was tried ({len(trials)})</summary><ul>{items}</ul></details>"
+    return html
 
 
 def _by_id(table: pd.DataFrame) -> dict[str, list[Row]]:
@@ -113,12 +121,6 @@ def searchable(
         data = {name: entry[name] for name in ("paper", "exhibit", "verdict", "cause")}
         data["keys"] = " ".join([entry["paper"], *tables])
         data["words"] = " ".join([entry["population"], entry["sex"], *map(links.exhibit_name, tables)])
-        rules = "".join(
-            f"<p>{escape(check['rule'])}"
-            + (check["recomputed"] and f" We get <b>{_number(check['recomputed'])}</b>: {check['verdict']}.")
-            + f" {escape(check['cases'])}</p>"
-            for check in checks_of[id]
-        )
         trail = [links.to_table(table, facts[table]) for table in tables]
         trail.append(links.link("rules.html#{}-{}".format(*lines[id]), "Rule"))
         trail += [links.link(address, text) for address, text, ids in back if id in ids]
@@ -128,7 +130,7 @@ def searchable(
             f'<li id="{id}" {marks}>'
             f'<div class="claim"><a href="#{id}">{id}</a> <i>{entry["verdict"]}</i>'
             f"<p>{escape(entry['statement'])} <small>{escape(place)}</small></p></div>"
-            f'<b>{escape(_values(entry))}</b><div class="grounds">{rules}'
+            f'<b>{escape(_values(entry))}</b><div class="grounds">{"".join(map(_check, checks_of[id]))}'
             f"{_evidence(entry, trials_of.get(id, []), causes.get(id))}</div>"
             f'<p class="trail">{" · ".join(trail)}</p></li>'
         )

@@ -60,7 +60,6 @@ class Rule:
 class Trial:
     """Another reading of a paper, under which its claims are judged again in search of a cause."""
 
-    name: str
     cause: str
     tried: str  # in words
     claims: list[str]
@@ -87,7 +86,8 @@ def _one_look_up(read: Reader, keys: Mapping[str, Any]) -> Check:
     column, table = keys.get("column", read.claim["quantity"]), keys.get("table", "")
     rows = read.labelled(column, table, **keys["where"])
     varying = [name for name in rows.columns[:-1] if len(rows) > 1 and rows[name].nunique(dropna=False) > 1]
-    words, found = "our value of", rows.set_index(varying or np.zeros(len(rows)))["y"]
+    words = "our value of"
+    found: Any = rows.set_index(varying or np.zeros(len(rows)))["y"]
     if "reduce" in keys:
         if keys["reduce"] not in REDUCERS:
             raise RuleError(f"`reduce` is one of: {', '.join(REDUCERS)}")
@@ -99,13 +99,10 @@ def _one_look_up(read: Reader, keys: Mapping[str, Any]) -> Check:
     words = keys.get("note", f"{words} {SYMBOLS.get(column, column)}")
     if "year" in varying and not re.search(r"\d{4}", words):
         words += f", {rows['year'].min():.0f}-{rows['year'].max():.0f}"
-    ends = [read.column(end, table, **keys["where"]).item() for end in keys.get("interval", [])]
-    return Check(
-        words,
-        Rounded(found.item(), *ends) if ends else found,
-        keys.get("test", ""),
-        bound=keys.get("bound", ""),
-    )
+    if "interval" in keys:
+        low, high = (read.column(end, table, **keys["where"]).item() for end in keys["interval"])
+        found = Rounded(found.item(), low, high)
+    return Check(words, found, keys.get("test", ""), bound=keys.get("bound", ""))
 
 
 def look_up(keys: Mapping[str, Any], read: Reader, /, **changes: Any) -> Iterator[Check]:
@@ -157,7 +154,7 @@ def read_rules(files: Mapping[str, str], claims: pd.DataFrame) -> tuple[dict[str
         basis, reason = entry.pop("basis", ""), entry.pop("not checkable", "")
         if reason and reason not in REASONS:
             raise RuleError(f"`not checkable` takes one of: {', '.join(REASONS)}")
-        unchecked = reason and f"{REASONS[reason]}. {entry.get('note', '')}".strip()
+        unchecked = f"{REASONS[reason]}. {entry.get('note', '')}".strip() if reason else ""
         for id in _named(key, own):
             checks = partial(look_up, defaults.get(own[id], {}) | entry)
             pairs.append((id, Rule(checks, f"{paper}.yml", lines[key], basis, unchecked)))
@@ -172,7 +169,6 @@ def read_rules(files: Mapping[str, str], claims: pd.DataFrame) -> tuple[dict[str
         raise RuleError(f"each claim needs one rule, unlike {', '.join(odd)}")
     if odd := [name for name, trial in trials.items() if trial.get("cause") not in CAUSES]:
         raise RuleError(f"the `cause` of {', '.join(odd)} must be one of: {', '.join(CAUSES)}")
-    return dict(pairs), [
-        Trial(name, **trial | {"claims": _named(trial.get("claims", "001-999"), own)})
-        for name, trial in trials.items()
-    ]
+    for trial in trials.values():
+        trial["claims"] = _named(trial.get("claims", "001-999"), own)
+    return dict(pairs), [Trial(**trial) for trial in trials.values()]

@@ -14,8 +14,8 @@ Tables = Mapping[str, pd.DataFrame]  # the book's tables by id
 
 AXES = ("year", "t", "age")
 LABELS = ("population", "sex", "method", "model")  # with the axes, the columns that tell rows apart
-# Years of the decade: first, last, and the one taken where the phrase starts or ends a span.
-THIRDS = {"early": (0, 3, 2), "mid": (4, 6, 5), "late": (7, 9, 8)}
+# Years of the decade: first, last, and those taken where the phrase starts and where it ends a span.
+DECADE = {"whole": (0, 9, 0, 9), "early": (0, 3, 2, 2), "mid": (4, 6, 5, 5), "late": (7, 9, 8, 8)}
 # How many of each series' last years a phrase means.
 LATEST = {"latest": 1, "latest years": 5, "recent years": 10, "recent decades": 30}
 NUMBER = r"-?\d+(?:\.\d+)?"
@@ -25,33 +25,32 @@ class RuleError(InputError):
     """A rule cannot be applied. This is never turned into a verdict."""
 
 
+def _phrase(words: str) -> tuple[float, float, float, float]:
+    """The first and last year of a phrase, and the years at which it starts and ends a longer span."""
+    if re.fullmatch(NUMBER, words):
+        return (float(words),) * 4
+    if found := re.fullmatch(r"about (\d{4})", words):
+        year = float(found[1])
+        return year - 2, year + 2, year, year
+    if found := re.fullmatch(r"(?:(early|mid|late)[ -])?(\d{3}0)s", words):
+        first, last, start, end = (float(found[2]) + year for year in DECADE[found[1] or "whole"])
+        return first, last, start, end
+    raise RuleError(f"cannot read {words!r} as a number or a period; select it under `where`")
+
+
 def period(text: str) -> tuple[float, float]:
     """The first and last year (or age) of a phrase.
 
     >>> period("early 1960s"), period("mid-1940s to 2007")
     ((1960.0, 1963.0), (1945.0, 2007.0))
     """
-
-    def read(phrase: str) -> tuple[float, float, float | None]:
-        if re.fullmatch(NUMBER, phrase):
-            return float(phrase), float(phrase), None
-        if found := re.fullmatch(r"about (\d{4})", phrase):
-            return float(found[1]) - 2, float(found[1]) + 2, float(found[1])
-        if found := re.fullmatch(r"(?:(early|mid|late)[ -])?(\d{3}0)s", phrase):
-            decade = float(found[2])
-            if not found[1]:
-                return decade, decade + 9, None
-            first, last, middle = THIRDS[found[1]]
-            return decade + first, decade + last, decade + middle
-        raise RuleError(f"cannot read {text!r} as a number or a period; select it under `where`")
-
-    if found := re.fullmatch(r"(to|from) (.+)", text):
-        first, last, middle = read(found[2])
-        return (-float("inf"), middle or last) if found[1] == "to" else (middle or first, float("inf"))
+    if text.startswith("to "):
+        return -np.inf, _phrase(text.removeprefix("to "))[3]
+    if text.startswith("from "):
+        return _phrase(text.removeprefix("from "))[2], np.inf
     if found := re.fullmatch(rf"({NUMBER})-({NUMBER})", text) or re.fullmatch(r"(.+) to (.+)", text):
-        start, end = read(found[1]), read(found[2])
-        return start[2] or start[0], end[2] or end[1]
-    return read(text)[:2]
+        return _phrase(found[1])[2], _phrase(found[2])[3]
+    return _phrase(text)[:2]
 
 
 def select(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
@@ -99,17 +98,17 @@ class Reader:
         self.tables, self.claim = tables, claim
         self.seen: list[tuple[str, pd.DataFrame]] = []
 
-    def _select(self, table: str, where: Mapping[str, Any]) -> pd.DataFrame:
-        if table not in self.tables:
-            raise RuleError(f"there is no table {table!r}")
+    def _select(self, id: str, where: Mapping[str, Any]) -> pd.DataFrame:
+        if id not in self.tables:
+            raise RuleError(f"there is no table {id!r}")
+        table, year = self.tables[id], self.claim["year"]
         own = {name: self.claim[name].split() for name in ("population", "sex")}
-        year = self.claim["year"]
         if year.startswith("t="):
-            own["t" if "t" in self.tables[table] else "year"] = year[2:]
+            own["t" if "t" in table else "year"] = year[2:]
         else:
             own["year"] = year.split() if re.fullmatch(r"\d{4}( \d{4})+", year) else year
-        own = {name: wanted for name, wanted in own.items() if wanted and name in self.tables[table]}
-        return select(self.tables[table], **{**own, **where})
+        own = {name: wanted for name, wanted in own.items() if wanted and name in table}
+        return select(table, **{**own, **where})
 
     def rows(self, table: str = "", **where: Any) -> pd.DataFrame:
         """The rows with all their columns."""

@@ -13,12 +13,13 @@ import pandas as pd
 
 from modalage.data.errors import InputError
 from modalage.referee.judging import Judgement, by_paper, grade, judge, stored_digits, weigh
-from modalage.referee.rulebook import TUNED, Rule, Trial
-from modalage.referee.selection import AXES, LABELS, Claim, Tables, select
+from modalage.referee.rulebook import TUNED, Trial
+from modalage.referee.selection import AXES, LABELS, Tables, select
 from modalage.referee.verdicts import VERDICTS
 
 MOST = 2 / 3  # of a miss must go, if a trial that does not reproduce a claim is to explain it
-AS_IT_IS = Trial("", "", "", [])
+AS_IT_IS = Trial(cause="", tried="", claims=[])
+Attempt = tuple[Trial, Judgement, Judgement]  # a trial, and a claim's judgements without and with it
 
 
 def _patched(tables: Tables, patch: Mapping[str, Any]) -> Tables:
@@ -46,11 +47,8 @@ def explains(before: Judgement, after: Judgement) -> str:
     if after.verdict == "reproduced":
         return "all"
     pairs = [(old, new) for old, new in zip(before.results, after.results, strict=True) if grade(new)]
-    return (
-        "most"
-        if all(grade(old) and new.miss <= (1 - MOST) * old.miss < math.inf for old, new in pairs)
-        else ""
-    )
+    shrunk = all(grade(old) and new.miss <= (1 - MOST) * old.miss < math.inf for old, new in pairs)
+    return "most" if shrunk else ""
 
 
 def by_chance(before: Judgement, after: Judgement) -> bool:
@@ -67,24 +65,21 @@ def by_chance(before: Judgement, after: Judgement) -> bool:
     return before.verdict != "reproduced" and bool(explains(one, other))
 
 
-def _attempts(
-    pairs: list[tuple[Claim, Rule]], trials: list[Trial], tables: Tables, plain: Mapping[str, Judgement]
-) -> Iterator[tuple[Trial, Judgement]]:
-    """Each trial with each claim that it bears on. `plain` has the judgements without it."""
+def _attempts(trials: list[Trial], plain: list[Judgement], tables: Tables) -> Iterator[Attempt]:
+    """Each trial with each judgement that it bears on, and what it makes of that judgement."""
     for trial in trials:
-        others = _patched(tables, trial.patch)
-        for claim, rule in pairs:
-            before = plain[claim["id"]]
-            if claim["id"] in trial.claims and (not trial.patch or {*trial.patch["into"]} & {*before.tables}):
-                after = judge(
-                    {**claim, "printed": trial.printed or claim["printed"]}, rule, others, **trial.change
-                )
-                if not trial.patch or not read_alike(before, after):
-                    yield trial, after
+        patched = _patched(tables, trial.patch)
+        for one in plain:
+            reached = not trial.patch or {*trial.patch["into"]} & {*one.tables}
+            if reached and one.claim["id"] in trial.claims:
+                claim = {**one.claim, "printed": trial.printed or one.claim["printed"]}
+                after = judge(claim, one.rule, patched, **trial.change)
+                if not trial.patch or not read_alike(one, after):
+                    yield trial, one, after
 
 
 def _row(trial: Trial, before: Judgement, after: Judgement, older: str = "") -> dict[str, Any]:
-    cause = " and ".join(filter(None, [trial.cause, older and "data revision"]))
+    cause = " and ".join(filter(None, [trial.cause, "data revision" if older else ""]))
     return (
         {"id": before.claim["id"], "paper": before.claim["paper"], "tried": trial.tried, "older": older}
         | {"cause": cause, "found": trial.found, "before": before.verdict, "verdict": after.verdict}
@@ -113,8 +108,8 @@ def try_choices(tables: Tables, files: Mapping[str, str], claims: pd.DataFrame) 
     """A row for each trial and each claim that it bears on."""
     rows = []
     for pairs, trials in by_paper(files, claims):
-        today = {claim["id"]: judge(claim, rule, tables) for claim, rule in pairs}
-        rows += [_row(trial, today[j.claim["id"]], j) for trial, j in _attempts(pairs, trials, tables, today)]
+        today = [judge(claim, rule, tables) for claim, rule in pairs]
+        rows += [_row(*attempt) for attempt in _attempts(trials, today, tables)]
     table = pd.DataFrame(rows)
     return table.assign(counts=_does_good(table, table["before"]))
 
@@ -129,16 +124,15 @@ def try_vintage(
     rows, both = [], {**tables, **older}
     for pairs, trials in by_paper(files, claims):
         today = {claim["id"]: judge(claim, rule, tables) for claim, rule in pairs}
-        near = [pair for pair in pairs if names.keys() & {*today[pair[0]["id"]].populations}]
-        then = {claim["id"]: judge(claim, rule, both) for claim, rule in near}
-        moved = [pair for pair in near if not read_alike(today[pair[0]["id"]], then[pair[0]["id"]])]
-        attempts = [(AS_IT_IS, then[claim["id"]]) for claim, _ in moved]
-        attempts += _attempts(moved, [trial for trial in trials if trial.cause != TUNED], both, then)
-        for trial, after in attempts:
-            id = after.claim["id"]
-            used = "; ".join(names[code] for code in today[id].populations if code in names)
-            row = _row(trial, today[id], after, used) | {"alone": then[id].verdict}
-            if trial.tried and explains(today[id], then[id]) in ("all", row["explains"]):
+        then = [judge(j.claim, j.rule, both) for j in today.values() if names.keys() & {*j.populations}]
+        moved = [one for one in then if not read_alike(today[one.claim["id"]], one)]
+        attempts = [(AS_IT_IS, one, one) for one in moved]
+        attempts += _attempts([trial for trial in trials if trial.cause != TUNED], moved, both)
+        for trial, alone, after in attempts:
+            before = today[after.claim["id"]]
+            used = "; ".join(names[code] for code in before.populations if code in names)
+            row = _row(trial, before, after, used) | {"alone": alone.verdict}
+            if trial.tried and explains(before, alone) in ("all", row["explains"]):
                 row["explains"] = ""  # the choice adds nothing to the counts
             rows.append(row)
     if not rows:
@@ -147,8 +141,8 @@ def try_vintage(
         )
     table = pd.DataFrame(rows)
     # A choice must also beat the older counts alone, or it would take the credit for them.
-    alone = table.pop("alone")
-    return table.assign(counts=_does_good(table, table["before"]) & _does_good(table, alone))
+    on_counts_alone = table.pop("alone")
+    return table.assign(counts=_does_good(table, table["before"]) & _does_good(table, on_counts_alone))
 
 
 def evidence(trials: pd.DataFrame) -> pd.DataFrame:

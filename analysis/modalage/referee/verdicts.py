@@ -195,4 +195,5 @@ def for_statement(test: str, statement: str = "") -> Standard:
         return verdict, max(short, -INF if holds[1] == 1 else found.value - holds[1])
 
     must = f"To count as “{test}” it must" if test in VOCABULARY else "It must"
-    return Standard(f"{must} be {span(holds)}{f', and is close if {span(close)}' if close else ''}.", judge)
+    nearly = f", and is close if {span(close)}" if close else ""
+    return Standard(f"{must} be {span(holds)}{nearly}.", judge)
