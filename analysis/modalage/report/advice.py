@@ -35,9 +35,11 @@ ADVICE = {
 
 
 def _case(deaths: float, coarse: bool) -> str:
-    return (
-        "few" if deaths < FEW_DEATHS else "groups" if coarse else "some" if deaths < MANY_DEATHS else "many"
-    )
+    if deaths < FEW_DEATHS:
+        return "few"
+    if coarse:
+        return "groups"
+    return "some" if deaths < MANY_DEATHS else "many"
 
 
 def is_coarse(data: Counts | LifeTable) -> bool:
@@ -53,11 +55,8 @@ def recommended(data: Counts | LifeTable, options: dict[str, Any]) -> str:
     if isinstance(data, LifeTable):
         return ADVICE["life table"].method
     # The prior knows only periods' deaths from all causes, from age 10 on. And only a P-spline has a lambda.
-    if (
-        {"cause", "cohort"} & {*data.labels}
-        or "lambdas" in options
-        or options.get("ages", [99])[0] < YOUNGEST
-    ):
+    from_childhood = "ages" in options and options["ages"][0] < YOUNGEST
+    if {"cause", "cohort"} & {*data.labels} or from_childhood or "lambdas" in options:
         return "pspline"
     deaths = pd.concat(
         pd.Series(np.nansum(block["deaths"][:, block.age >= YOUNGEST], axis=1), block.labels.index)

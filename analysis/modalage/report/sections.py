@@ -37,22 +37,23 @@ class Report:
         self.data = data = selected(source, **{name: options[name] for name in SELECTION if name in options})
         self.options = Options(**{f.name: options[f.name] for f in fields(Options) if f.name in options})
         self.labels = [name for name in data.labels.columns if name not in TIME]
-
-        def run(asked: list[str]) -> None:
-            self.estimates = estimate(source, asked, **{k: v for k, v in options.items() if k != "methods"})
-            self.main = methods()[asked[0]]
-            # With one method the rows are the tables, so they get the tables' own numbers.
-            rows = self.estimates[self.estimates["method"] == asked[0]].set_axis(data.labels.index)
-            self.series = dict(list(rows.groupby(self.labels, sort=False)))
-            last = [own["mode"].last_valid_index() or own.index[0] for own in self.series.values()]
-            self.latest = rows.loc[last]
-            usable = [name for name, m in methods().items() if isinstance(data, Counts) or not m.needs_counts]
-            self.methods = list(dict.fromkeys([*asked, *usable]))
-
-        run(options.get("methods") or [advice.recommended(data, options)])
-        if "methods" not in options and self.latest["flags"].str.contains("unlike-prior").mean() > 0.5:
-            run(["pspline"])
         self.compared: list[pd.DataFrame] = []
+        self._estimate(source, options.get("methods") or [advice.recommended(data, options)])
+        if "methods" not in options and self.latest["flags"].str.contains("unlike-prior").mean() > 0.5:
+            self._estimate(source, ["pspline"])
+
+    def _estimate(self, source: Counts | LifeTable, asked: list[str]) -> None:
+        """Estimate by these methods. The first is the main one, whose `series` the report shows."""
+        others = {name: value for name, value in self.given.items() if name != "methods"}
+        self.estimates = estimate(source, asked, **others)
+        self.main = methods()[asked[0]]
+        # With one method the rows are the tables, so they get the tables' own numbers.
+        rows = self.estimates[self.estimates["method"] == asked[0]].set_axis(self.data.labels.index)
+        self.series = dict(list(rows.groupby(self.labels, sort=False)))
+        last = [own["mode"].last_valid_index() or own.index[0] for own in self.series.values()]
+        self.latest = rows.loc[last]
+        usable = [m for m in methods().values() if isinstance(self.data, Counts) or not m.needs_counts]
+        self.methods = [methods()[name] for name in asked] + [m for m in usable if m.name not in asked]
 
     def sections(self) -> Iterator[str]:
         yield from self._headline()
@@ -88,14 +89,13 @@ class Report:
         if pd.isna(row["mode"]):
             yield parts.text("No table has an estimate.")
             return
-        yield parts.text(
-            f"M{_when(row)} is {row['mode']:.1f}. {advice.trust(row, advice.is_coarse(self.data))}"
-        )
+        trust = advice.trust(row, advice.is_coarse(self.data))
+        yield parts.text(f"M{_when(row)} is {row['mode']:.1f}. {trust}")
 
         block = by_fate(next(block for block in self.data.blocks if at in block.labels.index))
         years, table = block.take(block.labels.index.isin(rows.index)), block.take(block.labels.index == at)
         fits = {}
-        for method in map(methods().__getitem__, self.methods):
+        for method in self.methods:
             own = years if method.fewest_years > 1 else table
             if len(own) >= method.fewest_years or method is self.main:
                 with suppress(InputError):  # a method that cannot take these ages has no row
@@ -121,9 +121,8 @@ class Report:
             )
         if rows["mode"].count() > 1:
             yield parts.text("Over time", "h3")
-            yield parts.figure(
-                plots.trend(rows, colour=colour(row["sex"]), level=level), "Estimates over time."
-            )
+            drawing = plots.trend(rows, colour=colour(row["sex"]), level=level)
+            yield parts.figure(drawing, "Estimates over time.")
 
     def _sex_gap(self, men: dict[str, Any]) -> Iterator[str]:
         keys = [tuple((men | {"sex": sex}).values()) for sex in ["female", "male"]]
@@ -132,16 +131,15 @@ class Report:
         hers, his = (self.series[key].dropna(subset="mode") for key in keys)
         time = [name for name in TIME if name in hers]
         hers, his = hers.merge(his[time]), his.merge(hers[time])
-        if len(hers):
-            gap = difference(hers, his)
-            yield parts.text("Women minus men", "h3")
-            last = gap.iloc[-1]
-            yield parts.text(f"The gap in M{_when(last)} is {parts.with_interval(last, 'mode')} years.")
-            if len(gap) > 1:
-                drawing = plots.trend(
-                    gap, {"mode": "Gap in M (years)"}, colour("M"), level=self.options.level
-                )
-                yield parts.figure(drawing, "The women's M minus the men's, over time.")
+        if hers.empty:
+            return
+        gap = difference(hers, his)
+        yield parts.text("Women minus men", "h3")
+        last = gap.iloc[-1]
+        yield parts.text(f"The gap in M{_when(last)} is {parts.with_interval(last, 'mode')} years.")
+        if len(gap) > 1:
+            drawing = plots.trend(gap, {"mode": "Gap in M (years)"}, colour("M"), level=self.options.level)
+            yield parts.figure(drawing, "The women's M minus the men's, over time.")
 
     def _flags(self) -> Iterator[str]:
         yield parts.text("Flags", "h2")
@@ -149,38 +147,33 @@ class Report:
         shown = shown.drop_duplicates([*self.data.labels, "method"])
         for word, meaning in MEANINGS.items():
             flagged = shown[shown["flags"].str.contains(word)]
-            if len(flagged):
-                yield parts.text(f"{word} ({len(flagged)} of {len(shown)} estimates). {meaning}")
-                own = flagged[flagged["method"] == self.main.name].groupby(self.labels, sort=False)
-                places = [
-                    ": ".join(filter(None, [self._name(key), parts.periods(rows)])) for key, rows in own
-                ]
-                places = places or [f"Only by {', '.join(flagged['method'].unique())}"]
-                if len(places) > MOST_SECTIONS:
-                    places[MOST_SECTIONS:] = [f"and {len(places) - MOST_SECTIONS:,} more: see the CSV"]
-                yield parts.text("; ".join(places) + ".", kind="small")
+            if flagged.empty:
+                continue
+            yield parts.text(f"{word} ({len(flagged)} of {len(shown)} estimates). {meaning}")
+            own = flagged[flagged["method"] == self.main.name].groupby(self.labels, sort=False)
+            places = [": ".join(filter(None, [self._name(key), parts.periods(rows)])) for key, rows in own]
+            places = places or [f"Only by {', '.join(flagged['method'].unique())}"]
+            if len(places) > MOST_SECTIONS:
+                places[MOST_SECTIONS:] = [f"and {len(places) - MOST_SECTIONS:,} more: see the CSV"]
+            yield parts.text("; ".join(places) + ".", kind="small")
         if not shown["flags"].any():
             yield parts.text("Nothing odd was found in the shape of the data. That does not make M precise.")
 
     def _methods(self) -> Iterator[str]:
         yield parts.text("Methods", "h2")
-        others = dict.fromkeys(
-            name for rows in self.compared for name in rows["method"] if name != self.main.name
-        )
-        paragraph = wording.methods_paragraph(
-            self.main, [methods()[name] for name in others], self.options, self.data
-        )
+        compared = dict.fromkeys(name for rows in self.compared for name in rows["method"])
+        others = [methods()[name] for name in compared if name != self.main.name]
+        paragraph = wording.methods_paragraph(self.main, others, self.options, self.data)
         yield parts.text(paragraph)
         for citation, reference in wording.REFERENCES.items():
             if citation in paragraph:
                 yield parts.text(reference, kind="small")
         for origin in self.origins:
             if set(origin.populations) & set(self.estimates["population"]):
-                revised = origin.date and f", revised {origin.date}"
-                yield parts.text(
-                    f"Data: {Path(origin.file).name}{revised}. SHA-256 {origin.sha256}", kind="small"
-                )
+                file, revised = Path(origin.file).name, f", revised {origin.date}" if origin.date else ""
+                yield parts.text(f"Data: {file}{revised}. SHA-256 {origin.sha256}", kind="small")
 
 
 def _when(row: "pd.Series[Any]") -> str:
-    return parts.period(row) and f" {'for those' if 'cohort' in row else 'in'} {parts.period(row)}"
+    period = parts.period(row)
+    return f" {'for those' if 'cohort' in row else 'in'} {period}" if period else ""
