@@ -31,6 +31,7 @@ import modalage
 from modalage.compendium import colour, exhibit, show
 from modalage.compendium.numerical import derivative
 from modalage.estimators.pspline import basis, roughness
+from modalage.plotting.style import scaled
 
 # %% [markdown]
 # ## Small hills that add up
@@ -64,7 +65,7 @@ for j, hill in splines.groupby("spline"):
     hill, shade = hill[hill["value"] > 0], colour(j, among=range(1, basis_size + 1))
     ax.plot(hill["x"], hill["value"], color=shade)
     top = hill.loc[hill["value"].idxmax(), ["x", "value"]]
-    offset = {1: (-9, 0), basis_size: (9, 0)}.get(j, (0, 5))
+    offset = scaled(1) * np.array({1: (-9, 0), basis_size: (9, 0)}.get(j, (0, 5)))
     ax.annotate(f"$B_{{{j}}}$", top, offset, textcoords="offset points", ha="center")
     if j == basis_size // 2:
         ax.fill_between(hill["x"], hill["value"], color=shade, alpha=0.15)

@@ -194,7 +194,7 @@ for column, (method, (paper, title)) in zip(axes.T, papers_of.items(), strict=Tr
         ax.set(ylabel=f"{label(sex)}: $M$ (years)", xticks=[1995, 2000, 2005])
         ax.set(xlabel="Year", xlim=(1992, 2008))
         ax.label_outer()
-    column[0].set_title(title, size=10)
+    column[0].set_title(title, size="medium")
 fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 show(fig, "support-alternatives-usa")
 M = usa.set_index(["method", "sex", "excess", "year"])["mode"]

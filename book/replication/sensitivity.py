@@ -48,6 +48,7 @@ import pandas as pd
 import modalage
 from modalage import Gompertz, Siler
 from modalage.compendium import colour, exhibit, label, papers, show
+from modalage.plotting.style import scaled
 from modalage.referee.verdicts import VOCABULARY
 from modalage.studies.simulation import expected_counts
 
@@ -86,7 +87,12 @@ REVISED = {
     "USA": 2015,
 }
 ROWS = [*CHOICES, OLDER]
-NOTE = {"size": 8, "color": "#555555", "ha": "center", "backgroundcolor": "white"}
+NOTE = {
+    "size": scaled(8),
+    "color": "#555555",
+    "ha": "center",
+    "backgroundcolor": "white",
+}
 LEVEL = 10 * VOCABULARY["flat spread"].holds[1]
 
 
@@ -105,7 +111,7 @@ def panels(rows, columns, choices, height):
     axes[0, 0].set_yticks(range(len(choices)), choices)
     axes[0, 0].set_ylim(len(choices) - 0.4, -0.6)
     for ax in axes.flat:
-        ax.tick_params(labelsize=8.5)
+        ax.tick_params(labelsize=scaled(8.5))
         ax.tick_params(axis="y", length=0)
         ax.grid(False, axis="x")
         ax.grid(True, axis="y")
@@ -118,7 +124,7 @@ def dots(ax, values, choices, title):
     ax.axvline(values["Baseline"], color=shade, linewidth=0.8, label="Baseline")
     ax.hlines(y, values["Baseline"], values, color=shade, linewidth=1.4)
     ax.plot(values, y, "o", color=shade, markersize=5.5, zorder=3)
-    ax.set_title(title, size=9.5)
+    ax.set_title(title, size=scaled(9.5))
     ax.margins(x=0.12)
     ax.locator_params(axis="x", nbins=3)
 
@@ -342,7 +348,7 @@ for ax, (sex, code) in zip(
         place = {"transform": ax.get_yaxis_transform(), "va": "center"}
         ax.text(0.35, len(ROWS) - 1, "we have none", **place, **NOTE)
 fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-fig.supxlabel("Trend in $SD(M{+})$ (years per decade)", x=0.6, size=10)
+fig.supxlabel("Trend in $SD(M{+})$ (years per decade)", x=0.6, size="medium")
 show(fig, "support-sensitivity-shift")
 
 # %% [markdown]

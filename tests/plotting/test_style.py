@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from scipy.optimize import isotonic_regression
 
-from modalage.plotting.style import colour, lines, render, spread, use
+from modalage.plotting.style import colour, lines, render, scaled, spread, use
 
 TEN = ["CAN", "USA", "DNK", "GBRCENW", "FRACNP", "ITA", "JPN", "NLD", "SWE", "CHE"]
 
@@ -61,3 +61,12 @@ def test_a_style_scales_a_taller_figure_and_all_its_text(tmp_path):
         picture = Image.open(io.BytesIO(render(figure, ["png"])["png"]))
         use()
     assert picture.size == (375, 300) and ax.get_xticklabels()[0].get_fontsize() == 4.5
+
+
+def test_a_style_scales_the_space_around_text(tmp_path):
+    (tmp_path / "journal.mplstyle").write_text("font.size: 5\naxes.titlepad: 1\n")
+    with mpl.rc_context():
+        use(tmp_path / "journal.mplstyle")
+        assert (scaled(8), mpl.rcParams["axes.labelpad"], mpl.rcParams["axes.titlepad"]) == (4, 2, 1)
+        use()
+        assert (scaled(8), mpl.rcParams["axes.labelpad"], mpl.rcParams["axes.titlepad"]) == (8, 4, 6)

@@ -45,7 +45,7 @@ def table(
     _density(axes["density"], curve, estimate)
     for panel in axes.values():
         panel.set_xlabel("Age (years)")
-    _title(figure, title, estimate["flags"] and f"flags: {estimate['flags']}")
+    _title(figure, title, f"flags: {estimate['flags']}" if estimate["flags"] else "")
     return figure
 
 
@@ -71,19 +71,17 @@ def trend(
 ) -> Figure:
     """Estimates over time, with their intervals and flags. In `ax`, the first measure alone."""
     names = [name for name in measures if name == "mode" or rows[name].notna().any()]
-    axes = (
-        [ax]
-        if ax
-        else plt.subplots(1, len(names), figsize=(9.9, 3.3), squeeze=False, layout="constrained")[1][0]
-    )
+    if ax:
+        axes = [ax]
+    else:
+        axes = plt.subplots(1, len(names), figsize=(9.9, 3.3), squeeze=False, layout="constrained")[1][0]
+    interval = f"{100 * level:g}% interval"
     time, flagged = np.mean(time_span(rows), axis=0), rows["flags"] != ""
     for panel, name in zip(axes, names, strict=False):
         panel.plot(time, rows[name], color=colour)
-        if rows[f"{name}_low"].notna().any():
-            low, high = rows[f"{name}_low"], rows[f"{name}_high"]
-            panel.fill_between(
-                time, low, high, color=colour, alpha=0.2, lw=0, label=f"{100 * level:g}% interval"
-            )
+        low, high = rows[f"{name}_low"], rows[f"{name}_high"]
+        if low.notna().any():
+            panel.fill_between(time, low, high, color=colour, alpha=0.2, lw=0, label=interval)
         if (flagged & rows[name].notna()).any():
             panel.plot(time[flagged], rows[name][flagged], "x", color="black", label="flagged")
         panel.set(xlabel="Year of birth" if "cohort" in rows else "Year", ylabel=measures[name])

@@ -1,5 +1,6 @@
 """Pictures that several chapters draw, from tidy tables."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -23,7 +24,7 @@ def grid(keys: Iterable[Any], across: int, height: float, **options: Any) -> tup
     """A panel for each key, on shared scales, in rows that are `height` inches high."""
     keys = list(dict.fromkeys(keys))
     across = min(across, len(keys))
-    down = -(-len(keys) // across)
+    down = math.ceil(len(keys) / across)
     shared: dict[str, Any] = {"sharex": True, "sharey": True, "figsize": (7.5, 1 + height * down)}
     fig, axes = plt.subplots(down, across, squeeze=False, **shared | options)
     for ax in axes.flat:
@@ -37,7 +38,7 @@ def grid(keys: Iterable[Any], across: int, height: float, **options: Any) -> tup
 
 def headline(fig: FigureBase, text: str) -> None:
     """A title over several panels, at the left like a panel's own."""
-    fig.suptitle(text, x=0.01, ha="left")
+    fig.suptitle(text, x=0.01, ha="left", wrap=True)
 
 
 def key_below(fig: Figure) -> None:
@@ -74,11 +75,11 @@ def survivors_and_deaths(curves: pd.DataFrame, modes: pd.DataFrame, title: str) 
         bottom.plot(curve["age"], curve["density"], color=shade)
         peak = (at["mode"], at["density_at_mode"])
         bottom.plot(*peak, "o", color=shade, markersize=6)
-        bottom.annotate(
-            f"{peak[0]:.1f}", peak, (-4, 7), textcoords="offset points", ha="center", size="small"
-        )
+        age = f"{at['mode']:.1f}"
+        bottom.annotate(age, peak, (-4, 7), textcoords="offset points", ha="center", size="small")
     top.legend(title="Model year", loc="lower left")
-    top.set(title=title, ylabel=r"Survivors, $\ell(x)$", ylim=(0, 1.03))
+    top.set_title(title, wrap=True)
+    top.set(ylabel=r"Survivors, $\ell(x)$", ylim=(0, 1.03))
     bottom.set(xlabel="Age (years)", ylabel="Deaths per year of age, $d(x)$")
     bottom.set_ylim(0, 1.2 * modes["density_at_mode"].max())
     return fig

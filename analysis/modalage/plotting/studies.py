@@ -59,12 +59,12 @@ def trend(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 def decompose(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """Each series' shift and compression end to end, and the gain that they add up to."""
-    own_figure, (ax, y) = ax is None, _rows(table, "from_age", ax)
+    own_figure = ax is None
+    ax, y = _rows(table, "from_age", ax)
     shift, compression = table["shift"], table["compression"]
     ax.barh(y, shift, 0.7, color=SHIFT, label="Shift")
-    ax.barh(
-        y, compression, 0.7, shift.where(shift * compression > 0, 0), color=COMPRESSION, label="Compression"
-    )
+    left = shift.where(shift * compression > 0, 0)  # parts of opposite signs both start at zero
+    ax.barh(y, compression, 0.7, left, color=COMPRESSION, label="Compression")
     ax.hlines(y, table["shift_low"], table["shift_high"], color="black", lw=1, label="Interval of the shift")
     ax.plot(table["gain"], y, "o", color="black", mfc="white", label="Gain")
     ax.margins(x=0.03)
@@ -93,9 +93,7 @@ def forecast(table: pd.DataFrame) -> Figure:
         ax.locator_params(axis="x", integer=True, nbins=4)
     figure.suptitle(title, x=0.01, ha="left")
     if names.nunique() > 1:
-        figure.legend(
-            *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False
-        )
+        figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
     return figure
 
 

@@ -16,39 +16,35 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Annotation
+from scipy.optimize import isotonic_regression
 
 from modalage.data.errors import InputError
+from modalage.data.populations import NAMES
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#AA4499", "#E69F00", "#56B4E9", "#332288", "#999933"]
-COLOURS = {
-    **{"female": "#CC3311", "male": "#004488", "total": "#555555"},
-    **{"M": "#332288", "median": "#AA4499", "e0": "#E69F00", "e65": "#009E73"},
-    **{
-        "pspline": "#332288",
-        "pspline2d": "#56B4E9",
-        "calibrated": "#CC3311",
-        "kannisto": "#E69F00",
-        "ddt": "#009E73",
-        "gompertz": "#AA4499",
-    },
-    **{"FRACNP": "#0072B2", "FRATNP": "#0072B2", "GBRCENW": "#332288", "GBRTENW": "#332288"},
-    **{"CAN": "#CC79A7", "CHE": "#44AA99", "DNK": "#882255", "ITA": "#117733"},
-    **{"JPN": "#D55E00", "NLD": "#E69F00", "SWE": "#56B4E9", "USA": "#222222"},
+# The name and the colour of each sex, measure and method.
+LOOKS = {
+    "female": ("Women", "#CC3311"),
+    "male": ("Men", "#004488"),
+    "total": ("Both sexes", "#555555"),
+    "M": ("$M$", "#332288"),
+    "median": ("Median", "#AA4499"),
+    "e0": ("$e_0$", "#E69F00"),
+    "e65": ("$e_{65}$", "#009E73"),
+    "pspline": ("P-spline", "#332288"),
+    "pspline2d": ("2D P-spline", "#56B4E9"),
+    "calibrated": ("Calibrated", "#CC3311"),
+    "kannisto": ("Kannisto", "#E69F00"),
+    "ddt": ("DDT", "#009E73"),
+    "gompertz": ("Gompertz", "#AA4499"),
 }
-LABELS = {
-    **{"female": "Women", "male": "Men", "total": "Both sexes", "median": "Median"},
-    **{"siler": "Siler", "gompertz-makeham": "Gompertz–Makeham"},
-    **{"M": "$M$", "e0": "$e_0$", "e65": "$e_{65}$"},
-    **{
-        "pspline": "P-spline",
-        "pspline2d": "2D P-spline",
-        "calibrated": "Calibrated",
-        "kannisto": "Kannisto",
-        "ddt": "DDT",
-        "gompertz": "Gompertz",
-    },
-}
+LABELS = {key: name for key, (name, _) in LOOKS.items()}
+LABELS |= {"siler": "Siler", "gompertz-makeham": "Gompertz–Makeham"}
+COLOURS = {key: shade for key, (_, shade) in LOOKS.items()}
+COLOURS |= {"FRACNP": "#0072B2", "FRATNP": "#0072B2", "GBRCENW": "#332288", "GBRTENW": "#332288"}
+COLOURS |= {"CAN": "#CC79A7", "CHE": "#44AA99", "DNK": "#882255", "ITA": "#117733"}
+COLOURS |= {"JPN": "#D55E00", "NLD": "#E69F00", "SWE": "#56B4E9", "USA": "#222222"}
 STYLE: Any = {
     "figure.figsize": (7.5, 4.2),
     "figure.constrained_layout.use": True,
@@ -77,6 +73,14 @@ STYLE: Any = {
     "xtick.labelsize": 9,
     "ytick.labelsize": 9,
 }
+WITH_THE_FONT = [
+    "figure.titlesize",
+    "axes.titlesize",
+    "legend.fontsize",
+    "xtick.labelsize",
+    "ytick.labelsize",
+]
+WITH_THE_FONT += ["axes.titlepad", "axes.labelpad", "xtick.major.pad", "ytick.major.pad"]
 # With no date and no creator, the same figure gives the same bytes. Packing a PNG harder doubles its time.
 SAVING: dict[str, Any] = {
     "svg": {"metadata": {"Date": None, "Creator": None}, "dpi": 150},
@@ -89,8 +93,8 @@ _stretch = np.ones(2)  # of every figure's width and height
 def use(file: Path | None = None) -> None:
     """Draw in the book's style, with the matplotlib style in `file` laid over it.
 
-    Its `font.size` scales the other sizes of text. A figure of the book's usual size takes its
-    `figure.figsize` when it is rendered, and any other figure is stretched in proportion.
+    Its `font.size` scales the other sizes of text, and the space around them. A figure of the book's usual
+    size takes its `figure.figsize` when it is rendered, and any other figure is stretched in proportion.
     """
     own: Any = {}
     if file:
@@ -102,8 +106,13 @@ def use(file: Path | None = None) -> None:
             raise InputError(f"{file} is not a matplotlib style: it has no line such as `font.size: 8`")
     _stretch[:] = np.divide(own.pop("figure.figsize", STYLE["figure.figsize"]), STYLE["figure.figsize"])
     scale = own.get("font.size", STYLE["font.size"]) / STYLE["font.size"]
-    texts = [name for name in STYLE if name.endswith(("titlesize", "labelsize", "fontsize"))]
-    mpl.rcParams.update(STYLE | {name: scale * STYLE[name] for name in texts} | own)
+    usual = {**mpl.rcParamsDefault, **STYLE}
+    mpl.rcParams.update(STYLE | {name: scale * usual[name] for name in WITH_THE_FONT} | own)
+
+
+def scaled(points: float) -> float:
+    """The size of a text, or of the space beside one, that has so many points in the book's own style."""
+    return points * mpl.rcParams["font.size"] / STYLE["font.size"]
 
 
 def render(figure: Figure, formats: Iterable[str]) -> dict[str, bytes]:
@@ -138,8 +147,6 @@ def colour(key: Any, among: Iterable[Any] = ()) -> str:
 
 def label(key: Any) -> str:
     """The name of a population, sex, measure or method."""
-    from modalage.data.populations import NAMES
-
     return LABELS.get(key) or NAMES.get(key) or str(key)
 
 
@@ -160,15 +167,11 @@ def lines(
     `band` names the columns of an interval to shade, and `names` overrides `label`.
     """
     for key, rows in table.groupby(by, sort=False):
-        own: Any = {
-            "color": colour(key, table[by].unique()),
-            "label": (names or {}).get(key, label(key)),
-        } | style
+        name = (names or {}).get(key, label(key))
+        own: Any = {"color": colour(key, table[by].unique()), "label": name} | style
         ax.plot(rows[x], rows[y], **own)
         if band:
-            ax.fill_between(
-                rows[x], rows[band[0]], rows[band[1]], color=own["color"], alpha=0.18, linewidth=0
-            )
+            ax.fill_between(rows[x], rows[band[0]], rows[band[1]], color=own["color"], alpha=0.18, lw=0)
     if direct:
         label_lines(ax)
 
@@ -176,15 +179,20 @@ def lines(
 def spread(heights: Any, gap: float, low: float, high: float) -> Any:
     """The heights nearest to these that are `gap` apart and, if there is room, between `low` and `high`."""
     order, steps = np.argsort(heights, kind="stable"), gap * np.arange(len(heights))
-    y, n = np.asarray(heights, float)[order] - steps, len(heights)
-    rising = [max(min(y[i : j + 1].mean() for j in range(k, n)) for i in range(k + 1)) for k in range(n)]
+    rising = isotonic_regression(np.asarray(heights, float)[order] - steps).x
     return (np.clip(rising, low, max(low, high - steps[-1])) + steps)[np.argsort(order)]
 
 
 class _LineLabel(Annotation):
     """Finds its place whenever it is drawn, so limits, scales and layout may change after it is made."""
 
-    line: Line2D
+    def __init__(self, line: Line2D) -> None:
+        super().__init__(str(line.get_label()), (1, 0.5), (scaled(4), 0), "axes fraction", "offset points")
+        shade = np.array(to_rgb(line.get_color()))
+        shade *= min(1, 0.45 / max(shade @ [0.3, 0.59, 0.11], 0.01))  # text must be darker than a line
+        self.set(color=tuple(shade), size=mpl.rcParams["legend.fontsize"], va="center")
+        self.set(clip_on=False, annotation_clip=False)
+        self.line = line
 
     def height_at_end(self) -> Any:
         points = np.asarray(self.line.get_transform().transform(self.line.get_xydata()))
@@ -196,9 +204,8 @@ class _LineLabel(Annotation):
         group = [text for text in ax.texts if isinstance(text, _LineLabel)]
         rows = max(text.get_text().count("\n") + 1 for text in group)
         gap = renderer.points_to_pixels(1.3 * rows * float(self.get_fontsize()))
-        heights = spread(
-            [text.height_at_end() for text in group], gap, ax.bbox.y0 + gap / 2, ax.bbox.y1 - gap / 2
-        )
+        ends = [text.height_at_end() for text in group]
+        heights = spread(ends, gap, ax.bbox.y0 + gap / 2, ax.bbox.y1 - gap / 2)
         self.xy = (1, (heights[group.index(self)] - ax.bbox.y0) / ax.bbox.height)
         super().update_positions(renderer)
 
@@ -207,25 +214,7 @@ def label_lines(ax: Axes) -> None:
     """Write each line's `label` right of the axes, level with the line's end. Labels never overlap."""
     done = [text.line for text in ax.texts if isinstance(text, _LineLabel)]
     for line in ax.get_lines():
-        name = str(line.get_label())
-        if line not in done and not name.startswith("_"):
-            shade = np.array(to_rgb(line.get_color()))
-            shade *= min(1, 0.45 / max(shade @ [0.3, 0.59, 0.11], 0.01))  # text must be darker than a line
-            place: Any = {
-                "xycoords": "axes fraction",
-                "textcoords": "offset points",
-                "annotation_clip": False,
-            }
-            text = _LineLabel(
-                name,
-                (1, 0.5),
-                (4, 0),
-                color=tuple(shade),
-                size=mpl.rcParams["legend.fontsize"],
-                va="center",
-                clip_on=False,
-                **place,
-            )
-            text.line = line
+        if line not in done and not str(line.get_label()).startswith("_"):
+            text = _LineLabel(line)
             text.set_transform(ax.transAxes)  # in data coordinates, a log axis would leave it no room
             ax.add_artist(text)
