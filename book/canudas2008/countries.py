@@ -113,9 +113,9 @@ plateau = deaths.query("year == 1900 and age > 40 and dx > 0.95 * density_at_mod
 # {{ marks["mode"][2000] - marks["mode"][1900]:.0f }}. The gap between them shrank from {{ lead[1900]:.0f }}
 # years to {{ lead[2000]:.0f }}. Life expectancy grew by a factor of
 # {{ marks.e0[2000] / marks.e0[1900]:.2f }}, well short of the near doubling that the paper speaks of. For
-# 1900 it prints a mode of 76.4, where we find {{ marks["mode"][1900]:.1f }}. That heap has a flat top: ages
-# from {{ plateau.min():.0f }} to {{ plateau.max():.0f }} come within 5% of the peak, so a small revision of
-# the data can move $M$ by years.
+# 1900 it prints a mode of {{ papers.printed("canudas2008", "M_kannisto", population="NLD", year=1900):.1f }},
+# where we find {{ marks["mode"][1900]:.1f }}. That heap has a flat top: ages from {{ plateau.min():.0f }} to
+# {{ plateau.max():.0f }} come within 5% of the peak, so a small revision of the data can move $M$ by years.
 #
 # ## The mode and its height
 #

@@ -79,7 +79,9 @@ rise = at["density_at_mode"] - at["density_at_mode"][0]
 
 # %%
 values = [rf"$\{name[:-1]}_{name[-1]}={value:g}$" for name, value in model.items()]
-title = f"Siler model: {', '.join(values)}" + "\nin one-year steps" * in_steps
+title = f"Siler model: {', '.join(values)}"
+if in_steps:
+    title += "\nin one-year steps"
 fig = survivors_and_deaths(ages_at_death, path, title)
 at_birth, top = ages_at_death["density"].iloc[0], fig.axes[1].get_ylim()[1]
 if at_birth > top:
@@ -112,7 +114,7 @@ for ax, column in zip(axes, ["mode", "density_at_mode"], strict=True):
 axes[0].set_ylabel("Modal age at death, $M$ (years)")
 axes[1].set_ylabel("Deaths per year of age at $M$")
 axes[1].legend(loc="lower right")
-fig.suptitle(title, size="medium")
+fig.suptitle(title, size="medium", wrap=True)
 show(fig, "canudas2008-fig3b")
 
 # %% [markdown]
@@ -199,17 +201,21 @@ sdm = cells["sd_about_mode"]
 # The method matters most at the start, where SDM is {{ sdm["exact", "Siler", 0]:.1f }} years exactly and
 # {{ sdm["steps", "Siler", 0]:.1f }} in steps, a little above the printed value. The conclusion is the same
 # either way. The smallest Siler SDM in steps is {{ sdm["steps", "Siler"].min():.2f }}, which bears out the
-# 15.72 of the paper's table against the 14.72 of its text. The Gompertz SDM of 14.02 is the value in steps at
-# $t = 0$, apparently copied down the column.
+# {{ table_2.at[("Siler", 400), "sd_about_mode"]:.2f }} of the paper's table against the
+# {{ papers.printed("canudas2008", "sd_about_mode", id="canudas2008-063"):.2f }} of its text. The Gompertz SDM
+# of {{ table_2.at[("Gompertz", 0), "sd_about_mode"]:.2f }} is the value in steps at $t = 0$, apparently
+# copied down the column.
 #
 # ## Two models under one name
 #
-# The paper's text gives the levels as $e^{\alpha_1} = 0.2$, $e^{\alpha_2} = 0.003$ and
-# $e^{\alpha_3} = 0.0002$, which makes $\alpha_3$ about $-8.5$. Here is time 0 under each set of parameters
-# that it prints, and under the text's with $\alpha_3 = -11$. The interval $A_K$ is the number of years before
-# $M$ at which $K$ percent are alive. In steps we measure it as the paper seems to, from Kannisto's
-# interpolated mode (see [the next chapter](countries.md)) down to the last whole age with that many
-# survivors.
+# The paper's text gives the levels as
+# $e^{\alpha_1} = {{ papers.printed("canudas2008", "siler_exp_alpha1"):g }}$,
+# $e^{\alpha_2} = {{ papers.printed("canudas2008", "siler_exp_alpha2"):g }}$ and
+# $e^{\alpha_3} = {{ papers.printed("canudas2008", "siler_exp_alpha3"):g }}$, which makes $\alpha_3$ about
+# $-8.5$. Here is time 0 under each set of parameters that it prints, and under the text's with
+# $\alpha_3 = -11$. The interval $A_K$ is the number of years before $M$ at which $K$ percent are alive. In
+# steps we measure it as the paper seems to, from Kannisto's interpolated mode (see [the next
+# chapter](countries.md)) down to the last whole age with that many survivors.
 
 
 # %% tags=["hide-input"]
@@ -269,8 +275,9 @@ show(shown, "support-canudas2008-siler")
 # The text's $e_0$, $M$ and $d(M)$ are near those of $\alpha_3 = -8.5$ in steps. Its intervals and Table 2
 # need $-11$. So the working paper mixes the results of two models, whose modes lie
 # {{ start["mode"]["Figure 3a", "exact"] - start["mode"]["Figure 3b", "exact"]:.0f }} years apart. Its infant
-# mortality of 203 per thousand is the hazard at birth; the share who die in their first year is
-# {{ 1000 * start["q0"]["Text", "exact"]:.0f }} per thousand. To draw the other model, run
+# mortality of {{ papers.printed("canudas2008", "hazard_age_0"):g }} per thousand is the hazard at birth; the
+# share who die in their first year is {{ 1000 * start["q0"]["Text", "exact"]:.0f }} per thousand. To draw the
+# other model, run
 #
 # ```text
 # modalage build --only canudas2008-fig3a -p alpha3 -8.5 --out siler

@@ -85,6 +85,7 @@ titles = {
     "e0": "Life expectancy, $e_0$",
     "e65": "$65 + e_{65}$",
 }
+values = shown[list(titles)]
 for column, title in titles.items():
     ax = axes[column]
     for code, rows in shown.groupby("population", sort=False):
@@ -94,7 +95,7 @@ for column, title in titles.items():
             "label": label(code),
         }
         ax.plot(rows["year"], rows[column], **style)
-    ax.set(title=title, ylim=(shown["e0"].min() - 1, shown["mode"].max() + 1))
+    ax.set(title=title, ylim=(values.min(axis=None) - 1, values.max(axis=None) + 1))
     ax.locator_params(axis="x", nbins=4, integer=True)
     ax.tick_params(labelleft=column == "mode")
 axes["mode"].set_ylabel("Age (years)")
@@ -150,13 +151,13 @@ show(fig, "horiuchi2013-fig8")
 # {{ -gap.at[1980, "mode_low"]:.1f }}), and in {{ clearly }} such years the interval excludes zero. So the
 # disagreement is more than noise.
 #
-# The paper dates the two crossings to about 1975 and 1985. The first is sharp, and the second is not. Japan
-# first leads in $M$ in {{ leads["mode"] }} and in $e_{65}$ in {{ leads["e65"] }}, which fits the paper's
-# date. But then both gaps linger near zero. Japan keeps the lead in $e_{65}$ from {{ passes["e65"] }}, and in
-# $M$ from {{ passes["mode"] }}. The interval of the gap in $M$ lies wholly below zero for the last time in
-# {{ behind }}, and stays wholly above it from {{ ahead }}. So the date hangs on what counts as passing. The
-# order does not: $M$ crosses later than $e_0$ under [every choice of method that we
-# tried](#sensitivity-headlines).
+# The paper dates the two crossings to about {{ crossings[0]:g }} and {{ crossings[1]:g }}. The first is
+# sharp, and the second is not. Japan first leads in $M$ in {{ leads["mode"] }} and in $e_{65}$ in
+# {{ leads["e65"] }}, which fits the paper's date. But then both gaps linger near zero. Japan keeps the lead
+# in $e_{65}$ from {{ passes["e65"] }}, and in $M$ from {{ passes["mode"] }}. The interval of the gap in $M$
+# lies wholly below zero for the last time in {{ behind }}, and stays wholly above it from {{ ahead }}. So the
+# date hangs on what counts as passing. The order does not: $M$ crosses later than $e_0$ under [every choice
+# of method that we tried](#sensitivity-headlines).
 #
 # ## Why the measures disagree
 #

@@ -107,7 +107,7 @@ averaging = "single years" if window == 1 else f"centred {window}-year moving av
 ax.set_title(f"{label(population)}: women's lead over men, {averaging}")
 ax.set(xlabel="Year", ylabel="Women minus men (years)")
 ax.locator_params(axis="x", steps=[1, 2, 5, 10])
-ax.set_ylim(bottom=min(0, drawn.min(axis=None)))
+ax.set_ylim(bottom=min(0, ax.get_ylim()[0]))
 show(fig, "horiuchi2013-fig5")
 
 # %% [markdown]
@@ -132,7 +132,7 @@ show(fig, "horiuchi2013-fig5")
 # {{ gap.at[2009, "mode"]:.1f }} in 2009 ({{ gap.at[2009, "mode_low"]:.1f }} to
 # {{ gap.at[2009, "mode_high"]:.1f }}). The gap in $e_0$ widened through the 1970s, crept on, and turned only
 # in {{ turn["e0"] }}, at {{ gap.at[turn["e0"], "e0"]:.1f }} years. The gap in $e_{65}$ is nearly level
-# through the 1990s: we find its top in {{ turn["e65"] }}, where the paper says about 2000.
+# through the 1990s: we find its top in {{ turn["e65"] }}, where the paper says about {{ turns["e65"]:g }}.
 #
 # **Two spikes are not part of the trend.** In the war year 1944 the gap in $e_0$ opens to
 # {{ gap.at[1944, "e0"]:.1f }} years, while that in $M$ stays at {{ gap.at[1944, "mode"]:.1f }}. In

@@ -174,12 +174,16 @@ squares = squares.set_index("year")["mode"]
 # In {ref}`Figure 10 <horiuchi2013-fig10>`, $a$ falls from {{ old["a"]:.6f }} to {{ new["a"]:.6f }}. Neither
 # number describes anyone: the infant death rates were {{ old["mx"] / old["a"]:.0f }} and
 # {{ new["mx"] / new["a"]:.0f }} times as high. The same two fits say that $M$ rose from {{ old["mode"]:.1f }}
-# to {{ new["mode"]:.1f }}, which needs no explaining. The paper has 76.4 and 84.5. It probably fitted by
-# least squares on the log rates, which gives {{ squares[1965]:.1f }} and {{ squares[2005]:.1f }}.
+# to {{ new["mode"]:.1f }}, which needs no explaining. The paper has
+# {{ papers.printed("horiuchi2013", "M_gompertz", year=1965):.1f }} and
+# {{ papers.printed("horiuchi2013", "M_gompertz", year=2005):.1f }}. It probably fitted by least squares on
+# the log rates, which gives {{ squares[1965]:.1f }} and {{ squares[2005]:.1f }}.
 #
 # The P-spline, half a year below exact age as in the paper, gives {{ old["mode_pspline"]:.1f }} and
-# {{ new["mode_pspline"]:.1f }}. The paper has 76.8 and 85.3. A law's $M$ is only as good as the law, and in
-# 2005 the log rates bend about the straight line.
+# {{ new["mode_pspline"]:.1f }}. The paper has
+# {{ papers.printed("horiuchi2013", "M_pspline", year=1965):.1f }} and
+# {{ papers.printed("horiuchi2013", "M_pspline", year=2005):.1f }}. A law's $M$ is only as good as the law,
+# and in 2005 the log rates bend about the straight line.
 #
 # ## With Makeham's constant
 #

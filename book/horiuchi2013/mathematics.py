@@ -40,6 +40,7 @@ import modalage
 from modalage.compendium import colour, exhibit, label, label_lines, show
 from modalage.compendium.numerical import derivative, highest
 from modalage.plotting.panels import headline
+from modalage.plotting.style import scaled
 
 # %% [markdown]
 # ## At M, the hazard equals the ageing rate
@@ -87,9 +88,8 @@ for ax in (top, bottom):
     ax.axvline(mode, color=colour("M"), lw=1, ls=":")
     ax.set_ylim(0, None)
 top.plot(mode, level, "o", color=colour("M"), ms=6)
-top.annotate(
-    f"$M$ = {mode:.1f}", (mode, level), (-6, 14), textcoords="offset points", ha="right"
-)
+above = {"xytext": (scaled(-6), scaled(14)), "textcoords": "offset points"}
+top.annotate(f"$M$ = {mode:.1f}", (mode, level), **above, ha="right")
 top.set(
     title=f"{label(population)}, {label(sex).lower()}, {year}", ylabel="Rate per year"
 )
@@ -224,8 +224,10 @@ each = splices.groupby("young_from")[["e0", "mode"]].first()
 # %% [markdown]
 # Life expectancy in {ref}`Figure A1 <horiuchi2013-figA1>` runs from {{ each["e0"].min():.1f }} to
 # {{ each["e0"].max():.1f }} years. The mode, by Kannisto's formula, is {{ each.at[1950, "mode"]:.2f }},
-# {{ each.at[1970, "mode"]:.2f }} and {{ each.at[2000, "mode"]:.2f }}. (The paper's $e_0$ runs from 71.6 to
-# 78.5.) The modes are equal by construction, so this illustrates the argument and does not test it.
+# {{ each.at[1970, "mode"]:.2f }} and {{ each.at[2000, "mode"]:.2f }}. (The paper's $e_0$ runs from
+# {{ papers.printed("horiuchi2013", "e0_spliced", year="1950-1954 1970-1974"):.1f }} to
+# {{ papers.printed("horiuchi2013", "e0_spliced", year="2000-2004 1970-1974"):.1f }}.) The modes are equal by
+# construction, so this illustrates the argument and does not test it.
 #
 # What counts is the age at which a risk acts. A risk that strikes all ages alike, such as Makeham's constant,
 # also strikes the old, and [does lower $M$](laws.md).

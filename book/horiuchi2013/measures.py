@@ -245,7 +245,9 @@ scatter = modes.apply(
 # Smoothing steadies these lines. From 1950 on, the women's $M$ scatters about its straight trend with a root
 # mean square error of {{ scatter["mode"]:.2f }} years. With the formula of {cite:t}`kannisto2001`, a parabola
 # through the life table's age with most deaths and its two neighbours, the error is
-# {{ scatter["kannisto"]:.2f }}. The paper has 0.31 and 0.74.
+# {{ scatter["kannisto"]:.2f }}. The paper has
+# {{ papers.printed("horiuchi2013", "rmse_trend_M_pspline"):.2f }} and
+# {{ papers.printed("horiuchi2013", "rmse_trend_M_kannisto"):.2f }}.
 #
 # ## M against life expectancy in old age
 #

@@ -144,14 +144,19 @@ show(by_country_and_sex(modes, "mode"), "ouellette2011-fig4")
 # year from 1947 to 2000. From 1945 on, French women gained
 # {{ months["FRACNP"]:.1f }}, Canadian women
 # {{ months["CAN"]:.1f }} and US women
-# {{ months["USA"]:.1f }}. For the same four the paper prints more than 3.3,
-# 2.1, 1.8 and 2.2, without saying how it averages.
+# {{ months["USA"]:.1f }}. For the same four the paper prints more than
+# {{ papers.printed("ouellette2011", "slope_M_pspline", population="JPN", sex="female"):.1f }},
+# {{ papers.printed("ouellette2011", "slope_M_pspline", population="FRACNP"):.1f }},
+# {{ papers.printed("ouellette2011", "slope_M_pspline", population="CAN"):.1f }} and
+# {{ papers.printed("ouellette2011", "slope_M_pspline", population="USA"):.1f }}, without saying how it
+# averages.
 #
 # The mode of US men fell from {{ M["USA", "male"][1962]:.1f }} in 1962 to {{ M["USA", "male"][1974]:.1f }} in
-# 1974, as the paper says. Its second US setback, a fall from 2004 to 83.5 years in 2006, is not in today's
-# data: we find {{ M["USA", "male"][2004]:.1f }} and {{ M["USA", "male"][2006]:.1f }} in those years. We lack
-# the US data of 2011, and those of 2015 have no such fall either. Too many old survivors at the end of HMD's
-# series [could have made it](#alternatives-usa).
+# 1974, as the paper says. Its second US setback, a fall from 2004 to
+# {{ papers.printed("ouellette2011", "M_pspline", population="USA", year=2006):.1f }} years in 2006, is not in
+# today's data: we find {{ M["USA", "male"][2004]:.1f }} and {{ M["USA", "male"][2006]:.1f }} in those years.
+# We lack the US data of 2011, and those of 2015 have no such fall either. Too many old survivors at the end
+# of HMD's series [could have made it](#alternatives-usa).
 #
 # ## Does the spread still fall?
 
@@ -231,7 +236,8 @@ later = pace(estimates, "sd_above_mode", 1992, 2009)["JPN", "female"]
 # it still falls, though at {{ later / earlier:.0% }} of its pace from 1950 to 1990, and it is level under [no
 # choice of method that we tried](#sensitivity-shift). Among Canadian and US women it shows no pause. Canadian
 # and French men are still compressing, as the paper says. It counts US men among them too, although its own
-# values rise from 6.8 in 2002 to 7.4 in 2007.
+# values rise from {{ papers.printed("ouellette2011", "sd_above_mode", population="USA", year=2002):.1f }} in
+# 2002 to {{ papers.printed("ouellette2011", "sd_above_mode", population="USA", year=2007):.1f }} in 2007.
 #
 # ## What changed since 2011
 #
@@ -403,8 +409,10 @@ show(fig, "ouellette2011-fig7")
 # %% [markdown]
 # ## The limit that was not
 #
-# {cite:t}`fries1980` expected compression to end in a normal distribution of ages at death, with mean 85 and
-# standard deviation 4. We draw it beside each country's last year for women, counted from birth as above.
+# {cite:t}`fries1980` expected compression to end in a normal distribution of ages at death, with mean
+# {{ papers.printed("ouellette2011", "fries_mean"):g }} and standard deviation
+# {{ papers.printed("ouellette2011", "fries_sd"):g }}. We draw it beside each country's last year for women,
+# counted from birth as above.
 
 
 # %% tags=["hide-input"]
@@ -453,7 +461,8 @@ show(fig, "ouellette2011-fig8")
 # %% [markdown]
 # Caption: Women in all four countries have passed Fries's limit without approaching his shape. Their modes
 # run from {{ last["mode"].min():.1f }} to {{ last["mode"].max():.1f }} years, and their $SD(M+)$ from
-# {{ last["sd_above_mode"].min():.1f }} to {{ last["sd_above_mode"].max():.1f }}, against his 4.
+# {{ last["sd_above_mode"].min():.1f }} to {{ last["sd_above_mode"].max():.1f }}, against his
+# {{ fries[1]:g }}.
 #
 # Alt: A tall, narrow bell centred on age 85, and four hills less than half as high that peak around 90 and
 # have long tails towards younger ages.

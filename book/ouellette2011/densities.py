@@ -185,8 +185,9 @@ show(draw, "ouellette2011-fig2")
 
 # %% [markdown]
 # Caption: The fitted deaths follow the observed ones closely, with an adjusted $R^2$ from
-# {{ summary["r_squared"].min():.4f }} to {{ summary["r_squared"].max():.4f }}. The paper prints 0.9970 to
-# 0.9998 for its own years.
+# {{ summary["r_squared"].min():.4f }} to {{ summary["r_squared"].max():.4f }}. The paper prints
+# {{ papers.printed("ouellette2011", "adjusted_deviance_r2", id="ouellette2011-008"):.4f }} to
+# {{ papers.printed("ouellette2011", "adjusted_deviance_r2", id="ouellette2011-009"):.4f }} for its own years.
 #
 # Alt: Six panels, one for each year, of deaths by age for women and men. The lines run through the points. A
 # hump of young adult deaths in the first years disappears, and the main hump moves to older ages.

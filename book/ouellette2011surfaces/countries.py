@@ -65,7 +65,7 @@ printed = {
 def draw_trends(table):
     """A block of panels for each measure, with a panel for each country."""
     across = min(len(populations), 5)
-    down = -(-len(populations) // across)
+    down = int(np.ceil(len(populations) / across))
     fig = plt.figure(figsize=(7.5, 1.2 + 3.5 * down))
     for block, (measure, title) in zip(
         fig.subfigures(2), MEASURES.items(), strict=True
@@ -180,7 +180,8 @@ show(draw_trends(women), "ouellette2011surfaces-fig4")
 
 # %% [markdown]
 # Japanese women started last and finished first. From 1960 to 2002 their mode gained
-# {{ months_a_year(women, 1960, 2002)["JPN"]:.1f }} months a year (the paper has 3.3), and after that
+# {{ months_a_year(women, 1960, 2002)["JPN"]:.1f }} months a year (the paper has
+# {{ papers.printed("ouellette2011surfaces", "slope_M_pspline2d", population="JPN"):.1f }}), and after that
 # {{ months_a_year(women, 2002, 2007)["JPN"]:.1f }}. Danish and Dutch women lost pace in the 1980s and 1990s.
 # The leap of the American and Canadian lines after 1950 means little: the fitted density is nearly flat on
 # top in that year, so a slight tilt moves its peak a long way, and the spread with it.
@@ -218,10 +219,11 @@ show(draw_trends(men), "ouellette2011surfaces-fig5")
 #
 # ## Did the American mode fall?
 #
-# The paper's main warning is about the United States. It has the women's mode falling from 2001, to 86.7 in
-# 2006, and the men's falling in the late 1990s. Neither fall is in the figures above. To see whether our
-# choices hide them, we fit the American data again: once at ages up to 99 only, and once year by year, with
-# no smoothing over time at all.
+# The paper's main warning is about the United States. It has the women's mode falling from 2001, to
+# {{ papers.printed("ouellette2011surfaces", "M_pspline2d", population="USA"):.1f }} in 2006, and the men's
+# falling in the late 1990s. Neither fall is in the figures above. To see whether our choices hide them, we
+# fit the American data again: once at ages up to 99 only, and once year by year, with no smoothing over time
+# at all.
 
 
 # %% tags=["findings", "hide-input"]

@@ -35,6 +35,7 @@ import modalage
 from modalage.compendium import exhibit, label, show
 from modalage.estimators.pspline import basis, knots
 from modalage.plotting.panels import headline
+from modalage.plotting.style import scaled
 
 grid = dict(years=years, ages=ages, knot_spacing=knot_spacing)
 choices = dict(population=population, sex=sex, age_at=age_at, **grid)
@@ -49,7 +50,10 @@ def perspective(ax, z, zlabel, azimuth, elevation=24, **style):
     ax.plot_surface(age, year, z.to_numpy(), rstride=1, cstride=1, **style)
     ax.set(xlabel="Age (years)", ylabel="Year", zlabel=zlabel)
     ax.locator_params(nbins=6, steps=[1, 2, 10])
-    ax.yaxis.labelpad = 10
+    # In 3D, matplotlib adds 8 points to a tick's padding and 21 to a label's.
+    ax.tick_params(pad=scaled(11.5) - 8)
+    ax.xaxis.labelpad = ax.zaxis.labelpad = scaled(25) - 21
+    ax.yaxis.labelpad = scaled(31) - 21
     ax.view_init(elev=elevation, azim=azimuth)
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.set_pane_color("white")
@@ -103,7 +107,7 @@ show(fig, "ouellette2011surfaces-fig1")
 # Caption: One function of the two-dimensional basis, with its two factors on the walls. With a knot about
 # every {{ knot_spacing }} ages and years, the whole basis has {{ hill["age_splines"][0] }} ×
 # {{ hill["year_splines"][0] }} = {{ hill["age_splines"][0] * hill["year_splines"][0] }} such hills. The paper
-# gives no spacing, but speaks of about 300.
+# gives no spacing, but speaks of about {{ papers.printed("ouellette2011surfaces", "n_basis"):g }}.
 #
 # Alt: A single smooth hill over a plane of age and year, with a bell-shaped curve on each of the two walls
 # behind it.
@@ -162,7 +166,7 @@ def raw_and_smooth(hmd):
         rates = np.log10(table.pivot(index="year", columns="age", values="rate"))
         perspective(ax, rates, "", -125, vmin=-4, vmax=0)
         ax.set_zticks(range(-4, 1), ["0.0001", "0.001", "0.01", "0.1", "1"])
-        ax.set(zlim=(-4.5, 0.6))
+        ax.set(zlim=(min(-4.5, np.log10(smooth["rate"].min())), 0.6))
         ax.set_title(name, y=0.97, loc="center")
     headline(fig, f"{title}: deaths per person-year, on a log scale")
     return fig

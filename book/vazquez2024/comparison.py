@@ -223,8 +223,9 @@ by_decade = decades.pivot_table("hazard_at_mode", "decade", "method")
 # Averaged over the countries, the P-spline's value went from {{ by_decade["pspline"][1960]:.3f }} in the
 # 1960s to {{ by_decade["pspline"][2010]:.3f }} in the 2010s, when DDT gives {{ by_decade["ddt"][2010]:.3f }}
 # and Kannisto's formula {{ by_decade["kannisto"][2010]:.3f }}. That is a little under the paper's round
-# figure of 0.14. The Gompertz law gives {{ by_decade["gompertz"][2010]:.3f }}. Its one slope has to serve all
-# the fitted ages, so this value depends on our age range.
+# figure of {{ papers.printed("vazquez2024", "hazard_at_mode"):.2f }}. The Gompertz law gives
+# {{ by_decade["gompertz"][2010]:.3f }}. Its one slope has to serve all the fitted ages, so this value depends
+# on our age range.
 #
 # ## Which differences?
 #
