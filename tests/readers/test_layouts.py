@@ -1,6 +1,7 @@
 """The ideas that agencies' layouts are made of, each in several languages. The numbers come from a law."""
 
 import warnings
+import zipfile
 from functools import cache
 
 import numpy as np
@@ -494,3 +495,30 @@ def test_an_error_in_a_workbooks_cell_is_named(tmp_path):
     rows[9][1] = "#REF!"
     with pytest.raises(InputError, match="row 10: deaths '#REF!' is not a number"):
         read(write_workbook(tmp_path / "a.xlsx", {"Data": rows}))
+
+
+def test_a_workbook_that_hides_its_errors_says_so(tmp_path):
+    def cell(value):
+        if value == "#REF!":
+            kind = 'office:value-type="string" office:string-value="" table:formula="of:=#REF!"'
+        else:
+            kind = f'office:value-type="string" office:string-value="{value}"'
+        return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
+
+    rows = [["age", "deaths", "exposure"], *COUNTS["male", 2018].to_numpy().tolist()]
+    rows[9][1] = "#REF!"
+    table = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr("content.xml", f'<table:table table:name="Data">{table}</table:table>')
+    with pytest.warns(DataWarning) as notes:
+        read(tmp_path / "a.ods")
+    assert "row 10: took empty cells in 1 row(s)" in str(notes[0].message)
+    assert "#REF! reads as empty" in str(notes[0].message)
+
+
+def test_a_last_group_such_as_95_to_120_is_open_where_ages_run_across():
+    table = COUNTS["male", 2018].assign(age=[*ABRIDGED[:-1], "95-120"])
+    across = table.set_index("age").T.rename_axis(index="measure")
+    assert read(across).to_frame().n.iloc[-1] == np.inf

@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 from reader_fixtures import ABRIDGED, gompertz, gompertz_life_table, write
 
-from modalage import DataWarning, InputError, estimate, read
+from modalage import DataWarning, InputError, estimate, life_table, read
 from modalage.cli import commands
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -142,6 +142,17 @@ def test_the_total_of_the_causes(rows, total):
 def test_causes_without_a_total_are_refused(rows, total, cause):
     with pytest.raises(InputError, match=cause):
         read(rows, all_causes=total)
+
+
+@pytest.mark.parametrize("name", ["tables.csv", "tables.xlsx"])
+def test_life_tables_by_cause_are_read_back(tmp_path, name):
+    rows = by_cause(cancer=np.linspace(0.5, 0.1, len(G)), injury=0.05, all=1)
+    source, output = write(tmp_path / "a.csv", rows.to_csv(index=False)), tmp_path / name
+    assert CliRunner().invoke(commands, ["lifetable", str(source), "--output", str(output)]).exit_code == 0
+    made, back = life_table(read(source)), read(output)
+    pd.testing.assert_frame_equal(back.to_frame(), made.to_frame(), rtol=1e-3, atol=1e-5)
+    assert estimate(back)["mode"].tolist() == pytest.approx(estimate(made)["mode"].tolist(), abs=0.01)
+    assert set(read(output, where={"cause": "cancer"}).labels.cause) == {"all", "cancer"}
 
 
 def test_causes_are_not_taken_for_populations():

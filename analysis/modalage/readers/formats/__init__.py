@@ -6,13 +6,13 @@ any other.
 
 from dataclasses import replace
 
-from modalage.readers.formats import eurostat, hcd, hld, hmd, ssa, wonder, wpp
+from modalage.readers.formats import eurostat, hcd, hld, hmd, own, ssa, wonder, wpp
 from modalage.readers.grids import Grid
 from modalage.readers.options import Options
 from modalage.readers.sheets import Sheet
 from modalage.readers.sheets.layout import find_sheet
 
-FORMATS = (hmd, hld, hcd, wonder, eurostat, wpp, ssa)
+FORMATS = (hmd, hld, hcd, wonder, eurostat, wpp, ssa, own)
 
 
 def sheet_of(grid: Grid, options: Options) -> Sheet:

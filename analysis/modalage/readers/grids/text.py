@@ -98,6 +98,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _rows_from(content: bytes, path: PurePath, delimiter: str, guessed: bool, first: int) -> Rows:
+    """Parse the text from its `first` record on. Columns that are not plainly numbers stay text."""
     if guessed:
         note(f"{path}: not UTF-8, so read as Windows-1252")
     is_complete = content.endswith(b"\n")

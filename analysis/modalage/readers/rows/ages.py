@@ -27,8 +27,13 @@ def read_ages(body: Body) -> dict[str, Array]:
         n = np.where(np.isnan(n), np.where(stated == -1, np.inf, stated), n)  # -1 is the UN's open group
     if column := body.keys.get("open"):
         n[cells.where(body[column], lambda cell: cells.text(cell) in ("true", "t", "1"))] = np.inf
-    n[(n > 10) & (age + n >= 105) & (age > 0)] = np.inf  # as in 85-120
     return {"age": age, "n": n}
+
+
+def with_open_groups(rows: pd.DataFrame) -> pd.DataFrame:
+    """A wide group that reaches past nearly all lives, such as 85-120, is open."""
+    age, n = rows["age"].to_numpy(), rows["n"].to_numpy()
+    return rows.assign(n=np.where((n > 10) & (age + n >= 105) & (age > 0), np.inf, n))
 
 
 def starts_and_widths(groups: Sequence[tuple[float, float]], codes: Array) -> tuple[Array, Array]:

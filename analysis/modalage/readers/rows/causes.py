@@ -17,18 +17,18 @@ from modalage.readers.words.vocabulary import is_a
 
 def with_total(rows: pd.DataFrame, column: str, options: Options, omits_rows: bool) -> pd.DataFrame:
     """Rows whose total has the cause "all", and whose wanted causes have its ages and its exposure."""
-    wanted = options.where.get(column, []) + (options.where.get("cause", []) if column != "cause" else [])
     names = list(rows["cause"].unique())
     totals = _totals(names, options.all_causes)
     if len(names) == 1:
-        return rows.drop(columns="cause")
+        return rows.drop(columns=["cause", "share"], errors="ignore")
+    keys = [str(name) for name in labels_of(rows) if name != "cause"]
+    each = rows[~rows["cause"].isin(totals)]
     measure = "deaths" if "deaths" in rows else "mx"
-    if measure not in rows or set(measures_of(rows)) - {"deaths", "exposure", "mx"}:
+    adds_up = measure in rows and set(measures_of(rows)) <= {"deaths", "exposure", "mx"}
+    if not adds_up and ("share" not in rows or options.all_causes == "sum"):
         raise InputError(
             "causes need deaths or death rates, as the other columns of a life table do not add up"
         )
-    keys = [str(name) for name in labels_of(rows) if name != "cause"]
-    each = rows[~rows["cause"].isin(totals)]
     if options.all_causes == "sum":
         cell = number_groups((each[name] for name in [*keys, "age"]), len(each))
         total = each[~pd.Series(cell).duplicated().to_numpy()]
@@ -39,11 +39,12 @@ def with_total(rows: pd.DataFrame, column: str, options: Options, omits_rows: bo
         total = rows[rows["cause"] == totals[0]]
     total = total.assign(cause=ALL_CAUSES)
     total = ages.with_every_age(total) if omits_rows else total
-    if wanted:
+    if wanted := options.where.get(column) or options.where.get("cause"):
         each = each[cells.among(each["cause"], wanted)]
         if each.empty and wanted != [ALL_CAUSES]:
             raise InputError(f"no cause {wanted[0]!r} among {listed(names, 20)}")
-    each = _beside(total, each, keys, measure, omits_rows)
+    if adds_up:  # else each cause has a whole life table already
+        each = _beside(total, each, keys, measure, omits_rows)
     return pd.concat([total, each]).astype({"cause": "category"})
 
 

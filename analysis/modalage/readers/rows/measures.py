@@ -45,7 +45,7 @@ def settle(columns: Mapping[Column, Array], body: Body, options: Options) -> dic
     if has & ENOUGH:
         if not has & {"lx", "qx"} and not given:
             _beware_of_counts(found, role_of, body, ages)
-        return only(*COLUMNS)
+        return only(*COLUMNS, "share")
     if not (meant := only(*COUNTS, "value")):
         raise NotATable(too_little(body.sheet, has or set(found)))
     return meant
@@ -53,7 +53,7 @@ def settle(columns: Mapping[Column, Array], body: Body, options: Options) -> dic
 
 def _homonyms(found: Mapping[str, Array], given: set[str], ages: int, may_be_lx: bool) -> dict[str, str]:
     """The role that gives each measure. Case is a weak guide to lx and Lx, dx and Dx, or ex and Ex."""
-    role_of = {role: role for role in found if role in (*COUNTS, *COLUMNS, "value")}
+    role_of = {role: role for role in found if role in (*COUNTS, *COLUMNS, "share", "value")}
 
     def top(role: str) -> float:
         return float(np.nanmax(found[role])) if role in found else np.nan

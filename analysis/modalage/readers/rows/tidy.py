@@ -61,7 +61,7 @@ def tidy(sheet: Sheet, about: About, name: str, options: Options, roles: dict[st
     if rows.empty:
         return None
 
-    rows = ages.without_subtotals(rows)
+    rows = ages.without_subtotals(ages.with_open_groups(rows))
     if "cause" in rows:
         rows = causes.with_total(rows, keys["cause"].name, options, sheet.omits_rows)
     elif sheet.omits_rows:

@@ -73,6 +73,8 @@ def read_values(
             f"{body.place}: took {suppressed} suppressed cell(s) as missing. "
             "Suppression hides small counts, so the rates that remain at those ages are too high"
         )
+    if body.sheet.grid.hides_errors:
+        _note_empty_cells(body, [column for column in rows_of if column.role in meant])
     return values, first_rows
 
 
@@ -113,6 +115,15 @@ def _checked(body: Body, column: Column, measure: str, rows: Array) -> tuple[Arr
         )
         cells.refuse(found, faulty, f"{measure} {str(cell)!r} is not a number{hint}")
     return numbers, int(suppressed.sum())
+
+
+def _note_empty_cells(body: Body, columns: list[Column]) -> None:
+    empty = np.any([cells.where(body[column], lambda cell: cell == "") for column in columns], axis=0)
+    if len(lines := body.cells.index[empty]):
+        note(
+            f"{body.place.at(lines[0])}: took empty cells in {len(lines)} row(s) as missing, but in this kind "
+            "of workbook an error such as #REF! reads as empty too. Save it as .xlsx to have errors named"
+        )
 
 
 def _scale(column: Column, measure: str, numbers: Array, about: About, options: Options) -> float:

@@ -95,6 +95,7 @@ def _first_row(rows: list[list[str]], start: int, last: int) -> int:
     for at in range(last - 1, start - 1, -1):
         filled = list(filter(None, rows[at]))
         stacks = [stack for stack in zip_longest(*rows[at + 1 : last + 1], fillvalue="") if any(stack)]
+        # A line from the left edge is a title if the rows below it already tell all columns apart.
         is_needless = len(set(stacks)) == len(stacks) > 1 and rows[at + 1][0] and rows[at][0]
         names_each = len(filled) == len(stacks) and any(meaning(cell).role for cell in filled)
         if not filled or (any(rows[at][1:]) and is_needless and not names_each):

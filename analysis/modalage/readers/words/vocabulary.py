@@ -12,7 +12,7 @@ from modalage.data.life_table_identities import COLUMNS
 LIFE_TABLE = "life table"
 COUNTS = ("deaths", "exposure")
 # Dx, Ex and Lx are told from dx, ex and lx by their numbers too, once those are read.
-MEASURES = (*COUNTS, *COLUMNS, "people", "rate", "px", "sx", "Dx", "Ex")
+MEASURES = (*COUNTS, *COLUMNS, "share", "people", "rate", "px", "sx", "Dx", "Ex")
 PERIOD = r"(?<![\d.,/-])(?:1[5-9]|2[01])\d\d(?: ?(?:[-/_]|to|a|bis|tot) ?(?:\d{4}|\d\d))?(?![\d/-]|[.,]\d)"
 
 _SECTIONS = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
