@@ -30,11 +30,6 @@ class Best(NamedTuple):
     fit: Solution
 
 
-def dimension(F: Array, information: Array) -> Array:
-    """The effective dimension: the trace of (F + lambda P)^-1 F."""
-    return (np.linalg.inv(information) * F).sum(axis=(1, 2))
-
-
 def best_lambda(solve: Solve, start: Array, first: float, P: Array, cost: Array, grid: Array) -> Best:
     """Find each table's best log10(lambda) on the grid. The first fit is at `first`, from theta = `start`."""
     # Each fit of a round is for one table, at one position of the grid.
@@ -42,16 +37,19 @@ def best_lambda(solve: Solve, start: Array, first: float, P: Array, cost: Array,
     fit, converged = solve(table, grid[at], start)
     best = Best(grid[at], np.zeros(len(table)), converged.copy(), fit.take(table))
     best_bic, predicted = np.full((2, len(table)), np.inf)
-    tried, always = np.zeros((len(table), len(grid)), bool), (grid < 0) & (grid.round(2) % 1 == 0)
+    tried = np.zeros((len(table), len(grid)), bool)
+    # At a small lambda the fit can plunge at old ages without deaths, which no prediction foresees. So the
+    # whole powers of ten below 1 are always candidates.
+    always = (grid < 0) & (grid.round(2) % 1 == 0)
     while True:
         tried[table, at] = True
         information = invertible(fit.F + 10 ** grid[at, None, None] * P)
-        size = dimension(fit.F, information)
-        bic = fit.deviance + cost[table] * size
+        dimension = (np.linalg.inv(information) * fit.F).sum(axis=(1, 2))  # the trace of (F + lambda P)^-1 F
+        bic = fit.deviance + cost[table] * dimension
         np.fmin.at(best_bic, table, bic)
         won = bic == best_bic[table]
         best.fit.put(table[won], fit.take(won))
-        for kept, new in zip(best[:3], (grid[at], size, converged), strict=True):
+        for kept, new in zip(best[:3], (grid[at], dimension, converged), strict=True):
             kept[table[won]] = new[won]
 
         # Predict again only from a fit that is near the best, and did not come out as predicted.
@@ -63,8 +61,6 @@ def best_lambda(solve: Solve, start: Array, first: float, P: Array, cost: Array,
 
         falls = np.diff(prediction, prepend=np.inf, append=np.inf) < 0
         is_minimum = falls[:, :-1] & ~falls[:, 1:]
-        # At a small lambda the fit can plunge at old ages without deaths, which no prediction foresees. So
-        # the whole powers of ten below 1 are candidates too.
         is_candidate = (is_minimum | always) & ~tried[table]
         could_win = prediction - PREDICTION_ERROR * np.abs(distance) < best_bic[table, None] - TOLERANCE
         source, at = np.nonzero(is_candidate & could_win)

@@ -1,5 +1,9 @@
 """Laws of mortality, fitted by Poisson likelihood with M as a parameter (Horiuchi et al. 2013).
 
+    Gompertz                    mu(x) = c + b z,    z = exp(b (x - M))
+    gamma-Gompertz, logistic    mu(x) = c + b z / (1 + gamma z)
+    Weibull                     mu(x) = c + (b / M) (x / M)^b
+
 theta is (M, b), and then the variance of frailty gamma or Makeham's constant c if the law has them. These
 last start from zero and may not fall below it. Laws start at age 60, since they do not describe younger ages.
 """

@@ -1,14 +1,14 @@
 """Poisson regression of deaths on exposure, for many tables at once: the solver of splines and laws.
 
-Deaths D are Poisson with mean m = E mu(theta). With a Gaussian prior of mean theta0 and precision P, the
+Deaths D are Poisson with mean m = E mu(theta). With a Gaussian prior of mean zero and precision P, the
 estimate minimises
 
-    deviance(D, m) + (theta - theta0)' P (theta - theta0).
+    deviance(D, m) + theta' P theta.
 
 With X = d log m / d theta, the score X'(D - m) and the information F = X' diag(m) X, Fisher
 scoring (IRLS) repeats the step
 
-    (F + P)^-1 [score - P (theta - theta0)].
+    (F + P)^-1 (score - P theta).
 """
 
 from collections.abc import Callable
@@ -27,17 +27,13 @@ class Prior(NamedTuple):
     """What is believed of theta before the data. A penalty is a prior with mean zero."""
 
     precision: Array  # tables x parameters x parameters
-    mean: Array | float = 0
-
-    def take(self, tables: Array) -> "Prior":
-        return Prior(self.precision[tables], self.mean)
 
     def pull(self, theta: Array) -> Array:
-        """P (theta - theta0)."""
-        return times(self.precision, theta - self.mean)
+        """P theta."""
+        return times(self.precision, theta)
 
     def penalty(self, theta: Array) -> Array:
-        return np.vecdot(theta - self.mean, self.pull(theta))
+        return np.vecdot(theta, self.pull(theta))
 
 
 class Solution(NamedTuple):
@@ -80,14 +76,20 @@ def deviance(D: Array, m: Array) -> Array:
     return 2 * (D * np.log(ratio) - (D - m)).sum(axis=-1)
 
 
+def design(cells: Cells, expected: Array, derivatives: Array) -> Array:
+    """X, from the deaths expected at single ages and the derivatives of the log hazard there."""
+    if cells.groups is None:
+        return derivatives
+    # A composite link: a group's deaths are the sum of its single ages'.
+    return (
+        cells.groups @ (expected[..., None] * derivatives) / (cells.total(expected) + ~cells.used)[..., None]
+    )
+
+
 def linearise(cells: Cells, log_mu: Array, derivatives: Array) -> tuple[Array, Array]:
     """m and X, from the log hazard and its derivatives at single ages."""
     expected = cells.expected(log_mu)
-    if cells.groups is None:
-        return expected, derivatives
-    # A composite link: a group's deaths are the sum of its single ages'.
-    m = cells.total(expected)
-    return m, cells.groups @ (expected[..., None] * derivatives) / (m + ~cells.used)[..., None]
+    return cells.total(expected), design(cells, expected, derivatives)
 
 
 def maximise(
@@ -128,15 +130,13 @@ def maximise(
         done = converged[active] = np.vecdot(slope, step) < tolerance
         helps = trial_loss <= loss + 1e-3 * done
         best.put(active[helps], trial.take(helps))
-        loss, stride = (
-            np.where(helps, trial_loss, loss),
-            np.where(helps, np.minimum(2 * stride, 1), stride / 4),
-        )
+        loss = np.where(helps, trial_loss, loss)
+        stride = np.where(helps, np.minimum(2 * stride, 1), stride / 4)
         going = ~done & (stride > 1e-9)
         if not going.any():
             break
-        active, prior, loss, stride = active[going], prior.take(going), loss[going], stride[going]
-        now = best.take(active)
+        active, loss, stride = active[going], loss[going], stride[going]
+        now, prior = best.take(active), Prior(prior.precision[going])
     return best, converged
 
 

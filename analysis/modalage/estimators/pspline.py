@@ -15,14 +15,7 @@ from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
 from modalage.demography.spline import Spline, basis
 from modalage.estimators.lambda_search import best_lambda
-from modalage.estimators.poisson import (
-    Prior,
-    Solution,
-    goodness,
-    maximise,
-    times,
-    weighted_square,
-)
+from modalage.estimators.poisson import Prior, Solution, goodness, maximise, times, weighted_square
 from modalage.estimators.registry import Method, Options, Smooth, register
 
 LOG_LAMBDAS = np.linspace(-4, 6, 201)

@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
 from modalage.demography.spline import Spline, basis
-from modalage.estimators.poisson import deviance, goodness
+from modalage.estimators.poisson import design, deviance, goodness, weighted_square
 from modalage.estimators.pspline import LOG_LAMBDAS, candidates, cost_of_dimension, knots, roughness
 from modalage.estimators.registry import Method, Options, Smooth, register
 
@@ -24,7 +24,7 @@ class Point(NamedTuple):
     """Some coefficients, and the likelihood around them."""
 
     theta: Array
-    fitted: Array
+    m: Array  # the fitted deaths
     deviance: float
     score: Array
     F: Array  # B'WB, as a band
@@ -33,9 +33,9 @@ class Point(NamedTuple):
 class Surface:
     """The likelihood of one population's deaths by year and age."""
 
-    def __init__(self, cells: Cells, by_age: Array, by_year: Array) -> None:
-        self.cells, self.by_age, self.by_year = cells, by_age, by_year
-        self.shape = years, ages = by_year.shape[1], by_age.shape[1]
+    def __init__(self, cells: Cells, B_age: Array, B_year: Array) -> None:
+        self.cells, self.B_age, self.B_year = cells, B_age, B_year
+        self.shape = years, ages = B_year.shape[1], B_age.shape[1]
         # A cubic B-spline overlaps three neighbours on each side, so B'WB has these entries and no others.
         t, s = np.nonzero(np.abs(np.subtract.outer(range(years), range(years))) <= 3)
         t, s = t[t >= s], s[t >= s]
@@ -44,7 +44,7 @@ class Surface:
         row, column = t[:, None] * ages + i, s[:, None] * ages + j
         self.lower = row >= column
         self.place = (row - column)[self.lower], column[self.lower]
-        self.year_products, self.age_products = by_year[:, t] * by_year[:, s], by_age[:, i] * by_age[:, j]
+        self.year_products, self.age_products = B_year[:, t] * B_year[:, s], B_age[:, i] * B_age[:, j]
         self.P_year, self.P_age = roughness(years), roughness(ages)
         self.penalties = [
             self.band(np.outer(t == s, self.P_age[i, j])),
@@ -56,30 +56,20 @@ class Surface:
         band[self.place] = entries[self.lower]
         return band
 
-    def design(self, expected: Array) -> Array:
-        """The age basis as each year's groups see it, through the composite link."""
+    def normal_equations(self, expected: Array, w: Array, r: Array) -> tuple[Array, Array]:
+        """B'r and B'WB, with W = diag(w). Within a group, each age counts as its `expected` deaths."""
         if self.cells.groups is None:
-            return self.by_age[None]
-        fitted = self.cells.total(expected) + ~self.cells.used
-        return self.cells.groups @ (expected[..., None] * self.by_age) / fitted[..., None]
-
-    def normal_equations(self, X: Array, weights: Array, residuals: Array) -> tuple[Array, Array]:
-        """B'r and B'WB."""
-        if self.cells.groups is None:
-            sums, squares = residuals @ self.by_age, weights @ self.age_products
+            sums, squares = r @ self.B_age, w @ self.age_products
         else:
-            sums = (residuals[:, None] @ X)[:, 0]
-            squares = ((X.mT * weights[:, None]) @ X)[:, *self.age_pairs]
-        return (self.by_year.T @ sums).ravel(), self.band(self.year_products.T @ squares)
-
-    def expected(self, theta: Array) -> Array:
-        return self.cells.expected(self.by_year @ theta.reshape(self.shape) @ self.by_age.T)
+            X = design(self.cells, expected, self.B_age)
+            sums, squares = (r[:, None] @ X)[:, 0], weighted_square(X, w)[:, *self.age_pairs]
+        return (self.B_year.T @ sums).ravel(), self.band(self.year_products.T @ squares)
 
     def at(self, theta: Array) -> Point:
-        deaths, expected = self.cells.deaths, self.expected(theta)
-        fitted = self.cells.total(expected)
-        score, F = self.normal_equations(self.design(expected), fitted, deaths - fitted)
-        return Point(theta, fitted, deviance(deaths, fitted).sum(), score, F)
+        expected = self.cells.expected(self.B_year @ theta.reshape(self.shape) @ self.B_age.T)
+        deaths, m = self.cells.deaths, self.cells.total(expected)
+        score, F = self.normal_equations(expected, m, deaths - m)
+        return Point(theta, m, deviance(deaths, m).sum(), score, F)
 
     def pull(self, theta: Array, lambdas: Array) -> Array:
         """The penalty matrix times the coefficients."""
@@ -103,9 +93,9 @@ class Surface:
         return 2 * np.log(self.factor(point.F * (1 + h), lambdas)[0] / factor[0]).sum() / np.log1p(h)
 
     def start(self, lambdas: Array) -> Point:
-        cells = self.cells
-        weights = cells.deaths + 0.01 * cells.used
-        sums, F = self.normal_equations(self.design(cells.exposure), weights, weights * cells.log_rates())
+        """A weighted least-squares fit to the observed log rates."""
+        w = self.cells.deaths + 0.01 * self.cells.used
+        sums, F = self.normal_equations(self.cells.exposure, w, w * self.cells.log_rates())
         return self.at(cho_solve_banded((self.factor(F, np.maximum(lambdas, 1)), True), sums))
 
     def maximise(self, point: Point, lambdas: Array, tolerance: float) -> tuple[Point, Array, bool]:
@@ -145,10 +135,8 @@ class Surface:
         starts = np.stack(np.meshgrid(ages, years, indexing="ij"), axis=-1)
         scan = np.apply_along_axis(predict, -1, starts)
         around = np.pad(scan, 1, constant_values=np.inf)
-        neighbours = np.min(
-            [around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]], axis=0
-        )
-        minima = (scan <= neighbours) & (scan < scan.min() + 50)
+        neighbours = [around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]]
+        minima = (scan <= np.min(neighbours, axis=0)) & (scan < scan.min() + 50)
 
         fits = []
         for at in starts[minima]:
@@ -169,8 +157,8 @@ def fit_surface(cells: Cells, options: Options) -> Smooth:
     last, each = cells.last[:, None] + 0.5, np.ones((len(cells.time), 1))
     left, width, segments = knots(cells.x[0], last.max(), options.knot_spacing)
     year_left, year_width, year_segments = knots(cells.time.min(), cells.time.max(), options.knot_spacing)
-    by_year = basis(cells.time, year_left, year_width, int(year_segments) + 3)
-    surface = Surface(cells, basis(cells.x, left, width, int(segments) + 3), by_year)
+    B_year = basis(cells.time, year_left, year_width, int(year_segments) + 3)
+    surface = Surface(cells, basis(cells.x, left, width, int(segments) + 3), B_year)
 
     if options.lambdas is None:
         cost = float(cost_of_dimension(options.criterion, cells.used.sum()))
@@ -180,11 +168,11 @@ def fit_surface(cells: Cells, options: Options) -> Smooth:
         point = surface.start(lambdas)
     point, factor, converged = surface.maximise(point, lambdas, 1e-7)
 
-    theta = by_year @ point.theta.reshape(surface.shape)
+    theta = B_year @ point.theta.reshape(surface.shape)
     curve = Spline(theta, left * each, width * each, last, float(cells.age[0]), options.mode_from)
-    columns = goodness(cells, point.fitted, surface.dimension(point, lambdas, factor), together=True)
+    columns = goodness(cells, point.m, surface.dimension(point, lambdas, factor), together=True)
     columns["lambda_age"], columns["lambda_year"] = (lambdas * each).T
-    return Smooth(curve, None, point.fitted, np.full(len(theta), converged), columns)
+    return Smooth(curve, None, point.m, np.full(len(theta), converged), columns)
 
 
 register(
