@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from made import counts_of
 
+from modalage.studies.simulation import stationary
+
 
 def history(law, ages=range(30, 110), births=1e5, rng=None, first_year=1950, **labels):
     """A row for each year and age of a law that has a table a year. With `rng`, deaths are Poisson."""
@@ -14,6 +16,13 @@ def history(law, ages=range(30, 110), births=1e5, rng=None, first_year=1950, **l
     cells = {"year": year, "last_year": year, "age": np.tile(age, len(deaths)), "n": 1.0}
     counts = {"deaths": 1.0 * (rng.poisson(deaths) if rng else deaths).ravel(), "exposure": exposure.ravel()}
     return pd.DataFrame({"population": "G", "sex": "female"} | labels | cells | counts)
+
+
+def draw_counts(truth, deaths, runs, noise=0, seed=0):
+    """Poisson deaths from one hazard, with a year for each run."""
+    rows = stationary(truth).draw(deaths, runs, noise, seed).to_frame()
+    year = rows.pop("run").astype(int)
+    return counts_of(rows.assign(year=year, last_year=year))
 
 
 def joined(*histories):

@@ -25,7 +25,6 @@ runs = 200
 seed = 0
 
 # %% tags=["hide-input"]
-from dataclasses import replace
 from itertools import product
 
 import matplotlib.pyplot as plt
@@ -33,6 +32,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
+import modalage
 from modalage.compendium import colour, exhibit, label, label_lines, show
 from modalage.report.advice import ADVICE
 from modalage.studies import simulation
@@ -47,10 +47,9 @@ TOWN, NOISE, JOLT, PACE = 800, 0.03, 0.2, 0.15  # deaths a year; share; years; y
 
 def pension_fund(counts):
     """From age 60 only, where mortality is 40% lower; the advantage ends at 100."""
-    (block,) = counts.select(ages=(60, 99)).blocks
-    lower = block["deaths"] * np.interp(block.age, [60, 100], [0.6, 1])
-    columns = {"deaths": lower, "exposure": block["exposure"]}
-    return replace(counts, blocks=(replace(block, columns=columns),))
+    rows = counts.select(ages=(60, 99)).to_frame()
+    rows["deaths"] *= np.interp(rows["age"], [60, 100], [0.6, 1])
+    return modalage.read(rows)
 
 
 def real_cases(hmd, code, sex, year, deaths):

@@ -27,13 +27,11 @@ runs = 25
 import pandas as pd
 
 import modalage
-from modalage.api.fitting import fit_block
 from modalage.compendium import exhibit, show
 from modalage.demography.lifespan_measures import MEASURES
-from modalage.estimators.registry import Options, methods
 from modalage.plotting.fits import curves
 from modalage.studies.learning import learn_prior
-from modalage.studies.simulation import smoothed
+from modalage.studies.simulation import fit_many, smoothed
 
 
 @exhibit("support-manual-curves", year=year)
@@ -80,7 +78,14 @@ show(pd.Series(meanings, name="Meaning").rename_axis("Measure").to_frame())
 # then means years of birth. A file with a `cohort` column, and HMD's cohort files, need no option. By every
 # method, a cohort's row is left empty and flagged `edge` until only a fifth of those seen from age 40 on are
 # still alive, or if it was first seen less than ten years before its mode. Survival, density and the other
-# measures need the cohort from age 10; in Python, `select(ages=...)` sets a later start.
+# measures need the cohort from age 10, and are otherwise left empty, with a note. `--ages` does not change
+# that: it sets the ages of the fit, so that a column means the same in every row. The command line has no way
+# to start later. In Python, select the cohorts' ages; this gives women's life expectancy at 75:
+#
+# ```python
+# cohorts = modalage.load_sample().cohorts().select(years=(1902, 1910), ages=(75, 98))
+# modalage.estimate(cohorts, sex="female", measures="expectancy")
+# ```
 #
 # ## How often the intervals hold
 #
@@ -92,9 +97,9 @@ show(pd.Series(meanings, name="Meaning").rename_axis("Measure").to_frame())
 def covered(found, truth, names):
     """The share of rows whose interval holds the truth, for each of these columns."""
     labels = [name for name in truth.loc[:, :"method"] if name != "method"]
-    both = found.merge(
-        truth, on=labels + ["age"] * ("age" in truth), suffixes=("", "_")
-    )
+    if "age" in truth:
+        labels.append("age")
+    both = found.merge(truth, on=labels, suffixes=("", "_"))
     return {
         name: both.eval(f"{name}_low <= {name}_ <= {name}_high").mean()
         for name in names
@@ -104,9 +109,7 @@ def covered(found, truth, names):
 def gaps(known, drawn, prior):
     """The same for `difference` between fits of women and men."""
     truth = known.truth.set_index(["sex", "population", "year"])["true_mode"]
-    pspline, options = methods()["pspline"], Options(prior=prior)
-    (women,), (men,) = (drawn.select(sex=sex).blocks for sex in ["female", "male"])
-    fits = [modalage.Fit(fit_block(side, pspline, options)) for side in (women, men)]
+    fits = [fit_many(drawn.select(sex=sex), prior=prior) for sex in ["female", "male"]]
     found = modalage.difference(*fits)
     true_gap = (truth["female"] - truth["male"]).rename("truth")
     found = found.join(true_gap, on=["population_a", "year"])

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from histories import draw_counts
 from made import counts_of, gompertz
 from pytest import approx
 from scipy.integrate import quad
@@ -11,7 +12,7 @@ import modalage
 from modalage import Gompertz, InputError
 from modalage.demography import lifespan_measures as lifetimes
 from modalage.demography.lifespan_measures import MEASURES
-from modalage.studies.simulation import draw_counts, smoothed
+from modalage.studies.simulation import smoothed
 
 TRUTH, B = Gompertz(85, 0.1), 0.1
 Z = np.exp(B * (10 - 85))
@@ -91,6 +92,12 @@ def test_a_new_measure_is_one_function(monkeypatch):
     rows = modalage.estimate(counts_of(gompertz()), ["pspline", "gompertz", "ddt"], measures="oldest_tenth")
     assert rows["oldest_tenth"].tolist() == approx([age_at(0.1)] * 3, abs=0.02)
     assert rows["oldest_tenth_low"].notna().tolist() == [True, True, False]
+
+
+def test_a_new_measure_that_reads_the_mode_gets_that_of_each_draw(monkeypatch):
+    monkeypatch.setitem(MEASURES, "lead", lambda life: life.M[:, 0] - life.age_at(0.5))
+    row = modalage.estimate(counts_of(gompertz()), measures="lead").iloc[0]
+    assert row["lead"] - 1 < row["lead_low"] < row["lead"] < row["lead_high"] < row["lead"] + 1
 
 
 def assert_measures_cover(rows, truth):

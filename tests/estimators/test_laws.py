@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from histories import draw_counts
 from pytest import approx
 from scipy.optimize import minimize
 
 import modalage
 from modalage import GammaGompertz, Gompertz, Logistic, Weibull
-from modalage.studies.simulation import draw_counts, expected_counts, score
+from modalage.studies.simulation import expected_counts, score
 
 TRUTHS = {
     "gompertz": Gompertz(85, 0.1),

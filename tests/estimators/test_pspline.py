@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from histories import draw_counts
 from hypothesis import given
 from hypothesis import strategies as st
 from made import counts_of, gompertz, regrouped
@@ -11,7 +12,7 @@ from scipy.interpolate import BSpline
 
 import modalage
 from modalage import Gompertz
-from modalage.studies.simulation import draw_counts, expected_counts
+from modalage.studies.simulation import expected_counts
 
 
 @pytest.fixture(scope="module")

@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
+from histories import draw_counts
 from made import counts_of
 from pytest import approx
 
 import modalage
 from modalage import Gompertz, InputError, Weibull
 from modalage.estimators.pspline import basis, knots, roughness
-from modalage.studies.simulation import draw_counts, stationary
+from modalage.studies.simulation import stationary
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])

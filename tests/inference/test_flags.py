@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from histories import draw_counts
 from hypothesis import given
 from hypothesis import strategies as st
 from made import counts_of
@@ -10,7 +11,7 @@ from pytest import approx
 import modalage
 from modalage import Gompertz
 from modalage.estimators.registry import methods
-from modalage.studies.simulation import TwoPeaks, draw_counts, expected_counts, regroup
+from modalage.studies.simulation import TwoPeaks, expected_counts, regroup
 
 TRUTH = Gompertz(85, 0.1)
 G = expected_counts(TRUTH, 100_000, first_age=0)
@@ -139,3 +140,18 @@ def test_ordinary_tables_carry_no_flag(hmd_folder):
     populations = "AUT CAN CHE DEUTW DNK FIN FRACNP FRATNP GBRCENW GBRTENW ITA JPN NLD NOR SWE USA".split()  # noqa: SIM905
     rows = modalage.estimate(modalage.read(hmd_folder), population=populations, years=(1960, 2019))
     assert (rows["flags"] != "").mean() < 0.02
+
+
+def test_a_cohort_s_flags_do_not_depend_on_those_fitted_beside_it():
+    cohorts = modalage.load_sample().select(sex="female").cohorts()
+    alone, beside = (modalage.estimate(cohorts, years=years) for years in [2010, {1905, 2010}])
+    assert alone["flags"].item() == beside["flags"].iloc[-1] == "edge"
+
+
+def test_a_cohort_seen_late_is_measured_as_the_note_says():
+    cohorts = modalage.load_sample().select(sex="female").cohorts().select(years=1905)
+    with pytest.warns(modalage.DataWarning, match=r"--ages sets only .* counts.cohorts\(\).select\(ages="):
+        assert modalage.estimate(cohorts, ages=(75, 98), measures="expectancy")["expectancy"].isna().all()
+    assert (
+        10 < modalage.estimate(cohorts.select(ages=(75, 98)), measures="expectancy")["expectancy"].item() < 12
+    )

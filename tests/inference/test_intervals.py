@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from histories import draw_counts
 from pytest import approx
 from scipy.linalg import block_diag
 
@@ -10,14 +11,11 @@ import modalage
 from modalage import Gompertz, InputError
 from modalage.data.counts import Counts
 from modalage.demography.modal_measures import peaks, spread
-from modalage.estimators.calibrated import calibrate
 from modalage.estimators.prior import SIZE, shipped
-from modalage.estimators.registry import Options
 from modalage.inference.posterior import ROUGHNESS
 from modalage.studies.simulation import (
     SMOOTH_HAZARDS,
     TwoPeaks,
-    draw_counts,
     regroup,
     score,
     smoothed,
@@ -52,17 +50,15 @@ def test_a_surface_s_posterior_is_that_of_all_its_years_at_once():
     years = [2000, 2001, 2002, 2005, 2006]
     counts = modalage.load_sample().select(sex="male", years=set(years))
     prior, posterior = shipped(), modalage.fit(counts, "pspline2d").posterior
-    own = calibrate(Options().cells(counts.blocks[0]), prior)
-    h = [
-        F @ t + np.linalg.solve(tau * prior.covariance, t - prior.mean)
-        for t, _, F, tau, _ in zip(*own, strict=True)
-    ]
+    # Each year's own posterior, less the prior, is its likelihood. No Danish table widens the prior.
+    own, P = modalage.fit(counts).posterior, np.linalg.inv(prior.covariance + ROUGHNESS**2 * np.eye(SIZE))
+    F = np.linalg.inv(own.covariance) - P
+    h = np.linalg.solve(own.covariance, own.curve.theta[..., None])[..., 0] - P @ prior.mean
     steps = np.diff(np.eye(5), axis=0)
     walk = np.kron(steps.T / np.diff(years) @ steps, np.linalg.inv(prior.yearly))
     for at in range(5):
-        P = np.linalg.inv(own.tau[at] * (prior.covariance + ROUGHNESS**2 * np.eye(SIZE)))
         pick = np.kron(np.eye(5)[at], np.eye(SIZE))
-        V = np.linalg.inv(block_diag(*own.F) + walk + pick.T @ P @ pick)
+        V = np.linalg.inv(block_diag(*F) + walk + pick.T @ P @ pick)
         assert posterior.covariance[at] == approx(pick @ V @ pick.T, abs=1e-7)
         assert posterior.curve.theta[at] == approx(
             pick @ V @ (np.ravel(h) + pick.T @ P @ prior.mean), abs=1e-5
@@ -143,5 +139,6 @@ def test_ages_below_the_prior_s_are_left_out_of_the_interval():
 
 @pytest.mark.parametrize("level", [0, 1, 95, "0.9"])
 def test_a_level_is_a_share(level):
-    with pytest.raises(InputError, match="level must lie between 0 and 1"):
+    message = "be a number, not '0.9'" if level == "0.9" else "lie between 0 and 1"
+    with pytest.raises(InputError, match=f"level must {message}"):
         modalage.estimate(MEN, level=level)

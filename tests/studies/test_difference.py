@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from histories import draw_counts
 from made import counts_of, gompertz
 from pytest import approx
 
 import modalage
 from modalage import Gompertz, InputError
-from modalage.studies.simulation import TwoPeaks, draw_counts, expected_counts
+from modalage.studies.simulation import TwoPeaks, expected_counts
 
 SAMPLE = modalage.load_sample()
 WOMEN = SAMPLE.select(sex="female", years=(2004, 2010))

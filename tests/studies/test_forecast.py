@@ -66,7 +66,7 @@ def test_what_is_refused():
     for data, options, message in [
         (sample, {"years": (2000, 2012)}, "at least 15 years, and the selection has 13"),
         (sample, {"to": 2012}, "from 2013 to 2112, not to 2012"),
-        (sample, {"to": "2030"}, "not to '2030'"),
+        (sample, {"to": "2030"}, "to must be a whole number, not '2030'"),
         (sample, {"ages": (0, 98)}, "adult deaths"),
         (sample.select(years=(1975, 2012)).pool_years(2), {}, "single calendar years"),
         (sample.cohorts(), {}, "single calendar years"),

@@ -1,35 +1,26 @@
-"""The way through many tables: choose them, check the methods, and fit them a batch at a time."""
+"""The way through many tables: choose them, and fit them a batch at a time."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
-from modalage.api.estimates import Estimates
-from modalage.api.fitting import fit_block
+from modalage.api.block_estimates import Estimates
+from modalage.api.fitting import fit_block, methods_for
 from modalage.data.causes import by_fate
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block
-from modalage.data.labels import Names, Span, in_table_order, names_in
+from modalage.data.labels import Names, Span, in_table_order
 from modalage.data.life_tables import LifeTable
-from modalage.estimators import registry
 from modalage.estimators.registry import Method, Options
 
 BATCH = 300  # tables fitted at once, which bounds the working memory
 BATCH_WITH_DRAWS = 30
 MOST_THREADS = 4
-
-
-def _require_tables(data: object) -> None:
-    if not isinstance(data, Counts | LifeTable):
-        raise InputError(
-            f"expected Counts or a LifeTable, not a {type(data).__name__}: pass it to read() first"
-        )
 
 
 def selected(
@@ -42,7 +33,6 @@ def selected(
     cohorts: bool = False,
 ) -> Counts | LifeTable:
     """The tables that the options of `estimate` ask for."""
-    _require_tables(data)
     if isinstance(data, LifeTable) and (pool is not None or (cohorts and "cohort" not in data.labels)):
         raise InputError(
             "pooling years and making cohorts need deaths and exposures, which a life table lacks"
@@ -54,30 +44,6 @@ def selected(
     return data.pool_years(pool) if isinstance(data, Counts) and pool is not None else data
 
 
-def methods_for(
-    data: Counts | LifeTable, names: str | Iterable[str] | None, options: Options
-) -> list[Method]:
-    """The methods to use, if they suit the data."""
-    _require_tables(data)
-    if not any(block.aged(options.ages).any() for block in data.blocks):
-        raise InputError(f"nothing for ages {options.ages} in the data, which have: {data.extent()}")
-    known = registry.methods()
-    names = names_in([] if names is None else names, "methods")
-    for name in names:
-        if name not in known:
-            raise InputError(f"there is no method {name!r}; the methods are {', '.join(known)}")
-        if isinstance(data, LifeTable) and known[name].needs_counts:
-            others = " or ".join(other for other, method in known.items() if not method.needs_counts)
-            raise InputError(f"{name} needs deaths and exposures, which a life table lacks: use {others}")
-        if known[name].first_age == 0 and not any(0 in b.age[b.aged(options.ages)] for b in data.blocks):
-            raise InputError(f"{name} is fitted from birth, and these ages start later: use gompertz-makeham")
-        if (fewest := known[name].fewest_years) > 1:
-            years = max(len(series) for block in data.blocks for series in block.series())
-            if years < fewest:
-                raise InputError(f"{name} needs at least {fewest} years, and the selection has {years}")
-    return [known[name] for name in names or ["pspline" if isinstance(data, Counts) else "kannisto"]]
-
-
 def for_every_table(
     rows_of: Callable[[Estimates], pd.DataFrame],
     data: Counts | LifeTable,
@@ -87,9 +53,6 @@ def for_every_table(
     with_draws: bool,
 ) -> pd.DataFrame:
     """Fit every table by every method. `rows_of` makes a batch's rows, indexed like its labels."""
-    valid = ["methods", "population", "sex", "years", *(field.name for field in fields(Options))]
-    for name in options.keys() - valid:
-        raise InputError(f"there is no option {name!r}; the options are {', '.join(valid)}")
     chosen = Options(**{name: value for name, value in options.items() if value is not None})
     size = BATCH_WITH_DRAWS if with_draws else BATCH
     work = [

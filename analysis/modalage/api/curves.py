@@ -7,18 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalage.api.arguments import checked
 from modalage.api.batches import for_every_table, selected
-from modalage.api.estimates import Estimates
+from modalage.api.block_estimates import Estimates
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.labels import Span
 from modalage.data.life_tables import LifeTable
 from modalage.demography.curve import Curve
 from modalage.demography.lifespan_measures import Lifetimes
+from modalage.inference.intervals import with_ends
 
 LAST_AGE = 110
 
 
+@checked
 def curves(
     data: Counts | LifeTable,
     methods: str | Iterable[str] | None = None,
@@ -62,8 +65,8 @@ def curves(
 
 
 def _rows(estimates: Estimates) -> pd.DataFrame:
-    start = estimates.curve.start
-    age = np.arange(start, max(min(LAST_AGE, estimates.data.age[-1] + 50), estimates.data.age[-1]) + 1)
+    open_age = estimates.data.age[-1]
+    age = np.arange(estimates.curve.start, max(min(LAST_AGE, open_age + 50), open_age) + 1)
 
     # On these scales a curve is near normal, and its band stays within the values that it can take.
     def log_curves(curve: Curve, life: Lifetimes) -> Array:
@@ -72,11 +75,9 @@ def _rows(estimates: Estimates) -> pd.DataFrame:
         return np.log(np.maximum(np.hstack([mu, -np.log(np.maximum(lx, 1e-300)), mu * lx]), 1e-300))
 
     hazard, H, density = np.split(np.exp(estimates.with_interval(log_curves)), 3, axis=2)
-    columns = {
-        name + end: np.where(values < 1e-200, 0, values)
-        for name, ends in {"hazard": hazard, "survival": np.exp(-H[[0, 2, 1]]), "density": density}.items()
-        for end, values in zip(["", "_low", "_high"], ends, strict=True)
-    }
+    survival = np.exp(-H[[0, 2, 1]])  # its lower end goes with the upper end of H
+    values = np.stack([hazard, survival, density], axis=1)
+    columns = with_ends(["hazard", "survival", "density"], np.where(values < 1e-200, 0, values))
     labels = estimates.data.labels.assign(method=estimates.method.name)
     rows = replace(estimates.data, labels=labels, age=age, n=np.ones(len(age)), columns=columns).to_frame()
     return rows.drop(columns="n").assign(flags=np.repeat(estimates.flags_in_words(), len(age)))

@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from modalage.api.batches import for_every_table, methods_for, selected
-from modalage.api.fitting import fit_block
+from modalage.api.arguments import checked
+from modalage.api.batches import for_every_table, selected
+from modalage.api.fitting import fit_block, methods_for
 from modalage.api.result import Fit
 from modalage.data.causes import by_fate
 from modalage.data.counts import Counts
@@ -17,6 +18,7 @@ from modalage.demography.lifespan_measures import MEASURES
 from modalage.estimators.registry import Options
 
 
+@checked
 def fit(
     counts: Counts | LifeTable,
     method: str | None = None,
@@ -78,8 +80,6 @@ def fit(
     options = Options(
         ages, age_at, lambdas, min_deaths, mode_from, tail, knot_spacing, criterion, differences, level
     )
-    if not isinstance(method, str | None):
-        raise InputError(f"fit takes the name of one method, not {method!r}: estimate() takes several")
     (chosen,) = methods_for(counts, method, options)
     series = [one for block in counts.blocks for one in by_fate(block).series()]
     if len(series) == 2 and "cause" in counts.labels:  # one cause, and all causes beside it
@@ -92,6 +92,7 @@ def fit(
     return Fit(fit_block(series[0], chosen, options))
 
 
+@checked
 def estimate(
     data: Counts | LifeTable,
     methods: str | Iterable[str] | None = None,

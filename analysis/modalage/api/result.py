@@ -8,14 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from modalage.api.estimates import Estimates
-from modalage.api.spliced import Spliced
+from modalage.api.arguments import checked
+from modalage.api.block_estimates import Estimates
+from modalage.api.labelled import labelled
+from modalage.api.spliced_curve import Spliced
 from modalage.data.arrays import Array
 from modalage.data.errors import DataWarning, InputError
 from modalage.data.labels import TIME, period_name, table_name, time_span
-from modalage.demography import modal_measures as measures
 from modalage.demography.distribution import Distribution, Values
 from modalage.demography.laws import Law
+from modalage.demography.modal_measures import expectancy
+from modalage.estimators.poisson import deviance
 from modalage.inference.posterior import Posterior
 
 if TYPE_CHECKING:
@@ -48,6 +51,7 @@ class Fit(Distribution):
     posterior: Posterior | None  # of the tables that have an estimate
     estimates: Estimates
 
+    @checked
     def __init__(self, estimates: Estimates) -> None:
         tables = len(estimates.data)
         vars(self).update(method=estimates.method.name, age_at=estimates.options.age_at, estimates=estimates)
@@ -66,13 +70,13 @@ class Fit(Distribution):
         words = [tuple(filter(None, text.split(";"))) for text in self.estimates.flags_in_words()]
         return words if self._shape else words[0]
 
+    @checked
     def interval(self, of: str = "mode") -> tuple[Values, Values]:
         """The ends of the interval of ``"mode"`` or ``"sd_above_mode"``; NaN if the method has none."""
         if of not in ("mode", "sd_above_mode"):
             raise InputError(f"there are intervals of 'mode' and 'sd_above_mode', not of {of!r}")
-        return self._each(self.estimates.columns[f"{of}_low"]), self._each(
-            self.estimates.columns[f"{of}_high"]
-        )
+        columns = self.estimates.columns
+        return self._each(columns[f"{of}_low"]), self._each(columns[f"{of}_high"])
 
     @property
     def sd_above_mode(self) -> Values:
@@ -108,7 +112,7 @@ class Fit(Distribution):
         def at_ages(ages: Array) -> Array:
             if (ages < first).any():
                 warnings.warn(f"the data start at age {first:g}, so e(x) is empty below it", DataWarning, 2)
-            return np.hstack([measures.expectancy(self.curve, age[:, None]) for age in ages.T])
+            return np.hstack([expectancy(self.curve, age[:, None]) for age in ages.T])
 
         return self._at(at_ages, x, first)
 
@@ -122,23 +126,28 @@ class Fit(Distribution):
 
     def conditions(self) -> pd.DataFrame:
         """DDT's curves by age: ``deaths``, ``ageing`` and ``rates``, and the ``curvature`` of deaths."""
-        return self._labelled("conditions")
+        return self._evidence("conditions")
 
     def candidates(self) -> pd.DataFrame:
         """Every age that passes DDT's tests, with its three roots, its deaths and whether it was chosen."""
-        return self._labelled("candidates")
+        return self._evidence("candidates")
 
     def to_frame(self) -> pd.DataFrame:
         """The rows that `estimate` gives for this fit."""
-        return self.estimates.table([]).reset_index(drop=True)
+        return self.estimates.table().reset_index(drop=True)
 
+    @checked
     def plot(self, year: int | None = None, ax: "Axes | None" = None) -> "Figure":
         """Draw one year's rates, residuals and density or, given several years and no `year`, M over time.
 
         With `ax`, only the density, or only M, is drawn there.
         """
+        from matplotlib.axes import Axes
+
         from modalage.plotting import fits
 
+        if not isinstance(ax, Axes | None):
+            raise InputError(f"ax must be the Axes of a matplotlib figure, not a {type(ax).__name__}")
         if year is None and self._shape:
             return fits.trend(self.to_frame(), ax=ax, level=self.estimates.options.level)
         first, _ = time_span(self.estimates.data.labels)
@@ -167,12 +176,10 @@ class Fit(Distribution):
 
     def _residuals(self, m: Array) -> Array:
         D = self.estimates.data["deaths"]
-        squared = 2 * (D * np.log(np.divide(D, m, out=np.ones_like(m), where=D > 0)) - (D - m))
-        return np.sign(D - m) * np.sqrt(np.maximum(squared, 0))
+        return np.sign(D - m) * np.sqrt(np.maximum(deviance(D[..., None], m[..., None]), 0))
 
-    def _labelled(self, evidence: str) -> pd.DataFrame:
+    def _evidence(self, evidence: str) -> pd.DataFrame:
         if evidence not in self.estimates.evidence:
             raise InputError(f"only a ddt fit has conditions and candidates, not a {self.method} fit")
         rows = self.estimates.evidence[evidence]
-        labels = self.estimates.data.labels.iloc[rows.index]
-        return labels.reset_index(drop=True).join(rows.reset_index(drop=True))
+        return labelled(self.estimates.data.labels.iloc[rows.index], rows)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells, cells_to_fit
@@ -56,12 +57,20 @@ class Options:
             raise InputError(f"lambda must be one or two numbers from 1e-8 to 1e12, not {self.lambdas!r}")
         if not _between(self.level, 1e-6, 1 - 1e-6):
             raise InputError(f"level must lie between 0 and 1, such as 0.95, not {self.level!r}")
-        if not isinstance(self.prior, Schedules | None):
-            raise InputError(f"prior must be a result of learn_prior, not a {type(self.prior).__name__}")
         for name, lowest in {"min_deaths": 0, "mode_from": 0, "knot_spacing": 1}.items():
             value = getattr(self, name)
             if not (_between(value, lowest, 1e12) or (name == "min_deaths" and value is None)):
                 raise InputError(f"{name} must be a number, at least {lowest}, not {value!r}")
+
+    @property
+    def quantiles(self) -> tuple[float, float]:
+        """Those that bound an interval."""
+        return (1 - self.level) / 2, (1 + self.level) / 2
+
+    @property
+    def z(self) -> float:
+        """The standard errors that a normal interval reaches on each side."""
+        return ndtri(self.quantiles[1])
 
     def cells(self, block: Block, first_age: int = FIRST_AGE) -> Cells:
         """The cells to fit: by default, all from `first_age` on."""

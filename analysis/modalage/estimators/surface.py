@@ -61,8 +61,8 @@ class Surface:
         if self.cells.groups is None:
             sums, squares = r @ self.B_age, w @ self.age_products
         else:
-            X = design(self.cells, expected, self.B_age)
-            sums, squares = (r[:, None] @ X)[:, 0], weighted_square(X, w)[:, *self.age_pairs]
+            X, (i, j) = design(self.cells, expected, self.B_age), self.age_pairs
+            sums, squares = (r[:, None] @ X)[:, 0], weighted_square(X, w)[:, i, j]
         return (self.B_year.T @ sums).ravel(), self.band(self.year_products.T @ squares)
 
     def at(self, theta: Array) -> Point:

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from modalage.data.arrays import Array
+from modalage.data.causes import FEWEST_DEATHS
 from modalage.data.cells_to_fit import Cells
+from modalage.data.cohorts import not_followed
+from modalage.data.labelled_tables import Block
 from modalage.demography.modal_measures import Peaks
 from modalage.estimators.poisson import deviance
 from modalage.estimators.registry import Smooth
@@ -53,15 +56,35 @@ def shape_flags(cells: Cells, smooth: Smooth, peaks: Peaks, are_counts: bool) ->
         "heaping": _off_the_fit(cells, fitted, round_ages, 0.10, dispersion),
         "poor-fit": (excess > 0.05**2 * fitted.sum(axis=1)) & (excess > 4 * dispersion * np.sqrt(2 * ages)),
     }
-    return raised | ({"unlike-prior": smooth.calibration.tau > UNLIKE} if smooth.calibration else {})
+    if smooth.calibration:
+        raised["unlike-prior"] = smooth.calibration.tau > UNLIKE
+    return raised
 
 
-def surface_flags(cells: Cells, fitted: Array) -> dict[str, Array]:
-    """The years that a surface does not describe."""
-    return {
-        "shock": _off_the_fit(cells, fitted, cells.age >= 60, 0.05),
-        "interpolated": cells.used.sum(axis=1) == 0,
+def fit_flags(cells: Cells, smooth: Smooth, peaks: Peaks, together: bool) -> dict[str, Array]:
+    """What any fitted curve may lack. Tables that were fitted `together` are the years of a surface."""
+    M = peaks.mode[:, 0]
+    inside = np.clip(M, cells.first + 0.5, cells.last + 0.5) == M
+    deaths = np.full(len(M), cells.deaths.sum()) if together else cells.deaths.sum(axis=1)
+    raised = {
+        "edge": peaks.at_end | ~inside,
+        "no-convergence": ~smooth.converged,
+        "few-deaths": deaths < FEW_DEATHS,
     }
+    if together:
+        raised["shock"] = _off_the_fit(cells, smooth.fitted, cells.age >= 60, 0.05)
+        raised["interpolated"] = ~cells.used.any(axis=1)
+    return raised
+
+
+def withheld(block: Block, found: Mapping[str, Array], mode_from: float) -> dict[str, Array]:
+    """The tables whose estimate would mislead even with a flag, by the flag that they get in its place."""
+    reasons = {}
+    if "cohort" in block.labels:
+        reasons["edge"] = not_followed(block, found["mode"], mode_from)
+    if "cause" in block.labels:
+        reasons["few-deaths"] = found["deaths"] < FEWEST_DEATHS
+    return reasons
 
 
 def in_words(flags: Mapping[str, Array], tables: int) -> list[str]:

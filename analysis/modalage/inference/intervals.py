@@ -1,9 +1,9 @@
 """Intervals for M and SD(M+). Every table gets these, so they draw no curves."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
 from modalage.demography.curve import Curve, follow
 from modalage.demography.laws import Formula
 from modalage.demography.modal_measures import Peaks, spread
@@ -12,9 +12,18 @@ from modalage.inference.fieller import spline_bounds
 from modalage.inference.posterior import Posterior
 
 
+def with_ends(names: list[str], values: Array) -> dict[str, Array]:
+    """The columns NAME, NAME_low and NAME_high for each name, from values that are 3 x names x any."""
+    return {
+        name + end: values[row, column]
+        for column, name in enumerate(names)
+        for row, end in enumerate(["", "_low", "_high"])
+    }
+
+
 def sd_above_mode(curve: Curve, M: Array, last: Array, options: Options) -> tuple[Array, Array]:
-    """SD(M+), and the age up to which it is summed: without the tail, the `last` fitted one."""
-    end = curve.end if options.tail else np.maximum(last, M)
+    """SD(M+), and the age up to which it is summed: without the tail, the middle of the `last` fitted one."""
+    end = curve.end if options.tail else np.maximum(last[:, None] + 0.5, M)
     return spread(curve, M, M, end), end
 
 
@@ -38,26 +47,19 @@ def gradients(curve: Formula, M: Array, sd: Array, end: Array) -> tuple[Array, A
 
 
 def mode_and_spread(
-    smooth: Smooth, posterior: Posterior, found: Peaks, last: Array, options: Options
+    smooth: Smooth, posterior: Posterior, peak: Peaks, cells: Cells, options: Options
 ) -> dict[str, Array]:
-    """M and SD(M+), each between its `_low` and `_high`. `last` is a column of the last fitted ages."""
-    M, z = found.mode, ndtri((1 + options.level) / 2)
-    sd, end = sd_above_mode(smooth.curve, M, last, options)
+    """M and SD(M+), each between its `_low` and `_high`."""
+    M, z = peak.mode, options.z
+    sd, end = sd_above_mode(smooth.curve, M, cells.last, options)
     if isinstance(posterior.curve, Formula):  # a law has one smooth peak, so the delta method holds
         errors = [posterior.standard_error(g) for g in gradients(posterior.curve, M, sd, end)]
         bounds = np.hstack([M, sd]) + np.multiply.outer([-z, z], np.column_stack(errors))
     else:
         bounds = spline_bounds(posterior, M, end, options.mode_from, z)
-    bounds[:, found.at_end | ~smooth.converged] = np.nan
+    bounds[:, peak.at_end | ~smooth.converged] = np.nan
     # A P-spline can lie outside the posterior's interval, above all on a surface. Stretch it just past.
     estimates, margin = np.hstack([M, sd]), (bounds[1] - bounds[0]) / 20
-    M_low, sd_low = np.minimum(bounds[0], estimates - margin).T
-    M_high, sd_high = np.maximum(bounds[1], estimates + margin).T
-    return {
-        "mode": M[:, 0],
-        "mode_low": M_low,
-        "mode_high": M_high,
-        "sd_above_mode": sd[:, 0],
-        "sd_above_mode_low": np.maximum(sd_low, 0),
-        "sd_above_mode_high": sd_high,
-    }
+    low, high = np.minimum(bounds[0], estimates - margin), np.maximum(bounds[1], estimates + margin)
+    low[:, 1] = np.maximum(low[:, 1], 0)
+    return with_ends(["mode", "sd_above_mode"], np.array([estimates.T, low.T, high.T]))

@@ -7,16 +7,20 @@ each year's parameters to the next (Horiuchi, Wilmoth and Pletcher 2008),
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from math import ceil
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.polynomial.legendre import leggauss
 
-from modalage.api.batches import methods_for, selected
-from modalage.api.fitting import fit_block
+from modalage.api.arguments import checked
+from modalage.api.batches import selected
+from modalage.api.block_estimates import Estimates
+from modalage.api.fitting import fit_block, methods_for
 from modalage.data.arrays import Array, ratio
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
@@ -24,16 +28,15 @@ from modalage.data.labels import Span, time_span
 from modalage.demography.laws import Formula
 from modalage.demography.modal_measures import expectancy
 from modalage.estimators.registry import Options, methods
+from modalage.inference.intervals import with_ends
 from modalage.studies.series import (
     ADULT_AGES,
     Series,
     all_deaths,
-    ends,
     first_age,
     of_each_series,
     series_flags,
     time_columns,
-    with_ends,
 )
 
 DRAWS = 400
@@ -53,7 +56,7 @@ def gain_and_parts(path: list[Formula], from_age: float) -> Array:
         alive = Formula(law.law, law.names, theta).survival(ages)
         return half_span * ratio(alive[:, 1:] @ WEIGHTS, alive[:, 0])
 
-    shift, steps = np.zeros_like(gain), -(-STEPS // (len(path) - 1))
+    shift, steps = np.zeros_like(gain), ceil(STEPS / (len(path) - 1))
     for before, after in pairwise(year.theta for year in path):
         step = (after - before) / steps
         in_mode = step * np.equal(law.names, "mode")
@@ -62,35 +65,37 @@ def gain_and_parts(path: list[Formula], from_age: float) -> Array:
     return np.column_stack([gain, shift, gain - shift])
 
 
-def _decompose(name: str | None, ages: Span | None, level: float, series: Series) -> pd.DataFrame:
-    from_birth = first_age(series, ages) == 0
-    method = methods()[name or ("siler" if from_birth else "gompertz-makeham")]
-    ages = ages if ages is not None or method.first_age == 0 else ADULT_AGES
-    tables, from_age = [], first_age(series, ages)
-    for part in series:
-        fit = fit_block(part, method, Options(ages=ages))
-        position = {"posterior": fit.posterior, "position": np.cumsum(fit.spliced.rows) - 1}
-        tables.append(fit.table([]).assign(**position))
-    years = pd.concat(tables).sort_index()
+def _along(fits: list[Estimates], tables: pd.Index, from_age: float, options: Options) -> Array:
+    """The parts along the path through these tables, and below them the ends of their intervals."""
+    fitted, drawn = [], []
+    for seed, table in enumerate(tables):
+        fit = next(fit for fit in fits if table in fit.data.labels.index)
+        at = np.flatnonzero(fit.data.labels.index[fit.rows] == table)
+        posterior: Any = fit.posterior  # of a law
+        fitted.append(posterior.curve.varied(at, posterior.curve.theta[at]))
+        drawn.append(posterior.draw(at, DRAWS, seed))
+    # From their median, since a parameter at its bound of zero can only be drawn upwards.
+    spread = np.quantile(gain_and_parts(drawn, from_age), [0.5, *options.quantiles], axis=0)
+    return gain_and_parts(fitted, from_age) + (spread - spread[0])
+
+
+def _decompose(name: str | None, options: Options, series: Series) -> pd.DataFrame:
+    method = methods()[name or ("siler" if first_age(series, options.ages) == 0 else "gompertz-makeham")]
+    if options.ages is None and method.first_age > 0:
+        options = replace(options, ages=ADULT_AGES)
+    from_age, fits = first_age(series, options.ages), [fit_block(part, method, options) for part in series]
+    years = pd.concat(fit.table() for fit in fits).sort_index()
     used = years["mode"].notna() & ~years["flags"].str.contains("no-convergence")
-
-    values = np.full((3, len(PARTS)), np.nan)
-    if used.sum() > 1:
-        fitted, drawn = [], []
-        for seed, (posterior, position) in enumerate(years.loc[used, ["posterior", "position"]].to_numpy()):
-            table = np.array([position])
-            fitted.append(posterior.curve.varied(table, posterior.curve.theta[table]))
-            drawn.append(posterior.draw(table, DRAWS, seed))
-        # From their median, since a parameter at its bound of zero can only be drawn upwards.
-        spread = np.quantile(gain_and_parts(drawn, from_age), [0.5, *ends(level)], axis=0)
-        values = gain_and_parts(fitted, from_age) + (spread - spread[0])
-    first, last = time_span(years[used] if used.sum() > 1 else years)
-    row: dict[str, Any] = dict(zip(time_columns(years), [first[0], last[-1]], strict=True))
-    row |= {"method": method.name, "from_age": from_age}
-    row |= with_ends(PARTS, values) | {"flags": series_flags(years, used, 2)}
-    return pd.DataFrame([row]).astype(dict.fromkeys(time_columns(years), "Int64"))
+    values, flags = np.full((3, len(PARTS)), np.nan), series_flags(years, used, 2)
+    if used.sum() >= 2:
+        years = years[used]
+        values = _along(fits, years.index, from_age, options)
+    first, last = time_span(years)
+    period = pd.DataFrame([[first[0], last[-1]]], columns=time_columns(years), dtype="Int64")
+    return period.assign(method=method.name, from_age=from_age, **with_ends(PARTS, values), flags=flags)
 
 
+@checked
 def decompose(
     counts: Counts,
     method: str | None = None,
@@ -135,5 +140,6 @@ def decompose(
     laws = [name for name, one in methods().items() if one.kind == "law"]
     if method not in [None, *laws]:
         raise InputError(f"a decomposition takes one law, not {method!r}; the laws are {', '.join(laws)}")
-    methods_for(counts, method, Options(ages=ages, level=level))
-    return of_each_series(partial(_decompose, method, ages, level), counts, progress)
+    options = Options(ages=ages, level=level)
+    methods_for(counts, method, options)
+    return of_each_series(partial(_decompose, method, options), counts, progress)

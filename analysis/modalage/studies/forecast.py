@@ -8,7 +8,7 @@ The two stretches are those that give the year's own SD(M+) and life expectancy.
 as random walks with drift, seen through noise, and the intervals come from simulating these.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -16,9 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from modalage.api.batches import methods_for, selected
-from modalage.api.estimates import Estimates
-from modalage.api.fitting import fit_block
+from modalage.api.arguments import checked
+from modalage.api.batches import selected
+from modalage.api.block_estimates import Estimates
+from modalage.api.fitting import fit_block, methods_for
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
@@ -26,19 +27,12 @@ from modalage.data.labels import Span
 from modalage.demography.curve import follow
 from modalage.demography.modal_measures import expectancy
 from modalage.estimators.registry import FIRST_AGE, Options, methods
-from modalage.studies.series import (
-    ADULT_AGES,
-    Series,
-    all_deaths,
-    ends,
-    first_age,
-    of_each_series,
-    series_flags,
-    with_ends,
-)
+from modalage.inference.intervals import with_ends
+from modalage.studies.series import ADULT_AGES, Series, all_deaths, first_age, of_each_series, series_flags
 from modalage.studies.walks import walk_on
 
-FEWEST_YEARS, FURTHEST = 15, 100
+FEWEST_YEARS = 15
+FURTHEST = 100  # years ahead
 MEASURES = ["mode", "sd_above_mode", "expectancy"]
 
 
@@ -78,10 +72,12 @@ def measured(fit: Estimates, from_age: int) -> pd.DataFrame:
     M = np.fmax(fit.M, start)
     below, e_M = follow(fit.curve, start, M), expectancy(fit.curve, M)[:, 0]
     e = np.sum(below.weight * below.alive, axis=1) + below.left[:, 0] * e_M
-    return fit.table([]).assign(expectancy=e, e_M=e_M, l_M=below.left[:, 0]).set_index("year")
+    return fit.table().assign(expectancy=e, e_M=e_M, l_M=below.left[:, 0]).set_index("year")
 
 
-def carried_on(years: pd.DataFrame, from_age: int, to: int, level: float = 0.95) -> pd.DataFrame:
+def carried_on(
+    years: pd.DataFrame, from_age: int, to: int, quantiles: Sequence[float] = (0.025, 0.975)
+) -> pd.DataFrame:
     """The forecast from the years that were `measured`."""
     used = years["expectancy"].notna() & ~years["flags"].str.contains("edge|no-convergence")
     known, future = years[used], np.arange(years.index[-1] + 1, to + 1)
@@ -91,19 +87,20 @@ def carried_on(years: pd.DataFrame, from_age: int, to: int, level: float = 0.95)
         parameters = standard.parameters(known[MEASURES].to_numpy().T)
         expected, drawn = walk_on(known.index.to_numpy(int), parameters, future)
         values[0] = standard.measures(expected)
-        values[1:] = np.quantile(standard.measures(drawn), ends(level), axis=1)
-    columns = with_ends(MEASURES, values) | {"flags": series_flags(years, used, FEWEST_YEARS)}
-    return pd.DataFrame(columns, pd.Index(future, name="year"))
+        values[1:] = np.quantile(standard.measures(drawn), quantiles, axis=1)
+    rows = pd.DataFrame(with_ends(MEASURES, values), pd.Index(future, name="year"))
+    return rows.assign(flags=series_flags(years, used, FEWEST_YEARS))
 
 
 def _forecast(to: int, options: Options, past: bool, series: Series) -> pd.DataFrame:
     from_age, pspline = first_age(series, options.ages), methods()["pspline"]
     years = pd.concat(measured(fit_block(part, pspline, options), from_age) for part in series).sort_index()
-    future = carried_on(years, from_age, to, options.level)
+    future = carried_on(years, from_age, to, options.quantiles)
     rows = pd.concat([years[[*MEASURES, "flags"]], future]) if past else future
     return rows.assign(from_age=from_age)[["from_age", *future]].reset_index()
 
 
+@checked
 def forecast(
     counts: Counts,
     to: int,

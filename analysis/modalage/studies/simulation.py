@@ -10,11 +10,16 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from modalage.api.estimation import estimate, fit
+from modalage.api.fitting import fit_block
+from modalage.api.result import Fit
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.labelled_tables import Block, arrange
 from modalage.demography.curve import NODES, WEIGHTS
+from modalage.demography.distribution import Values
 from modalage.demography.laws import Gompertz, Logistic, Weibull
+from modalage.estimators import registry
+from modalage.estimators.registry import Options
 
 TRUE = {"mode": "true_mode", "sd_above_mode": "true_sd"}
 
@@ -22,13 +27,13 @@ TRUE = {"mode": "true_mode", "sd_above_mode": "true_sd"}
 class Truth(Protocol):
     """A law, a fit, or anything else with a survival curve."""
 
-    def survival(self, x: ArrayLike) -> Any: ...
+    def survival(self, x: ArrayLike) -> Values: ...
 
 
 class TwoPeaks:
     """Ages at death from 0.49 N(65, 6) + 0.51 N(88, 6): two peaks of nearly one height."""
 
-    def survival(self, x: ArrayLike) -> Any:
+    def survival(self, x: ArrayLike) -> Values:
         return 0.49 * ndtr((65 - np.asarray(x)) / 6) + 0.51 * ndtr((88 - np.asarray(x)) / 6)
 
 
@@ -39,7 +44,7 @@ class Earlier:
     truth: Truth
     by: float
 
-    def survival(self, x: ArrayLike) -> Any:
+    def survival(self, x: ArrayLike) -> Values:
         return self.truth.survival(np.add(x, self.by))
 
 
@@ -53,7 +58,7 @@ SMOOTH_HAZARDS: dict[str, Truth] = {
 def expected_counts(truth: Truth, deaths: float, first_age: int = 10, open_age: int = 110) -> Counts:
     """The exact counts of a stationary population with this many deaths from `first_age` on."""
     age = np.arange(first_age, open_age + 60.0)
-    lx = truth.survival(np.append(age, age[-1] + 1))
+    lx = np.asarray(truth.survival(np.append(age, age[-1] + 1)))
     columns = {"deaths": -np.diff(lx), "exposure": truth.survival(age[:, None] + NODES) @ WEIGHTS}
     yearly = _counts(age, {name: values[None] * deaths / lx[0] for name, values in columns.items()})
     return regroup(yearly, 1, open_age)
@@ -81,18 +86,6 @@ def unchanging(counts: Counts, years: int) -> Counts:
     return Counts((replace(block, labels=block.labels.assign(year=year, last_year=year).set_axis(year)),))
 
 
-def _drawn(mean: Array, noise: float, seed: int) -> Array:
-    random = np.random.default_rng(seed)
-    return 1.0 * random.poisson(mean * random.gamma(noise**-2, noise**2, mean.shape) if noise else mean)
-
-
-def draw_counts(truth: Truth, deaths: float, runs: int, noise: float = 0, seed: int = 0) -> Counts:
-    """Poisson deaths, a year for each run, around rates that vary by a gamma factor with this SD."""
-    (exact,) = expected_counts(truth, deaths).blocks
-    mean, exposure = exact["deaths"].repeat(runs, axis=0), exact["exposure"].repeat(runs, axis=0)
-    return _counts(exact.age, {"deaths": _drawn(mean, noise, seed), "exposure": exposure})
-
-
 class Known(NamedTuple):
     """Tables whose truth is known."""
 
@@ -100,14 +93,17 @@ class Known(NamedTuple):
     truth: pd.DataFrame  # their labels, with ``true_mode`` and ``true_sd``
 
     def draw(self, deaths: float, runs: int = 1, noise: float = 0, seed: int = 0) -> Counts:
-        """Poisson counts with about so many deaths in a table, under a further label ``run``."""
+        """Poisson counts with about so many deaths in a table, under a further label ``run``.
+
+        Their rates vary by a gamma factor whose SD is `noise`.
+        """
         (block,) = self.counts.blocks
         run, table = np.indices((runs, len(block))).reshape(2, -1)
         many = block.take(table)
-        columns = {
-            "deaths": _drawn(deaths * many["deaths"], noise, seed),
-            "exposure": deaths * many["exposure"],
-        }
+        mean, random = deaths * many["deaths"], np.random.default_rng(seed)
+        if noise:
+            mean = mean * random.gamma(noise**-2, noise**2, mean.shape)
+        columns = {"deaths": 1.0 * random.poisson(mean), "exposure": deaths * many["exposure"]}
         labels = many.labels.assign(run=run).reset_index(drop=True)
         return Counts(arrange([replace(many, labels=labels, columns=columns)]))
 
@@ -131,7 +127,7 @@ def stationary(truth: Truth, lags: Iterable[float] = (0,)) -> Known:
         tables[0].age, {name: np.vstack([t[name] for t in tables]) for name in tables[0].columns}
     )
     x = np.arange(40, 130, 0.002)
-    dying = truth.survival(x - 0.001) - truth.survival(x + 0.001)
+    dying = np.subtract(truth.survival(x - 0.001), truth.survival(x + 0.001))
     top = dying.argmax()
     sd = np.sqrt(np.average((x[top:] - x[top]) ** 2, weights=dying[top:]))
     return Known(counts, counts.labels.assign(true_mode=x[top] - np.array(lags), true_sd=sd))
@@ -147,6 +143,12 @@ def smoothed(counts: Counts, **options: Any) -> Known:
     exact = Counts((replace(block, columns={"deaths": deaths / total, "exposure": exposure / total}),))
     found = pd.concat(one.to_frame() for one in fits)
     return Known(exact, found[[*block.labels, *TRUE]].rename(columns=TRUE))
+
+
+def fit_many(counts: Counts, **options: Any) -> Fit:
+    """The P-splines of any number of series as one `Fit`, with the options of `estimate`, such as a prior."""
+    (block,) = counts.blocks
+    return Fit(fit_block(block, registry.methods()["pspline"], Options(**options)))
 
 
 def score(estimates: pd.DataFrame, true_mode: ArrayLike, true_sd: ArrayLike = np.nan) -> dict[str, float]:

@@ -11,12 +11,14 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import softmax, stdtr
 
+from modalage.api.arguments import checked
+from modalage.api.labelled import labelled
 from modalage.api.result import Fit
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.data.labels import TIME, Span, listed, time_span, within
-from modalage.estimators.registry import methods
-from modalage.studies.series import ends, require_years, series_flags, time_columns
+from modalage.data.labels import TIME, Span, time_span, within
+from modalage.estimators.registry import Options, methods
+from modalage.studies.series import require_numbers, require_years, series_flags, table_of, time_columns
 
 FEWEST_YEARS = 5
 ROW_NUMBERS = ["index", "Unnamed: 0"]  # left by pandas' reset_index and read_csv
@@ -91,10 +93,11 @@ def departure(before: pd.Series, after: pd.Series, level: float = 0.95) -> dict[
     on_line = 1 / len(past) + _slope_weights(past) * (later.mean() - past.mean())
     c = np.append(-on_line, np.full(len(later), 1 / len(later)))
     gap = c @ np.append(before, after)
-    reach = _reach(np.append(past, later), before.to_numpy(float), c, 0, ends(level)[1])
+    reach = _reach(np.append(past, later), before.to_numpy(float), c, 0, Options(level=level).quantiles[1])
     return {"departure": gap, "departure_low": gap - reach, "departure_high": gap + reach}
 
 
+@checked
 def trend(
     estimates: Fit | pd.DataFrame, of: str = "mode", *, years: Span | None = None, level: float = 0.95
 ) -> pd.DataFrame:
@@ -125,15 +128,14 @@ def trend(
     >>> modalage.trend(modes)["pace"].round().tolist()
     [1.0, 2.0]
     """
-    quantile, table = ends(level)[1], estimates.to_frame() if isinstance(estimates, Fit) else estimates
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(f"trend takes the result of fit() or estimate(), not a {type(table).__name__}")
-    time, numeric = time_columns(table)[0], table.select_dtypes("number").columns
-    for name in {time, of}.difference(numeric):
-        raise InputError(f"no column of numbers {name!r} in the table, which has: {listed(numeric)}")
+    quantile, table = Options(level=level).quantiles[1], table_of(estimates)
+    time = time_columns(table)[0]
+    require_numbers(table, [time, of])
     before = table.columns[: np.argmax(table.columns.isin(TIME))].difference(ROW_NUMBERS)
     labels = [name for name in table if name != of and (name in before or name == "method")]
-    table = table if "last_year" in table else table.assign(last_year=table[time])
+    if time == "year":
+        table["last_year"] = table.get("last_year", table["year"]).fillna(table["year"])
+        require_numbers(table, ["last_year"])
     table = table[within(*time_span(table), years, "years") & table[time].notna()]
     if table.duplicated([*labels, time]).any():
         raise InputError(
@@ -143,4 +145,4 @@ def trend(
     series = table.groupby(labels or np.zeros(len(table)), sort=False, dropna=False, observed=True)
     require_years(max(series.size(), default=0), FEWEST_YEARS, "a trend")
     paces = pd.DataFrame([_pace(rows.sort_values(time), of, quantile) for _, rows in series])
-    return series.head(1)[labels].reset_index(drop=True).join(paces)
+    return labelled(series.head(1)[labels], paces)
