@@ -121,8 +121,8 @@ def _note_empty_cells(body: Body, columns: list[Column]) -> None:
     empty = np.any([cells.where(body[column], lambda cell: cell == "") for column in columns], axis=0)
     if len(lines := body.cells.index[empty]):
         note(
-            f"{body.place.at(lines[0])}: took empty cells in {len(lines)} row(s) as missing, but in this kind "
-            "of workbook an error such as #REF! reads as empty too. Save it as .xlsx to have errors named"
+            f"{body.place.at(lines[0])}: took empty cells in {len(lines)} row(s) as missing, but in this "
+            "kind of workbook an error such as #REF! reads as empty too. Save it as .xlsx to have them named"
         )
 
 
