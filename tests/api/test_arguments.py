@@ -27,7 +27,7 @@ CALLS = {
 
 
 @pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
-@pytest.mark.parametrize("wrong", [object(), "no", [[1], [2, 3]], np.ones((2, 2)), pd.NA], ids=repr)
+@pytest.mark.parametrize("wrong", [object(), "no", [[1], [2, 3]], np.ones((2, 2)), pd.NA])
 def test_every_argument_refuses_a_wrong_value(function, wrong):
     for name in [*inspect.signature(function).parameters, "tail", "unheard_of"]:
         with pytest.raises(InputError):
