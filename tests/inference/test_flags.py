@@ -155,3 +155,9 @@ def test_a_cohort_seen_late_is_measured_as_the_note_says():
     assert (
         10 < modalage.estimate(cohorts.select(ages=(75, 98)), measures="expectancy")["expectancy"].item() < 12
     )
+
+
+def test_a_period_that_ends_early_gets_no_advice_on_cohorts():
+    early = modalage.life_table(modalage.load_sample().select(sex="female", years=2012)).select(ages=(0, 70))
+    with pytest.warns(modalage.DataWarning, match="empty for some tables$"):
+        assert modalage.estimate(early, measures="expectancy")["expectancy"].isna().all()

@@ -31,6 +31,10 @@ COLUMNS = [
 AGES = ("mode", "mode_low", "mode_high", "senescent_mode")
 DRAWS = 100
 TABLES_DRAWN = 10  # at once, which bounds the working memory
+START_LATER = (
+    ". --ages sets only the ages of the fit: to measure from a later age, use Python, "
+    "as in counts.cohorts().select(ages=(60, 104))"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,10 +141,10 @@ class Estimates:
         curve = self.curve if self.posterior else replace(self.curve, observed=graduate(self.observed))
         value = measure(curve, Lifetimes.of(curve, self.M))
         if (np.isnan(value[:, -1]) & ~np.isnan(self.M[:, 0])).any():
+            advice = START_LATER if "cohort" in self.data.labels else ""
             note(
                 f"survival, density and the measures of life's length need rates from age {curve.start:g} "
-                "to old age, so they are empty for some tables. --ages sets only the ages of the fit: to "
-                "measure from a later age, use Python, as in counts.cohorts().select(ages=(60, 104))"
+                f"to old age, so they are empty for some tables{advice}"
             )
         low, high = np.full((2, *value.shape), np.nan)
         for tables, drawn in self.draws():

@@ -206,7 +206,10 @@ class GammaGompertz(Senescent):
 
     @classmethod
     def from_classical(cls, a: ArrayLike, b: ArrayLike, gamma: ArrayLike, c: ArrayLike = 0) -> Self:
-        r"""The law :math:`\mu(x) = c + a e^{bx} / [1 + \gamma (a / b) (e^{bx} - 1)]`."""
+        r"""The law in its classical form.
+
+        .. math:: \mu(x) = c + \frac{a e^{bx}}{1 + \gamma (a / b) (e^{bx} - 1)}
+        """
         return cls(np.log(np.divide(b, a) - np.asarray(gamma)) / np.asarray(b), b, gamma, c)
 
     @property
