@@ -58,8 +58,10 @@ for (code, sex), rows in modes.groupby(["population", "sex"], sort=False):
     line = {"lw": 1, "alpha": 0.55, "label": f"{label(sex)}, periods"}
     ax.plot(rows["year"], rows["period_mode"], color=shade, **line)
     ax.set_title(country(code))
-fig.supxlabel("Year of the period, or in which the cohort reached its mode", size=10)
-fig.supylabel("Modal age at death (years)", size=10)
+fig.supxlabel(
+    "Year of the period, or in which the cohort reached its mode", size="medium"
+)
+fig.supylabel("Modal age at death (years)", size="medium")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
 show(fig, "support-beyond-cohorts")
 

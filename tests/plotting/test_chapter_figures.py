@@ -14,7 +14,7 @@ BOOK = sources() / "book"
 
 
 def test_no_text_has_a_size_in_points():
-    paths = [*BOOK.glob("*[0-9]*/*.py"), *BOOK.glob("replication/*.py")]
+    paths = [path for path in BOOK.glob("*/*.py") if path.parent.name != "course"]  # its sizes are samples'
     in_points = re.compile(r'\b(font|label)?size(=|": )\d')
     assert [path.name for path in paths if in_points.search(path.read_text("utf-8"))] == []
 
