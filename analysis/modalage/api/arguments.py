@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
-from numbers import Integral, Real
+from numbers import Real
 from types import NoneType, UnionType
 from typing import Any, ParamSpec, TypeVar, get_args
 
@@ -27,7 +27,7 @@ KINDS: dict[Any, tuple[Any, str]] = {
     Mapping[str, Any]: (Mapping, "a dict such as {'state': 'Ohio'}"),
     int: (Real, "a whole number"),
     float: (Real, "a number"),
-    bool: (Integral | np.bool_ | None, "True or False"),
+    bool: (Real | np.bool_ | None, "True or False"),
     Counts: (Tables, "the result of read()"),  # a function that cannot use a life table says so itself
     LifeTable: (Tables, "the result of read()"),
     pd.DataFrame: (pd.DataFrame, "a table from estimate()"),
@@ -43,8 +43,8 @@ def checked(function: Callable[P, Result]) -> Callable[P, Result]:
 
     @wraps(function)
     def call(*args: P.args, **keywords: P.kwargs) -> Result:
-        for name in keywords.keys() - kinds:
-            raise InputError(f"there is no option {name!r}; the options are {listed(list(kinds)[1:])}")
+        if unknown := [name for name in keywords if name not in kinds]:
+            raise InputError(f"there is no option {unknown[0]!r}; the options are {listed(list(kinds)[1:])}")
         try:
             signature.bind(*args, **keywords)
         except TypeError as error:
@@ -57,6 +57,7 @@ def checked(function: Callable[P, Result]) -> Callable[P, Result]:
 
 
 def _check(name: str, value: object, annotation: Any) -> None:
+    value = value[()] if isinstance(value, np.ndarray) else value  # the number, if it has no dimensions
     wanted = []
     for kind in get_args(annotation) if isinstance(annotation, UnionType) else [annotation]:
         if kind is inspect.Parameter.empty or not (kind in KINDS or isinstance(kind, type)):

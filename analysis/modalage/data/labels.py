@@ -46,6 +46,8 @@ def _as_numbers(column: pd.Series | pd.Categorical | Array) -> Array:
 
 def series_number(labels: pd.DataFrame, but: Iterable[str] = ()) -> Array:
     """For each row of labels, the number of its series. The labels named in `but` are not looked at."""
+    if len(labels) == 1:  # looking at its labels would add a tenth to the time of a lone fit
+        return np.zeros(1, int)
     ignored = {*TIME, *but}
     return number_groups((labels[name] for name in labels.columns if name not in ignored), len(labels))
 

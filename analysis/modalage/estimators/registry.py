@@ -45,7 +45,6 @@ class Options:
     def __post_init__(self) -> None:
         choices: dict[str, list[Any]] = {
             "age_at": ["midpoint", "start"],
-            "tail": [True, False],
             "criterion": ["bic", "aic"],
             "differences": ["centred", "forward", "backward"],
         }
