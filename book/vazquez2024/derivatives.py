@@ -239,6 +239,10 @@ def formulas(parameters):
     return pd.DataFrame(rows)
 
 
+# %% [markdown]
+# ```{tabularcolumns} \Y{0.14}\Y{0.19}\Y{0.17}\Y{0.15}\Y{0.11}\Y{0.13}\Y{0.11}
+# ```
+
 # %%
 shown = formulas.drop(columns="error")
 shown[["hazard", "mode"]] = "$" + shown[["hazard", "mode"]] + "$"

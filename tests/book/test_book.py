@@ -145,7 +145,7 @@ def test_the_book_as_one_pdf(tmp_path):
     parts = yaml.safe_load((ROOT / "book/_toc.yml").read_text())["parts"]
     assert len(re.findall(r"(?m)^\W*Part [IVX]+$", read)) == len(parts)
     too_wide = re.findall(r"Overfull \\hbox \(([\d.]+)pt", log)
-    assert max(map(float, too_wide), default=0) < 36  # half the margin
+    assert max(map(float, too_wide), default=0) < 6  # a cell's padding: the next cell hides what is wider
     assert [
         id for id, row in EXHIBITS.items() if row["kind"] == "figure" and id not in log.replace("\n", "")
     ] == []
