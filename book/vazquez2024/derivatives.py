@@ -239,7 +239,7 @@ def formulas(parameters):
     return pd.DataFrame(rows)
 
 
-# %% [markdown]
+# %% [markdown] tags=["book-only"]
 # ```{tabularcolumns} \Y{0.14}\Y{0.19}\Y{0.17}\Y{0.15}\Y{0.11}\Y{0.13}\Y{0.11}
 # ```
 

@@ -46,6 +46,7 @@ def test_a_notebook_reads_plainly_and_redraws_its_figures(built_book, run_all, p
     prose = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
     text = "\n".join(prose + outputs(notebook, "text/markdown"))
     assert 'page "Installation"' in text
+    assert all(cell.source.strip() for cell in notebook.cells)
     assert not re.findall(r"\{\{ |\{[a-z:]+\}`|^[`:]+\{|^Caption:|^Alt:|\]\([\w./-]+\.md", text, re.MULTILINE)
     pictures = len(outputs(notebook, "image/"))
     assert len(outputs(run_all(notebook), "image/")) == pictures
