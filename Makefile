@@ -22,7 +22,7 @@ test: $(READY)
 	$(BIN)/pytest -n 2 $(ARGS)
 
 frozen: $(READY)
-	$(if $(ONLY),,$(BIN)/python -m modalage.studies.learning "$(or $(HMD),$(MODALAGE_HMD),data/hmd)")
+	$(if $(ONLY),,$(BIN)/python -m modalage.compendium.learning "$(or $(HMD),$(MODALAGE_HMD),data/hmd)")
 	$(if $(HMD_2011),MODALAGE_HMD_2011="$(HMD_2011)") $(if $(VINTAGES),MODALAGE_VINTAGES="$(VINTAGES)") \
 		$(BIN)/modalage build --frozen --update $(COUNTS) $(addprefix --only ,$(ONLY))
 

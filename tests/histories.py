@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from made import counts_of
 
-from modalage.studies.simulation import stationary
+from modalage.compendium.simulation import stationary
 
 
 def history(law, ages=range(30, 110), births=1e5, rng=None, first_year=1950, **labels):

@@ -33,11 +33,10 @@ import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
 import modalage
-from modalage.compendium import colour, exhibit, label, label_lines, show
+from modalage.compendium import colour, exhibit, label, label_lines, show, simulation
+from modalage.compendium.learning import learn_prior
+from modalage.compendium.simulation import regroup, smoothed, stationary
 from modalage.report.advice import ADVICE
-from modalage.studies import simulation
-from modalage.studies.learning import learn_prior
-from modalage.studies.simulation import regroup, smoothed, stationary
 
 SPLINES, OTHERS = ["pspline", "calibrated"], ["gompertz", "kannisto", "ddt"]
 SCORES = dict.fromkeys(["bias", "rmse", "coverage", "width", "sd_coverage"], 3)

@@ -29,10 +29,9 @@ import numpy as np
 import pandas as pd
 
 import modalage
-from modalage.compendium import exhibit, label, show
+from modalage.compendium import exhibit, label, rivals, show
 from modalage.compendium.papers import SEXES
 from modalage.plotting import studies
-from modalage.studies import rivals
 from modalage.studies.forecast import MEASURES, carried_on, measured
 
 OURS, LINE = "Shift and stretch", "Straight line"

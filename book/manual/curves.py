@@ -28,10 +28,10 @@ import pandas as pd
 
 import modalage
 from modalage.compendium import exhibit, show
+from modalage.compendium.learning import learn_prior
+from modalage.compendium.simulation import fit_many, smoothed
 from modalage.demography.lifespan_measures import MEASURES
 from modalage.plotting.fits import curves
-from modalage.studies.learning import learn_prior
-from modalage.studies.simulation import fit_many, smoothed
 
 
 @exhibit("support-manual-curves", year=year)

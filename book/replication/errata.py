@@ -16,7 +16,7 @@ import numpy as np
 
 from modalage import Gompertz
 from modalage.compendium import late, papers
-from modalage.referee.links import erratum  # noqa: F401 (the prose calls it)
+from modalage.compendium.referee.links import erratum  # noqa: F401 (the prose calls it)
 
 claims, ledger = papers.claims(), late.table("ledger").set_index("id")
 printed, ours = claims["printed"], ledger["recomputed"].replace("", "nan").astype(float)

@@ -19,12 +19,17 @@ import pandas as pd
 from IPython.display import Markdown, display
 
 from modalage.compendium import late, papers, show
-from modalage.referee import links, pages
-from modalage.referee.findings import citations, main_findings, other_rulings, ruling
-from modalage.referee.ledger import NO_CAUSE, in_words
-from modalage.referee.rulebook import TUNED
-from modalage.referee.trials import evidence, moves
-from modalage.referee.verdicts import ALL_VERDICTS, VERDICTS
+from modalage.compendium.referee import links, pages
+from modalage.compendium.referee.findings import (
+    citations,
+    main_findings,
+    other_rulings,
+    ruling,
+)
+from modalage.compendium.referee.ledger import NO_CAUSE, in_words
+from modalage.compendium.referee.rulebook import TUNED
+from modalage.compendium.referee.trials import evidence, moves
+from modalage.compendium.referee.verdicts import ALL_VERDICTS, VERDICTS
 
 cited, findings = citations(), main_findings()
 checks = late.table("support-checks")

@@ -28,9 +28,9 @@ import pandas as pd
 from IPython.display import HTML, Markdown, display
 
 from modalage.compendium import exhibit, late, papers
-from modalage.referee import links, pages, rule_files
-from modalage.referee.ledger import check_all, cited, draw_up, on_vintages
-from modalage.referee.trials import try_choices
+from modalage.compendium.referee import links, pages, rule_files
+from modalage.compendium.referee.ledger import check_all, cited, draw_up, on_vintages
+from modalage.compendium.referee.trials import try_choices
 
 CLAIMS, RULES, facts = papers.claims(), rule_files(), late.facts()
 TABLES = {id: late.table(id) for id in cited(facts, RULES, CLAIMS)}

@@ -14,11 +14,11 @@
 from IPython.display import HTML, Markdown, display
 
 from modalage.compendium import late, papers
-from modalage.referee import links, pages, rule_files
-from modalage.referee.ledger import cited
-from modalage.referee.selection import LATEST  # noqa: F401 (the prose prints it)
-from modalage.referee.trials import MOST  # noqa: F401
-from modalage.referee.verdicts import TOLERANCES  # noqa: F401
+from modalage.compendium.referee import links, pages, rule_files
+from modalage.compendium.referee.ledger import cited
+from modalage.compendium.referee.selection import LATEST  # noqa: F401 (the prose prints it)
+from modalage.compendium.referee.trials import MOST  # noqa: F401
+from modalage.compendium.referee.verdicts import TOLERANCES  # noqa: F401
 
 claims, files, facts = papers.claims(), rule_files(), late.facts()
 entries = pages.entries(late.table("ledger"), late.table("support-checks"), claims)

@@ -48,9 +48,9 @@ import pandas as pd
 import modalage
 from modalage import Gompertz, Siler
 from modalage.compendium import colour, exhibit, label, papers, show
+from modalage.compendium.referee.verdicts import VOCABULARY
+from modalage.compendium.simulation import expected_counts
 from modalage.plotting.style import scaled
-from modalage.referee.verdicts import VOCABULARY
-from modalage.studies.simulation import expected_counts
 
 KEYS, BASELINE = papers.KEYS, papers.PSPLINE
 CHANGES = {

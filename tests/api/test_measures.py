@@ -10,9 +10,9 @@ from scipy.special import exp1
 
 import modalage
 from modalage import Gompertz, InputError
+from modalage.compendium.simulation import smoothed
 from modalage.demography import lifespan_measures as lifetimes
 from modalage.demography.lifespan_measures import MEASURES
-from modalage.studies.simulation import smoothed
 
 TRUTH, B = Gompertz(85, 0.1), 0.1
 Z = np.exp(B * (10 - 85))

@@ -11,9 +11,9 @@ from scipy.optimize import minimize
 
 import modalage
 from modalage import Gompertz, InputError
+from modalage.compendium.learning import learn_prior, write_prior
+from modalage.compendium.simulation import TwoPeaks, expected_counts, regroup, score, smoothed, stationary
 from modalage.estimators.prior import FILE, common_basis, shipped
-from modalage.studies.learning import learn_prior, write_prior
-from modalage.studies.simulation import TwoPeaks, expected_counts, regroup, score, smoothed, stationary
 
 
 def test_the_fit_is_the_mode_of_the_posterior(hmd):

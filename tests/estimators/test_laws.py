@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 import modalage
 from modalage import GammaGompertz, Gompertz, Logistic, Weibull
-from modalage.studies.simulation import expected_counts, score
+from modalage.compendium.simulation import expected_counts, score
 
 TRUTHS = {
     "gompertz": Gompertz(85, 0.1),

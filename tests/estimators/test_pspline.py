@@ -12,7 +12,7 @@ from scipy.interpolate import BSpline
 
 import modalage
 from modalage import Gompertz
-from modalage.studies.simulation import expected_counts
+from modalage.compendium.simulation import expected_counts
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ import modalage
 from modalage.cli import commands
 from modalage.demography.laws import Senescent
 from modalage.estimators.laws import register_law
-from modalage.studies.simulation import expected_counts
+from modalage.compendium.simulation import expected_counts
 
 
 class Beard(Senescent):

@@ -8,8 +8,8 @@ from pytest import approx
 
 import modalage
 from modalage import Gompertz, InputError, Weibull
+from modalage.compendium.simulation import stationary
 from modalage.estimators.pspline import basis, knots, roughness
-from modalage.studies.simulation import stationary
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])

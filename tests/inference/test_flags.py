@@ -10,8 +10,8 @@ from pytest import approx
 
 import modalage
 from modalage import Gompertz
+from modalage.compendium.simulation import TwoPeaks, expected_counts, regroup
 from modalage.estimators.registry import methods
-from modalage.studies.simulation import TwoPeaks, expected_counts, regroup
 
 TRUTH = Gompertz(85, 0.1)
 G = expected_counts(TRUTH, 100_000, first_age=0)

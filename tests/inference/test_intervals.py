@@ -9,11 +9,7 @@ from scipy.linalg import block_diag
 
 import modalage
 from modalage import Gompertz, InputError
-from modalage.data.counts import Counts
-from modalage.demography.modal_measures import peaks, spread
-from modalage.estimators.prior import SIZE, shipped
-from modalage.inference.posterior import ROUGHNESS
-from modalage.studies.simulation import (
+from modalage.compendium.simulation import (
     SMOOTH_HAZARDS,
     TwoPeaks,
     regroup,
@@ -22,6 +18,10 @@ from modalage.studies.simulation import (
     stationary,
     unchanging,
 )
+from modalage.data.counts import Counts
+from modalage.demography.modal_measures import peaks, spread
+from modalage.estimators.prior import SIZE, shipped
+from modalage.inference.posterior import ROUGHNESS
 
 MEN = modalage.load_sample().select(sex="male", years=2000)
 

@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from modalage.compendium import papers, store
+from modalage.compendium.referee import rule_files
+from modalage.compendium.referee.judging import by_paper
 from modalage.data.files import sources
-from modalage.referee import rule_files
-from modalage.referee.judging import by_paper
 
 
 @pytest.fixture(scope="session")

@@ -10,8 +10,8 @@ from itertools import chain
 import numpy as np
 import pytest
 
-from modalage.referee import Check, RuleError, judge
-from modalage.referee.selection import AXES, LABELS
+from modalage.compendium.referee import Check, RuleError, judge
+from modalage.compendium.referee.selection import AXES, LABELS
 
 KEYS = [*LABELS, *AXES, "last_year", "young_from", "born", "smoother", "chosen"]
 # These claims state a wide bound, or a mere count, so only a series far from any real one contradicts them.

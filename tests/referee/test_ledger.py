@@ -3,9 +3,9 @@
 import pandas as pd
 
 from modalage.compendium import late, papers
-from modalage.referee import judge, links, pages
-from modalage.referee.findings import errata, main_findings
-from modalage.referee.verdicts import ALL_VERDICTS
+from modalage.compendium.referee import judge, links, pages
+from modalage.compendium.referee.findings import errata, main_findings
+from modalage.compendium.referee.verdicts import ALL_VERDICTS
 
 
 def test_every_claim_has_a_verdict_and_every_miss_a_cause_or_what_was_tried(stored):

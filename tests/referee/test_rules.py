@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from modalage.compendium import papers
-from modalage.referee import RuleError, judge
-from modalage.referee.rulebook import read_rules
+from modalage.compendium.referee import RuleError, judge
+from modalage.compendium.referee.rulebook import read_rules
 
 SERIES = {"JPN": [80, 83, 82, 86, 84], "USA": [82, 82, 83, 83, 83], "SWE": [81, 81, 81, 81, 81]}
 MODES = pd.DataFrame(
@@ -19,8 +19,8 @@ CLAIM = dict.fromkeys(papers.claims(), "") | {"id": "paper-001", "paper": "paper
 CLAIM |= {"type": "value", "population": "JPN", "sex": "female", "year": "2000-2004"}
 CLAIM |= {"quantity": "mode", "printed": "83.0", "unit": "years"}
 PYTHON = """
-from modalage.referee import Check, decides
-from modalage.referee.series import *
+from modalage.compendium.referee import Check, decides
+from modalage.compendium.referee.series import *
 
 @decides("001")
 def rule(read):

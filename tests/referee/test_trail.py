@@ -8,7 +8,7 @@ from urllib.parse import urljoin, urlsplit
 from urllib.request import url2pathname
 
 from modalage.compendium import papers
-from modalage.referee.findings import errata, main_findings
+from modalage.compendium.referee.findings import errata, main_findings
 
 SHOWN = "#ledger > ul > li:not([hidden])"
 

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from modalage.compendium import papers
-from modalage.referee.findings import other_rulings
-from modalage.referee.ledger import check_all, draw_up
-from modalage.referee.trials import try_choices, try_vintage
+from modalage.compendium.referee.findings import other_rulings
+from modalage.compendium.referee.ledger import check_all, draw_up
+from modalage.compendium.referee.trials import try_choices, try_vintage
 
 YEARS = [2001, 2002, 2003, 2004]
 CLAIM = dict.fromkeys(papers.claims(), "") | {"paper": "paper", "exhibit": "modes", "type": "value"}

@@ -8,9 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from modalage.compendium import papers
-from modalage.referee.findings import ruling
-from modalage.referee.selection import period
-from modalage.referee.verdicts import VERDICTS, Rounded, for_statement, for_value, from_printed, kind_of
+from modalage.compendium.referee.findings import ruling
+from modalage.compendium.referee.selection import period
+from modalage.compendium.referee.verdicts import (
+    VERDICTS,
+    Rounded,
+    for_statement,
+    for_value,
+    from_printed,
+    kind_of,
+)
 
 
 def verdict(standard, value):

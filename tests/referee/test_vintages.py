@@ -9,8 +9,8 @@ from click.testing import CliRunner
 import modalage
 from modalage.cli import commands
 from modalage.compendium.counts import Source
-from modalage.referee import judge
-from modalage.referee.vintages import cells_of, splice, tables_on
+from modalage.compendium.referee import judge
+from modalage.compendium.referee.vintages import cells_of, splice, tables_on
 
 
 def doubled(counts, path):

@@ -14,9 +14,9 @@ from click.testing import CliRunner
 
 import modalage
 from modalage.cli.tables import report as command
+from modalage.compendium.simulation import TwoPeaks, expected_counts, regroup
 from modalage.estimators.registry import methods
 from modalage.report.advice import recommended
-from modalage.studies.simulation import TwoPeaks, expected_counts, regroup
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$a^$ 東京"]
 MEN = modalage.load_sample().select(sex="male", years=(2005, 2010))

@@ -9,7 +9,7 @@ from pytest import approx
 
 import modalage
 from modalage import Gompertz, InputError
-from modalage.studies.simulation import TwoPeaks, expected_counts
+from modalage.compendium.simulation import TwoPeaks, expected_counts
 
 SAMPLE = modalage.load_sample()
 WOMEN = SAMPLE.select(sex="female", years=(2004, 2010))

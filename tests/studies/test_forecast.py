@@ -7,7 +7,7 @@ from histories import covered, history, joined
 
 import modalage
 from modalage import Gompertz, InputError
-from modalage.studies import rivals
+from modalage.compendium import rivals
 from modalage.studies.forecast import MEASURES, Standard, measured
 from modalage.studies.walks import walk_on
 

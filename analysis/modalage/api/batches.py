@@ -33,7 +33,9 @@ def selected(
     cohorts: bool = False,
 ) -> Counts | LifeTable:
     """The tables that the options of `estimate` ask for."""
-    if isinstance(data, LifeTable) and (pool is not None or (cohorts and "cohort" not in data.labels)):
+    if isinstance(data, LifeTable) and (
+        pool is not None or (cohorts and "cohort" not in data.labels)
+    ):
         raise InputError(
             "pooling years and making cohorts need deaths and exposures, which a life table lacks"
         )
@@ -41,7 +43,9 @@ def selected(
         data = data.select(population, where=where).cohorts()
     data = data.select(population, sex, years, where=where)
     data = data.without_totals() if sex is None else data
-    return data.pool_years(pool) if isinstance(data, Counts) and pool is not None else data
+    return (
+        data.pool_years(pool) if isinstance(data, Counts) and pool is not None else data
+    )
 
 
 def for_every_table(
@@ -53,7 +57,9 @@ def for_every_table(
     with_draws: bool,
 ) -> pd.DataFrame:
     """Fit every table by every method. `rows_of` makes a batch's rows, indexed like its labels."""
-    chosen = Options(**{name: value for name, value in options.items() if value is not None})
+    chosen = Options(
+        **{name: value for name, value in options.items() if value is not None}
+    )
     size = BATCH_WITH_DRAWS if with_draws else BATCH
     work = [
         (batch, method)
@@ -69,8 +75,12 @@ def for_every_table(
     frames, total = [], sum(len(batch) for batch, _ in work)
     pool = ThreadPoolExecutor(_cores())  # numpy releases the GIL while it computes
     try:
-        with tqdm(total=total, unit=" tables", disable=not progress, delay=2, mininterval=1) as bar:
-            for (batch, _), frame in zip(work, pool.map(rows, *zip(*work, strict=True)), strict=True):
+        with tqdm(
+            total=total, unit=" tables", disable=not progress, delay=2, mininterval=1
+        ) as bar:
+            for (batch, _), frame in zip(
+                work, pool.map(rows, *zip(*work, strict=True)), strict=True
+            ):
                 frames.append(frame)
                 bar.update(len(batch))
     finally:
@@ -79,7 +89,11 @@ def for_every_table(
 
 
 def _cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = (
+        len(os.sched_getaffinity(0))
+        if hasattr(os, "sched_getaffinity")
+        else os.cpu_count() or 1
+    )
     return min(cores, MOST_THREADS)
 
 

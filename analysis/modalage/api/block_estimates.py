@@ -24,8 +24,22 @@ from modalage.inference.intervals import with_ends
 from modalage.inference.posterior import Posterior
 
 COLUMNS = [
-    *("mode", "mode_low", "mode_high", "sd_above_mode", "sd_above_mode_low", "sd_above_mode_high"),
-    *("density_at_mode", "hazard_at_mode", "senescent_mode", "first_age", "last_age", "lambda_age"),
+    *(
+        "mode",
+        "mode_low",
+        "mode_high",
+        "sd_above_mode",
+        "sd_above_mode_low",
+        "sd_above_mode_high",
+    ),
+    *(
+        "density_at_mode",
+        "hazard_at_mode",
+        "senescent_mode",
+        "first_age",
+        "last_age",
+        "lambda_age",
+    ),
     *("lambda_year", "effective_dimension", "deviance", "bic", "r_squared"),
 ]
 AGES = ("mode", "mode_low", "mode_high", "senescent_mode")
@@ -58,13 +72,20 @@ class Estimates:
         """With no estimate for any table."""
         found = dict.fromkeys([*COLUMNS, "deaths"], np.full(len(data), np.nan))
         rows = np.zeros(len(data), bool)
-        return cls(method, options, data, observed_rates(data), found, {"no-data": ~rows}, rows)
+        return cls(
+            method, options, data, observed_rates(data), found, {"no-data": ~rows}, rows
+        )
 
     def without(self, tables: Array, flag: str) -> Self:
         """With no estimate for these tables, and a flag that says why."""
-        found = {k: v if k == "deaths" else np.where(tables, np.nan, v) for k, v in self.found.items()}
+        found = {
+            k: v if k == "deaths" else np.where(tables, np.nan, v)
+            for k, v in self.found.items()
+        }
         flags = {word: raised & ~tables for word, raised in self.flags.items()}
-        return replace(self, found=found, flags=flags | {flag: flags.get(flag, False) | tables})
+        return replace(
+            self, found=found, flags=flags | {flag: flags.get(flag, False) | tables}
+        )
 
     @cached_property
     def curve(self) -> Spliced:
@@ -75,7 +96,8 @@ class Estimates:
             rows=self.rows,
             fitted=self.smooth,
             first_age=self.found["first_age"][self.rows, None],
-            bridges="cohort" not in self.data.labels,  # which may lack too many ages for that
+            bridges="cohort"
+            not in self.data.labels,  # which may lack too many ages for that
             shift=0.5 if self.options.age_at == "start" else 0,
         )
 
@@ -115,9 +137,13 @@ class Estimates:
 
     def _spliced_draws(self, tables: Array, drawn: Curve) -> Spliced:
         """The observed rates below a fit's first age vary too: the root of a Poisson count has SD 1/2."""
-        normal = np.random.default_rng(1).standard_normal((DRAWS // 2, len(self.data.age)))
+        normal = np.random.default_rng(1).standard_normal(
+            (DRAWS // 2, len(self.data.age))
+        )
         D = self.data["deaths"][tables, None]
-        D_drawn = (np.sqrt(np.maximum(D - 0.25, 0)) + np.vstack([normal, -normal]) / 2) ** 2
+        D_drawn = (
+            np.sqrt(np.maximum(D - 0.25, 0)) + np.vstack([normal, -normal]) / 2
+        ) ** 2
         mx = self.observed.mx[tables, None] * D_drawn / np.maximum(D, 0.25)
         every = np.ones(len(tables) * DRAWS, bool)
         return replace(
@@ -138,7 +164,11 @@ class Estimates:
         The interval is a normal one, with the mean and spread of the draws, widened to hold the estimate.
         """
         # A life table's age groups are too coarse as they stand.
-        curve = self.curve if self.posterior else replace(self.curve, observed=graduate(self.observed))
+        curve = (
+            self.curve
+            if self.posterior
+            else replace(self.curve, observed=graduate(self.observed))
+        )
         value = measure(curve, Lifetimes.of(curve, self.M))
         if (np.isnan(value[:, -1]) & ~np.isnan(self.M[:, 0])).any():
             advice = START_LATER if "cohort" in self.data.labels else ""
@@ -152,7 +182,10 @@ class Estimates:
             life = Lifetimes.of(spliced, partial(self._mode_of, drawn), step=0.5)
             values = measure(spliced, life).reshape(len(tables), DRAWS, -1)
             margin = self.options.z * values.std(axis=1)
-            low[tables], high[tables] = values.mean(axis=1) - margin, values.mean(axis=1) + margin
+            low[tables], high[tables] = (
+                values.mean(axis=1) - margin,
+                values.mean(axis=1) + margin,
+            )
         return np.array([value, np.minimum(low, value), np.maximum(high, value)])
 
     def measures(self, names: list[str]) -> dict[str, Array]:
@@ -165,17 +198,29 @@ class Estimates:
 
     def table(self, measures: list[str] | None = None) -> pd.DataFrame:
         """The rows of `estimate`, indexed like the labels."""
-        columns: dict[Any, Any] = {name: values.array for name, values in self.data.labels.items()}
+        columns: dict[Any, Any] = {
+            name: values.array for name, values in self.data.labels.items()
+        }
         columns |= {"method": self.method.name, "age_at": self.options.age_at}
-        columns |= {name: self.columns[name] for name in COLUMNS} | {"flags": self.flags_in_words()}
-        columns |= self.columns | {"density_at_mode": self.density_at_mode}  # any further ones come last
-        columns |= {name: pd.array(columns[name], "Int64") for name in ["first_age", "last_age"]}
+        columns |= {name: self.columns[name] for name in COLUMNS} | {
+            "flags": self.flags_in_words()
+        }
+        columns |= self.columns | {
+            "density_at_mode": self.density_at_mode
+        }  # any further ones come last
+        columns |= {
+            name: pd.array(columns[name], "Int64") for name in ["first_age", "last_age"]
+        }
         if "share" in self.data.columns:  # of a cause
-            columns["share"] = self.data["share"][:, np.argmax(self.data.age == self.curve.start)]
+            columns["share"] = self.data["share"][
+                :, np.argmax(self.data.age == self.curve.start)
+            ]
         if measures:
             columns |= self.measures(measures)
         if law := self.law():
-            columns |= {f"law_{name}": values.array for name, values in law.to_frame().items()}
+            columns |= {
+                f"law_{name}": values.array for name, values in law.to_frame().items()
+            }
         return pd.DataFrame(columns, index=self.data.labels.index)
 
     def flags_in_words(self) -> list[str]:

@@ -66,18 +66,32 @@ def curves(
 
 def _rows(estimates: Estimates) -> pd.DataFrame:
     open_age = estimates.data.age[-1]
-    age = np.arange(estimates.curve.start, max(min(LAST_AGE, open_age + 50), open_age) + 1)
+    age = np.arange(
+        estimates.curve.start, max(min(LAST_AGE, open_age + 50), open_age) + 1
+    )
 
     # On these scales a curve is near normal, and its band stays within the values that it can take.
     def log_curves(curve: Curve, life: Lifetimes) -> Array:
         mu = curve.hazard(np.broadcast_to(age, (len(life.lx), len(age))))
         lx = life.lx[:, np.searchsorted(life.x, age - 1e-6).clip(max=len(life.x) - 1)]
-        return np.log(np.maximum(np.hstack([mu, -np.log(np.maximum(lx, 1e-300)), mu * lx]), 1e-300))
+        return np.log(
+            np.maximum(
+                np.hstack([mu, -np.log(np.maximum(lx, 1e-300)), mu * lx]), 1e-300
+            )
+        )
 
-    hazard, H, density = np.split(np.exp(estimates.with_interval(log_curves)), 3, axis=2)
+    hazard, H, density = np.split(
+        np.exp(estimates.with_interval(log_curves)), 3, axis=2
+    )
     survival = np.exp(-H[[0, 2, 1]])  # its lower end goes with the upper end of H
     values = np.stack([hazard, survival, density], axis=1)
-    columns = with_ends(["hazard", "survival", "density"], np.where(values < 1e-200, 0, values))
+    columns = with_ends(
+        ["hazard", "survival", "density"], np.where(values < 1e-200, 0, values)
+    )
     labels = estimates.data.labels.assign(method=estimates.method.name)
-    rows = replace(estimates.data, labels=labels, age=age, n=np.ones(len(age)), columns=columns).to_frame()
-    return rows.drop(columns="n").assign(flags=np.repeat(estimates.flags_in_words(), len(age)))
+    rows = replace(
+        estimates.data, labels=labels, age=age, n=np.ones(len(age)), columns=columns
+    ).to_frame()
+    return rows.drop(columns="n").assign(
+        flags=np.repeat(estimates.flags_in_words(), len(age))
+    )

@@ -78,12 +78,25 @@ def fit(
     (88, 0.11)
     """
     options = Options(
-        ages, age_at, lambdas, min_deaths, mode_from, tail, knot_spacing, criterion, differences, level
+        ages,
+        age_at,
+        lambdas,
+        min_deaths,
+        mode_from,
+        tail,
+        knot_spacing,
+        criterion,
+        differences,
+        level,
     )
     (chosen,) = methods_for(counts, method, options)
     series = [one for block in counts.blocks for one in by_fate(block).series()]
-    if len(series) == 2 and "cause" in counts.labels:  # one cause, and all causes beside it
-        series = [one for one in series if one.labels["cause"].iloc[0] != ALL_CAUSES] or series
+    if (
+        len(series) == 2 and "cause" in counts.labels
+    ):  # one cause, and all causes beside it
+        series = [
+            one for one in series if one.labels["cause"].iloc[0] != ALL_CAUSES
+        ] or series
     if len(series) > 1:
         raise InputError(
             f"fit takes one population and sex, with the same age groups in every year, not {counts!r}: "
@@ -147,6 +160,15 @@ def estimate(
     names = names_in([] if measures is None else measures, "measures")
     for name in names:
         if name not in MEASURES:
-            raise InputError(f"there is no measure {name!r}; the measures are {', '.join(MEASURES)}")
+            raise InputError(
+                f"there is no measure {name!r}; the measures are {', '.join(MEASURES)}"
+            )
     tables = selected(data, population, sex, years, where, pool, cohorts)
-    return for_every_table(lambda found: found.table(names), tables, methods, options, progress, bool(names))
+    return for_every_table(
+        lambda found: found.table(names),
+        tables,
+        methods,
+        options,
+        progress,
+        bool(names),
+    )

@@ -18,14 +18,20 @@ from modalage.inference.posterior import posterior_of
 
 
 def fit_curve(block: Block, method: Method, options: Options) -> Estimates:
-    blank, cells = Estimates.blank(block, method, options), options.cells(block, method.first_age)
+    blank, cells = (
+        Estimates.blank(block, method, options),
+        options.cells(block, method.first_age),
+    )
     rows, together = _can_be_fitted(cells, method), method.fewest_years > 1
     if not rows.any():
         return blank
 
     cells = cells.take(rows)
     smooth: Smooth = method.fit(cells, options)
-    posterior, peak = posterior_of(smooth, cells, options, together), peaks(smooth.curve, options.mode_from)
+    posterior, peak = (
+        posterior_of(smooth, cells, options, together),
+        peaks(smooth.curve, options.mode_from),
+    )
     found = {
         **mode_and_spread(smooth, posterior, peak, cells, options),
         **smooth.columns,
@@ -37,15 +43,20 @@ def fit_curve(block: Block, method: Method, options: Options) -> Estimates:
     raised = flags.fit_flags(cells, smooth, peak, together)
     if method.kind == "spline":
         raised |= flags.shape_flags(cells, smooth, peak, are_counts=True)
-    raised = {word: scatter(tables, rows, False) for word, tables in raised.items()} | {"no-data": ~rows}
+    raised = {word: scatter(tables, rows, False) for word, tables in raised.items()} | {
+        "no-data": ~rows
+    }
     if method.kind == "law":
         raised |= odd_shapes(block, options)
 
     fitted = np.full(block["deaths"].shape, np.nan)
-    fitted[np.ix_(rows, np.isin(block.age, cells.age))] = np.where(cells.used, smooth.fitted, np.nan)
+    fitted[np.ix_(rows, np.isin(block.age, cells.age))] = np.where(
+        cells.used, smooth.fitted, np.nan
+    )
     return replace(
         blank,
-        found=blank.found | {name: scatter(values, rows) for name, values in found.items()},
+        found=blank.found
+        | {name: scatter(values, rows) for name, values in found.items()},
         flags=raised,
         rows=rows,
         smooth=smooth.curve,
@@ -62,11 +73,15 @@ def _can_be_fitted(cells: Cells, method: Method) -> Array:
         return enough
     # A year with few data, or none, borrows from those around it.
     known = cells.time[cells.used.any(axis=1)]
-    between = (cells.time >= known.min(initial=np.inf)) & (cells.time <= known.max(initial=-np.inf))
+    between = (cells.time >= known.min(initial=np.inf)) & (
+        cells.time <= known.max(initial=-np.inf)
+    )
     return between & (enough.sum() >= method.fewest_years)
 
 
-def odd_shapes(block: Block, options: Options, raw_mode: Array | None = None) -> dict[str, Array]:
+def odd_shapes(
+    block: Block, options: Options, raw_mode: Array | None = None
+) -> dict[str, Array]:
     """A law cannot bend to a second peak, nor a three-point formula see one, so ask a spline for flags."""
     are_counts = "deaths" in block.columns
     if not are_counts:
@@ -83,6 +98,8 @@ def odd_shapes(block: Block, options: Options, raw_mode: Array | None = None) ->
         # In a ragged table the highest age can be a stray spike: far from the heap, or on a slope that is
         # still rising where the data end.
         raised["rival-peak"] |= np.abs(raw_mode[rows] - peak.mode[:, 0]) > 10
-        bounds = mode_and_spread(smooth, posterior_of(smooth, cells, plain), peak, cells, plain)
+        bounds = mode_and_spread(
+            smooth, posterior_of(smooth, cells, plain), peak, cells, plain
+        )
         raised["edge"] = np.fmax(bounds["mode"], bounds["mode_high"]) > cells.last + 1
     return {word: scatter(tables, rows, False) for word, tables in raised.items()}

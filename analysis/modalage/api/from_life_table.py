@@ -30,7 +30,9 @@ def read_mode(block: Block, method: Method, options: Options) -> Estimates:
 
     def at_mode(values: Array) -> Array:
         middle = closed.age + closed.n / 2
-        return np.array([np.interp(m, middle, row) for m, row in zip(M, values, strict=True)])
+        return np.array(
+            [np.interp(m, middle, row) for m, row in zip(M, values, strict=True)]
+        )
 
     found = {
         "mode": M,
@@ -40,7 +42,9 @@ def read_mode(block: Block, method: Method, options: Options) -> Estimates:
         "last_age": np.where(np.isnan(M), np.nan, last_ages[-1]),
         **reading.columns,
     }
-    radix = np.where(np.isnan(life["qx"][:, 0]), np.nan, life["lx"][:, 0])  # a cohort may be seen only later
+    radix = np.where(
+        np.isnan(life["qx"][:, 0]), np.nan, life["lx"][:, 0]
+    )  # a cohort may be seen only later
     found["density_at_mode"] = ratio(found["density_at_mode"], radix)
     raised = odd_shapes(block, options, M) | {"no-data": np.isnan(M)}
     raised["edge"] = reading.edge | (raised.get("edge", False) & ~np.isnan(M))
@@ -48,7 +52,9 @@ def read_mode(block: Block, method: Method, options: Options) -> Estimates:
         deaths = np.nansum(block["deaths"][:, np.isin(block.age, chosen.age)], axis=1)
         found["deaths"] = np.where(np.isnan(M), np.nan, deaths)
         raised["few-deaths"] = found["deaths"] < FEW_DEATHS
-    return replace(blank, found=blank.found | found, flags=raised, evidence=reading.evidence)
+    return replace(
+        blank, found=blank.found | found, flags=raised, evidence=reading.evidence
+    )
 
 
 def _raw_life_table(counts: Block) -> Block:
@@ -61,4 +67,6 @@ def _raw_life_table(counts: Block) -> Block:
         "exposure": np.where(unseen, 1, counts["exposure"]),
     }
     life, _ = of_block(replace(counts, columns=columns), smooth=False)
-    return replace(life, columns={**life.columns, "qx": np.where(unseen, np.nan, life["qx"])})
+    return replace(
+        life, columns={**life.columns, "qx": np.where(unseen, np.nan, life["qx"])}
+    )

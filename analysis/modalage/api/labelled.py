@@ -11,6 +11,8 @@ def labelled(labels: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
         name = label
         while name in labels or name in results:
             name += "_label"
-        note(f"the label {label!r} is called {name}, as the results have a column of that name")
+        note(
+            f"the label {label!r} is called {name}, as the results have a column of that name"
+        )
         labels = labels.rename(columns={label: name})
     return labels.reset_index(drop=True).join(results.reset_index(drop=True))

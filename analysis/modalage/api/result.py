@@ -54,7 +54,11 @@ class Fit(Distribution):
     @checked
     def __init__(self, estimates: Estimates) -> None:
         tables = len(estimates.data)
-        vars(self).update(method=estimates.method.name, age_at=estimates.options.age_at, estimates=estimates)
+        vars(self).update(
+            method=estimates.method.name,
+            age_at=estimates.options.age_at,
+            estimates=estimates,
+        )
         vars(self).update(curve=estimates.curve, posterior=estimates.posterior)
         vars(self).update(_M=estimates.M, _shape=(tables,) if tables > 1 else ())
 
@@ -67,14 +71,19 @@ class Fit(Distribution):
     @property
     def flags(self) -> tuple[str, ...] | list[tuple[str, ...]]:
         """The reasons for caution, as a tuple of words for each table."""
-        words = [tuple(filter(None, text.split(";"))) for text in self.estimates.flags_in_words()]
+        words = [
+            tuple(filter(None, text.split(";")))
+            for text in self.estimates.flags_in_words()
+        ]
         return words if self._shape else words[0]
 
     @checked
     def interval(self, of: str = "mode") -> tuple[Values, Values]:
         """The ends of the interval of ``"mode"`` or ``"sd_above_mode"``; NaN if the method has none."""
         if of not in ("mode", "sd_above_mode"):
-            raise InputError(f"there are intervals of 'mode' and 'sd_above_mode', not of {of!r}")
+            raise InputError(
+                f"there are intervals of 'mode' and 'sd_above_mode', not of {of!r}"
+            )
         columns = self.estimates.columns
         return self._each(columns[f"{of}_low"]), self._each(columns[f"{of}_high"])
 
@@ -111,7 +120,11 @@ class Fit(Distribution):
 
         def at_ages(ages: Array) -> Array:
             if (ages < first).any():
-                warnings.warn(f"the data start at age {first:g}, so e(x) is empty below it", DataWarning, 2)
+                warnings.warn(
+                    f"the data start at age {first:g}, so e(x) is empty below it",
+                    DataWarning,
+                    2,
+                )
             return np.hstack([expectancy(self.curve, age[:, None]) for age in ages.T])
 
         return self._at(at_ages, x, first)
@@ -121,7 +134,9 @@ class Fit(Distribution):
         data, m = self.estimates.data, self.estimates.fitted
         if m is None:
             raise InputError(f"this {self.method} fit has no fitted deaths")
-        cells = replace(data, columns={**data.columns, "fitted": m, "residual": self._residuals(m)})
+        cells = replace(
+            data, columns={**data.columns, "fitted": m, "residual": self._residuals(m)}
+        )
         return cells.to_frame().dropna(subset="fitted").reset_index(drop=True)
 
     def conditions(self) -> pd.DataFrame:
@@ -147,9 +162,13 @@ class Fit(Distribution):
         from modalage.plotting import fits
 
         if not isinstance(ax, Axes | None):
-            raise InputError(f"ax must be the Axes of a matplotlib figure, not a {type(ax).__name__}")
+            raise InputError(
+                f"ax must be the Axes of a matplotlib figure, not a {type(ax).__name__}"
+            )
         if year is None and self._shape:
-            return fits.trend(self.to_frame(), ax=ax, level=self.estimates.options.level)
+            return fits.trend(
+                self.to_frame(), ax=ax, level=self.estimates.options.level
+            )
         first, _ = time_span(self.estimates.data.labels)
         if year is not None and year not in first:
             have = period_name(first[0], first[-1]) or "no year"
@@ -162,24 +181,47 @@ class Fit(Distribution):
             cells["residual"] = self._residuals(self.estimates.fitted)[row]
         cells = cells[np.isfinite(data.n) & (data.age >= start)]
         ages = np.arange(start, max(cells["age"].max(), 110), 0.1)
-        curves = {name: np.atleast_2d(getattr(self, name)(ages))[row] for name in ["hazard", "density"]}
+        curves = {
+            name: np.atleast_2d(getattr(self, name)(ages))[row]
+            for name in ["hazard", "density"]
+        }
         title = f"{table_name(data.labels.iloc[row])}, {self.method}"
-        return fits.table(cells, pd.DataFrame({"age": ages} | curves), self.to_frame().iloc[row], title, ax)
+        return fits.table(
+            cells,
+            pd.DataFrame({"age": ages} | curves),
+            self.to_frame().iloc[row],
+            title,
+            ax,
+        )
 
     def __repr__(self) -> str:
         labels = self.estimates.data.labels
-        shown = ["mode", "mode_low", "mode_high", "sd_above_mode", "first_age", "last_age", "flags"]
+        shown = [
+            "mode",
+            "mode_low",
+            "mode_high",
+            "sd_above_mode",
+            "first_age",
+            "last_age",
+            "flags",
+        ]
         rows = self.to_frame()[["cohort" if "cohort" in labels else "year", *shown]]
-        text = rows.to_string(index=False, float_format="{:.2f}".format, max_rows=10, na_rep="")
+        text = rows.to_string(
+            index=False, float_format="{:.2f}".format, max_rows=10, na_rep=""
+        )
         series = ", ".join(labels.iloc[0].drop(list(TIME), errors="ignore"))
         return f"{self.method} fit: {series}, ages at {self.age_at}\n{text}"
 
     def _residuals(self, m: Array) -> Array:
         D = self.estimates.data["deaths"]
-        return np.sign(D - m) * np.sqrt(np.maximum(deviance(D[..., None], m[..., None]), 0))
+        return np.sign(D - m) * np.sqrt(
+            np.maximum(deviance(D[..., None], m[..., None]), 0)
+        )
 
     def _evidence(self, evidence: str) -> pd.DataFrame:
         if evidence not in self.estimates.evidence:
-            raise InputError(f"only a ddt fit has conditions and candidates, not a {self.method} fit")
+            raise InputError(
+                f"only a ddt fit has conditions and candidates, not a {self.method} fit"
+            )
         rows = self.estimates.evidence[evidence]
         return labelled(self.estimates.data.labels.iloc[rows.index], rows)

@@ -23,11 +23,15 @@ def observed_rates(block: Block) -> Stepwise:
     """The constant hazard in each age group that gives its observed survival. Survival counts from age 10."""
     if "deaths" in block.columns:
         mx = block.rates
-        if block.age[0] == 0 and block.n[0] == 1:  # infants die early in the year, so fewer than m0 suggests
+        if (
+            block.age[0] == 0 and block.n[0] == 1
+        ):  # infants die early in the year, so fewer than m0 suggests
             m0, a0 = mx[:, 0], infant_ax(mx[:, 0], block.labels["sex"].to_numpy())
             mx[:, 0] = _cumulative_hazard(m0 / (1 + (1 - a0) * m0))
     else:
-        mx = np.where(np.isinf(block.n), block["mx"], _cumulative_hazard(block["qx"]) / block.n)
+        mx = np.where(
+            np.isinf(block.n), block["mx"], _cumulative_hazard(block["qx"]) / block.n
+        )
     start = np.min(block.age, where=block.age >= FIRST_AGE, initial=block.age[-1])
     return Stepwise(block.age, block.n, mx, float(start))
 
@@ -69,6 +73,8 @@ class Spliced(Curve):
         if self.fitted:
             x, observed = x[self.rows], values[self.rows]
             on_curve = (x >= self.first_age) | (np.isnan(observed) & self.bridges)
-            values[self.rows] = np.where(on_curve, getattr(self.fitted, function)(x), observed)
+            values[self.rows] = np.where(
+                on_curve, getattr(self.fitted, function)(x), observed
+            )
         values[self.empty] = np.nan
         return values

@@ -13,7 +13,9 @@ from modalage.compendium.graph import BuildError
 from modalage.data.errors import DataWarning, InputError
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
 @click.version_option(package_name="modalage")
 def commands() -> None:
     """The modal age at death, M: estimate it from your data, or rebuild the book.
@@ -23,7 +25,14 @@ def commands() -> None:
 
 
 for command in (
-    *(tables.estimate, tables.curves, tables.lifetable, tables.trend, tables.decompose, tables.forecast),
+    *(
+        tables.estimate,
+        tables.curves,
+        tables.lifetable,
+        tables.trend,
+        tables.decompose,
+        tables.forecast,
+    ),
     *(tables.report, sources.inspect, sources.download, build.build, referee.referee),
 ):
     commands.add_command(command)

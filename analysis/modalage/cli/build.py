@@ -21,7 +21,10 @@ def _formats(text: str) -> list[str]:
     help="Counts, HMD's or your own. Default: $MODALAGE_HMD, else data/hmd, else the snapshot.",
 )
 @click.option(
-    "--only", metavar="ID", multiple=True, help="Run just this exhibit's notebook, and make no book."
+    "--only",
+    metavar="ID",
+    multiple=True,
+    help="Run just this exhibit's notebook, and make no book.",
 )
 @click.option(
     "-p",
@@ -31,20 +34,46 @@ def _formats(text: str) -> list[str]:
     multiple=True,
     help="Set a parameter, in YAML. Needs --only.",
 )
-@click.option("--format", "formats", type=Parsed("svg,png,pdf", _formats), help="Image formats besides SVG.")
-@click.option("--style", metavar="FILE", help="A matplotlib style for the figures, their size included.")
-@click.option("--out", type=FOLDER, default="_build", show_default=True, help="The folder to write in.")
-@click.option("--update", is_flag=True, help="Copy the results into the committed figures/.")
 @click.option(
-    "--check", is_flag=True, help="Recompute the tables; exit 1 if a stored one differs or is stale."
+    "--format",
+    "formats",
+    type=Parsed("svg,png,pdf", _formats),
+    help="Image formats besides SVG.",
+)
+@click.option(
+    "--style",
+    metavar="FILE",
+    help="A matplotlib style for the figures, their size included.",
+)
+@click.option(
+    "--out",
+    type=FOLDER,
+    default="_build",
+    show_default=True,
+    help="The folder to write in.",
+)
+@click.option(
+    "--update", is_flag=True, help="Copy the results into the committed figures/."
+)
+@click.option(
+    "--check",
+    is_flag=True,
+    help="Recompute the tables; exit 1 if a stored one differs or is stale.",
 )
 @click.option("--pdf", is_flag=True, help="Also make the book as one PDF.")
-@click.option("--frozen", is_flag=True, help="Redo the frozen tables, which is slow, and make no book.")
+@click.option(
+    "--frozen",
+    is_flag=True,
+    help="Redo the frozen tables, which is slow, and make no book.",
+)
 def build(**options: Any) -> None:
     """Run the notebooks that are out of date, and build the figures and the book."""
     from modalage.cli.building import Request
 
-    default = click.get_current_context().get_parameter_source("out") is click.core.ParameterSource.DEFAULT
+    default = (
+        click.get_current_context().get_parameter_source("out")
+        is click.core.ParameterSource.DEFAULT
+    )
     request = Request(**options, out_is_named=not default)
     for clash, message in [
         (request.given and not request.only, "-p needs --only"),

@@ -33,7 +33,9 @@ class Listing(click.Option):
         from modalage.estimators.registry import methods
 
         flags, words = super().get_help_record(ctx) or ("", "")
-        return flags, words.format(methods=", ".join(methods()), measures=", ".join(MEASURES))
+        return flags, words.format(
+            methods=", ".join(methods()), measures=", ".join(MEASURES)
+        )
 
 
 def names(text: str) -> list[str]:
@@ -61,7 +63,9 @@ def _pairs(text: str) -> list[tuple[str, str]]:
 
 def _where(text: str) -> dict[str, list[str]]:
     pairs = _pairs(text)
-    return {name: [value for other, value in pairs if other == name] for name, _ in pairs}
+    return {
+        name: [value for other, value in pairs if other == name] for name, _ in pairs
+    }
 
 
 def _gather_reading(ctx: click.Context, option: click.Parameter, value: Any) -> None:
@@ -79,7 +83,10 @@ def _together(*decorators: Any) -> Any:
 
 
 NAMES, SPAN = Parsed("A[,B...]", names), Parsed("FIRST[:LAST]", _span)
-FILE, FOLDER = click.Path(dir_okay=False, path_type=Path), click.Path(file_okay=False, path_type=Path)
+FILE, FOLDER = (
+    click.Path(dir_okay=False, path_type=Path),
+    click.Path(file_okay=False, path_type=Path),
+)
 SOURCE = "SOURCE is a file, a deaths file and an exposures file, a folder, a zip, or the word `sample`."
 _reading_option = partial(click.option, expose_value=False, callback=_gather_reading)
 reading = _together(
@@ -89,32 +96,60 @@ reading = _together(
         type=Parsed("NAME=YOURS[,...]", lambda text: dict(_pairs(text))),
         help="Your names, as in age=Wiek.",
     ),
-    _reading_option("--by", type=NAMES, help="Columns of numbers that tell tables apart."),
     _reading_option(
-        "--where", type=Parsed("COLUMN=VALUE[,...]", _where), help="Read only these rows, as in state=Ohio."
+        "--by", type=NAMES, help="Columns of numbers that tell tables apart."
     ),
-    _reading_option("--all-causes", metavar="LABEL|sum", help="The cause that is the total, or their sum."),
+    _reading_option(
+        "--where",
+        type=Parsed("COLUMN=VALUE[,...]", _where),
+        help="Read only these rows, as in state=Ohio.",
+    ),
+    _reading_option(
+        "--all-causes",
+        metavar="LABEL|sum",
+        help="The cause that is the total, or their sum.",
+    ),
     _reading_option(
         "--exposure",
         type=click.Choice(["person-years", "mid-year", "january", "december"]),
         help="What the population is. One on 1 January or 31 December is averaged over each year.",
     ),
-    _reading_option("--rates-per", type=float, metavar="N", help="For rates per 1000, say."),
     _reading_option(
-        "--decimal", type=click.Choice([".", ","]), help="The mark before decimals, if in doubt."
+        "--rates-per", type=float, metavar="N", help="For rates per 1000, say."
+    ),
+    _reading_option(
+        "--decimal",
+        type=click.Choice([".", ","]),
+        help="The mark before decimals, if in doubt.",
     ),
 )
 data = _together(
     reading,
-    click.option("--population", type=NAMES, help="Populations, such as FRATNP,JPN. Default: all."),
-    click.option("--sex", type=NAMES, help="Any of female, male and total. Default: female,male."),
-    click.option("--years", type=SPAN, help="A year, or a range with both ends included. Default: all."),
+    click.option(
+        "--population",
+        type=NAMES,
+        help="Populations, such as FRATNP,JPN. Default: all.",
+    ),
+    click.option(
+        "--sex", type=NAMES, help="Any of female, male and total. Default: female,male."
+    ),
+    click.option(
+        "--years",
+        type=SPAN,
+        help="A year, or a range with both ends included. Default: all.",
+    ),
 )
 level = click.option(
-    "--level", type=float, metavar="P", help="The intervals' confidence level. Default: 0.95."
+    "--level",
+    type=float,
+    metavar="P",
+    help="The intervals' confidence level. Default: 0.95.",
 )
 pool = click.option(
-    "--pool", type=int, metavar="N", help="Add up N years at a time, from the first one chosen."
+    "--pool",
+    type=int,
+    metavar="N",
+    help="Add up N years at a time, from the first one chosen.",
 )
 fitting = _together(
     click.option("--ages", type=SPAN, help="The ages that every method is fitted to."),
@@ -143,15 +178,25 @@ fitting = _together(
         help="Stop before the first old age with N deaths or fewer.",
     ),
     click.option(
-        "--mode-from", type=click.FloatRange(0), metavar="AGE", help="Look for the mode from this age on."
+        "--mode-from",
+        type=click.FloatRange(0),
+        metavar="AGE",
+        help="Look for the mode from this age on.",
     ),
     level,
     pool,
     click.option(
-        "--cohorts", is_flag=True, default=None, help="Birth cohorts; --years are then years of birth."
+        "--cohorts",
+        is_flag=True,
+        default=None,
+        help="Birth cohorts; --years are then years of birth.",
     ),
 )
 output = click.option(
-    "--output", type=FILE, help="Write here, not to standard output: CSV, or for Excel a name.xlsx."
+    "--output",
+    type=FILE,
+    help="Write here, not to standard output: CSV, or for Excel a name.xlsx.",
 )
-plot = click.option("--plot", type=FILE, help="Also draw the result, in a .png, .svg or .pdf.")
+plot = click.option(
+    "--plot", type=FILE, help="Also draw the result, in a .png, .svg or .pdf."
+)

@@ -10,7 +10,11 @@ from modalage.cli import options
 @click.command()
 @click.argument("source")
 @click.option(
-    "--paper", "chosen", metavar="KEY", multiple=True, help="Only this paper, such as ouellette2011."
+    "--paper",
+    "chosen",
+    metavar="KEY",
+    multiple=True,
+    help="Only this paper, such as ouellette2011.",
 )
 @options.output
 def referee(source: str, chosen: tuple[str, ...], output: Path | None) -> None:
@@ -21,9 +25,9 @@ def referee(source: str, chosen: tuple[str, ...], output: Path | None) -> None:
     bear on, with its verdict on them and in the book. HMD's page of zipped files is said to list its
     "Previous Versions".
     """
+    from modalage.compendium.referee.ledger import on_own_counts
+    from modalage.compendium.referee.trials import moves
     from modalage.data.output import check_output, write_table
-    from modalage.referee.ledger import on_own_counts
-    from modalage.referee.trials import moves
 
     check_output(output, [source])
     table = on_own_counts(source, chosen)

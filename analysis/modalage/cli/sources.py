@@ -24,7 +24,13 @@ def inspect(sources: tuple[str, ...], reading: dict[str, Any]) -> None:
 
 @click.command()
 @click.argument("codes", metavar="[CODE]...", nargs=-1)
-@click.option("--to", type=options.FOLDER, default="data/hmd", show_default=True, help="The folder to fill.")
+@click.option(
+    "--to",
+    type=options.FOLDER,
+    default="data/hmd",
+    show_default=True,
+    help="The folder to fill.",
+)
 def download(codes: tuple[str, ...], to: Path) -> None:
     """Fetch HMD counts with your own account.
 

@@ -29,7 +29,9 @@ def _write(
     from modalage.data.output import check_output, write_output, write_table
 
     if plot and (plot.suffix.lower() not in PICTURES or plot == output):
-        raise click.UsageError(f"--plot takes a file of its own, ending in {' or '.join(PICTURES)}")
+        raise click.UsageError(
+            f"--plot takes a file of its own, ending in {' or '.join(PICTURES)}"
+        )
     check_output(output, sources)
     check_output(plot, sources)
     table = compute(modalage.read(*sources, **reading), **_given(chosen))
@@ -46,7 +48,12 @@ def _write(
 @click.command(epilog=SOURCE)
 @options.data
 @options.fitting
-@click.option("--measures", type=options.NAMES, cls=options.Listing, help="Also any of {measures}.")
+@click.option(
+    "--measures",
+    type=options.NAMES,
+    cls=options.Listing,
+    help="Also any of {measures}.",
+)
 @options.output
 def estimate(**arguments: Any) -> None:
     """Estimate M, with its interval, for every table."""
@@ -70,16 +77,26 @@ def lifetable(sex: list[str] | None, **arguments: Any) -> None:
 
     def compute(data: Any, **chosen: Any) -> Any:
         tables = data.select(**chosen)
-        if isinstance(tables, modalage.Counts):  # the sex is chosen last: the old-age rule looks at both
-            tables = modalage.life_table(tables.with_totals() if "total" in (sex or ()) else tables)
-        return (tables.select(sex=sex) if sex else tables.without_totals()).in_parts(200)
+        if isinstance(
+            tables, modalage.Counts
+        ):  # the sex is chosen last: the old-age rule looks at both
+            tables = modalage.life_table(
+                tables.with_totals() if "total" in (sex or ()) else tables
+            )
+        return (tables.select(sex=sex) if sex else tables.without_totals()).in_parts(
+            200
+        )
 
     _write(compute, **arguments)
 
 
 @click.command(epilog=SOURCE)
 @options.data
-@click.option("--of", default="mode", help="A column of `estimate`, or one of its measures. Default: mode.")
+@click.option(
+    "--of",
+    default="mode",
+    help="A column of `estimate`, or one of its measures. Default: mode.",
+)
 @options.fitting
 @options.output
 @options.plot
@@ -88,7 +105,9 @@ def trend(of: str, **arguments: Any) -> None:
     from modalage.demography.lifespan_measures import MEASURES
 
     def compute(data: Any, level: float = 0.95, **chosen: Any) -> Any:
-        estimates = modalage.estimate(data, measures=[of] if of in MEASURES else None, **chosen)
+        estimates = modalage.estimate(
+            data, measures=[of] if of in MEASURES else None, **chosen
+        )
         return modalage.trend(estimates, of, level=level)
 
     _write(compute, **arguments, progress=True)
@@ -96,8 +115,15 @@ def trend(of: str, **arguments: Any) -> None:
 
 @click.command(epilog=SOURCE)
 @options.data
-@click.option("--method", help="A law. Default: siler where the ages start at 0, else gompertz-makeham.")
-@click.option("--ages", type=SPAN, help="The ages to fit. Default: from birth for siler, else from 30.")
+@click.option(
+    "--method",
+    help="A law. Default: siler where the ages start at 0, else gompertz-makeham.",
+)
+@click.option(
+    "--ages",
+    type=SPAN,
+    help="The ages to fit. Default: from birth for siler, else from 30.",
+)
 @options.pool
 @options.level
 @options.output
@@ -109,7 +135,9 @@ def decompose(**arguments: Any) -> None:
 
 @click.command(epilog=SOURCE)
 @options.data
-@click.option("--to", type=int, required=True, metavar="YEAR", help="The last year to forecast.")
+@click.option(
+    "--to", type=int, required=True, metavar="YEAR", help="The last year to forecast."
+)
 @click.option("--ages", type=SPAN, help="The ages to smooth. Default: from 30.")
 @click.option("--past", is_flag=True, help="Put the years of the data first.")
 @options.level
@@ -130,6 +158,8 @@ def report(sources: tuple[str, ...], reading: Any, output: Path, **chosen: Any) 
     from modalage.report import write_report
 
     if output.suffix.lower() == ".xlsx":
-        raise click.UsageError("a report is a web page, so name it .html; `estimate` writes workbooks")
+        raise click.UsageError(
+            "a report is a web page, so name it .html; `estimate` writes workbooks"
+        )
     check_output(output, sources)
     write_report(sources, reading, _given(chosen), output)

@@ -15,5 +15,7 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, because the process that runs the notebooks needs neither pandas nor matplotlib.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = {"exhibit": "compendium.exhibits", "show": "compendium.publish"}.get(name, "plotting.style")
+    module = {"exhibit": "compendium.exhibits", "show": "compendium.publish"}.get(
+        name, "plotting.style"
+    )
     return getattr(import_module(f"modalage.{module}"), name)

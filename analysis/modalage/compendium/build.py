@@ -28,8 +28,24 @@ from modalage.compendium.settings import Settings, find_counts
 from modalage.compendium.store import Facts
 from modalage.data.files import write_atomically
 
-PACKAGES = ["modalage", "numpy", "scipy", "pandas", "statsmodels", "matplotlib", "papermill", "jupyter-book"]
-OF_THIS_BUILD = ("format", "status", "loaded", "stale", "varied", "sha256")  # facts that are not stored
+PACKAGES = [
+    "modalage",
+    "numpy",
+    "scipy",
+    "pandas",
+    "statsmodels",
+    "matplotlib",
+    "papermill",
+    "jupyter-book",
+]
+OF_THIS_BUILD = (
+    "format",
+    "status",
+    "loaded",
+    "stale",
+    "varied",
+    "sha256",
+)  # facts that are not stored
 
 
 def say(message: str) -> None:
@@ -38,21 +54,42 @@ def say(message: str) -> None:
 
 def _common_inputs(settings: Settings) -> list[Any]:
     """What every notebook rests on: the settings, the package, its data and the counts."""
-    files = listing(PACKAGE, "*.py", "[!_]*/**/*") | listing(settings.root / "data", "*.csv", "sample/*")
-    own = [path for name, path in files.items() if not name.startswith(("cli/", "report/", "columns."))]
-    counts = [Path(place) for place in [settings.hmd, *settings.vintages.values()] if place]
+    files = listing(PACKAGE, "*.py", "[!_]*/**/*") | listing(
+        settings.root / "data", "*.csv", "sample/*"
+    )
+    own = [
+        path
+        for name, path in files.items()
+        if not name.startswith(("cli/", "report/", "columns."))
+    ]
+    counts = [
+        Path(place) for place in [settings.hmd, *settings.vintages.values()] if place
+    ]
     counts += [path for place in counts for path in listing(place, "**/*").values()]
     stats = [path.stat() for path in counts if path.is_file()]
     contents = [path.read_bytes() for path in [*own, settings.style] if path]
-    return [settings, contents, [(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in stats]]
+    return [
+        settings,
+        contents,
+        [(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in stats],
+    ]
 
 
-def _own_inputs(notebook: Notebook, settings: Settings, read: dict[str, Facts]) -> list[Any]:
+def _own_inputs(
+    notebook: Notebook, settings: Settings, read: dict[str, Facts]
+) -> list[Any]:
     """What this one rests on: its text, the files beside it that are no pages, and the stored tables."""
     beside = listing(notebook.path.parent, "**/*").values()
-    files = [path for path in beside if path.suffix != ".md" and not graph.has_cells(path)]
+    files = [
+        path for path in beside if path.suffix != ".md" and not graph.has_cells(path)
+    ]
     ids = [*notebook.makes, *notebook.reads(settings.stored_ids())]
-    files += [settings.stored(id, suffix) for id in ids if id not in read for suffix in SUFFIXES]
+    files += [
+        settings.stored(id, suffix)
+        for id in ids
+        if id not in read
+        for suffix in SUFFIXES
+    ]
     if notebook.makes:  # it computes with the tables, whatever is said of them
         read = {id: facts | {"caption": "", "alt": ""} for id, facts in read.items()}
     elif read:
@@ -61,7 +98,12 @@ def _own_inputs(notebook: Notebook, settings: Settings, read: dict[str, Facts]) 
 
 
 def _run(
-    notebook: Notebook, parameters: Facts, settings: Settings, before: Facts, common: str, reuse: bool
+    notebook: Notebook,
+    parameters: Facts,
+    settings: Settings,
+    before: Facts,
+    common: str,
+    reuse: bool,
 ) -> nbformat.NotebookNode:
     """The executed notebook: that of an earlier build, if nothing that it rests on has changed."""
     out, began = settings.out, time.perf_counter()
@@ -72,31 +114,47 @@ def _run(
         if done.metadata["modalage"]["key"] == key:
             return done
 
-    for path in [executed, *(settings.made(id, suffix) for id in notebook.makes for suffix in SUFFIXES)]:
+    for path in [
+        executed,
+        *(settings.made(id, suffix) for id in notebook.makes for suffix in SUFFIXES),
+    ]:
         path.unlink(missing_ok=True)
     shutil.rmtree(out / "illustrations" / notebook.page, ignore_errors=True)
-    prose = bool(settings.formats) and not parameters  # it speaks of the default parameters
+    prose = (
+        bool(settings.formats) and not parameters
+    )  # it speaks of the default parameters
     done = execute(notebook, parameters, settings, before, prose)
     made = done.metadata["modalage"]
     # With other parameters, the tables of the cells tagged `findings` are rightly missing.
     declared, tables = set(notebook.makes), set(made["tables"])
     if odd := sorted(tables - declared if parameters else tables ^ declared):
-        raise BuildError(f"{notebook.page}.py: `makes` in its header and its tables differ by {odd}")
+        raise BuildError(
+            f"{notebook.page}.py: `makes` in its header and its tables differ by {odd}"
+        )
     for facts in made["tables"].values():
         facts.update(notebook=notebook.page, kind="support", caption="", alt="")
     if prose:
         pages.attach_captions(notebook.page, done)
     for id, facts in made["tables"].items():
-        lasting = {name: facts[name] for name in sorted(facts) if name not in OF_THIS_BUILD}
-        store.write_facts(settings.made(id, "json"), {"format": facts.get("format", store.FORMAT)} | lasting)
+        lasting = {
+            name: facts[name] for name in sorted(facts) if name not in OF_THIS_BUILD
+        }
+        store.write_facts(
+            settings.made(id, "json"),
+            {"format": facts.get("format", store.FORMAT)} | lasting,
+        )
     made.update(key=key, seconds=round(time.perf_counter() - began, 1))
-    write_atomically(executed, json.dumps(done))  # nbformat would sort the tables' columns
+    write_atomically(
+        executed, json.dumps(done)
+    )  # nbformat would sort the tables' columns
     say(f"{notebook.page} ({made['seconds']} s)")
     return done
 
 
 def _kill_kernels(jobs: Iterable[Future[Any]], spared: set[psutil.Process]) -> None:
-    while busy := [job for job in jobs if not job.done()]:  # a kernel may yet be starting
+    while busy := [
+        job for job in jobs if not job.done()
+    ]:  # a kernel may yet be starting
         for kernel in set(psutil.Process().children()) - spared:
             with contextlib.suppress(psutil.Error):
                 kernel.kill()
@@ -104,15 +162,33 @@ def _kill_kernels(jobs: Iterable[Future[Any]], spared: set[psutil.Process]) -> N
 
 
 def run_notebooks(
-    chosen: dict[Notebook, Facts], settings: Settings, seconds: Facts, reuse: bool = True
+    chosen: dict[Notebook, Facts],
+    settings: Settings,
+    seconds: Facts,
+    reuse: bool = True,
 ) -> tuple[Facts, dict[str, Any]]:
     """Run each with its parameters, the longest by `seconds` first. Return the record, and the notebooks."""
-    versions = {"Python": platform.python_version()} | {name: version(name) for name in PACKAGES}
-    record: Facts = {"versions": versions, "counts": bool(settings.hmd), "notebooks": {}, "tables": {}}
-    common, needs = digest(versions, _common_inputs(settings)), graph.needs(list(chosen))
+    versions = {"Python": platform.python_version()} | {
+        name: version(name) for name in PACKAGES
+    }
+    record: Facts = {
+        "versions": versions,
+        "counts": bool(settings.hmd),
+        "notebooks": {},
+        "tables": {},
+    }
+    common, needs = (
+        digest(versions, _common_inputs(settings)),
+        graph.needs(list(chosen)),
+    )
     order, awaited = TopologicalSorter(needs), set().union(*needs.values())
     order.prepare()
-    cores = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    cores = min(
+        8,
+        len(os.sched_getaffinity(0))
+        if hasattr(os, "sched_getaffinity")
+        else os.cpu_count() or 1,
+    )
     others, executed = set(psutil.Process().children()), {}
     ready: list[Notebook] = []
     jobs: dict[Future[Any], Notebook] = {}
@@ -120,18 +196,40 @@ def run_notebooks(
         try:
             while order.is_active():
                 ready += order.get_ready()
-                ready.sort(key=lambda one: (one in awaited, seconds.get(one.page, 0), len(one.text)))
+                ready.sort(
+                    key=lambda one: (
+                        one in awaited,
+                        seconds.get(one.page, 0),
+                        len(one.text),
+                    )
+                )
                 while ready and len(jobs) < cores:
                     notebook = ready.pop()
-                    read = {id: record["tables"][id] for id in notebook.reads(record["tables"])}
-                    before = record | {"tables": read, "notebooks": dict(record["notebooks"])}
-                    job = pool.submit(_run, notebook, chosen[notebook], settings, before, common, reuse)
+                    read = {
+                        id: record["tables"][id]
+                        for id in notebook.reads(record["tables"])
+                    }
+                    before = record | {
+                        "tables": read,
+                        "notebooks": dict(record["notebooks"]),
+                    }
+                    job = pool.submit(
+                        _run,
+                        notebook,
+                        chosen[notebook],
+                        settings,
+                        before,
+                        common,
+                        reuse,
+                    )
                     jobs[job] = notebook
                 for job in wait(jobs, return_when=FIRST_COMPLETED).done:
                     notebook = jobs.pop(job)
                     executed[notebook.page] = job.result()
                     made = job.result().metadata["modalage"]
-                    record["tables"] = dict(sorted((record["tables"] | made["tables"]).items()))
+                    record["tables"] = dict(
+                        sorted((record["tables"] | made["tables"]).items())
+                    )
                     record["notebooks"][notebook.page] = made["seconds"]
                     order.done(notebook)
         except BaseException as error:
@@ -156,6 +254,14 @@ def recompute(ids: Iterable[str], counts: str | Path) -> dict[str, Any]:
     while more := set().union(*(needs[notebook] for notebook in wanted)) - wanted:
         wanted |= more
     with tempfile.TemporaryDirectory() as scratch:
-        settings = replace(run.settings, out=Path(scratch), hmd=find_counts(str(counts)), formats=(), thaw=())
+        settings = replace(
+            run.settings,
+            out=Path(scratch),
+            hmd=find_counts(str(counts)),
+            formats=(),
+            thaw=(),
+        )
         tables = run_notebooks(dict.fromkeys(wanted, {}), settings, {})[0]["tables"]
-        return {id: store.read_table(settings.made(id), tables[id]["columns"]) for id in ids}
+        return {
+            id: store.read_table(settings.made(id), tables[id]["columns"]) for id in ids
+        }

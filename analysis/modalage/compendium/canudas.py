@@ -32,17 +32,25 @@ def printed_table(where: str, index: list[str]) -> pd.DataFrame:
     """The numbers at one place in the paper, with a column for each quantity, named as in this module."""
     rows = printed_values("canudas2008", where=where)
     # In Tables 2 and 3 only the statement tells which model a number is of.
-    model = rows["statement"].str.extract("(Gompertz|Siler)", expand=False).fillna("life table")
+    model = (
+        rows["statement"]
+        .str.extract("(Gompertz|Siler)", expand=False)
+        .fillna("life table")
+    )
     quantity = rows["quantity"].replace(r"^M_.*", "mode", regex=True)
     quantity = quantity.replace(r"^(gompertz|logistic)_|_gompertz$", "", regex=True)
     rows = rows.assign(model=model, quantity=quantity, t=rows["year"])
-    return rows.pivot(index=index, columns="quantity", values="printed").rename_axis(columns=None)
+    return rows.pivot(index=index, columns="quantity", values="printed").rename_axis(
+        columns=None
+    )
 
 
 def printed_parameters(where: str) -> dict[str, float]:
     """The parameters of a model as given at one place in the paper, without the model's name."""
     rows = printed_values("canudas2008", where=where, type="input")
-    return dict(zip(rows["quantity"].str.split("_", n=1).str[1], rows["printed"], strict=True))
+    return dict(
+        zip(rows["quantity"].str.split("_", n=1).str[1], rows["printed"], strict=True)
+    )
 
 
 def measures(law: Any, t: Any) -> pd.DataFrame:
@@ -64,7 +72,10 @@ def curves(law: Any, t: Any) -> pd.DataFrame:
     """Its survivors and deaths at every half year of age, until nearly all have died."""
     ages = np.arange(0, np.max(law.mode + 4 * law.sd_above_mode), 0.5)
     index = pd.MultiIndex.from_product([t, ages], names=["t", "age"])
-    return pd.DataFrame({"survival": law.survival(ages).ravel(), "density": law.density(ages).ravel()}, index)
+    return pd.DataFrame(
+        {"survival": law.survival(ages).ravel(), "density": law.density(ages).ravel()},
+        index,
+    )
 
 
 def by_age(tables: LifeTable) -> pd.DataFrame:
@@ -80,11 +91,17 @@ def peaks(tables: LifeTable, interpolate: bool = False) -> pd.DataFrame:
     found = modalage.estimate(tables, "kannisto").set_index(KEYS).dropna(subset="mode")
     dx = life["dx"].loc[found.index].to_numpy()
     largest = dx[np.arange(len(dx)), found["mode"].astype(int)]
-    parabola = found["density_at_mode"] * life["lx"][10]  # `estimate` counts from age 10
-    return found[["mode"]].assign(density_at_mode=parabola if interpolate else largest, e0=life["ex"][0])
+    parabola = (
+        found["density_at_mode"] * life["lx"][10]
+    )  # `estimate` counts from age 10
+    return found[["mode"]].assign(
+        density_at_mode=parabola if interpolate else largest, e0=life["ex"][0]
+    )
 
 
-def spread(tables: LifeTable, mode: pd.Series, whole_ages: bool = False) -> pd.DataFrame:
+def spread(
+    tables: LifeTable, mode: pd.Series, whole_ages: bool = False
+) -> pd.DataFrame:
     """A_K and SDM around a given M, for the tables that `mode` has, by population, sex and year.
 
     With `whole_ages`, deaths stand at the start of their age, and survivors are not interpolated.
@@ -100,7 +117,9 @@ def spread(tables: LifeTable, mode: pd.Series, whole_ages: bool = False) -> pd.D
     return table.assign(sd_about_mode=np.sqrt((life["dx"] * distance**2).sum(axis=1)))
 
 
-def gompertz_line(tables: LifeTable, ages: Sequence[int], weighted: bool = False) -> pd.DataFrame:
+def gompertz_line(
+    tables: LifeTable, ages: Sequence[int], weighted: bool = False
+) -> pd.DataFrame:
     """Least squares for ln mu(x + 1/2) = alpha + beta (x + 1/2), where mu(x + 1/2) = -ln(1 - q(x)).
 
     If `weighted`, each age counts by its life-table deaths.
@@ -120,8 +139,14 @@ def gompertz_measures(lines: pd.DataFrame) -> pd.DataFrame:
     return measures(law, range(len(lines)))[MEASURES].set_axis(lines.index).join(lines)
 
 
-def moving_average(table: pd.DataFrame, window: int, centred: bool = True) -> pd.DataFrame:
+def moving_average(
+    table: pd.DataFrame, window: int, centred: bool = True
+) -> pd.DataFrame:
     """Each population's means over `window` years, around the year or ending in it. Full windows only."""
     by_year: Any = table.unstack(["population", "sex"]).sort_index()
-    means = by_year.rolling(window, center=centred).mean().stack(["population", "sex"], future_stack=True)
+    means = (
+        by_year.rolling(window, center=centred)
+        .mean()
+        .stack(["population", "sex"], future_stack=True)
+    )
     return pd.DataFrame(means.reorder_levels(KEYS).sort_index().dropna())

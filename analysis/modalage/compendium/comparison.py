@@ -13,7 +13,9 @@ class Comparison:
     largest: float = 0.0
     where: str = ""
     faults: list[str] = field(default_factory=list)
-    verdicts: list[str] = field(default_factory=list)  # those of the faults that are changed verdicts
+    verdicts: list[str] = field(
+        default_factory=list
+    )  # those of the faults that are changed verdicts
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -51,7 +53,9 @@ def compare(stored: Path, fresh: Path, kinds: dict[str, str]) -> Comparison:
                 last_digit = Decimal(10) ** int(was.as_tuple().exponent)
                 if kinds[name] != "integer" and abs(now - was) <= last_digit:
                     continue
-            result.faults.append(f"{where}: {before[name] or 'empty'} -> {after[name] or 'empty'}")
+            result.faults.append(
+                f"{where}: {before[name] or 'empty'} -> {after[name] or 'empty'}"
+            )
             if name == "verdict":
                 result.verdicts.append(result.faults[-1])
     return result

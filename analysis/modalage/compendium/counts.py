@@ -34,7 +34,9 @@ class Source:
 
     def _refusal(self, code: str) -> str:
         where = "the snapshot" if is_snapshot(self.path) else self.path
-        message = f"{where} has no population {code!r}, only {', '.join(self.populations)}."
+        message = (
+            f"{where} has no population {code!r}, only {', '.join(self.populations)}."
+        )
         meant = code_of(str(code)) or str(code).upper()
         if meant != code and meant in [*NAMES, *self.populations]:
             message += f" Did you mean {meant}?"
@@ -48,16 +50,27 @@ class Source:
         ages: Span | None = None,
     ) -> Counts:
         """Like `Counts.select`. Years that the data lack are told in a note under the exhibit."""
-        codes = [population] if isinstance(population, str) else list(population or self.populations)
+        codes = (
+            [population]
+            if isinstance(population, str)
+            else list(population or self.populations)
+        )
         if unknown := [code for code in codes if code not in self.populations]:
             raise InputError(self._refusal(unknown[0]))
-        counts = _read(self.path, tuple(codes)).select(population and codes, sex, years, ages)
+        counts = _read(self.path, tuple(codes)).select(
+            population and codes, sex, years, ages
+        )
         for origin in counts.origins:
-            facts = {"file": Path(origin.file).name, "populations": list(origin.populations)}
+            facts = {
+                "file": Path(origin.file).name,
+                "populations": list(origin.populations),
+            }
             self.inputs.append(asdict(origin) | facts | {"source": self.name})
         if years is not None and population is not None:
             ends = list(years) if isinstance(years, Iterable) else [years]
-            asked = set(ends if isinstance(years, set) else range(min(ends), max(ends) + 1))
+            asked = set(
+                ends if isinstance(years, set) else range(min(ends), max(ends) + 1)
+            )
             for code in codes:
                 have = set(counts.labels["year"][counts.labels["population"] == code])
                 if lacking := sorted(asked - have):
@@ -68,4 +81,6 @@ class Source:
 def _spans(years: list[int]) -> str:
     firsts = [year for year in years if year - 1 not in years]
     lasts = [year for year in years if year + 1 not in years]
-    return ", ".join(f"{a}" if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True))
+    return ", ".join(
+        f"{a}" if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True)
+    )

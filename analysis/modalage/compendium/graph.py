@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 # In a markdown cell, {{ expression:format }} stands for its value.
-FIELD = re.compile(r"\{\{\s(?P<code>.+?)(?::(?P<format>[+z,]*(?:\.\d+)?[defg%]?))?\s\}\}", re.DOTALL)
+FIELD = re.compile(
+    r"\{\{\s(?P<code>.+?)(?::(?P<format>[+z,]*(?:\.\d+)?[defg%]?))?\s\}\}", re.DOTALL
+)
 
 
 class BuildError(Exception):
@@ -41,7 +43,11 @@ class Notebook:
     def reads(self, ids: Iterable[str]) -> list[str]:
         """Those of the tables that it may read from other notebooks."""
         others = sorted(set(ids) - set(self.makes))
-        return [id for id in others if any(fnmatch.fnmatchcase(id, one) for one in self.header["reads"])]
+        return [
+            id
+            for id in others
+            if any(fnmatch.fnmatchcase(id, one) for one in self.header["reads"])
+        ]
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
@@ -50,7 +56,10 @@ class Notebook:
         for cell in self.parse().cells:
             if "parameters" in cell.metadata.get("tags", []):
                 exec(cell.source, names)
-                return {name: names[name] for name in re.findall(r"^(\w+) *[:=]", cell.source, re.M)}
+                return {
+                    name: names[name]
+                    for name in re.findall(r"^(\w+) *[:=]", cell.source, re.M)
+                }
         return {}
 
 
@@ -74,14 +83,18 @@ def makers(notebooks: list[Notebook]) -> dict[str, Notebook]:
     for notebook in notebooks:
         for id in notebook.makes:
             if found.setdefault(id, notebook) is not notebook:
-                raise BuildError(f"both {found[id].page}.py and {notebook.page}.py make {id}")
+                raise BuildError(
+                    f"both {found[id].page}.py and {notebook.page}.py make {id}"
+                )
     return found
 
 
 def needs(notebooks: list[Notebook]) -> dict[Notebook, set[Notebook]]:
     """For each notebook, those among these that must run before it."""
     maker = makers(notebooks)
-    graph = {notebook: {maker[id] for id in notebook.reads(maker)} for notebook in notebooks}
+    graph = {
+        notebook: {maker[id] for id in notebook.reads(maker)} for notebook in notebooks
+    }
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:

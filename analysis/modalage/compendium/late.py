@@ -25,7 +25,10 @@ def _facts(id: str) -> Facts:
 def facts() -> dict[str, Facts]:
     """The record and `status` of each table that the notebook reads: this build's, else the stored one's."""
     ids = run.settings.stored_ids() | set(run.before["tables"])
-    return {id: _facts(id) for id in (run.notebook.reads(ids) if run.notebook else sorted(ids))}
+    return {
+        id: _facts(id)
+        for id in (run.notebook.reads(ids) if run.notebook else sorted(ids))
+    }
 
 
 def table(id: str) -> pd.DataFrame:

@@ -20,16 +20,38 @@ ESTIMATES = [
 # stands at x, a fit stops before the first old age with ten deaths or fewer, and so do its integrals.
 PSPLINE: dict[str, Any] = {"age_at": "start", "min_deaths": 10, "tail": False}
 # The paper on surfaces gives no spacing, but this one yields its 300 or so B-splines.
-SURFACE: dict[str, Any] = {"age_at": PSPLINE["age_at"], "knot_spacing": 5, "tail": PSPLINE["tail"]}
+SURFACE: dict[str, Any] = {
+    "age_at": PSPLINE["age_at"],
+    "knot_spacing": 5,
+    "tail": PSPLINE["tail"],
+}
 
 # The first and last year of each population, in the papers that follow several side by side.
 YEARS: dict[str, dict[str, list[int]]] = {
-    "ouellette2011": {"CAN": [1921, 2007], "FRACNP": [1920, 2009], "JPN": [1947, 2009], "USA": [1945, 2007]},
+    "ouellette2011": {
+        "CAN": [1921, 2007],
+        "FRACNP": [1920, 2009],
+        "JPN": [1947, 2009],
+        "USA": [1945, 2007],
+    },
     "ouellette2011surfaces": {
         code: [1950, 2006 if code in {"CAN", "USA", "GBRCENW", "ITA", "NLD"} else 2007]
-        for code in ["CAN", "USA", "DNK", "GBRCENW", "FRACNP", "ITA", "JPN", "NLD", "SWE", "CHE"]
+        for code in [
+            "CAN",
+            "USA",
+            "DNK",
+            "GBRCENW",
+            "FRACNP",
+            "ITA",
+            "JPN",
+            "NLD",
+            "SWE",
+            "CHE",
+        ]
     },
-    "vazquez2024": {code: [1960, 2019] for code in ["USA", "FRATNP", "ITA", "JPN", "DNK", "NLD"]},
+    "vazquez2024": {
+        code: [1960, 2019] for code in ["USA", "FRATNP", "ITA", "JPN", "DNK", "NLD"]
+    },
 }
 # Ouellette and Bourbeau (2011) see a shift from "the early 1990s" in Japan, "the early 2000s" elsewhere.
 SHIFT_FROM = {"CAN": 2002, "FRACNP": 2002, "JPN": 1992, "USA": 2002}
@@ -78,11 +100,15 @@ def printed(paper: str, quantity: str, **labels: Any) -> float:
     """
     found = printed_values(paper, quantity=quantity, **labels)["printed"]
     if len(found) != 1:
-        raise InputError(f"{paper} prints {len(found)} values of {quantity} for {labels}, not one")
+        raise InputError(
+            f"{paper} prints {len(found)} values of {quantity} for {labels}, not one"
+        )
     return float(found.iloc[0])
 
 
-def beside(table: pd.DataFrame, column: str, ours: str, theirs: str | None = None) -> list[str]:
+def beside(
+    table: pd.DataFrame, column: str, ours: str, theirs: str | None = None
+) -> list[str]:
     """A column as text, each value followed by that of ``printed_<column>`` in brackets, if there is one.
 
     Examples
@@ -91,7 +117,10 @@ def beside(table: pd.DataFrame, column: str, ours: str, theirs: str | None = Non
     ['86.97 (87)', '96.97']
     """
     pairs = table.reindex(columns=[column, f"printed_{column}"]).to_numpy(float)
-    return [f"{a:{ours}}" if pd.isna(b) else f"{a:{ours}} ({b:{theirs or ours}})" for a, b in pairs]
+    return [
+        f"{a:{ours}}" if pd.isna(b) else f"{a:{ours}} ({b:{theirs or ours}})"
+        for a, b in pairs
+    ]
 
 
 def with_interval(row: pd.Series, of: str = "mode", digits: int = 1) -> str:
@@ -102,5 +131,8 @@ def with_interval(row: pd.Series, of: str = "mode", digits: int = 1) -> str:
     >>> with_interval(pd.Series({"mode": 0.21, "mode_low": -0.14, "mode_high": 0.56}))
     '0.2 (−0.1 to 0.6)'
     """
-    value, low, high = (f"{row[of + end]:z.{digits}f}".replace("-", "−") for end in ["", "_low", "_high"])
+    value, low, high = (
+        f"{row[of + end]:z.{digits}f}".replace("-", "−")
+        for end in ["", "_low", "_high"]
+    )
     return f"{value} ({low} to {high})"

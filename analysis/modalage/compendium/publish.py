@@ -35,8 +35,16 @@ def _markdown(table: pd.DataFrame, formats: dict[str, str]) -> str:
         if pd.api.types.is_scalar(value) and pd.isna(value):
             return ""
         if spec is None:
-            spec = (",.0f" if abs(value) >= 1e5 else ".5g") if isinstance(value, float) else ""
-        return " ".join(format(value, "" if isinstance(value, str) else spec).replace("|", r"\|").split())
+            spec = (
+                (",.0f" if abs(value) >= 1e5 else ".5g")
+                if isinstance(value, float)
+                else ""
+            )
+        return " ".join(
+            format(value, "" if isinstance(value, str) else spec)
+            .replace("|", r"\|")
+            .split()
+        )
 
     header = ["" if name == "index" else cell(str(name), "") for name in table.columns]
     rule = ["--:" if dtype.kind in "fiu" else ":--" for dtype in table.dtypes]
@@ -47,8 +55,12 @@ def _markdown(table: pd.DataFrame, formats: dict[str, str]) -> str:
 
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
     if table.columns.nlevels > 1:
-        table = table.set_axis([" ".join(map(str, names)) for names in table.columns], axis=1)
-    return table.reset_index(drop=not any(table.index.names) and table.index.dtype.kind == "i")
+        table = table.set_axis(
+            [" ".join(map(str, names)) for names in table.columns], axis=1
+        )
+    return table.reset_index(
+        drop=not any(table.index.names) and table.index.dtype.kind == "i"
+    )
 
 
 def _images(what: Any, name: str, stem: Path) -> dict[str, bytes]:
@@ -62,8 +74,13 @@ def _images(what: Any, name: str, stem: Path) -> dict[str, bytes]:
             facts["status"] = "kept"
             if "pdf" in formats:
                 with Image.open(run.settings.stored(name, "png")) as image:
-                    image.convert("RGB").save(f"{stem}.pdf", resolution=300, creationDate=None, modDate=None)
-            return {suffix: run.settings.stored(name, suffix).read_bytes() for suffix in ("svg", "png")}
+                    image.convert("RGB").save(
+                        f"{stem}.pdf", resolution=300, creationDate=None, modDate=None
+                    )
+            return {
+                suffix: run.settings.stored(name, suffix).read_bytes()
+                for suffix in ("svg", "png")
+            }
         what = what(Source(run.settings.hmd))
     plt.close(what)
     return style.render(what, formats)
@@ -98,25 +115,39 @@ def show(
     name = id or f"{page.replace('/', '-')}-{next(_numbers)}"
     file = f"figures/{name}" if id in run.tables else f"illustrations/{page}/{name}"
     stem, is_table = run.settings.out / file, isinstance(what, pd.DataFrame)
-    shown: Facts = {"name": name, "label": id, "file": file, "kind": "table" if is_table else "figure"}
+    shown: Facts = {
+        "name": name,
+        "label": id,
+        "file": file,
+        "kind": "table" if is_table else "figure",
+    }
     if id not in run.tables:
         if is_table or table is None:
             table = what if is_table else points.plotted(what)
-        write_atomically(Path(f"{stem}.csv"), _flat(table).to_csv(index=False, float_format="%.6g"))
-        shown["columns"] = [] if is_table else list(map(str, _flat(table)))  # a table shows its own
+        write_atomically(
+            Path(f"{stem}.csv"), _flat(table).to_csv(index=False, float_format="%.6g")
+        )
+        shown["columns"] = (
+            [] if is_table else list(map(str, _flat(table)))
+        )  # a table shows its own
     if is_table:
         data = {"text/markdown": _markdown(_flat(what), formats or {})}
     else:
         images = _images(what, name, stem)
         for suffix, image in images.items():
             write_atomically(Path(f"{stem}.{suffix}"), image)
-        if "png" in images:  # JupyterLab shows no SVG of a notebook that it has not run itself
+        if (
+            "png" in images
+        ):  # JupyterLab shows no SVG of a notebook that it has not run itself
             data = {"image/png": base64.b64encode(images["png"]).decode()}
         else:
             data = {"image/svg+xml": images["svg"].decode()}
     if hasattr(interactive, "to_plotly_json"):
         data["text/html"] = interactive.to_html(
-            full_html=False, auto_play=False, div_id=f"plot-{name}", include_plotlyjs=True
+            full_html=False,
+            auto_play=False,
+            div_id=f"plot-{name}",
+            include_plotlyjs=True,
         )
     elif interactive is not None:
         data["text/html"] = HTMLFormatter()(interactive)
@@ -129,8 +160,14 @@ def fill(text: str, names: dict[str, Any]) -> str:
     def value(field: re.Match[str]) -> str:
         result = eval(f"({field['code']})", names)
         result = result.item() if hasattr(result, "item") else result
-        if result is None or isinstance(result, float) and not (field["format"] and math.isfinite(result)):
-            raise ValueError(f"{field[0]} is {result}: a number in prose must be finite and have a format")
+        if (
+            result is None
+            or isinstance(result, float)
+            and not (field["format"] and math.isfinite(result))
+        ):
+            raise ValueError(
+                f"{field[0]} is {result}: a number in prose must be finite and have a format"
+            )
         return format(result, field["format"] or "")
 
     return FIELD.sub(value, text)
@@ -141,7 +178,9 @@ def prose(text: str, names: dict[str, Any]) -> None:
     try:
         display({"text/markdown": fill(text, names)}, raw=True)
     except NameError:
-        _postponed.append((display({"text/markdown": ""}, raw=True, display_id=True), text))
+        _postponed.append(
+            (display({"text/markdown": ""}, raw=True, display_id=True), text)
+        )
 
 
 def start(state: bytes) -> None:
@@ -152,12 +191,18 @@ def start(state: bytes) -> None:
     shell: Any = get_ipython()
     for kind in (Figure, pd.DataFrame):
         shell.display_formatter.ipython_display_formatter.for_type(kind, show)
-    warnings.showwarning = lambda message, kind, *_, **__: _warnings.append(f"{kind.__name__}: {message}")
+    warnings.showwarning = lambda message, kind, *_, **__: _warnings.append(
+        f"{kind.__name__}: {message}"
+    )
 
 
 def finish(names: dict[str, Any]) -> None:
     """Hand the runner what this notebook made."""
     for handle, text in _postponed:
         handle.update({"text/markdown": fill(text, names)}, raw=True)
-    made = {"tables": run.tables, "annotations": run.annotations, "warnings": list(dict.fromkeys(_warnings))}
+    made = {
+        "tables": run.tables,
+        "annotations": run.annotations,
+        "warnings": list(dict.fromkeys(_warnings)),
+    }
     display({"application/json": made}, raw=True)

@@ -23,13 +23,30 @@ KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python
 # With no debugger to load and fewer collections of garbage, a notebook takes a tenth less time.
 KERNEL = """import gc, sys; gc.set_threshold(100_000); sys.modules['debugpy'] = None
 import ipykernel.kernelapp; ipykernel.kernelapp.launch_new_instance()"""
-ENVIRONMENT = {"MPLBACKEND": "module://matplotlib_inline.backend_inline", "PYTHONHASHSEED": "0"}
-ENVIRONMENT |= dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+ENVIRONMENT = {
+    "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    "PYTHONHASHSEED": "0",
+}
+ENVIRONMENT |= dict.fromkeys(
+    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"
+)
 
 
 def _kernel_manager(sockets: str) -> type:
-    argv = [sys.executable, "-P", "-c", KERNEL, "-f", "{connection_file}", "--log-level=ERROR"]
-    local = {"transport": "ipc", "ip": f"{sockets}/k"} if os.name == "posix" and len(sockets) < 90 else {}
+    argv = [
+        sys.executable,
+        "-P",
+        "-c",
+        KERNEL,
+        "-f",
+        "{connection_file}",
+        "--log-level=ERROR",
+    ]
+    local = (
+        {"transport": "ipc", "ip": f"{sockets}/k"}
+        if os.name == "posix" and len(sockets) < 90
+        else {}
+    )
 
     class Manager(AsyncKernelManager):
         """Always this Python, whatever kernels the user has registered, and no open port."""
@@ -61,13 +78,19 @@ def _papermill(page: str, book: NotebookNode, parameters: Facts) -> NotebookNode
         if error.ename == "InputError":
             raise InputError(f"{page}.py: {error.evalue}") from None
         trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback[1:]))
-        raise BuildError(f"{trace}\n\n{page}.py failed: {error.ename}: {error.evalue}") from None
+        raise BuildError(
+            f"{trace}\n\n{page}.py failed: {error.ename}: {error.evalue}"
+        ) from None
     except RuntimeError as error:  # the kernel died
         raise BuildError(f"{page}.py failed: {error}") from None
 
 
 def execute(
-    notebook: Notebook, parameters: Facts, settings: Settings, before: Facts, prose: bool
+    notebook: Notebook,
+    parameters: Facts,
+    settings: Settings,
+    before: Facts,
+    prose: bool,
 ) -> NotebookNode:
     """Run a notebook, and return it with its outputs and with the fields of its markdown cells filled.
 
@@ -76,22 +99,34 @@ def execute(
     """
     state = pickle.dumps({"settings": settings, "notebook": notebook, "before": before})
     book = notebook.parse()
-    cells = [new_code_cell(f"import modalage.compendium.publish as _page\n_page.start({state!r})")]
+    cells = [
+        new_code_cell(
+            f"import modalage.compendium.publish as _page\n_page.start({state!r})"
+        )
+    ]
     for cell in book.cells:
         tags = cell.metadata.get("tags", [])
-        if (parameters and "findings" in tags) or (cell.cell_type != "code" and not prose):
+        if (parameters and "findings" in tags) or (
+            cell.cell_type != "code" and not prose
+        ):
             continue
         if cell.cell_type == "markdown" and FIELD.search(cell.source):
             filler = f"_page.prose({cell.source!r}, globals())"
             cell = new_code_cell(filler, metadata={"tags": tags, "prose": True})
         cells.append(cell)
-    book.cells, book.metadata = [*cells, new_code_cell("_page.finish(globals())")], {"kernelspec": KERNELSPEC}
+    book.cells, book.metadata = (
+        [*cells, new_code_cell("_page.finish(globals())")],
+        {"kernelspec": KERNELSPEC},
+    )
 
     done = _papermill(notebook.page, book, parameters)
     _, *cells, last = done.cells
     if not last.outputs:  # papermill takes sys.exit() for success
         raise BuildError(f"{notebook.page}.py failed: it stopped before its last cell")
-    done.metadata = {"kernelspec": KERNELSPEC, "modalage": last.outputs[-1].data["application/json"]}
+    done.metadata = {
+        "kernelspec": KERNELSPEC,
+        "modalage": last.outputs[-1].data["application/json"],
+    }
     done.cells = []
     for number, cell in enumerate(cells):
         tags = cell.metadata.get("tags", [])

@@ -16,7 +16,11 @@ def find_counts(given: str | None = None) -> str | None:
     """The counts that are named, else those of $MODALAGE_HMD, else of data/hmd, else the snapshot."""
     if named := given or os.environ.get("MODALAGE_HMD"):
         return _absolute(named)
-    for folder in [sources() / "data/hmd", Path("data/hmd"), sources() / "data/snapshot"]:
+    for folder in [
+        sources() / "data/hmd",
+        Path("data/hmd"),
+        sources() / "data/snapshot",
+    ]:
         if any(path.name != "README.md" for path in folder.glob("[!.]*")):
             return _absolute(folder)
     return None
@@ -30,7 +34,11 @@ def find_vintages() -> dict[str, str]:
     """Older counts, such as `hmd_2011`: the folder 2011 in $MODALAGE_VINTAGES, or $MODALAGE_HMD_2011."""
     found = {}
     if folder := os.environ.get("MODALAGE_VINTAGES"):
-        found = {f"hmd_{path.name}": str(path) for path in Path(_absolute(folder)).iterdir() if path.is_dir()}
+        found = {
+            f"hmd_{path.name}": str(path)
+            for path in Path(_absolute(folder)).iterdir()
+            if path.is_dir()
+        }
     for name, path in os.environ.items():
         if name.startswith("MODALAGE_HMD_") and path:
             found[name.removeprefix("MODALAGE_").lower()] = _absolute(path)
@@ -43,7 +51,9 @@ class Settings:
     out: Path = field(default_factory=lambda: Path("_build").resolve())
     hmd: str | None = field(default_factory=find_counts)
     vintages: dict[str, str] = field(default_factory=find_vintages)
-    formats: tuple[str, ...] = ("svg",)  # of the images; with none, a notebook only computes
+    formats: tuple[str, ...] = (
+        "svg",
+    )  # of the images; with none, a notebook only computes
     style: Path | None = None
     thaw: tuple[str, ...] = ()  # the frozen tables to redo
 

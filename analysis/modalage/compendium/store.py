@@ -23,7 +23,9 @@ def _decimals(size: float) -> int:
     """How many decimals it takes to show the significant digits of a number of this size."""
     if size == 0 or not math.isfinite(size):
         return MOST_DECIMALS
-    exponent = int(f"{size:.{SIGNIFICANT - 1}e}".split("e")[1])  # after rounding, which may raise it
+    exponent = int(
+        f"{size:.{SIGNIFICANT - 1}e}".split("e")[1]
+    )  # after rounding, which may raise it
     return min(max(SIGNIFICANT - 1 - exponent, 1), MOST_DECIMALS)
 
 
@@ -31,24 +33,40 @@ def _rounded(value: Any, decimals: int | None) -> Any:
     if not isinstance(value, float):
         return value
     # Trailing zeros stay, so that the text shows its own precision.
-    return "" if math.isnan(value) else f"{value:z.{_decimals(value) if decimals is None else decimals}f}"
+    return (
+        ""
+        if math.isnan(value)
+        else f"{value:z.{_decimals(value) if decimals is None else decimals}f}"
+    )
 
 
-def write_table(table: "pd.DataFrame", path: Path, decimals: dict[str, int]) -> dict[str, str]:
+def write_table(
+    table: "pd.DataFrame", path: Path, decimals: dict[str, int]
+) -> dict[str, str]:
     """Write the table rounded, and return the kind of each column."""
     table = table.reset_index(drop=not any(table.index.names)).rename(columns=str)
     if table.empty or set(decimals) - set(table.columns):
-        raise ValueError(f"{path.stem}: the table is empty, or `decimals` names a column that it lacks")
+        raise ValueError(
+            f"{path.stem}: the table is empty, or `decimals` names a column that it lacks"
+        )
     kinds = {}
     for name, column in list(table.items()):
         name, places = str(name), decimals.get(str(name))
-        kind = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}.get(column.dtype.kind, "text")
+        kind = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}.get(
+            column.dtype.kind, "text"
+        )
         values = column.astype(float).tolist() if kind == "number" else column.tolist()
-        numbers = [value for value in values if isinstance(value, float) and math.isfinite(value)]
+        numbers = [
+            value
+            for value in values
+            if isinstance(value, float) and math.isfinite(value)
+        ]
         if kind == "number" and numbers and places is None:
             if all(value.is_integer() for value in numbers):
                 places = 1
-            elif min(numbers) < 0:  # a difference is no more precise where it passes through zero
+            elif (
+                min(numbers) < 0
+            ):  # a difference is no more precise where it passes through zero
                 places = _decimals(max(map(abs, numbers)))
         kinds[name] = "mixed" if kind == "text" and numbers else kind
         if kinds[name] in ("number", "mixed"):
@@ -66,7 +84,10 @@ def read_table(path: Path, kinds: dict[str, str]) -> "pd.DataFrame":
     missing = {name: [""] for name in kinds if name not in text}
     try:
         table = pd.read_csv(
-            path, dtype=types | dict.fromkeys(text, str), keep_default_na=False, na_values=missing
+            path,
+            dtype=types | dict.fromkeys(text, str),
+            keep_default_na=False,
+            na_values=missing,
         )
     except ValueError as error:
         raise InputError(f"{path} is damaged: {error}") from None
@@ -76,7 +97,11 @@ def read_table(path: Path, kinds: dict[str, str]) -> "pd.DataFrame":
 
 def sha256(table: Path) -> str:
     """The hash of a CSV, whichever line ends a checkout gave it, or "" if there is none."""
-    return hashlib.sha256(table.read_text("utf-8").encode()).hexdigest() if table.exists() else ""
+    return (
+        hashlib.sha256(table.read_text("utf-8").encode()).hexdigest()
+        if table.exists()
+        else ""
+    )
 
 
 def read_facts(path: Path) -> Facts:
@@ -87,12 +112,17 @@ def read_facts(path: Path) -> Facts:
         raise InputError(f"{path} is damaged: {error}") from None
     found = facts.get("format") if isinstance(facts, dict) else None
     if found not in range(1, FORMAT + 1):
-        raise InputError(f"{path} has format {found}, but this version reads formats 1 to {FORMAT}")
+        raise InputError(
+            f"{path} has format {found}, but this version reads formats 1 to {FORMAT}"
+        )
     return facts
 
 
 def write_facts(path: Path, facts: Facts) -> None:
-    write_atomically(path, json.dumps({"format": FORMAT} | facts, indent=1, ensure_ascii=False) + "\n")
+    write_atomically(
+        path,
+        json.dumps({"format": FORMAT} | facts, indent=1, ensure_ascii=False) + "\n",
+    )
 
 
 def vintage(inputs: list[Facts]) -> str:

@@ -20,7 +20,10 @@ INSTALL = """\
 parameters below and run all cells again. The text will still describe the book's results.*"""
 START = "from modalage.compendium import takeaway\n\ntakeaway.start({page!r})  # the book's style"
 CITATION = re.compile(r"\{cite(?::(\w+))?\}`(?:\{(.*?)\})?([^`{]+)(?:\{(.*?)\})?`")
-DIRECTIVE = re.compile(r"^(`{3,}|:{3,})\{([\w:-]+)\} *([^\n]*)\n(?::[\w-]+:[^\n]*\n)*(.*?)^\1$", re.M | re.S)
+DIRECTIVE = re.compile(
+    r"^(`{3,}|:{3,})\{([\w:-]+)\} *([^\n]*)\n(?::[\w-]+:[^\n]*\n)*(.*?)^\1$",
+    re.M | re.S,
+)
 
 
 @cache
@@ -33,7 +36,10 @@ def _references() -> dict[str, tuple[str, str, str]]:
     found = {}
     for key, entry in parse_file(sources() / "book/references.bib").entries.items():
         people = entry.persons.get("author") or entry.persons["editor"]
-        names = [str(Text.from_latex(" ".join(one.prelast_names + one.last_names))) for one in people]
+        names = [
+            str(Text.from_latex(" ".join(one.prelast_names + one.last_names)))
+            for one in people
+        ]
         authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
         reference = Style().format_entry(key, entry).text.render_as("text")
         found[key] = (authors, entry.fields["year"], str(reference))
@@ -52,7 +58,10 @@ def _citation(found: re.Match[str]) -> str:
 
 def _directive(found: re.Match[str]) -> str:
     _, name, argument, body = found.groups()
-    if name in ("bibliography", "image", "raw", "tabularcolumns") or (name, argument) == ("only", "latex"):
+    if name in ("bibliography", "image", "raw", "tabularcolumns") or (
+        name,
+        argument,
+    ) == ("only", "latex"):
         return ""
     if name in ("container", "div", "grid", "grid-item-card", "only"):
         return body
@@ -75,10 +84,18 @@ def notebook(page: str, done: Any) -> Any:
     """An executed notebook without its solutions, and with what it needs to run by itself."""
     own = copy.deepcopy(done)
     del own.metadata["modalage"]
-    cells = [cell for cell in own.cells if not {"solution", "book-only"} & set(cell.metadata["tags"])]
+    cells = [
+        cell
+        for cell in own.cells
+        if not {"solution", "book-only"} & set(cell.metadata["tags"])
+    ]
     cited = set()
     for cell in cells:
-        cited |= {key.strip() for found in CITATION.finditer(cell.source) for key in found[3].split(",")}
+        cited |= {
+            key.strip()
+            for found in CITATION.finditer(cell.source)
+            for key in found[3].split(",")
+        }
         if cell.cell_type == "markdown":
             cell.source = plain(cell.source)
         elif "findings" in cell.metadata["tags"]:
@@ -87,12 +104,19 @@ def notebook(page: str, done: Any) -> Any:
             if "text/markdown" in output.get("data", {}):
                 output.data["text/markdown"] = plain(output.data["text/markdown"])
     code = [at for at, cell in enumerate(cells) if cell.cell_type == "code"]
-    if any(re.search("^%%findings|modalage.compendium", cells[at].source) for at in code):
-        after = next((at + 1 for at in code if "parameters" in cells[at].metadata["tags"]), code[0])
+    if any(
+        re.search("^%%findings|modalage.compendium", cells[at].source) for at in code
+    ):
+        after = next(
+            (at + 1 for at in code if "parameters" in cells[at].metadata["tags"]),
+            code[0],
+        )
         cells.insert(after, new_code_cell(START.format(page=page), id="start"))
     cells.insert(code[0] if code else 1, new_markdown_cell(INSTALL, id="install"))
     if works := sorted(f"- {_references()[key][2]}" for key in cited):
-        cells.append(new_markdown_cell("\n".join(["## References", "", *works]), id="references"))
+        cells.append(
+            new_markdown_cell("\n".join(["## References", "", *works]), id="references")
+        )
     own.cells = cells
     return own
 
@@ -112,15 +136,23 @@ def start(page: str) -> None:
     vars(run).update(vars(Run()))
     run.settings = replace(run.settings, out=Path(tempfile.mkdtemp()))
     atexit.register(shutil.rmtree, run.settings.out, ignore_errors=True)
-    books = [one.defaults for one in find_notebooks(sources() / "book") if one.page == page]
-    changed = [name for book in books for name in book if shell.user_ns.get(name) != book[name]]
+    books = [
+        one.defaults for one in find_notebooks(sources() / "book") if one.page == page
+    ]
+    changed = [
+        name for book in books for name in book if shell.user_ns.get(name) != book[name]
+    ]
     if changed:
-        print(f"You changed {', '.join(changed)}. The figures will follow, but not the text or captions.")
+        print(
+            f"You changed {', '.join(changed)}. The figures will follow, but not the text or captions."
+        )
 
     def findings(_: str, code: str) -> None:
         if not changed:
             shell.run_cell(code).raise_error()
 
     shell.register_magic_function(findings, "cell")
-    shell.display_formatter.formatters["text/markdown"].for_type(Markdown, lambda shown: plain(shown.data))
+    shell.display_formatter.formatters["text/markdown"].for_type(
+        Markdown, lambda shown: plain(shown.data)
+    )
     style.use()

@@ -22,7 +22,8 @@ from modalage.estimators.registry import methods
 SECTIONS = "sections.js"
 # A section, an entry of the glossary or a name in the reference, with its anchor and its heading.
 HEADING = re.compile(
-    r'<section[^>]* id="([^"]+)"[^>]*>.*?<h\d>(.*?)</h\d>|<dt[^>]* id="([^"]+)"[^>]*>(.*?)</dt>', re.DOTALL
+    r'<section[^>]* id="([^"]+)"[^>]*>.*?<h\d>(.*?)</h\d>|<dt[^>]* id="([^"]+)"[^>]*>(.*?)</dt>',
+    re.DOTALL,
 )
 NOT_PROSE = re.compile(
     r"<(script|style|summary|modalage-chart)\b.*?</\1>"
@@ -38,12 +39,21 @@ def _text(markup: str) -> str:
 
 def sections(page: str, address: str) -> list[dict[str, str]]:
     """Each section of an HTML page: its `address`, the `page`'s title, its `heading` and its `text`."""
-    article = NOT_PROSE.sub("", page.partition('<article class="bd-article"')[2].partition("</article>")[0])
+    article = NOT_PROSE.sub(
+        "", page.partition('<article class="bd-article"')[2].partition("</article>")[0]
+    )
     heads = list(HEADING.finditer(article))
     ends = [head.start() for head in heads[1:]] + [len(article)]
-    titles = [_text(head[2] or head[4]).split("(")[0] if head[3] else _text(head[2]) for head in heads]
+    titles = [
+        _text(head[2] or head[4]).split("(")[0] if head[3] else _text(head[2])
+        for head in heads
+    ]
     return [
-        {"address": f"{address}#{head[1] or head[3]}", "page": titles[0], "heading": title}
+        {
+            "address": f"{address}#{head[1] or head[3]}",
+            "page": titles[0],
+            "heading": title,
+        }
         | {"text": _text(article[head.end() : end])}
         for head, title, end in zip(heads, titles, ends, strict=False)
     ]
@@ -55,7 +65,9 @@ def _write_sections(app: Sphinx, error: Exception | None) -> None:
         for address in sorted(f"{name}.html" for name in app.env.found_docs):
             found += sections(Path(app.outdir, address).read_text("utf-8"), address)
         # A script, since a page that is opened from a file may load no other kind of data.
-        Path(app.outdir, "_static", SECTIONS).write_text(f"var SECTIONS = {json.dumps(found)};\n", "utf-8")
+        Path(app.outdir, "_static", SECTIONS).write_text(
+            f"var SECTIONS = {json.dumps(found)};\n", "utf-8"
+        )
 
 
 def _load_sections(app: Sphinx, page: str, *_: Any) -> None:
@@ -70,13 +82,21 @@ def _head_parts(app: Sphinx, book: nodes.document, _: str) -> None:
         captions = {part["includefiles"][0]: part["caption"] for part in parts}
         for chapter in book.findall(addnodes.start_of_file):
             if caption := captions.get(chapter["docname"]):
-                chapter.insert(0, nodes.raw("", rf"\part{{{texescape.escape(caption)}}}", format="latex"))
+                chapter.insert(
+                    0,
+                    nodes.raw(
+                        "", rf"\part{{{texescape.escape(caption)}}}", format="latex"
+                    ),
+                )
 
 
 def table_of_methods() -> list[str]:
     """The registry of methods, as the lines of a Markdown table."""
     interval = {"spline": "Yes", "life table": "No", "law": "If the law holds"}
-    rows = ["| `--method` | Estimates $M$ by | From age | Interval |", "|---|---|--:|---|"]
+    rows = [
+        "| `--method` | Estimates $M$ by | From age | Interval |",
+        "|---|---|--:|---|",
+    ]
     for m in methods().values():
         needs = f"; needs {m.fewest_years} years" if m.fewest_years > 1 else ""
         how = f"{m.summary} ({m.citation}){needs}"
@@ -88,7 +108,9 @@ class Methods(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         self.env.note_reread()  # the registry may change while the page does not
         parsed = nodes.Element()
-        self.state.nested_parse(StringList(table_of_methods()), self.content_offset, parsed)
+        self.state.nested_parse(
+            StringList(table_of_methods()), self.content_offset, parsed
+        )
         return parsed.children
 
 
@@ -96,8 +118,12 @@ class Methods(SphinxDirective):
 class RoundBrackets(AuthorYearReferenceStyle):
     """Kannisto (2001), as demographers cite."""
 
-    bracket_textual: BracketStyle = field(default_factory=lambda: BracketStyle("(", ")"))
-    bracket_parenthetical: BracketStyle = field(default_factory=lambda: BracketStyle("(", ")", "; "))
+    bracket_textual: BracketStyle = field(
+        default_factory=lambda: BracketStyle("(", ")")
+    )
+    bracket_parenthetical: BracketStyle = field(
+        default_factory=lambda: BracketStyle("(", ")", "; ")
+    )
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -21,11 +21,22 @@ class Cells(NamedTuple):
     used: Array
     x: Array  # the middle of each single year of age
     exposure: Array  # tables x single ages
-    groups: Array | None  # which single ages add up to which group, unless they are the same
+    groups: (
+        Array | None
+    )  # which single ages add up to which group, unless they are the same
 
     def take(self, rows: Array) -> "Cells":
         deaths, used, exposure = self.deaths[rows], self.used[rows], self.exposure[rows]
-        return Cells(self.age, self.n, self.time[rows], deaths, used, self.x, exposure, self.groups)
+        return Cells(
+            self.age,
+            self.n,
+            self.time[rows],
+            deaths,
+            used,
+            self.x,
+            exposure,
+            self.groups,
+        )
 
     def total(self, by_single_age: Array) -> Array:
         return by_single_age if self.groups is None else by_single_age @ self.groups.T
@@ -48,7 +59,9 @@ class Cells(NamedTuple):
     @property
     def enough(self) -> Array:
         """Which tables can be fitted on their own."""
-        return (self.used.sum(axis=1) >= FEWEST_AGES) & ((self.deaths > 0).sum(axis=1) >= 3)
+        return (self.used.sum(axis=1) >= FEWEST_AGES) & (
+            (self.deaths > 0).sum(axis=1) >= 3
+        )
 
     def log_rates(self) -> Array:
         """Observed log rates, kept finite, to start a fit from."""
@@ -58,10 +71,17 @@ class Cells(NamedTuple):
         )
 
 
-def cells_to_fit(block: Block, ages: Span, min_deaths: float | None, mode_from: float) -> Cells:
+def cells_to_fit(
+    block: Block, ages: Span, min_deaths: float | None, mode_from: float
+) -> Cells:
     """Choose the closed age groups within `ages` that have exposure, and split their exposure by age."""
     closed = block.at_ages(block.aged(ages) & np.isfinite(block.n))
-    age, n, deaths, exposure = closed.age, closed.n, closed["deaths"], closed["exposure"]
+    age, n, deaths, exposure = (
+        closed.age,
+        closed.n,
+        closed["deaths"],
+        closed["exposure"],
+    )
     used = np.isfinite(deaths) & (exposure > 0)
     if min_deaths is not None and len(age):
         # Only past the heap of deaths: a small population has as few in childhood.
@@ -70,10 +90,21 @@ def cells_to_fit(block: Block, ages: Span, min_deaths: float | None, mode_from: 
         used &= ~np.logical_or.accumulate(few, axis=1)
     deaths, time = np.where(used, deaths, 0), np.add(*time_span(block.labels)) / 2
     if (n == 1).all():
-        return Cells(age, n, time, deaths, used, age + 0.5, np.where(used, exposure, 0), None)
+        return Cells(
+            age, n, time, deaths, used, age + 0.5, np.where(used, exposure, 0), None
+        )
     x = np.arange(age[0], age[-1] + n[-1]) + 0.5
     groups = ((x > age[:, None]) & (x < (age + n)[:, None])).astype(float)
-    return Cells(age, n, time, deaths, used, x, _by_single_age(block, x) * (used @ groups), groups)
+    return Cells(
+        age,
+        n,
+        time,
+        deaths,
+        used,
+        x,
+        _by_single_age(block, x) * (used @ groups),
+        groups,
+    )
 
 
 def _by_single_age(block: Block, x: Array) -> Array:
@@ -85,6 +116,8 @@ def _by_single_age(block: Block, x: Array) -> Array:
     edges = np.append(block.age, block.age[-1] + min(block.n[-1], 20))
     above = np.pad(from_here_on(exposure), [(0, 0), (0, 1)])
     smallest = np.min(exposure, axis=1, where=exposure > 0, initial=1e12, keepdims=True)
-    beyond = smallest / 10  # stands for the ages past the data, and cancels out of every total
+    beyond = (
+        smallest / 10
+    )  # stands for the ages past the data, and cancels out of every total
     curve = PchipInterpolator(edges, np.log(above + beyond), axis=1)
     return np.maximum(np.exp(curve(x - 0.5)) - np.exp(curve(x + 0.5)), 0)

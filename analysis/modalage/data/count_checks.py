@@ -6,12 +6,22 @@ import pandas as pd
 from modalage.data.arrays import Array, first_known
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError, note
-from modalage.data.faulty_tables import Fault, age_faults, bad_tables, emptied, note_tables, refuse_rows
+from modalage.data.faulty_tables import (
+    Fault,
+    age_faults,
+    bad_tables,
+    emptied,
+    note_tables,
+    refuse_rows,
+)
 from modalage.data.labelled_tables import Block, Origin
 from modalage.data.labels import SEXES, TIME, is_all_causes, time_span
 from modalage.data.tidy_rows import name_of, sort_rows, split_into_blocks, table_numbers
 
-SHORTEST, LONGEST = 6, 34  # years of life expectancy at 60. In HMD it runs from 6.3 (Iceland, 1843) to 30
+SHORTEST, LONGEST = (
+    6,
+    34,
+)  # years of life expectancy at 60. In HMD it runs from 6.3 (Iceland, 1843) to 30
 
 
 def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> Counts:
@@ -37,15 +47,34 @@ def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> 
     Traceback (most recent call last):
     modalage.data.errors.InputError: X total 2000, age 81: deaths cannot be negative or infinite (-6)
     """
-    needed = ["population", "sex", "year", "last_year", "age", "n", "deaths", "exposure"]
+    needed = [
+        "population",
+        "sex",
+        "year",
+        "last_year",
+        "age",
+        "n",
+        "deaths",
+        "exposure",
+    ]
     if absent := [name for name in needed if name not in frame]:
         raise InputError(f"no column {', '.join(absent)}")
     if frame.empty:
         raise InputError("no rows of data")
     rows, starts = sort_rows(frame)
-    refuse_rows(rows, ~rows["sex"].isin(SEXES).to_numpy(), "the sex must be female, male or total")
-    year, last_year = (rows[name].to_numpy(float, na_value=np.nan) for name in ["year", "last_year"])
-    refuse_rows(rows, (last_year < year) | (np.isnan(year) != np.isnan(last_year)), "not a span of years")
+    refuse_rows(
+        rows,
+        ~rows["sex"].isin(SEXES).to_numpy(),
+        "the sex must be female, male or total",
+    )
+    year, last_year = (
+        rows[name].to_numpy(float, na_value=np.nan) for name in ["year", "last_year"]
+    )
+    refuse_rows(
+        rows,
+        (last_year < year) | (np.isnan(year) != np.isnan(last_year)),
+        "not a span of years",
+    )
     deaths, exposure = (rows[name].to_numpy(float) for name in ["deaths", "exposure"])
 
     # Among the last few survivors a death can fall in a cell whose estimated exposure is zero.
@@ -55,8 +84,14 @@ def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> 
     last_survivors = (rows["age"].to_numpy() >= 80) & (younger < 25) & (deaths <= 10)
     faults = [
         *age_faults(rows, starts),
-        ((deaths < 0) | np.isinf(deaths), "deaths cannot be negative or infinite ({deaths:g})"),
-        ((exposure < 0) | np.isinf(exposure), "exposure cannot be negative or infinite ({exposure:g})"),
+        (
+            (deaths < 0) | np.isinf(deaths),
+            "deaths cannot be negative or infinite ({deaths:g})",
+        ),
+        (
+            (exposure < 0) | np.isinf(exposure),
+            "exposure cannot be negative or infinite ({exposure:g})",
+        ),
         (unexposed & ~last_survivors, "{deaths:g} deaths but no exposure"),
         *_impossible_rates(rows, starts, deaths, exposure),
     ]
@@ -69,7 +104,10 @@ def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> 
 def _without_unusable(rows: pd.DataFrame) -> pd.DataFrame:
     """Blank the cells that give no rate."""
     deaths, exposure = (rows[name].to_numpy(float) for name in ["deaths", "exposure"])
-    unexposed, halves = (deaths > 0) & (exposure == 0), np.isnan(deaths) != np.isnan(exposure)
+    unexposed, halves = (
+        (deaths > 0) & (exposure == 0),
+        np.isnan(deaths) != np.isnan(exposure),
+    )
     if not (unexposed | halves).any():
         return rows
     for cells, what in [
@@ -78,25 +116,40 @@ def _without_unusable(rows: pd.DataFrame) -> pd.DataFrame:
     ]:
         if cells.any():
             first = rows.iloc[int(cells.argmax())]
-            note(f"left out {cells.sum()} cell(s) with {what}, first {name_of(first)}, age {first['age']:g}")
+            note(
+                f"left out {cells.sum()} cell(s) with {what}, first {name_of(first)}, age {first['age']:g}"
+            )
     deaths = np.where(unexposed, 0, deaths)
-    return rows.assign(deaths=np.where(halves, np.nan, deaths), exposure=np.where(halves, np.nan, exposure))
+    return rows.assign(
+        deaths=np.where(halves, np.nan, deaths),
+        exposure=np.where(halves, np.nan, exposure),
+    )
 
 
-def _impossible_rates(rows: pd.DataFrame, starts: Array, deaths: Array, exposure: Array) -> list[Fault]:
+def _impossible_rates(
+    rows: pd.DataFrame, starts: Array, deaths: Array, exposure: Array
+) -> list[Fault]:
     """The tables whose two columns cannot be deaths and their person-years."""
     age, n = rows["age"].to_numpy(float), rows["n"].to_numpy(float)
     usable = (exposure > 0) & np.isfinite(deaths + exposure)
 
     def sums(first: int, last: int) -> list[Array]:
         inside = (age >= first) & (age + n <= last + 1) & usable
-        return [np.add.reduceat(np.where(inside, values, 0), starts) for values in [deaths, exposure, n]]
+        return [
+            np.add.reduceat(np.where(inside, values, 0), starts)
+            for values in [deaths, exposure, n]
+        ]
 
-    (young_deaths, young, young_span), (old_deaths, old, old_span) = sums(0, 69), sums(70, 99)
+    (young_deaths, young, young_span), (old_deaths, old, old_span) = (
+        sums(0, 69),
+        sums(70, 99),
+    )
     # The worst years in HMD stay under 0.2 deaths per person-year below age 70.
     too_deadly = (young_deaths > 0.5 * young + 5) | (old_deaths > 2 * old + 5)
     # A rate per 100,000 passes that test, but grows with age, so that mortality seems to fall.
-    inverted = (old * young_span > 5 * young * old_span) & (old_deaths * young < young_deaths * old)
+    inverted = (old * young_span > 5 * young * old_span) & (
+        old_deaths * young < young_deaths * old
+    )
     are_all, table = is_all_causes(rows.iloc[starts]), table_numbers(rows, starts)
     return [
         (
@@ -134,7 +187,9 @@ def _look_like_causes(block: Block) -> Array:
     if "cause" in block.labels or len(usual) == block.labels.shape[1]:
         return np.zeros(len(block), bool)
     shared = block.labels[usual].assign(exposure=np.nansum(block["exposure"], axis=1))
-    copies = shared.assign(deaths=np.nansum(block["deaths"], axis=1)).duplicated(keep=False)
+    copies = shared.assign(deaths=np.nansum(block["deaths"], axis=1)).duplicated(
+        keep=False
+    )
     return (shared.duplicated(keep=False) & ~copies).to_numpy()
 
 
@@ -142,7 +197,8 @@ def implausible(e60: Array) -> dict[str, Array]:
     """Notes on the tables whose life expectancy at 60 no population has had."""
     return {
         f"life expectancy at 60 is over {LONGEST} years, beyond any real population's. Are some deaths "
-        "missing, such as those of other causes, or is the exposure too large?": e60 > LONGEST,
+        "missing, such as those of other causes, or is the exposure too large?": e60
+        > LONGEST,
         f"life expectancy at 60 is under {SHORTEST} years, below that of any famine or epidemic. Are the "
         "deaths those of several years, or is the exposure too small?": e60 < SHORTEST,
     }

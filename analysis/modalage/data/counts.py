@@ -13,7 +13,16 @@ from modalage.data.arrays import Array
 from modalage.data.cohorts import cohorts_of
 from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block, Tables, arrange
-from modalage.data.labels import TIME, Names, Span, has_sexes, names_in, period_name, series_number, time_span
+from modalage.data.labels import (
+    TIME,
+    Names,
+    Span,
+    has_sexes,
+    names_in,
+    period_name,
+    series_number,
+    time_span,
+)
 
 
 class Counts(Tables):
@@ -58,10 +67,19 @@ class Counts(Tables):
             female, male = block.find(sex="female"), block.find(sex="male")
             if (lone := (female < 0) | (male < 0)).any():
                 name = block.labels["population"][lone].iloc[0]
-                raise InputError(f"cannot add up the females and males of {name}: their years or ages differ")
+                raise InputError(
+                    f"cannot add up the females and males of {name}: their years or ages differ"
+                )
             hers = female == np.arange(len(block))
-            both = {name: values[hers] + values[male[hers]] for name, values in block.columns.items()}
-            totals.append(replace(block, labels=block.labels[hers].assign(sex="total"), columns=both))
+            both = {
+                name: values[hers] + values[male[hers]]
+                for name, values in block.columns.items()
+            }
+            totals.append(
+                replace(
+                    block, labels=block.labels[hers].assign(sex="total"), columns=both
+                )
+            )
         return self.join([self, Tables(tuple(totals))], self.origins)
 
     def cohorts(self) -> Self:
@@ -87,7 +105,9 @@ class Counts(Tables):
             for part in block.series():
                 series[number[part.labels.index[0]]].append(part)
         if not (blocks := arrange(map(cohorts_of, series.values()))):
-            raise InputError("cohorts can be made only from counts for several years in a row")
+            raise InputError(
+                "cohorts can be made only from counts for several years in a row"
+            )
         return replace(self, blocks=blocks)
 
     def pool_years(self, n: int | None = None) -> Self:
@@ -120,26 +140,40 @@ class Counts(Tables):
         1        DNK  male  2005       2009
         """
         if not (n is None or (isinstance(n, Integral) and n >= 1)):
-            raise InputError(f"the years to pool must be a whole number, at least 1, not {n!r}")
+            raise InputError(
+                f"the years to pool must be a whole number, at least 1, not {n!r}"
+            )
         if "cohort" in self.labels:
             raise InputError("only periods can be pooled, not cohorts")
         first, _ = time_span(self.labels)
         period = np.nan_to_num((first - first.min()) // (n or np.inf))
         pool = series_number(self.labels.assign(**{" period": period}))
         self._check_pools(pool)
-        return replace(self, blocks=arrange(_add_up(b, pool[b.labels.index]) for b in self.blocks))
+        return replace(
+            self, blocks=arrange(_add_up(b, pool[b.labels.index]) for b in self.blocks)
+        )
 
     def _check_pools(self, pool: Array) -> None:
         """Refuse a table that does not follow the one before it in its pool, with the same age groups."""
         first, last = time_span(self.labels)
-        layout = pd.concat(pd.Series(i, b.labels.index) for i, b in enumerate(self.blocks)).sort_index()
-        faults = {"have different age groups": np.diff(layout) != 0, "overlap": ~(first[1:] > last[:-1])}
+        layout = pd.concat(
+            pd.Series(i, b.labels.index) for i, b in enumerate(self.blocks)
+        ).sort_index()
+        faults = {
+            "have different age groups": np.diff(layout) != 0,
+            "overlap": ~(first[1:] > last[:-1]),
+        }
         for cause, faulty in faults.items():
             if (faulty := faulty & (np.diff(pool) == 0)).any():
                 at = int(faulty.argmax())
                 name = " ".join(self.labels.iloc[at].drop(list(TIME), errors="ignore"))
-                a, b = (period_name(first[i], last[i]) or "the table without a year" for i in (at, at + 1))
-                raise InputError(f"cannot pool the years of {name}: {a} and {b} {cause}")
+                a, b = (
+                    period_name(first[i], last[i]) or "the table without a year"
+                    for i in (at, at + 1)
+                )
+                raise InputError(
+                    f"cannot pool the years of {name}: {a} and {b} {cause}"
+                )
 
 
 def _add_up(block: Block, pool: Array) -> Block:
@@ -148,8 +182,14 @@ def _add_up(block: Block, pool: Array) -> Block:
     known = np.isfinite(block["deaths"] + block["exposure"])
     any_known = np.logical_or.reduceat(known, starts)
     sums = {
-        name: np.where(any_known, np.add.reduceat(np.where(known, values, 0), starts), np.nan)
+        name: np.where(
+            any_known, np.add.reduceat(np.where(known, values, 0), starts), np.nan
+        )
         for name, values in block.columns.items()
     }
     last_year = block.labels["last_year"].array[np.append(starts[1:], len(block)) - 1]
-    return replace(block, labels=block.labels.iloc[starts].assign(last_year=last_year), columns=sums)
+    return replace(
+        block,
+        labels=block.labels.iloc[starts].assign(last_year=last_year),
+        columns=sums,
+    )

@@ -9,7 +9,9 @@ class InputError(ValueError):
 
     def __init__(self, message: str, row: Hashable | None = None) -> None:
         super().__init__(message)
-        self.row = row  # the faulty row's label, which a reader turns into a line number
+        self.row = (
+            row  # the faulty row's label, which a reader turns into a line number
+        )
 
 
 class NotATable(InputError):

@@ -10,10 +10,17 @@ import pandas as pd
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
 from modalage.data.labelled_tables import OLDEST_AGE, Block
-from modalage.data.labels import in_table_order, is_all_causes, series_number, table_name
+from modalage.data.labels import (
+    in_table_order,
+    is_all_causes,
+    series_number,
+    table_name,
+)
 from modalage.data.tidy_rows import NOT_LABELS, labels_of, name_of
 
-Fault = tuple[Array, str]  # the faulty rows, and the cause, which may name a cell as in "{deaths:g}"
+Fault = tuple[
+    Array, str
+]  # the faulty rows, and the cause, which may name a cell as in "{deaths:g}"
 MANY = 10  # tables of one population
 
 
@@ -26,7 +33,9 @@ def _in_words(rows: pd.DataFrame, faulty: Array, cause: str) -> str:
 def refuse_rows(rows: pd.DataFrame, faulty: Array, cause: str) -> None:
     """Raise for the first faulty row, if there is one."""
     if faulty.any():
-        raise InputError(_in_words(rows, faulty, cause), row=rows.index[int(faulty.argmax())])
+        raise InputError(
+            _in_words(rows, faulty, cause), row=rows.index[int(faulty.argmax())]
+        )
 
 
 def age_faults(rows: pd.DataFrame, starts: Array) -> list[Fault]:
@@ -35,16 +44,28 @@ def age_faults(rows: pd.DataFrame, starts: Array) -> list[Fault]:
     before, due = np.roll(age, 1), np.roll(age + n, 1)
     before[starts] = due[starts] = np.nan
     return [
-        (~((age >= 0) & (age <= OLDEST_AGE)), f"ages must lie between 0 and {OLDEST_AGE}"),
+        (
+            ~((age >= 0) & (age <= OLDEST_AGE)),
+            f"ages must lie between 0 and {OLDEST_AGE}",
+        ),
         (~(n > 0), "the width of an age group must be positive, not {n:g}"),
-        (age == before, "duplicate row. If a column tells the two apart, name it with --by"),
+        (
+            age == before,
+            "duplicate row. If a column tells the two apart, name it with --by",
+        ),
         (age < due, "this age also lies in the age group before it"),
-        (age > due, f"gap in age, as there is no row for age {due[(age > due).argmax()]:g}"),
+        (
+            age > due,
+            f"gap in age, as there is no row for age {due[(age > due).argmax()]:g}",
+        ),
     ]
 
 
 def bad_tables(
-    rows: pd.DataFrame, starts: Array, faults: Sequence[Fault], minor: Sequence[Fault] = ()
+    rows: pd.DataFrame,
+    starts: Array,
+    faults: Sequence[Fault],
+    minor: Sequence[Fault] = (),
 ) -> Array:
     """Which tables of sorted rows have a fault. A note names them.
 
@@ -60,12 +81,17 @@ def bad_tables(
     each = [np.logical_or.reduceat(faulty, starts) for faulty, _ in found]
     bad = np.any(each, axis=0)
     if bad.mean() > 0.5:  # name the fault that half of them have, else the first
-        refuse_rows(rows, *found[int(np.argmax([2 * tables.sum() >= bad.sum() for tables in each]))])
+        refuse_rows(
+            rows,
+            *found[int(np.argmax([2 * tables.sum() >= bad.sum() for tables in each]))],
+        )
     if len(starts) < MANY and not series_number(labels, but=["sex"]).any():
         for fault in faults:
             refuse_rows(rows, *fault)
     causes = "; ".join(dict.fromkeys(_in_words(rows, *fault) for fault in found[:3]))
-    note(f"left {bad.sum()} of {len(bad)} tables empty ({_names(labels[bad])}). {causes}")
+    note(
+        f"left {bad.sum()} of {len(bad)} tables empty ({_names(labels[bad])}). {causes}"
+    )
     return bad
 
 
@@ -76,7 +102,9 @@ def emptied(rows: pd.DataFrame, starts: Array, bad: Array) -> pd.DataFrame:
     model = pd.Series(np.arange(len(bad))).mask(bad).ffill().bfill().to_numpy(int)
     sizes = np.diff(starts, append=len(rows))[model]
     cells = np.concatenate(list(map(np.arange, starts[model], starts[model] + sizes)))
-    numbers = {name: rows[name].to_numpy(float)[cells] for name in NOT_LABELS & set(rows)}
+    numbers = {
+        name: rows[name].to_numpy(float)[cells] for name in NOT_LABELS & set(rows)
+    }
     for name in numbers.keys() - {"age", "n"}:
         numbers[name][bad.repeat(sizes)] = np.nan
     return rows.iloc[starts.repeat(sizes)].assign(**numbers)

@@ -13,7 +13,9 @@ from pathlib import Path
 def sources() -> Path:
     """The folder that holds `book`, `data` and `figures`: the checkout, else their copy in the wheel."""
     package = Path(__file__).resolve().parents[1]
-    return package / "_sources" if (package / "_sources").is_dir() else package.parents[1]
+    return (
+        package / "_sources" if (package / "_sources").is_dir() else package.parents[1]
+    )
 
 
 @contextlib.contextmanager
@@ -37,7 +39,9 @@ def _earlier(path: Path) -> os.stat_result | None:
     try:
         path.open("r+b").close()
     except PermissionError:
-        raise OSError(errno.EACCES, "Permission denied, or open in another program") from None
+        raise OSError(
+            errno.EACCES, "Permission denied, or open in another program"
+        ) from None
     return earlier
 
 
@@ -59,7 +63,9 @@ def write_atomically(path: Path, content: str | bytes | Iterable[bytes]) -> None
         try:
             with draft.open("xb") as file:
                 if earlier:  # before the content, which may be private
-                    with contextlib.suppress(OSError, AttributeError):  # not every disk or system has them
+                    with contextlib.suppress(
+                        OSError, AttributeError
+                    ):  # not every disk or system has them
                         draft.chmod(stat.S_IMODE(earlier.st_mode))
                         os.chown(draft, -1, earlier.st_gid)
                         os.chown(draft, earlier.st_uid, -1)

@@ -22,7 +22,9 @@ ALL_CAUSES = "all"
 TIME = ("cohort", "year", "last_year")
 
 
-def number_groups(columns: Iterable[pd.Series | pd.Categorical | Array], length: int) -> Array:
+def number_groups(
+    columns: Iterable[pd.Series | pd.Categorical | Array], length: int
+) -> Array:
     """For each row, the number of its combination of these columns, in order of first appearance."""
     numbers = list(map(_as_numbers, columns))
     # Labels mostly repeat from row to row, so only the first row of each run is looked up.
@@ -46,15 +48,23 @@ def _as_numbers(column: pd.Series | pd.Categorical | Array) -> Array:
 
 def series_number(labels: pd.DataFrame, but: Iterable[str] = ()) -> Array:
     """For each row of labels, the number of its series. The labels named in `but` are not looked at."""
-    if len(labels) == 1:  # looking at its labels would add a tenth to the time of a lone fit
+    if (
+        len(labels) == 1
+    ):  # looking at its labels would add a tenth to the time of a lone fit
         return np.zeros(1, int)
     ignored = {*TIME, *but}
-    return number_groups((labels[name] for name in labels.columns if name not in ignored), len(labels))
+    return number_groups(
+        (labels[name] for name in labels.columns if name not in ignored), len(labels)
+    )
 
 
 def is_all_causes(labels: pd.DataFrame) -> Array:
     """Which rows or tables have the deaths of all causes."""
-    return (labels["cause"] == ALL_CAUSES).to_numpy() if "cause" in labels else np.ones(len(labels), bool)
+    return (
+        (labels["cause"] == ALL_CAUSES).to_numpy()
+        if "cause" in labels
+        else np.ones(len(labels), bool)
+    )
 
 
 def has_sexes(labels: pd.DataFrame) -> dict[str, Array]:
@@ -66,7 +76,9 @@ def has_sexes(labels: pd.DataFrame) -> dict[str, Array]:
 def time_span(labels: pd.DataFrame) -> tuple[Array, Array]:
     """Each table's first and last year or, for a cohort, its year of birth twice. NaN if it has none."""
     names = ["cohort", "cohort"] if "cohort" in labels else ["year", "last_year"]
-    first, last = (labels[name].array.to_numpy(float, na_value=np.nan) for name in names)
+    first, last = (
+        labels[name].array.to_numpy(float, na_value=np.nan) for name in names
+    )
     return first, last
 
 
@@ -81,14 +93,22 @@ def table_name(labels: pd.Series) -> str:
     """A table's labels in words, for messages."""
     words = [str(value) for name, value in labels.items() if name not in TIME]
     born = f"born {labels['cohort']:g}" if "cohort" in labels else ""
-    return " ".join(filter(None, [*words, born, period_name(labels["year"], labels["last_year"])]))
+    return " ".join(
+        filter(None, [*words, born, period_name(labels["year"], labels["last_year"])])
+    )
 
 
 def tidy(labels: pd.DataFrame) -> pd.DataFrame:
     """Labels in the order and of the types that every output has."""
-    names = dict.fromkeys(["population", "sex", *(name for name in labels if name not in TIME)])
+    names = dict.fromkeys(
+        ["population", "sex", *(name for name in labels if name not in TIME)]
+    )
     text = {name: labels[name].astype(object).fillna("").astype(str) for name in names}
-    time = {t: labels[t].astype("Int64" if labels[t].hasnans else "int64") for t in TIME if t in labels}
+    time = {
+        t: labels[t].astype("Int64" if labels[t].hasnans else "int64")
+        for t in TIME
+        if t in labels
+    }
     if "cohort" in time and time["year"].notna().any():
         raise InputError("periods and cohorts cannot be mixed: read them separately")
     return pd.DataFrame(text | time)
@@ -97,7 +117,11 @@ def tidy(labels: pd.DataFrame) -> pd.DataFrame:
 def in_table_order(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Join the results of several blocks, each indexed like its labels, in the order of the tables."""
     joined = pd.concat(frames)
-    ordered = joined if joined.index.is_monotonic_increasing else joined.sort_index(kind="stable")
+    ordered = (
+        joined
+        if joined.index.is_monotonic_increasing
+        else joined.sort_index(kind="stable")
+    )
     return ordered.reset_index(drop=True)
 
 
@@ -107,15 +131,25 @@ def within(first: Array, last: Array, span: Span | None, what: str) -> Array:
         return np.ones(len(first), bool)
     several = isinstance(span, set | frozenset | range) or getattr(span, "ndim", 0) == 1
     given: Any = [span, span] if isinstance(span, Real) else span
-    if not (several or isinstance(given, list | tuple)) or not all(isinstance(e, Real) for e in given):
-        raise InputError(f"{what} must be one number, a pair (first, last) or a set, not {span!r}")
+    if not (several or isinstance(given, list | tuple)) or not all(
+        isinstance(e, Real) for e in given
+    ):
+        raise InputError(
+            f"{what} must be one number, a pair (first, last) or a set, not {span!r}"
+        )
     if several:
-        if what == "ages" and np.any(np.diff(sorted(given)) > 1):  # survival cannot be followed across a gap
-            raise InputError(f"ages must follow one another, as in (60, 95), but {span!r} has gaps")
+        if what == "ages" and np.any(
+            np.diff(sorted(given)) > 1
+        ):  # survival cannot be followed across a gap
+            raise InputError(
+                f"ages must follow one another, as in (60, 95), but {span!r} has gaps"
+            )
         return np.isin(first, list(given))
     if len(given) != 2:
         as_set = ", ".join(map(str, given))
-        raise InputError(f"a list of {what} is a pair (first, last). To pick some, give a set: {{{as_set}}}")
+        raise InputError(
+            f"a list of {what} is a pair (first, last). To pick some, give a set: {{{as_set}}}"
+        )
     if given[0] > given[1]:
         raise InputError(f"{what} {given[0]} to {given[1]} run backwards")
     return (first >= given[0]) & (last <= given[1])
@@ -123,7 +157,11 @@ def within(first: Array, last: Array, span: Span | None, what: str) -> Array:
 
 def names_in(wanted: Names, what: str) -> list[str]:
     """One name or several, as a list."""
-    names = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    names = (
+        list(wanted)
+        if isinstance(wanted, Iterable) and not isinstance(wanted, str)
+        else [wanted]
+    )
     if not all(isinstance(name, str) for name in names):
         raise InputError(f"{what} must be a name or a list of names, not {wanted!r}")
     return list(dict.fromkeys(names))
@@ -132,11 +170,16 @@ def names_in(wanted: Names, what: str) -> list[str]:
 def listed(values: Iterable[object], most: int = 60) -> str:
     """The distinct values, for messages."""
     names = list(dict.fromkeys(map(str, values)))
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+    return ", ".join(names[:most]) + (
+        f" and {len(names) - most} more" if len(names) > most else ""
+    )
 
 
 def choose(
-    labels: pd.DataFrame, population: list[str] | None, sex: list[str] | None, where: Mapping[str, Any]
+    labels: pd.DataFrame,
+    population: list[str] | None,
+    sex: list[str] | None,
+    where: Mapping[str, Any],
 ) -> pd.DataFrame:
     """The labels of the tables that `select` asks for, in the order of asking."""
     for name, value in where.items():
@@ -149,12 +192,18 @@ def choose(
         return labels
     populations = pd.Index(labels["population"].unique())
     for one in sex:
-        lacking = populations.difference(labels["population"][labels["sex"] == one], sort=False)
+        lacking = populations.difference(
+            labels["population"][labels["sex"] == one], sort=False
+        )
         if len(lacking):
             have = listed(labels["sex"][labels["population"] == lacking[0]])
-            raise InputError(f"no {lacking[0]} table for sex {one!r} in the data, which have: {have}")
+            raise InputError(
+                f"no {lacking[0]} table for sex {one!r} in the data, which have: {have}"
+            )
     labels = _having(labels, "sex", sex)
-    return labels.iloc[np.argsort(populations.get_indexer(labels["population"]), kind="stable")]
+    return labels.iloc[
+        np.argsort(populations.get_indexer(labels["population"]), kind="stable")
+    ]
 
 
 def _having(labels: pd.DataFrame, name: str, wanted: list[str]) -> pd.DataFrame:
@@ -163,7 +212,9 @@ def _having(labels: pd.DataFrame, name: str, wanted: list[str]) -> pd.DataFrame:
         raise InputError(f"no label {name!r} in the data, which have: {listed(labels)}")
     values = labels[name].astype(str)
     if unknown := set(wanted) - set(values):
-        raise InputError(f"no {name} {min(unknown)!r} in the data, which have: {listed(values)}")
+        raise InputError(
+            f"no {name} {min(unknown)!r} in the data, which have: {listed(values)}"
+        )
     rank = pd.Index(wanted).get_indexer(pd.Index(values))
     order = np.argsort(rank, kind="stable")
     return labels.iloc[order[rank[order] >= 0]]

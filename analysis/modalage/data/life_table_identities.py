@@ -26,10 +26,18 @@ def remaining_life(hazard: Array) -> Array:
 def infant_ax(m0: Array, sex: str | Array) -> Array:
     """a0, by HMD's Methods Protocol, version 6. For both sexes, the mean of the two rules."""
     female = np.select(
-        [m0 < 0.01724, m0 < 0.06891], [0.14903 - 2.05527 * m0, 0.04667 + 3.88089 * m0], 0.31411
+        [m0 < 0.01724, m0 < 0.06891],
+        [0.14903 - 2.05527 * m0, 0.04667 + 3.88089 * m0],
+        0.31411,
     )
-    male = np.select([m0 < 0.0230, m0 < 0.08307], [0.14929 - 1.99545 * m0, 0.02832 + 3.26021 * m0], 0.29915)
-    return np.where(sex == "female", female, np.where(sex == "male", male, (female + male) / 2))
+    male = np.select(
+        [m0 < 0.0230, m0 < 0.08307],
+        [0.14929 - 1.99545 * m0, 0.02832 + 3.26021 * m0],
+        0.29915,
+    )
+    return np.where(
+        sex == "female", female, np.where(sex == "male", male, (female + male) / 2)
+    )
 
 
 def usual_ax(age: Array, n: Array, mx: Array, sex: str | Array) -> Array:
@@ -63,7 +71,9 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
         share = outliving[:, x] = np.where(unknown, 1, (1 - qx[:, x]) * share)
     ex[outliving > NEGLIGIBLE] = np.nan  # too many live on where the table says nothing
 
-    columns = dict(zip(COLUMNS, [mx, qx, ax, lx, lx * qx, lx * lived, lx * ex, ex], strict=True))
+    columns = dict(
+        zip(COLUMNS, [mx, qx, ax, lx, lx * qx, lx * lived, lx * ex, ex], strict=True)
+    )
     empty = np.isnan(mx).all(axis=1, keepdims=True)
     return {name: np.where(empty, np.nan, values) for name, values in columns.items()}
 
@@ -71,9 +81,13 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
 def rates_of(age: Array, n: Array, qx: Array, ax: Array, sex: str | Array) -> Array:
     """mx = qx / (n - (n - ax) qx) in the closed groups. `ax` is NaN where the usual one applies."""
     width = np.where(np.isinf(n), np.nan, n)
-    mx = -np.log1p(-np.where(qx < 1, qx, qx - np.exp(-2))) / width  # q = 1: as if deaths were even
+    mx = (
+        -np.log1p(-np.where(qx < 1, qx, qx - np.exp(-2))) / width
+    )  # q = 1: as if deaths were even
     for _ in range(8):  # a0 depends on m0
-        mx = ratio(qx, width - (width - first_known(ax, usual_ax(age, n, mx, sex))) * qx)
+        mx = ratio(
+            qx, width - (width - first_known(ax, usual_ax(age, n, mx, sex))) * qx
+        )
     return mx
 
 
@@ -81,17 +95,23 @@ def probabilities(given: Mapping[str, Array]) -> Array:
     """qx as given, else dx / lx, else 1 - l(x + n) / lx."""
     lx = given["lx"]
     next_lx = np.column_stack([lx[:, 1:], np.full(len(lx), np.nan)])
-    return first_known(given["qx"], np.minimum(ratio(given["dx"], lx), 1), 1 - ratio(next_lx, lx))
+    return first_known(
+        given["qx"], np.minimum(ratio(given["dx"], lx), 1), 1 - ratio(next_lx, lx)
+    )
 
 
 def implied_ax(n: Array, lx: Array, qx: Array, Lx: Array) -> Array:
     """ax of Lx = n (lx - dx) + ax dx, where there are enough deaths for rounding not to matter."""
     width = np.where(np.isinf(n), np.nan, n)
-    ax = width - ratio(width * lx - Lx, np.where(lx * qx > 0.005 * lx[:, :1], lx * qx, 0))
+    ax = width - ratio(
+        width * lx - Lx, np.where(lx * qx > 0.005 * lx[:, :1], lx * qx, 0)
+    )
     return np.where((ax > 0) & (ax < width), ax, np.nan)
 
 
 def stated_open_rate(given: Mapping[str, Array]) -> Array:
     """The rate of an open last group, in which mx = 1 / ex = 1 / ax = lx / Lx = lx / Tx."""
-    mx, ax, lx, Lx, Tx, ex = (given[name][:, -1] for name in ["mx", "ax", "lx", "Lx", "Tx", "ex"])
+    mx, ax, lx, Lx, Tx, ex = (
+        given[name][:, -1] for name in ["mx", "ax", "lx", "Lx", "Tx", "ex"]
+    )
     return first_known(mx, ratio(1, ex), ratio(1, ax), ratio(lx, Lx), ratio(lx, Tx))

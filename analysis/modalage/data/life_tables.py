@@ -43,7 +43,9 @@ class LifeTable(Tables):
                     f"no age group of {block.labels['population'].iloc[0]} starts at {age!r}: "
                     f"the first starts at {block.age[0]:g} and the last at {block.age[-1]:g}"
                 )
-            frames.append(block.labels.assign(ex=block["ex"][:, block.age == age][:, 0]))
+            frames.append(
+                block.labels.assign(ex=block["ex"][:, block.age == age][:, 0])
+            )
         return in_table_order(frames)
 
     def median(self) -> pd.DataFrame:
@@ -67,5 +69,9 @@ class LifeTable(Tables):
             next_lx = np.column_stack([lx[:, 1:], lx[:, -1] - block["dx"][:, -1]])
             crosses = (lx > RADIX / 2) & (next_lx <= RADIX / 2) & np.isfinite(block.n)
             part = np.where(crosses, ratio(lx - RADIX / 2, lx - next_lx), np.nan)
-            frames.append(block.labels.assign(median=np.fmin.reduce(block.age + block.n * part, axis=1)))
+            frames.append(
+                block.labels.assign(
+                    median=np.fmin.reduce(block.age + block.n * part, axis=1)
+                )
+            )
         return in_table_order(frames)

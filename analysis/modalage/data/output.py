@@ -32,7 +32,9 @@ def _writing(output: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"--output {output} cannot be written: {error.strerror}") from None
+        raise InputError(
+            f"--output {output} cannot be written: {error.strerror}"
+        ) from None
 
 
 def check_output(output: Path | None, sources: Iterable[str]) -> None:
@@ -44,9 +46,16 @@ def check_output(output: Path | None, sources: Iterable[str]) -> None:
         if _is_stream(output):
             return
         for source in sources if target.exists() else ():
-            place = files.sources() / "data/sample" if source == "sample" else _real(source)
-            if any(os.path.isfile(one) and one.samefile(target) for one in [place, *place.rglob("*")]):
-                raise InputError(f"--output {output} would overwrite an input: choose another name")
+            place = (
+                files.sources() / "data/sample" if source == "sample" else _real(source)
+            )
+            if any(
+                os.path.isfile(one) and one.samefile(target)
+                for one in [place, *place.rglob("*")]
+            ):
+                raise InputError(
+                    f"--output {output} would overwrite an input: choose another name"
+                )
         files.check_writable(target)
 
 
@@ -71,7 +80,10 @@ def _csv(parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
         if number == 0:
             yield (",".join(_field(str(name)) for name in table) + "\n").encode()
         for first in range(0, len(table), ROWS_AT_ONCE):
-            columns = [_fields(column) for _, column in table.iloc[first : first + ROWS_AT_ONCE].items()]
+            columns = [
+                _fields(column)
+                for _, column in table.iloc[first : first + ROWS_AT_ONCE].items()
+            ]
             yield ("\n".join(map(",".join, zip(*columns, strict=True))) + "\n").encode()
 
 
@@ -85,7 +97,9 @@ def as_workbook(table: pd.DataFrame) -> bytes:
     import xlsxwriter
 
     if len(table) >= SHEET_ROWS:
-        raise InputError(f"{len(table):,} rows are more than a sheet holds: write a CSV, or choose fewer")
+        raise InputError(
+            f"{len(table):,} rows are more than a sheet holds: write a CSV, or choose fewer"
+        )
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         sheet = book.add_worksheet("modalage")
@@ -93,7 +107,9 @@ def as_workbook(table: pd.DataFrame) -> bytes:
             for row, value in enumerate([str(name), *values.astype(object).fillna("")]):
                 if not isinstance(value, str) and math.isfinite(value):
                     sheet.write(row, column, value)
-                elif str(value).startswith("<r>"):  # in one piece, xlsxwriter would take it for markup
+                elif str(value).startswith(
+                    "<r>"
+                ):  # in one piece, xlsxwriter would take it for markup
                     sheet.write_rich_string(row, column, "<", "r", value[2:])
                 elif value != "":
                     sheet.write_string(row, column, str(value))
@@ -120,7 +136,9 @@ def write_output(content: bytes | Iterable[bytes], output: Path | None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def write_table(table: pd.DataFrame | Iterable[pd.DataFrame], output: Path | None) -> None:
+def write_table(
+    table: pd.DataFrame | Iterable[pd.DataFrame], output: Path | None
+) -> None:
     """Write a table, whole or in parts, as CSV or, if the file's name ends in .xlsx, as a workbook."""
     parts = [table] if isinstance(table, pd.DataFrame) else table
     is_workbook = output and output.suffix.lower() == ".xlsx"

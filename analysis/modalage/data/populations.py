@@ -69,7 +69,9 @@ _TITLES = {
 
 
 def _letters(title: str) -> str:
-    return re.sub(r"\W", "", title.lower().replace("&", "and")).removesuffix("totalpopulation")
+    return re.sub(r"\W", "", title.lower().replace("&", "and")).removesuffix(
+        "totalpopulation"
+    )
 
 
 _CODES = {_letters(name): code for code, name in NAMES.items()} | {

@@ -26,7 +26,12 @@ def name_of(row: pd.Series) -> str:
 
 def sort_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
     """Sort tidy rows by table and age. Also return the position at which each table starts."""
-    keys = [number_groups((frame[name] for name in frame if name not in {*NOT_LABELS, *TIME}), len(frame))]
+    keys = [
+        number_groups(
+            (frame[name] for name in frame if name not in {*NOT_LABELS, *TIME}),
+            len(frame),
+        )
+    ]
     keys += [frame[name].to_numpy(float, na_value=-1) for name in TIME if name in frame]
     age = frame["age"].to_numpy(float)
     # Most files are in order already: the first key that differs from the row before is a larger one.
@@ -36,7 +41,9 @@ def sort_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
     if not ((step < 0) | ((step == 0) & (np.diff(age, prepend=0) < 0))).any():
         return frame, np.flatnonzero(step)
     order = np.lexsort([age, *reversed(keys)])
-    is_first = np.any([np.diff(key[order], prepend=np.nan) != 0 for key in keys], axis=0)
+    is_first = np.any(
+        [np.diff(key[order], prepend=np.nan) != 0 for key in keys], axis=0
+    )
     return frame.iloc[order], np.flatnonzero(is_first)
 
 

@@ -19,7 +19,9 @@ CELL = 0.5
 _nodes, _weights = legendre.leggauss(3)
 NODES, WEIGHTS = (_nodes + 1) / 2, _weights / 2
 # From a function's values at the nodes to its integral from the cell's start up to each node.
-UP_TO_NODES = polynomial.polyval(NODES, polynomial.polyint(np.linalg.inv(np.vander(NODES, increasing=True))))
+UP_TO_NODES = polynomial.polyval(
+    NODES, polynomial.polyint(np.linalg.inv(np.vander(NODES, increasing=True)))
+)
 
 
 class Curve(Protocol):
@@ -37,17 +39,28 @@ class Curve(Protocol):
     def ageing_rate(self, x: Array) -> Array:
         """k(x) = d log mu(x) / dx."""
         h, tiny = 1e-4, np.finfo(float).tiny
-        return np.log((self.hazard(x + h) + tiny) / (self.hazard(x - h) + tiny)) / (2 * h)
+        return np.log((self.hazard(x + h) + tiny) / (self.hazard(x - h) + tiny)) / (
+            2 * h
+        )
 
     def survival(self, x: Array) -> Array:
         """l(x) = exp(-integral of mu from `start` to x)."""
         x = np.clip(x, self.start, 1000)
-        whole_cells = np.floor((np.nan_to_num(x, nan=self.start) - self.start) / CELL).astype(int)
-        edges = self.start + CELL * np.arange(whole_cells.max(initial=0) + 2) + np.zeros((len(x), 1))
+        whole_cells = np.floor(
+            (np.nan_to_num(x, nan=self.start) - self.start) / CELL
+        ).astype(int)
+        edges = (
+            self.start
+            + CELL * np.arange(whole_cells.max(initial=0) + 2)
+            + np.zeros((len(x), 1))
+        )
         _, width, mu = _at_nodes(self, edges[:, :-1], edges[:, 1:])
         up_to_edges = sum_before((mu * width) @ WEIGHTS)
         _, width, mu = _at_nodes(self, self.start + CELL * whole_cells, x)
-        return np.exp(-np.take_along_axis(up_to_edges, whole_cells, axis=1) - (mu * width) @ WEIGHTS)
+        return np.exp(
+            -np.take_along_axis(up_to_edges, whole_cells, axis=1)
+            - (mu * width) @ WEIGHTS
+        )
 
 
 class Parametric(Curve, Protocol):
@@ -84,7 +97,9 @@ class Stepwise(Curve):
     def ageing_rate(self, x: Array) -> Array:
         """The slope of the log rate, from the group before."""
         log_mx = np.log(np.where(self.mx > 0, self.mx, np.nan))
-        return self.in_group(np.diff(log_mx, prepend=np.nan) / np.diff(self.age, prepend=np.nan), x)
+        return self.in_group(
+            np.diff(log_mx, prepend=np.nan) / np.diff(self.age, prepend=np.nan), x
+        )
 
 
 class Survivors(NamedTuple):
@@ -104,8 +119,12 @@ def follow(curve: Curve, low: Array, high: Array) -> Survivors:
     edges = np.clip(np.arange(first, last + 1) * CELL, low, high)
     x, width, mu = _at_nodes(curve, edges[:, :-1], edges[:, 1:])
     in_cell = (mu * width) @ WEIGHTS
-    alive = np.exp(-sum_before(in_cell)[..., None] - np.maximum((mu * width) @ UP_TO_NODES, 0))
-    x, weight, mu, alive = (values.reshape(len(x), -1) for values in (x, width * WEIGHTS, mu, alive))
+    alive = np.exp(
+        -sum_before(in_cell)[..., None] - np.maximum((mu * width) @ UP_TO_NODES, 0)
+    )
+    x, weight, mu, alive = (
+        values.reshape(len(x), -1) for values in (x, width * WEIGHTS, mu, alive)
+    )
     return Survivors(x, weight, mu, alive, np.exp(-in_cell.sum(axis=1, keepdims=True)))
 
 
@@ -116,7 +135,9 @@ def _at_nodes(curve: Curve, low: Array, high: Array) -> tuple[Array, Array, Arra
     return x, width, curve.hazard(x.reshape(len(x), -1)).reshape(x.shape)
 
 
-def root(falling: Callable[[Array], Array], low: Array, high: Array, rounds: int) -> Array:
+def root(
+    falling: Callable[[Array], Array], low: Array, high: Array, rounds: int
+) -> Array:
     """Where a function goes from positive to negative, for many brackets at once: tables x brackets.
 
     Each round cuts a bracket into 16. Over the last piece the function is taken as a straight line.
@@ -127,6 +148,10 @@ def root(falling: Callable[[Array], Array], low: Array, high: Array, rounds: int
         values = falling(x.reshape(len(x), -1)).reshape(x.shape)
         piece = np.logical_and.accumulate(values[..., 1:-1] > 0, axis=-1).sum(axis=-1)
         low, high = low + step * piece, low + step * (piece + 1)
-    above, below = np.moveaxis(np.take_along_axis(values, piece[..., None] + [0, 1], axis=-1), -1, 0)
-    part = np.divide(above, above - below, out=np.zeros_like(above), where=(above > 0) & (below <= 0))
+    above, below = np.moveaxis(
+        np.take_along_axis(values, piece[..., None] + [0, 1], axis=-1), -1, 0
+    )
+    part = np.divide(
+        above, above - below, out=np.zeros_like(above), where=(above > 0) & (below <= 0)
+    )
     return np.where(np.isnan(above), np.nan, low + part * (high - low))

@@ -10,9 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError
 from modalage.demography.curve import Curve
-from modalage.demography.modal_measures import age_reached_by, density, expectancy, shortest_interval, spread
+from modalage.demography.modal_measures import (
+    age_reached_by,
+    density,
+    expectancy,
+    shortest_interval,
+    spread,
+)
 
-Values = float | NDArray[np.float64]  # a number for one table at one age, else a row for each table
+Values = (
+    float | NDArray[np.float64]
+)  # a number for one table at one age, else a row for each table
 
 
 class Distribution:
@@ -43,7 +51,12 @@ class Distribution:
 
     def expectancy(self, x: ArrayLike) -> Values:
         r"""Remaining life expectancy at the ages `x`: :math:`e(x) = \int_x^\infty l(u) du / l(x)`."""
-        return self._at(lambda ages: np.hstack([expectancy(self.curve, a[:, None]) for a in ages.T]), x)
+        return self._at(
+            lambda ages: np.hstack(
+                [expectancy(self.curve, a[:, None]) for a in ages.T]
+            ),
+            x,
+        )
 
     @property
     def mode(self) -> Values:
@@ -86,13 +99,20 @@ class Distribution:
 
     def shortest_interval(self, share: float = 0.5) -> tuple[Values, Values]:
         """The first age and the length of the shortest span of ages that holds a `share` of all deaths."""
-        span = np.where(np.isnan(self._M), np.nan, shortest_interval(self.curve, _proportion(share)))
+        span = np.where(
+            np.isnan(self._M), np.nan, shortest_interval(self.curve, _proportion(share))
+        )
         return self._each(span[0]), self._each(span[1])
 
     def _spread_from(self, age: Array) -> Array:
         return spread(self.curve, self._M, age, self.curve.end)
 
-    def _at(self, function: Callable[[Array], Array], x: ArrayLike, first: float | None = None) -> Values:
+    def _at(
+        self,
+        function: Callable[[Array], Array],
+        x: ArrayLike,
+        first: float | None = None,
+    ) -> Values:
         """A function of age in the shape of `x`. It is NaN below `first`, by default the curve's start."""
         try:
             ages = np.asarray(x, float)
@@ -101,7 +121,9 @@ class Distribution:
         grid = np.broadcast_to(ages.ravel(), (len(self.curve.end), ages.size))
         values = function(grid) if ages.size else grid
         first = self.curve.start if first is None else first
-        values = np.where(ages.ravel() >= first, values, np.nan).reshape(self._shape + ages.shape)
+        values = np.where(ages.ravel() >= first, values, np.nan).reshape(
+            self._shape + ages.shape
+        )
         return values if values.ndim else float(values)
 
     def _each(self, values: Array) -> Values:

@@ -49,10 +49,16 @@ class Formula(Parametric):
         return self.law.mu(x, **self.parameters)
 
     def survival(self, x: Array) -> Array:
-        return np.exp(-self.law.H(x, **self.parameters)) if self.law.H else Parametric.survival(self, x)
+        return (
+            np.exp(-self.law.H(x, **self.parameters))
+            if self.law.H
+            else Parametric.survival(self, x)
+        )
 
     def varied(self, tables: Array, theta: Array) -> Self:
-        return replace(self, theta=np.maximum(theta, TINY))  # no law has a negative parameter
+        return replace(
+            self, theta=np.maximum(theta, TINY)
+        )  # no law has a negative parameter
 
     def gradient(self, x: Array, weights: Array) -> Array:
         """The derivatives of sum[weights log mu(x)] with respect to theta."""
@@ -62,7 +68,10 @@ class Formula(Parametric):
         """log mu(x), and its derivatives with respect to theta: tables x ages x parameters."""
         h = 1e-6 * np.maximum(self.theta, 0.01)
         steps = [np.zeros_like(h), *(h * one for one in np.eye(len(self.names)))]
-        at, *moved = (np.log(replace(self, theta=self.theta + step).hazard(x) + TINY**2) for step in steps)
+        at, *moved = (
+            np.log(replace(self, theta=self.theta + step).hazard(x) + TINY**2)
+            for step in steps
+        )
         return at, (np.stack(moved, axis=-1) - at[..., None]) / h[:, None]
 
 
@@ -76,12 +85,18 @@ class Law(Distribution):
 
     def __init__(self, **parameters: ArrayLike) -> None:
         try:
-            values = np.broadcast_arrays(*(np.array(value, float) for value in parameters.values()))
+            values = np.broadcast_arrays(
+                *(np.array(value, float) for value in parameters.values())
+            )
         except (TypeError, ValueError):
-            raise InputError(f"{type(self).__name__} takes numbers, or arrays of one length") from None
+            raise InputError(
+                f"{type(self).__name__} takes numbers, or arrays of one length"
+            ) from None
         for name, value in zip(parameters, values, strict=True):
             if np.any(value < 0 if name in self.may_be_zero else value <= 0):
-                raise InputError(f"{type(self).__name__}: {name} must be positive, not {np.nanmin(value):g}")
+                raise InputError(
+                    f"{type(self).__name__}: {name} must be positive, not {np.nanmin(value):g}"
+                )
         theta = np.column_stack([value.ravel() for value in values])
         curve = Formula(type(self), tuple(parameters), theta)
         vars(self).update(curve=curve, _shape=(len(theta),) if values[0].ndim else ())
@@ -89,7 +104,9 @@ class Law(Distribution):
     @property
     def parameters(self) -> dict[str, Values]:
         """The parameters, as the constructor takes them."""
-        return {name: self._each(value) for name, value in self.curve.parameters.items()}
+        return {
+            name: self._each(value) for name, value in self.curve.parameters.items()
+        }
 
     def to_frame(self) -> pd.DataFrame:
         """The parameters, with a row for each table."""
@@ -100,7 +117,10 @@ class Law(Distribution):
         return Steps(self.curve, self._shape)
 
     def __repr__(self) -> str:
-        shown = (f"{k}={v if self._shape else format(v, '.6g')}" for k, v in self.parameters.items())
+        shown = (
+            f"{k}={v if self._shape else format(v, '.6g')}"
+            for k, v in self.parameters.items()
+        )
         return f"{type(self).__name__}({', '.join(shown)})"
 
     @cached_property
@@ -162,7 +182,9 @@ class Gompertz(Senescent):
         return cls(np.log(np.divide(b, a)) / np.asarray(b), b, c)
 
     @classmethod
-    def changing(cls, t: ArrayLike, alpha: float = -11, beta: float = 0.1, rho: float = 0.01) -> Self:
+    def changing(
+        cls, t: ArrayLike, alpha: float = -11, beta: float = 0.1, rho: float = 0.01
+    ) -> Self:
         r"""Canudas-Romo's (2008) model :math:`\mu(x, t) = e^{\alpha - \rho t + \beta x}` at times `t`."""
         return cls.from_classical(np.exp(alpha - rho * np.asarray(t)), beta)
 
@@ -201,16 +223,22 @@ class GammaGompertz(Senescent):
         z, z0, gamma = _exp(b * (x - mode)), _exp(-b * mode), np.maximum(gamma, TINY)
         return c * x + np.log1p(gamma * (z - z0) / (1 + gamma * z0)) / gamma
 
-    def __init__(self, mode: ArrayLike, b: ArrayLike, gamma: ArrayLike, c: ArrayLike = 0) -> None:
+    def __init__(
+        self, mode: ArrayLike, b: ArrayLike, gamma: ArrayLike, c: ArrayLike = 0
+    ) -> None:
         super().__init__(mode=mode, b=b, gamma=gamma, c=c)
 
     @classmethod
-    def from_classical(cls, a: ArrayLike, b: ArrayLike, gamma: ArrayLike, c: ArrayLike = 0) -> Self:
+    def from_classical(
+        cls, a: ArrayLike, b: ArrayLike, gamma: ArrayLike, c: ArrayLike = 0
+    ) -> Self:
         r"""The law in its classical form.
 
         .. math:: \mu(x) = c + \frac{a e^{bx}}{1 + \gamma (a / b) (e^{bx} - 1)}
         """
-        return cls(np.log(np.divide(b, a) - np.asarray(gamma)) / np.asarray(b), b, gamma, c)
+        return cls(
+            np.log(np.divide(b, a) - np.asarray(gamma)) / np.asarray(b), b, gamma, c
+        )
 
     @property
     def a(self) -> Values:
@@ -247,11 +275,15 @@ class Logistic(Senescent):
     def H(x: Array, mode: Array, b: Array, g: Array, c: Values = 0) -> Array:
         return GammaGompertz.H(x, mode, b, b / g, c)
 
-    def __init__(self, mode: ArrayLike, b: ArrayLike, g: ArrayLike = 1, c: ArrayLike = 0) -> None:
+    def __init__(
+        self, mode: ArrayLike, b: ArrayLike, g: ArrayLike = 1, c: ArrayLike = 0
+    ) -> None:
         super().__init__(mode=mode, b=b, g=g, c=c)
 
     @classmethod
-    def from_classical(cls, a: ArrayLike, b: ArrayLike, g: ArrayLike = 1, c: ArrayLike = 0) -> Self:
+    def from_classical(
+        cls, a: ArrayLike, b: ArrayLike, g: ArrayLike = 1, c: ArrayLike = 0
+    ) -> Self:
         r"""The law :math:`\mu(x) = c + a e^{bx} / [1 + (a / g) e^{bx}]`."""
         return cls(np.log(np.divide(b, a)) / np.asarray(b), b, g, c)
 
@@ -325,7 +357,9 @@ class Siler(Law):
     def H(x: Array, a1: Array, b1: Array, a2: Array, a3: Array, b3: Array) -> Array:
         return a1 / b1 * (1 - _exp(-b1 * x)) + a2 * x + a3 / b3 * (_exp(b3 * x) - 1)
 
-    def __init__(self, a1: ArrayLike, b1: ArrayLike, a2: ArrayLike, a3: ArrayLike, b3: ArrayLike) -> None:
+    def __init__(
+        self, a1: ArrayLike, b1: ArrayLike, a2: ArrayLike, a3: ArrayLike, b3: ArrayLike
+    ) -> None:
         super().__init__(a1=a1, b1=b1, a2=a2, a3=a3, b3=b3)
 
     @classmethod
@@ -342,7 +376,11 @@ class Siler(Law):
     ) -> Self:
         """Canudas-Romo's (2008) model at times `t`: infant mortality falls at `rho1`, the rest at `rho2`."""
         t = np.asarray(t)
-        a1, a2, a3 = np.exp(alpha1 - rho1 * t), np.exp(alpha2 - rho2 * t), np.exp(alpha3 - rho2 * t)
+        a1, a2, a3 = (
+            np.exp(alpha1 - rho1 * t),
+            np.exp(alpha2 - rho2 * t),
+            np.exp(alpha3 - rho2 * t),
+        )
         return cls(a1, beta1, a2, a3, beta3)
 
     @property
@@ -360,7 +398,9 @@ class Steps(Distribution):
 
     def __init__(self, law: Formula, shape: tuple[int, ...]) -> None:
         age = np.arange(law.end.max() + 1)
-        curve = Stepwise(age, np.diff(age, append=np.inf), law.hazard(age[None]), start=0)
+        curve = Stepwise(
+            age, np.diff(age, append=np.inf), law.hazard(age[None]), start=0
+        )
         dx = -np.diff(np.exp(-np.cumsum(curve.mx, axis=1)), axis=1, prepend=1)
         rose = np.diff(dx, axis=1, prepend=np.inf) > 0  # which leaves out infancy
         M = age[np.where(rose, dx, 0).argmax(axis=1)][:, None]

@@ -54,64 +54,104 @@ def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
     [74.0]
     """
     if not isinstance(counts, Counts):
-        raise InputError(f"life_table needs deaths and exposures from read(), not a {type(counts).__name__}")
+        raise InputError(
+            f"life_table needs deaths and exposures from read(), not a {type(counts).__name__}"
+        )
     if old_age not in ("hmd", "raw"):
         raise InputError(f"old_age must be 'hmd' or 'raw', not {old_age!r}")
-    made = [of_block(by_fate(block), smooth=old_age == "hmd") for block in counts.blocks]
+    made = [
+        of_block(by_fate(block), smooth=old_age == "hmd") for block in counts.blocks
+    ]
     return with_warnings(made, counts.origins)
 
 
 def of_block(block: Block, smooth: bool) -> tuple[Block, Notes]:
     """A block's life tables and, for each assumption, the tables that needed it."""
     female, male = block.counterpart(sex="female"), block.counterpart(sex="male")
-    batches = zip(block.batches(BATCH), female.batches(BATCH), male.batches(BATCH), strict=True)
-    tables, notes = zip(*(_life_tables(*batch, smooth) for batch in batches), strict=True)
+    batches = zip(
+        block.batches(BATCH), female.batches(BATCH), male.batches(BATCH), strict=True
+    )
+    tables, notes = zip(
+        *(_life_tables(*batch, smooth) for batch in batches), strict=True
+    )
     columns = {name: np.vstack([part.pop(name) for part in tables]) for name in COLUMNS}
-    assumed = {message: np.concatenate([part[message] for part in notes]) for message in notes[0]}
+    assumed = {
+        message: np.concatenate([part[message] for part in notes])
+        for message in notes[0]
+    }
     of_cause = {"share": block["share"]} if "share" in block.columns else {}
     return replace(block, columns=columns | of_cause), assumed
 
 
-def _life_tables(block: Block, female: Block, male: Block, smooth: bool) -> tuple[dict[str, Array], Notes]:
+def _life_tables(
+    block: Block, female: Block, male: Block, smooth: bool
+) -> tuple[dict[str, Array], Notes]:
     """The columns and the assumptions, given the females and males that belong with each table."""
     sex = block.labels["sex"].to_numpy()
     # A total is made of the two sexes only where it really is their sum.
-    summed = np.isclose(female["deaths"] + male["deaths"], block["deaths"], rtol=0.01, atol=1)
+    summed = np.isclose(
+        female["deaths"] + male["deaths"], block["deaths"], rtol=0.01, atol=1
+    )
     summed = (summed | np.isnan(block["deaths"])).all(axis=1) & (sex == "total")
 
     mx, unsmoothed = block.rates, np.zeros(len(block), bool)
     if smooth:
-        alone, with_sexes = old.smoothed_ages(block, []), old.smoothed_ages(block, [female, male])
-        mx, unsmoothed = old.smoothed(block, np.where(sex[:, None] == "total", alone, with_sexes))
-        mx[summed] = first_known(old.both_sexes(female.take(summed), male.take(summed)), mx[summed])
+        alone, with_sexes = (
+            old.smoothed_ages(block, []),
+            old.smoothed_ages(block, [female, male]),
+        )
+        mx, unsmoothed = old.smoothed(
+            block, np.where(sex[:, None] == "total", alone, with_sexes)
+        )
+        mx[summed] = first_known(
+            old.both_sexes(female.take(summed), male.take(summed)), mx[summed]
+        )
     mx, assumed = _fill_gaps(block, mx)
-    assumed["too few deaths at ages 80 and over to smooth, so the rates there are raw"] = unsmoothed
+    assumed[
+        "too few deaths at ages 80 and over to smooth, so the rates there are raw"
+    ] = unsmoothed
 
     ax = usual_ax(block.age, block.n, mx, sex)
     if block.age[0] == 0 and block.n[0] == 1:
         girls, boys = female["deaths"][:, 0], male["deaths"][:, 0]
-        a0_girls, a0_boys = infant_ax(female.rates[:, 0], "female"), infant_ax(male.rates[:, 0], "male")
-        ax[summed, 0] = first_known(ratio(a0_girls * girls + a0_boys * boys, girls + boys), ax[:, 0])[summed]
+        a0_girls, a0_boys = (
+            infant_ax(female.rates[:, 0], "female"),
+            infant_ax(male.rates[:, 0], "male"),
+        )
+        ax[summed, 0] = first_known(
+            ratio(a0_girls * girls + a0_boys * boys, girls + boys), ax[:, 0]
+        )[summed]
     return from_rates(block.n, mx, ax), assumed
 
 
 def _fill_gaps(block: Block, mx: Array) -> tuple[Array, Notes]:
     """Supply the rates that the counts do not give. Also return the periods of each assumption."""
-    mx = np.where(np.isinf(block.n) & (mx == 0), np.nan, mx)  # else its members would never die
+    mx = np.where(
+        np.isinf(block.n) & (mx == 0), np.nan, mx
+    )  # else its members would never die
     width = np.where(np.isinf(block.n), 0, block.n)
     beyond_data = from_here_on(np.isfinite(mx)) == 0
 
     # Where exposure runs out: the rate of the oldest ages that together hold ten deaths.
     deaths, exposure = (from_here_on(counts) for counts in old.usable_counts(block))
-    start = np.maximum((deaths >= np.minimum(10, deaths[:, :1] / 100)).sum(axis=1, keepdims=True) - 1, 0)
+    start = np.maximum(
+        (deaths >= np.minimum(10, deaths[:, :1] / 100)).sum(axis=1, keepdims=True) - 1,
+        0,
+    )
     closing = np.take_along_axis(ratio(deaths, exposure), start, axis=1)
     risk = np.nan_to_num(mx) * width * (block.age >= 40)
-    few_left = np.exp(risk - np.cumsum(risk, axis=1)) < 0.1  # of those aged 40: well past the mode
-    mx = np.where(np.isnan(mx) & few_left & (beyond_data | (block.age >= old.OLD)), closing, mx)
+    few_left = (
+        np.exp(risk - np.cumsum(risk, axis=1)) < 0.1
+    )  # of those aged 40: well past the mode
+    mx = np.where(
+        np.isnan(mx) & few_left & (beyond_data | (block.age >= old.OLD)), closing, mx
+    )
 
     # Not next to age 0, whose rate says nothing of its neighbours'.
     between = np.full_like(mx, np.nan)
-    between[:, 1:-1] = np.where(block.age[:-2] > 0, (mx[:, :-2] + mx[:, 2:]) / 2, np.nan)
+    between[:, 1:-1] = np.where(
+        block.age[:-2] > 0, (mx[:, :-2] + mx[:, 2:]) / 2, np.nan
+    )
     lone = np.isnan(mx) & np.isfinite(between)
     mx = first_known(mx, between)
     broken = (np.isnan(mx) & ~beyond_data).any(axis=1)

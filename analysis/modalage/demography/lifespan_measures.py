@@ -20,13 +20,23 @@ class Lifetimes:
 
     x: Array
     lx: Array  # tables x ages, from 1 down
-    mode: Array | Callable[[], Array]  # or the search for it, which runs only if a measure asks for M
+    mode: (
+        Array | Callable[[], Array]
+    )  # or the search for it, which runs only if a measure asks for M
 
     @classmethod
-    def of(cls, curve: Curve, mode: Array | Callable[[], Array], step: float = 0.1) -> "Lifetimes":
-        x = curve.start + step * np.arange((min(curve.end.max(), 200) - curve.start) // step + 1)
-        mu = curve.hazard(np.broadcast_to(x[:-1] + step / 2, (len(curve.end), len(x) - 1)))
-        return cls(x, np.exp(-step * np.pad(np.cumsum(mu, axis=1), [(0, 0), (1, 0)])), mode)
+    def of(
+        cls, curve: Curve, mode: Array | Callable[[], Array], step: float = 0.1
+    ) -> "Lifetimes":
+        x = curve.start + step * np.arange(
+            (min(curve.end.max(), 200) - curve.start) // step + 1
+        )
+        mu = curve.hazard(
+            np.broadcast_to(x[:-1] + step / 2, (len(curve.end), len(x) - 1))
+        )
+        return cls(
+            x, np.exp(-step * np.pad(np.cumsum(mu, axis=1), [(0, 0), (1, 0)])), mode
+        )
 
     @cached_property
     def M(self) -> Array:
@@ -39,7 +49,12 @@ class Lifetimes:
     def age_at(self, alive: Array | float) -> Array:
         """The ages at which these shares of each table are still alive."""
         shares = np.broadcast_to(alive, (len(self.lx), *np.shape(alive)[1:]))
-        return np.array([np.interp(-share, -lx, self.x) for share, lx in zip(shares, self.lx, strict=True)])
+        return np.array(
+            [
+                np.interp(-share, -lx, self.x)
+                for share, lx in zip(shares, self.lx, strict=True)
+            ]
+        )
 
 
 Measure = Callable[[Lifetimes], Array]
@@ -67,15 +82,21 @@ def median(life: Lifetimes) -> Array:
 @measure
 def sd(life: Lifetimes) -> Array:
     r"""The standard deviation of the age at death, $\sqrt{2 \int (x - x_0) l(x) dx - e(x_0)^2}$."""
-    return np.sqrt(2 * life.integral((life.x - life.x[0]) * life.lx) - expectancy(life) ** 2)
+    return np.sqrt(
+        2 * life.integral((life.x - life.x[0]) * life.lx) - expectancy(life) ** 2
+    )
 
 
 @measure
 def sd_below_mode(life: Lifetimes) -> Array:
     """$SD(M-)$: the root mean square distance from $M$ of the deaths before it."""
     before = np.maximum(life.M - life.x, 0)
-    dead = 1 - np.array([np.interp(M, life.x, lx) for M, lx in zip(life.M[:, 0], life.lx, strict=True)])
-    return np.sqrt(2 * life.integral(before * (1 - life.lx)) / np.where(dead > 0, dead, np.nan))
+    dead = 1 - np.array(
+        [np.interp(M, life.x, lx) for M, lx in zip(life.M[:, 0], life.lx, strict=True)]
+    )
+    return np.sqrt(
+        2 * life.integral(before * (1 - life.lx)) / np.where(dead > 0, dead, np.nan)
+    )
 
 
 @measure

@@ -22,7 +22,9 @@ class Peaks(NamedTuple):
     """The adult mode of each table, and how far it stands out."""
 
     mode: Array
-    at_end: Array  # the density has no local maximum, so the mode is an end of the range
+    at_end: (
+        Array  # the density has no local maximum, so the mode is an end of the range
+    )
     rival: Array  # height of the next adult peak, as a share of the mode's
     young: Array  # the same for the highest peak at younger ages
 
@@ -43,15 +45,24 @@ def peaks(curve: Curve, mode_from: float) -> Peaks:
     # The height of each peak, where the slope changes sign. It is zero in the other half years.
     before, after = slope[:, :-1], slope[:, 1:]
     turns = (before > 0) & (after <= 0) & (ages[1:] <= curve.end)
-    to_top = step * np.divide(before, before - after, out=np.zeros_like(before), where=turns)
+    to_top = step * np.divide(
+        before, before - after, out=np.zeros_like(before), where=turns
+    )
     height = np.where(turns, d * (1 + before * to_top / 2), 0)
     adult = np.where(ages[:-1] >= mode_from, height, 0)
     top = adult.argmax(axis=1)[:, None]
-    M = root(lambda age: curve.ageing_rate(age) - curve.hazard(age), ages[top], ages[top + 1], 2)
+    M = root(
+        lambda age: curve.ageing_rate(age) - curve.hazard(age),
+        ages[top],
+        ages[top + 1],
+        2,
+    )
 
     # The other peaks. Where there is no adult one, M is the end that the density rises towards.
     second, highest = np.sort(adult, axis=1)[:, -2:].T
-    young = np.max(height, axis=1, where=(ages[:-1] >= 10) & (ages[:-1] < mode_from), initial=0)
+    young = np.max(
+        height, axis=1, where=(ages[:-1] >= 10) & (ages[:-1] < mode_from), initial=0
+    )
     at_end, first_adult = highest == 0, np.searchsorted(ages[:-2], mode_from)
     higher_end = np.where(slope[:, [first_adult]] > 0, curve.end, mode_from)
     M = np.where(at_end[:, None] & ~np.isnan(M), higher_end, M)
@@ -71,7 +82,11 @@ def spread(curve: Curve, centre: Array, low: Array, high: Array) -> Array:
     x, weight, _, alive, left = follow(curve, low, high)
     # By parts, since survival stays smooth where a steep hazard makes the density a spike.
     squares = 2 * np.sum(weight * (x - centre) * (alive - left), axis=1, keepdims=True)
-    return np.sqrt(np.maximum(squares / np.where(left < 1, 1 - left, np.nan) + (low - centre) ** 2, 0))
+    return np.sqrt(
+        np.maximum(
+            squares / np.where(left < 1, 1 - left, np.nan) + (low - centre) ** 2, 0
+        )
+    )
 
 
 def age_reached_by(curve: Curve, share: Array | float) -> Array:
@@ -79,7 +94,9 @@ def age_reached_by(curve: Curve, share: Array | float) -> Array:
     high, share = np.broadcast_arrays(curve.end, share)
 
     def excess(x: Array) -> Array:
-        return np.nan_to_num(curve.survival(x)) - np.repeat(share, x.shape[1] // high.shape[1], axis=1)
+        return np.nan_to_num(curve.survival(x)) - np.repeat(
+            share, x.shape[1] // high.shape[1], axis=1
+        )
 
     return root(excess, np.full(high.shape, curve.start), high, 5)
 
@@ -88,7 +105,9 @@ def shortest_interval(curve: Curve, share: float) -> tuple[Array, Array]:
     """The first age and the length of the shortest span of ages that holds a `share` of all deaths."""
     tables = np.arange(len(curve.end))[:, None]
     alive_at_first = np.linspace(share, 1, 41)[None].repeat(len(tables), axis=0)
-    for _ in range(4):  # each round looks ten times more closely at the best first age so far
+    for _ in range(
+        4
+    ):  # each round looks ten times more closely at the best first age so far
         first = age_reached_by(curve, alive_at_first)
         length = age_reached_by(curve, alive_at_first - share) - first
         best = length.argmin(axis=1)[:, None]

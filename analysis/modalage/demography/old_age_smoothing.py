@@ -51,7 +51,9 @@ def _fit_kannisto(x: Array, deaths: Array, exposure: Array) -> Array:
 
 def _modelled(block: Block) -> Array:
     """The ages that the model describes: single years from 80, and an open group as late as HMD's."""
-    return (block.age >= OLD) & ((block.n == 1) | (np.isinf(block.n) & (block.age >= 110)))
+    return (block.age >= OLD) & (
+        (block.n == 1) | (np.isinf(block.n) & (block.age >= 110))
+    )
 
 
 def smoothed_ages(block: Block, others: list[Block]) -> Array:
@@ -59,7 +61,9 @@ def smoothed_ages(block: Block, others: list[Block]) -> Array:
     few = ~(block["deaths"] > 100)
     for other in others:
         few |= other["deaths"] <= 100
-    return _modelled(block) & (np.cumsum((few | (block.age >= 95)) & (block.age >= OLD), axis=1) > 0)
+    return _modelled(block) & (
+        np.cumsum((few | (block.age >= 95)) & (block.age >= OLD), axis=1) > 0
+    )
 
 
 def smoothed(block: Block, cells: Array) -> tuple[Array, Array]:
@@ -89,8 +93,17 @@ def both_sexes(female: Block, male: Block) -> Array:
     used = _modelled(female) & (women > 0) & (men > 0)
     logit_share = np.log(np.where(used, ratio(women, men), 1))
     weighted = design.T * np.where(used, women + men, 0)[:, None]
-    quadratic = np.linalg.pinv(weighted @ design, hermitian=True) @ weighted @ logit_share[..., None]
+    quadratic = (
+        np.linalg.pinv(weighted @ design, hermitian=True)
+        @ weighted
+        @ logit_share[..., None]
+    )
     share = _logistic(quadratic[..., 0] @ design.T)
-    (female_mx, female_failed), (male_mx, male_failed) = smoothed(female, cells), smoothed(male, cells)
+    (female_mx, female_failed), (male_mx, male_failed) = (
+        smoothed(female, cells),
+        smoothed(male, cells),
+    )
     fitted = ~female_failed & ~male_failed & (used.sum(axis=1) >= 3)
-    return np.where(cells & fitted[:, None], share * female_mx + (1 - share) * male_mx, np.nan)
+    return np.where(
+        cells & fitted[:, None], share * female_mx + (1 - share) * male_mx, np.nan
+    )

@@ -27,13 +27,19 @@ def graduate(table: Stepwise) -> Stepwise:
     # Rates may run out among the last survivors, and the tail then takes over. An earlier hole is fatal.
     known = np.isfinite(mx).sum(axis=1)
     last, tables = np.maximum(known - 1, 0), np.arange(len(mx))
-    usable = np.isfinite(np.cumsum(mx, axis=1)[tables, last]) & (np.exp(-H[:, -1]) < MOST_LEFT)
+    usable = np.isfinite(np.cumsum(mx, axis=1)[tables, last]) & (
+        np.exp(-H[:, -1]) < MOST_LEFT
+    )
     end, mu = (age + n)[last], mx[tables, last] * np.exp(AGEING * n[last] / 2)
     if np.isinf(table.n[-1]):
-        mu = np.where((known == len(age)) & (table.mx[:, -1] > 0), _level(table.mx[:, -1]), mu)
+        mu = np.where(
+            (known == len(age)) & (table.mx[:, -1] > 0), _level(table.mx[:, -1]), mu
+        )
 
     x = age[0] + STEP * np.arange((age[-1] + TAIL - age[0]) / STEP)
-    within = PchipInterpolator(np.append(age, age[-1] + n[-1]), H, axis=1)(np.minimum(x, age[-1] + n[-1]))
+    within = PchipInterpolator(np.append(age, age[-1] + n[-1]), H, axis=1)(
+        np.minimum(x, age[-1] + n[-1])
+    )
     beyond = mu[:, None] / AGEING * np.expm1(AGEING * np.maximum(x - end[:, None], 0))
     rates = np.where(usable[:, None], np.diff(within + beyond) / STEP, np.nan)
     return Stepwise(x[:-1], np.append(np.diff(x)[:-1], np.inf), rates, table.start)

@@ -13,8 +13,21 @@ import numpy as np
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
 from modalage.data.errors import InputError
-from modalage.estimators.poisson import goodness, linearise, overdispersion, times, weighted_square
-from modalage.estimators.prior import YOUNGEST, Calibration, Schedules, common_basis, curve_of, shipped
+from modalage.estimators.poisson import (
+    goodness,
+    linearise,
+    overdispersion,
+    times,
+    weighted_square,
+)
+from modalage.estimators.prior import (
+    YOUNGEST,
+    Calibration,
+    Schedules,
+    common_basis,
+    curve_of,
+    shipped,
+)
 from modalage.estimators.registry import Method, Options, Smooth, register
 
 NU = 4  # the prior's own width counts as much as this many effective parameters
@@ -38,20 +51,33 @@ def calibrate(cells: Cells, prior: Schedules, widen: bool = True) -> Calibration
     for turn in range(60):
         own, precision = cells.take(active), P / tau[active, None, None]
         m, X = linearise(own, theta[active] @ B.T, B)
-        trust = known / (1 + k[active] * m)  # the Poisson variance as a share of the whole
+        trust = known / (
+            1 + k[active] * m
+        )  # the Poisson variance as a share of the whole
         F[active] = information = weighted_square(X, trust * m)
         V[active] = covariance = np.linalg.inv(information + precision)
-        score = times(X.mT, trust * (own.deaths - m)) - times(precision, theta[active] - prior.mean)
+        score = times(X.mT, trust * (own.deaths - m)) - times(
+            precision, theta[active] - prior.mean
+        )
         step = times(covariance, score)
-        step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / 2, 1)  # a long one would overshoot
+        step /= np.maximum(
+            np.abs(step).max(axis=1, keepdims=True) / 2, 1
+        )  # a long one would overshoot
         theta[active] += step
 
         moving = ~(np.vecdot(score, step) < 0.02) | (turn == 0)
         if turn < 12:  # by then they have settled, or circle closely
-            leverage, m = trust * m * np.vecdot(X @ covariance, X), m * np.exp(times(X, step))
+            leverage, m = (
+                trust * m * np.vecdot(X @ covariance, X),
+                m * np.exp(times(X, step)),
+            )
             k[active] = np.maximum(_overdispersion(own, m, leverage, known), least_k)
-            distance = np.vecdot((theta[active] - prior.mean) @ P, theta[active] - prior.mean)
-            widened = np.maximum((NU + widen * distance) / (NU + leverage.sum(axis=1)), 1)
+            distance = np.vecdot(
+                (theta[active] - prior.mean) @ P, theta[active] - prior.mean
+            )
+            widened = np.maximum(
+                (NU + widen * distance) / (NU + leverage.sum(axis=1)), 1
+            )
             tau[active[moving]] = widened[moving]
         active = active[moving]
         if not len(active):
@@ -63,14 +89,17 @@ def _overdispersion(cells: Cells, m: Array, leverage: Array, known: Array) -> Ar
     """k at each age: one value for the young, and one for the old."""
     old = cells.age >= OLD
     k_young, k_old = (
-        overdispersion(cells.deaths[:, ages], m[:, ages], leverage[:, ages]) for ages in (known & ~old, old)
+        overdispersion(cells.deaths[:, ages], m[:, ages], leverage[:, ages])
+        for ages in (known & ~old, old)
     )
     return np.where(old, k_old[:, None], k_young[:, None])
 
 
 def fit_calibrated(cells: Cells, options: Options) -> Smooth:
     if cells.age[0] < YOUNGEST:
-        raise InputError(f"calibrated knows mortality from age {YOUNGEST} on: start the ages there, or later")
+        raise InputError(
+            f"calibrated knows mortality from age {YOUNGEST} on: start the ages there, or later"
+        )
     fit = calibrate(cells, options.prior or shipped())
     m = cells.total(cells.expected(fit.theta @ common_basis(cells.x).T))
     columns = goodness(cells, m, np.sum(fit.V * fit.F, axis=(1, 2)))

@@ -30,7 +30,9 @@ def conditions(x: Array, d: Array, m: Array, differences: str) -> dict[str, Arra
     first, last = DIFFERENCES[differences]
     return {
         "deaths": (last - first) * slope(x, d, first, last),
-        "curvature": 2 * (slope(x, d, 0, 1) - slope(x, d, -1, 0)) / (shift(x, 1) - shift(x, -1)),
+        "curvature": 2
+        * (slope(x, d, 0, 1) - slope(x, d, -1, 0))
+        / (shift(x, 1) - shift(x, -1)),
         "ageing": slope(x, np.log(np.where(m > 0, m, np.nan)), -1, 0) - m,
         "rates": (last - first) * (slope(x, m, first, last) - m**2),
     }
@@ -39,7 +41,9 @@ def conditions(x: Array, d: Array, m: Array, differences: str) -> dict[str, Arra
 def roots(x: Array, y: Array) -> Array:
     """Where y passes from positive to negative between each age and the next; NaN if it does not."""
     after = shift(y, 1)
-    return np.where((y > 0) & (after <= 0), x + (shift(x, 1) - x) * ratio(y, y - after), np.nan)
+    return np.where(
+        (y > 0) & (after <= 0), x + (shift(x, 1) - x) * ratio(y, y - after), np.nan
+    )
 
 
 def _candidates(x: Array, n: Array, tests: dict[str, Array]) -> pd.DataFrame:
@@ -52,34 +56,59 @@ def _candidates(x: Array, n: Array, tests: dict[str, Array]) -> pd.DataFrame:
         others = np.nan_to_num(roots(x, tests[name]), nan=np.inf)[table]
         distance = np.abs(others - peaks[table, at, None])
         nearest = others[np.arange(len(at)), distance.argmin(axis=1)]
-        found[f"root_{name}"] = np.where(distance.min(axis=1) <= 2 * n[at], nearest, np.nan)
-    return pd.DataFrame({"age": np.nanmean(list(found.values()), axis=0)} | found, index=table)
+        found[f"root_{name}"] = np.where(
+            distance.min(axis=1) <= 2 * n[at], nearest, np.nan
+        )
+    return pd.DataFrame(
+        {"age": np.nanmean(list(found.values()), axis=0)} | found, index=table
+    )
 
 
 def read_ddt(life: Block, options: Options) -> Reading:
     n = np.where(np.isinf(life.n), np.nan, life.n)
-    x, table, searched = life.age + n / 2 - 0.5, np.arange(len(life)), life.age + n > options.mode_from
+    x, table, searched = (
+        life.age + n / 2 - 0.5,
+        np.arange(len(life)),
+        life.age + n > options.mode_from,
+    )
     first = searched.argmax()
-    m = np.where(np.isfinite(n * life["mx"]) & (np.arange(len(x)) >= first - 1), life["mx"], np.nan)
+    m = np.where(
+        np.isfinite(n * life["mx"]) & (np.arange(len(x)) >= first - 1),
+        life["mx"],
+        np.nan,
+    )
     H = sum_before(np.nan_to_num(n * m))
     lx = np.exp(np.minimum(H[:, [first]] - H, 50))
     d = lx * -np.expm1(-n * m) / n
     # Rates come and go among the last few survivors; a hole before then could hide the mode.
     known, end = has_data(np.where(lx < 0.1, np.nan, d), searched), ends(d, searched)
 
-    tests = {k: np.where(searched, y, np.nan) for k, y in conditions(x, d, m, options.differences).items()}
+    tests = {
+        k: np.where(searched, y, np.nan)
+        for k, y in conditions(x, d, m, options.differences).items()
+    }
     found = _candidates(x, n, tests)
     found = found[known[found.index]]
     group = np.searchsorted(life.age, found["age"] + 0.5, side="right") - 1
     dx = pd.Series(np.nan_to_num(d[found.index, group]), found.index)
     is_chosen = dx.groupby(level=0).rank(method="first", ascending=False) == 1
 
-    M, edge, has_peak = np.where(known, x[end.higher], np.nan), known.copy(), found.index[is_chosen]
+    M, edge, has_peak = (
+        np.where(known, x[end.higher], np.nan),
+        known.copy(),
+        found.index[is_chosen],
+    )
     M[has_peak] = found["age"][is_chosen]
     edge[has_peak] = d[table, end.last][has_peak] > dx[is_chosen]
 
-    by_age = Block(pd.DataFrame(index=table), life.age, life.n, tests).to_frame().dropna(subset="deaths")
-    shown = (found + 0.5 * (options.age_at == "midpoint")).assign(dx=dx, chosen=is_chosen)
+    by_age = (
+        Block(pd.DataFrame(index=table), life.age, life.n, tests)
+        .to_frame()
+        .dropna(subset="deaths")
+    )
+    shown = (found + 0.5 * (options.age_at == "midpoint")).assign(
+        dx=dx, chosen=is_chosen
+    )
     return Reading(M + 0.5, edge, {}, {"conditions": by_age, "candidates": shown})
 
 

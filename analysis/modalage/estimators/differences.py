@@ -9,7 +9,11 @@ from modalage.data.arrays import Array, from_here_on
 
 def shift(values: Array, by: int) -> Array:
     """The value `by` age groups on (-1, 0 or 1), NaN past the ends."""
-    padded = np.pad(values.astype(float), [(0, 0)] * (values.ndim - 1) + [(1, 1)], constant_values=np.nan)
+    padded = np.pad(
+        values.astype(float),
+        [(0, 0)] * (values.ndim - 1) + [(1, 1)],
+        constant_values=np.nan,
+    )
     return padded[..., 1 + by : 1 + by + values.shape[-1]]
 
 
@@ -21,13 +25,18 @@ def slope(x: Array, y: Array, first: int, last: int) -> Array:
 class Ends(NamedTuple):
     """Positions, in each table, among the searched ages that have data."""
 
-    higher: Array  # the end with more deaths, which serves as the mode if there is no peak
+    higher: (
+        Array  # the end with more deaths, which serves as the mode if there is no peak
+    )
     last: Array
 
 
 def ends(d: Array, searched: Array) -> Ends:
     known, table = searched & np.isfinite(d), np.arange(len(d))
-    first, last = known.argmax(axis=1), known.shape[1] - 1 - known[:, ::-1].argmax(axis=1)
+    first, last = (
+        known.argmax(axis=1),
+        known.shape[1] - 1 - known[:, ::-1].argmax(axis=1),
+    )
     return Ends(np.where(d[table, last] >= d[table, first], last, first), last)
 
 

@@ -30,10 +30,15 @@ class Best(NamedTuple):
     fit: Solution
 
 
-def best_lambda(solve: Solve, start: Array, first: float, P: Array, cost: Array, grid: Array) -> Best:
+def best_lambda(
+    solve: Solve, start: Array, first: float, P: Array, cost: Array, grid: Array
+) -> Best:
     """Find each table's best log10(lambda) on the grid. The first fit is at `first`, from theta = `start`."""
     # Each fit of a round is for one table, at one position of the grid.
-    table, at = np.arange(len(start)), np.full(len(start), np.searchsorted(grid, first - 1e-9))
+    table, at = (
+        np.arange(len(start)),
+        np.full(len(start), np.searchsorted(grid, first - 1e-9)),
+    )
     fit, converged = solve(table, grid[at], start)
     best = Best(grid[at], np.zeros(len(table)), converged.copy(), fit.take(table))
     best_bic, predicted = np.full((2, len(table)), np.inf)
@@ -44,7 +49,9 @@ def best_lambda(solve: Solve, start: Array, first: float, P: Array, cost: Array,
     while True:
         tried[table, at] = True
         information = invertible(fit.F + 10 ** grid[at, None, None] * P)
-        dimension = (np.linalg.inv(information) * fit.F).sum(axis=(1, 2))  # the trace of (F + lambda P)^-1 F
+        dimension = (np.linalg.inv(information) * fit.F).sum(
+            axis=(1, 2)
+        )  # the trace of (F + lambda P)^-1 F
         bic = fit.deviance + cost[table] * dimension
         np.fmin.at(best_bic, table, bic)
         won = bic == best_bic[table]
@@ -53,24 +60,35 @@ def best_lambda(solve: Solve, start: Array, first: float, P: Array, cost: Array,
             kept[table[won]] = new[won]
 
         # Predict again only from a fit that is near the best, and did not come out as predicted.
-        keep = (np.abs(bic - predicted) > 3 * TOLERANCE) & (bic < best_bic[table] + PREDICTION_ERROR)
+        keep = (np.abs(bic - predicted) > 3 * TOLERANCE) & (
+            bic < best_bic[table] + PREDICTION_ERROR
+        )
         if len(grid) == 1 or not keep.any():
             return best
         table, distance = table[keep], grid - grid[at[keep], None]
-        prediction, directions, shrinkage = predict(fit.take(keep), information[keep], distance, cost[table])
+        prediction, directions, shrinkage = predict(
+            fit.take(keep), information[keep], distance, cost[table]
+        )
 
         falls = np.diff(prediction, prepend=np.inf, append=np.inf) < 0
         is_minimum = falls[:, :-1] & ~falls[:, 1:]
         is_candidate = (is_minimum | always) & ~tried[table]
-        could_win = prediction - PREDICTION_ERROR * np.abs(distance) < best_bic[table, None] - TOLERANCE
+        could_win = (
+            prediction - PREDICTION_ERROR * np.abs(distance)
+            < best_bic[table, None] - TOLERANCE
+        )
         source, at = np.nonzero(is_candidate & could_win)
         if not len(source):
             return best
         table, predicted = table[source], prediction[source, at]
-        fit, converged = solve(table, grid[at], times(directions[source], shrinkage[source, at]))
+        fit, converged = solve(
+            table, grid[at], times(directions[source], shrinkage[source, at])
+        )
 
 
-def predict(fit: Solution, information: Array, distance: Array, cost: Array) -> tuple[Array, Array, Array]:
+def predict(
+    fit: Solution, information: Array, distance: Array, cost: Array
+) -> tuple[Array, Array, Array]:
     """BIC at lambdas `distance` powers of ten from a fit's, and theta there, in two factors.
 
     In the basis of Demmler and Reinsch, F and the penalty are both diagonal: s and 1 - s. There, with
@@ -85,7 +103,11 @@ def predict(fit: Solution, information: Array, distance: Array, cost: Array) -> 
     z = s * theta + times(directions.mT, fit.score)
     shrinkage = 10 ** distance[..., None] * (1 - s[:, None])
     shrinkage += s[:, None]
-    np.reciprocal(shrinkage, out=shrinkage)  # in place, since it is tables x lambdas x coefficients
-    change = times(shrinkage**2, s * z**2) + times(shrinkage, cost[:, None] * s - 2 * z**2)
+    np.reciprocal(
+        shrinkage, out=shrinkage
+    )  # in place, since it is tables x lambdas x coefficients
+    change = times(shrinkage**2, s * z**2) + times(
+        shrinkage, cost[:, None] * s - 2 * z**2
+    )
     at_zero = fit.deviance + np.vecdot(theta, 2 * z - s * theta)
     return at_zero[:, None] + change, directions * z[:, None], shrinkage

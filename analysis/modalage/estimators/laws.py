@@ -16,11 +16,29 @@ import numpy as np
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
-from modalage.demography.laws import TINY, Formula, GammaGompertz, Gompertz, Law, Logistic, Weibull
-from modalage.estimators.poisson import Prior, covariance, goodness, linearise, maximise, weighted_square
+from modalage.demography.laws import (
+    TINY,
+    Formula,
+    GammaGompertz,
+    Gompertz,
+    Law,
+    Logistic,
+    Weibull,
+)
+from modalage.estimators.poisson import (
+    Prior,
+    covariance,
+    goodness,
+    linearise,
+    maximise,
+    weighted_square,
+)
 from modalage.estimators.registry import Method, Options, Smooth, register
 
-LOWEST = {"mode": 1, "b": 1e-3}  # a fit that ends on these has found no mortality that rises with age
+LOWEST = {
+    "mode": 1,
+    "b": 1e-3,
+}  # a fit that ends on these has found no mortality that rises with age
 
 Start = Callable[[Cells], dict[str, Array]]
 
@@ -29,7 +47,9 @@ def _line(cells: Cells, covariate: Array) -> Array:
     """Intercept and slope of each table's log rates, by least squares weighted by deaths."""
     X = np.column_stack([np.ones_like(covariate), covariate])
     sums = (cells.deaths * cells.log_rates()) @ X
-    return np.linalg.solve(weighted_square(X[None], cells.deaths), sums[..., None])[..., 0].T
+    return np.linalg.solve(weighted_square(X[None], cells.deaths), sums[..., None])[
+        ..., 0
+    ].T
 
 
 def line_in_age(cells: Cells) -> dict[str, Array]:
@@ -46,7 +66,9 @@ def line_in_log_age(cells: Cells) -> dict[str, Array]:
     return {"mode": np.clip(np.exp((np.log(b) - log_a) / (b + 1)), 20, 150), "b": b}
 
 
-def fit_law(law: type[Law], names: tuple[str, ...], start: Start, cells: Cells, options: Options) -> Smooth:
+def fit_law(
+    law: type[Law], names: tuple[str, ...], start: Start, cells: Cells, options: Options
+) -> Smooth:
     """Fit the named parameters of a law to each table."""
     tables, given = np.arange(len(cells.deaths)), start(cells)
     theta = np.column_stack([given.get(name, np.zeros(len(tables))) for name in names])
@@ -57,13 +79,17 @@ def fit_law(law: type[Law], names: tuple[str, ...], start: Start, cells: Cells, 
         return Formula(law, names, theta).log_hazard(cells.x[None])
 
     # Scoring closes in on a law more slowly than on a spline, hence the fine tolerance.
-    best, converged = maximise(log_mu, cells, tables, theta, flat, lowest, tolerance=1e-6)
+    best, converged = maximise(
+        log_mu, cells, tables, theta, flat, lowest, tolerance=1e-6
+    )
     V = covariance(cells.deaths, *linearise(cells, *log_mu(best.theta, tables)))
     rises = ((best.theta > lowest) | (lowest == 0)).all(axis=1)
     columns = goodness(cells, best.m, len(names))
     if "c" in names:
         columns["senescent_mode"] = best.theta[:, names.index("mode")]
-    return Smooth(Formula(law, names, best.theta), V, best.m, converged & rises, columns)
+    return Smooth(
+        Formula(law, names, best.theta), V, best.m, converged & rises, columns
+    )
 
 
 def register_law(
@@ -77,7 +103,17 @@ def register_law(
     fit = partial(fit_law, law, tuple(parameters.split()), start)
     title = re.sub("gompertz|makeham|weibull", lambda person: person[0].title(), name)
     summary = f"fitting the {title} law by Poisson likelihood"
-    register(Method(name, "law", fit, summary, "Horiuchi et al. 2013", first_age=60, law=shown_as or law))
+    register(
+        Method(
+            name,
+            "law",
+            fit,
+            summary,
+            "Horiuchi et al. 2013",
+            first_age=60,
+            law=shown_as or law,
+        )
+    )
 
 
 def _logistic(mode: Array, b: Array, gamma: Array, c: Array | float = 0) -> Logistic:

@@ -66,7 +66,9 @@ def weighted_square(X: Array, w: Array) -> Array:
 def invertible(matrices: Array) -> Array:
     """With the diagonal raised just above rounding error."""
     raised, diagonal = matrices.copy(), np.arange(matrices.shape[-1])
-    raised[..., diagonal, diagonal] = raised[..., diagonal, diagonal] * (1 + 1e-13) + 1e-30
+    raised[..., diagonal, diagonal] = (
+        raised[..., diagonal, diagonal] * (1 + 1e-13) + 1e-30
+    )
     return raised
 
 
@@ -82,7 +84,9 @@ def design(cells: Cells, expected: Array, derivatives: Array) -> Array:
         return derivatives
     # A composite link: a group's deaths are the sum of its single ages'.
     return (
-        cells.groups @ (expected[..., None] * derivatives) / (cells.total(expected) + ~cells.used)[..., None]
+        cells.groups
+        @ (expected[..., None] * derivatives)
+        / (cells.total(expected) + ~cells.used)[..., None]
     )
 
 
@@ -110,7 +114,13 @@ def maximise(
     def at(theta: Array, some: Array) -> Solution:
         own = cells.take(some)
         m, X = linearise(own, *model(theta, some))
-        return Solution(theta, m, deviance(own.deaths, m), times(X.mT, own.deaths - m), weighted_square(X, m))
+        return Solution(
+            theta,
+            m,
+            deviance(own.deaths, m),
+            times(X.mT, own.deaths - m),
+            weighted_square(X, m),
+        )
 
     best = now = at(theta.copy(), tables)
     loss, stride = now.deviance + prior.penalty(theta), np.ones(len(tables))
@@ -119,11 +129,15 @@ def maximise(
         slope, curvature = now.score - prior.pull(now.theta), now.F + prior.precision
         if lowest is not None:  # a parameter held by its bound stays fixed in this step
             free = (now.theta > lowest) | (slope > 0)
-            curvature = curvature * (free[:, None] & free[..., None] | np.eye(len(lowest), dtype=bool))
+            curvature = curvature * (
+                free[:, None] & free[..., None] | np.eye(len(lowest), dtype=bool)
+            )
             slope = slope * free
         step = np.linalg.solve(invertible(curvature), slope[..., None])[..., 0]
         theta = now.theta + stride[:, None] * step
-        trial = at(theta if lowest is None else np.maximum(theta, lowest), tables[active])
+        trial = at(
+            theta if lowest is None else np.maximum(theta, lowest), tables[active]
+        )
         trial_loss = trial.deviance + prior.penalty(trial.theta)
 
         # A full step can overshoot on a sparse table: take it only if it helps, else try a quarter of it.
@@ -156,11 +170,15 @@ def covariance(D: Array, m: Array, X: Array) -> Array:
     return V + k[:, None, None] * weighted_square(influence, m**2)
 
 
-def goodness(cells: Cells, m: Array, dimension: Array | float, together: bool = False) -> dict[str, Array]:
+def goodness(
+    cells: Cells, m: Array, dimension: Array | float, together: bool = False
+) -> dict[str, Array]:
     """Deviance, BIC and adjusted R-squared: of each table or, if fitted `together`, of them all."""
     D, E, axis = cells.deaths, cells.total(cells.exposure), None if together else 1
     at_constant_rate = E * D.sum(axis, keepdims=True) / E.sum(axis, keepdims=True)
-    misfit, null = (deviance(D, fitted)[:, None].sum(axis) for fitted in (m, at_constant_rate))
+    misfit, null = (
+        deviance(D, fitted)[:, None].sum(axis) for fitted in (m, at_constant_rate)
+    )
     columns = {
         "effective_dimension": dimension,
         "deviance": misfit,

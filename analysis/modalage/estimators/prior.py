@@ -1,6 +1,6 @@
 """What real schedules of mortality look like: a normal distribution of their spline coefficients.
 
-It is learned from the Human Mortality Database by `studies.learning`, and kept in prior.json.
+It is learned from the Human Mortality Database by `compendium.learning`, and kept in prior.json.
 """
 
 import json
@@ -46,7 +46,9 @@ class Calibration(NamedTuple):
 @cache
 def shipped() -> Schedules:
     stored = json.loads(FILE.read_text("utf-8"))
-    return Schedules(*(np.array(stored[name]) for name in ["mean", "covariance", "yearly"]))
+    return Schedules(
+        *(np.array(stored[name]) for name in ["mean", "covariance", "yearly"])
+    )
 
 
 def common_basis(x: Array) -> Array:
@@ -58,9 +60,14 @@ def common_basis(x: Array) -> Array:
 def _common_basis(ages: tuple[float, ...]) -> Array:
     x = np.array(ages)
     last, before = basis(np.array([OLDEST, OLDEST - 1e-6]), YOUNGEST, SPACING, SIZE)
-    return basis(x, YOUNGEST, SPACING, SIZE) + np.maximum(x - OLDEST, 0)[:, None] * (last - before) / 1e-6
+    return (
+        basis(x, YOUNGEST, SPACING, SIZE)
+        + np.maximum(x - OLDEST, 0)[:, None] * (last - before) / 1e-6
+    )
 
 
 def curve_of(theta: Array, first_age: float, mode_from: float) -> Spline:
-    left, width, last = (np.full((len(theta), 1), float(value)) for value in (YOUNGEST, SPACING, OLDEST))
+    left, width, last = (
+        np.full((len(theta), 1), float(value)) for value in (YOUNGEST, SPACING, OLDEST)
+    )
     return Spline(theta, left, width, last, float(max(first_age, YOUNGEST)), mode_from)

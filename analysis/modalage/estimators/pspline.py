@@ -15,7 +15,14 @@ from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
 from modalage.demography.spline import Spline, basis
 from modalage.estimators.lambda_search import best_lambda
-from modalage.estimators.poisson import Prior, Solution, goodness, maximise, times, weighted_square
+from modalage.estimators.poisson import (
+    Prior,
+    Solution,
+    goodness,
+    maximise,
+    times,
+    weighted_square,
+)
 from modalage.estimators.registry import Method, Options, Smooth, register
 
 LOG_LAMBDAS = np.linspace(-4, 6, 201)
@@ -26,7 +33,11 @@ LOG_LAMBDAS_FOR_GROUPS = LOG_LAMBDAS[LOG_LAMBDAS > 2.49]
 def knots(first: Array, last: Array, spacing: float) -> tuple[Array, Array, Array]:
     """The left end, width and number of the equal segments that cover a range, widened by 1% each side."""
     segments = np.maximum((last - first + 1) // spacing, 1)
-    return first - 0.01 * (last - first), 1.02 * (last - first) / segments, segments.astype(int)
+    return (
+        first - 0.01 * (last - first),
+        1.02 * (last - first) / segments,
+        segments.astype(int),
+    )
 
 
 def roughness(size: int) -> Array:
@@ -42,7 +53,9 @@ def candidates(cells: Cells) -> Array:
 
 def cost_of_dimension(criterion: str, cells_used: Array) -> Array:
     """What BIC or AIC adds to the deviance for each effective parameter."""
-    return np.log(cells_used) if criterion == "bic" else np.full(np.shape(cells_used), 2.0)
+    return (
+        np.log(cells_used) if criterion == "bic" else np.full(np.shape(cells_used), 2.0)
+    )
 
 
 def fit_pspline(cells: Cells, options: Options) -> Smooth:
@@ -58,18 +71,30 @@ def fit_pspline(cells: Cells, options: Options) -> Smooth:
         return times(own, theta), own
 
     def solve(tables: Array, log_lambda: Array, start: Array) -> tuple[Solution, Array]:
-        return maximise(log_mu, cells, tables, start, Prior(10 ** log_lambda[:, None, None] * P))
+        return maximise(
+            log_mu, cells, tables, start, Prior(10 ** log_lambda[:, None, None] * P)
+        )
 
     # Start from a weighted least-squares fit to the observed log rates.
     X = B if cells.groups is None else cells.groups @ B / cells.n[:, None]
     w = cells.deaths + 0.01 * cells.used
-    start = np.linalg.solve(weighted_square(X, w) + 10 * P, X.mT @ (w * cells.log_rates())[..., None])[..., 0]
-    grid = candidates(cells) if options.lambdas is None else np.log10(np.ravel(options.lambdas)[:1])
+    start = np.linalg.solve(
+        weighted_square(X, w) + 10 * P, X.mT @ (w * cells.log_rates())[..., None]
+    )[..., 0]
+    grid = (
+        candidates(cells)
+        if options.lambdas is None
+        else np.log10(np.ravel(options.lambdas)[:1])
+    )
     cost = cost_of_dimension(options.criterion, cells.used.sum(axis=1))
     best = best_lambda(solve, start, np.clip(1, grid[0], grid[-1]), P, cost, grid)
 
-    curve = Spline(best.fit.theta, left, width, last, float(cells.age[0]), options.mode_from)
-    columns = {"lambda_age": 10**best.log_lambda} | goodness(cells, best.fit.m, best.dimension)
+    curve = Spline(
+        best.fit.theta, left, width, last, float(cells.age[0]), options.mode_from
+    )
+    columns = {"lambda_age": 10**best.log_lambda} | goodness(
+        cells, best.fit.m, best.dimension
+    )
     return Smooth(curve, None, best.fit.m, best.converged, columns)
 
 

@@ -40,7 +40,9 @@ class Options:
     criterion: str = "bic"
     differences: str = "centred"
     level: float = 0.95
-    prior: Schedules | None = None  # in place of the shipped one, to test it on populations left out
+    prior: Schedules | None = (
+        None  # in place of the shipped one, to test it on populations left out
+    )
 
     def __post_init__(self) -> None:
         choices: dict[str, list[Any]] = {
@@ -50,16 +52,33 @@ class Options:
         }
         for name, valid in choices.items():
             if getattr(self, name) not in valid:
-                raise InputError(f"{name} must be one of {listed(valid)}, not {getattr(self, name)!r}")
+                raise InputError(
+                    f"{name} must be one of {listed(valid)}, not {getattr(self, name)!r}"
+                )
         lambdas = np.array(1 if self.lambdas is None else self.lambdas, object).ravel()
-        if len(lambdas) not in (1, 2) or not all(_between(value, 1e-8, 1e12) for value in lambdas):
-            raise InputError(f"lambda must be one or two numbers from 1e-8 to 1e12, not {self.lambdas!r}")
+        if len(lambdas) not in (1, 2) or not all(
+            _between(value, 1e-8, 1e12) for value in lambdas
+        ):
+            raise InputError(
+                f"lambda must be one or two numbers from 1e-8 to 1e12, not {self.lambdas!r}"
+            )
         if not _between(self.level, 1e-6, 1 - 1e-6):
-            raise InputError(f"level must lie between 0 and 1, such as 0.95, not {self.level!r}")
-        for name, lowest in {"min_deaths": 0, "mode_from": 0, "knot_spacing": 1}.items():
+            raise InputError(
+                f"level must lie between 0 and 1, such as 0.95, not {self.level!r}"
+            )
+        for name, lowest in {
+            "min_deaths": 0,
+            "mode_from": 0,
+            "knot_spacing": 1,
+        }.items():
             value = getattr(self, name)
-            if not (_between(value, lowest, 1e12) or (name == "min_deaths" and value is None)):
-                raise InputError(f"{name} must be a number, at least {lowest}, not {value!r}")
+            if not (
+                _between(value, lowest, 1e12)
+                or (name == "min_deaths" and value is None)
+            ):
+                raise InputError(
+                    f"{name} must be a number, at least {lowest}, not {value!r}"
+                )
 
     @property
     def quantiles(self) -> tuple[float, float]:
@@ -85,11 +104,15 @@ class Smooth(NamedTuple):
     """What a method that fits a curve to counts returns, with a row for each table."""
 
     curve: Parametric
-    covariance: Array | None  # of a law's theta. A spline's intervals come from the learned prior
+    covariance: (
+        Array | None
+    )  # of a law's theta. A spline's intervals come from the learned prior
     fitted: Array  # deaths, by age group
     converged: Array
     columns: Mapping[str, Array]  # of the table of estimates, such as `bic`
-    calibration: Calibration | None = None  # the fit under that prior, if the method has made it already
+    calibration: Calibration | None = (
+        None  # the fit under that prior, if the method has made it already
+    )
 
 
 class Reading(NamedTuple):
@@ -97,7 +120,9 @@ class Reading(NamedTuple):
 
     mode: Array  # exact age
     edge: Array  # there is no peak, or deaths are higher still at the last closed age
-    columns: Mapping[str, Array]  # of the table of estimates, with densities in the units of dx
+    columns: Mapping[
+        str, Array
+    ]  # of the table of estimates, with densities in the units of dx
     evidence: Mapping[str, pd.DataFrame]  # indexed by each table's position
 
 
@@ -113,7 +138,9 @@ class Method:
     first_age: int = FIRST_AGE
     fewest_years: int = 1  # if more than one, a series is fitted as a whole
     exact_age: bool = False  # it has no other convention than `age_at="midpoint"`
-    law: Callable[..., Law] | None = field(default=None, repr=False)  # from the fitted parameters
+    law: Callable[..., Law] | None = field(
+        default=None, repr=False
+    )  # from the fitted parameters
 
     @property
     def needs_counts(self) -> bool:
@@ -136,4 +163,8 @@ def _load() -> None:
 def methods() -> dict[str, Method]:
     """Every method, by name."""
     _load()
-    return dict(sorted(_registered.items(), key=lambda item: (KINDS.index(item[1].kind), item[0])))
+    return dict(
+        sorted(
+            _registered.items(), key=lambda item: (KINDS.index(item[1].kind), item[0])
+        )
+    )

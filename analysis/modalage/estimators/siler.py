@@ -40,8 +40,12 @@ class YearlyRates(Law):
     @staticmethod
     def mu(x: Array, **theta: Array) -> Array:
         rates, young = SilerByMode.mu(x, **theta), x[:, x[0] < 10]
-        first, *inside, last = (SilerByMode.H(young + u / 2, **theta) for u in [-1, *NODES, 1])
-        lived = sum(w / 2 * np.exp(first - H) for w, H in zip(WEIGHTS, inside, strict=True))
+        first, *inside, last = (
+            SilerByMode.H(young + u / 2, **theta) for u in [-1, *NODES, 1]
+        )
+        lived = sum(
+            w / 2 * np.exp(first - H) for w, H in zip(WEIGHTS, inside, strict=True)
+        )
         rates[:, : young.size] = -np.expm1(first - last) / (lived + TINY)
         return rates
 
@@ -50,7 +54,11 @@ def _start(cells: Cells) -> dict[str, Array]:
     rates = np.exp(cells.log_rates())
     adults = cells._replace(deaths=cells.deaths * np.where(cells.age >= 50, 1, 1e-6))
     lowest = np.min(rates, axis=1, where=cells.deaths > 0, initial=1)
-    return line_in_age(adults) | {"c": lowest, "h": rates[:, 0] * cells.n[0], "r": np.full(len(rates), 0.1)}
+    return line_in_age(adults) | {
+        "c": lowest,
+        "h": rates[:, 0] * cells.n[0],
+        "r": np.full(len(rates), 0.1),
+    }
 
 
 def fit_siler(cells: Cells, options: Options) -> Smooth:
@@ -63,4 +71,8 @@ def _classical(mode: Array, b: Array, c: Array, h: Array, r: Array) -> Siler:
 
 
 summary = "fitting Siler's law from birth by Poisson likelihood"
-register(Method("siler", "law", fit_siler, summary, "Siler 1979", first_age=0, law=_classical))
+register(
+    Method(
+        "siler", "law", fit_siler, summary, "Siler 1979", first_age=0, law=_classical
+    )
+)

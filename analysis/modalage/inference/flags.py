@@ -33,20 +33,28 @@ MEANINGS = {
 }
 
 
-def _off_the_fit(cells: Cells, fitted: Array, ages: Array, by: float, dispersion: Array | float = 1) -> Array:
+def _off_the_fit(
+    cells: Cells, fitted: Array, ages: Array, by: float, dispersion: Array | float = 1
+) -> Array:
     """Whether the deaths at some ages miss the fit by over a share `by` and over 4 standard errors."""
     expected = fitted[:, ages].sum(axis=1)
     miss = np.abs(cells.deaths[:, ages].sum(axis=1) - expected)
     return (miss > by * expected) & (miss > 4 * np.sqrt(dispersion * expected))
 
 
-def shape_flags(cells: Cells, smooth: Smooth, peaks: Peaks, are_counts: bool) -> dict[str, Array]:
+def shape_flags(
+    cells: Cells, smooth: Smooth, peaks: Peaks, are_counts: bool
+) -> dict[str, Array]:
     """What a spline shows to be odd about each table, whichever method then estimates its mode."""
     fitted, ages = smooth.fitted, cells.used.sum(axis=1)
     dispersion: Array | float = 1
-    if not are_counts:  # a life table's deaths have no Poisson variance, so take it from the residuals
+    if (
+        not are_counts
+    ):  # a life table's deaths have no Poisson variance, so take it from the residuals
         squares = (cells.deaths - fitted) ** 2 / (fitted + ~cells.used)
-        dispersion = np.maximum(np.median(squares, axis=1) / 0.455, 1)  # the median of a chi-square
+        dispersion = np.maximum(
+            np.median(squares, axis=1) / 0.455, 1
+        )  # the median of a chi-square
     round_ages = np.isin(cells.age, [50, 60, 70, 80, 90]) & (cells.n == 1)
     # Chance gives a deviance of 1 an age. The excess, per death, is the mean square of the relative misses.
     excess = deviance(cells.deaths, fitted) - dispersion * ages
@@ -54,18 +62,23 @@ def shape_flags(cells: Cells, smooth: Smooth, peaks: Peaks, are_counts: bool) ->
         "young-peak": peaks.young > 1,
         "rival-peak": peaks.rival >= RIVAL,
         "heaping": _off_the_fit(cells, fitted, round_ages, 0.10, dispersion),
-        "poor-fit": (excess > 0.05**2 * fitted.sum(axis=1)) & (excess > 4 * dispersion * np.sqrt(2 * ages)),
+        "poor-fit": (excess > 0.05**2 * fitted.sum(axis=1))
+        & (excess > 4 * dispersion * np.sqrt(2 * ages)),
     }
     if smooth.calibration:
         raised["unlike-prior"] = smooth.calibration.tau > UNLIKE
     return raised
 
 
-def fit_flags(cells: Cells, smooth: Smooth, peaks: Peaks, together: bool) -> dict[str, Array]:
+def fit_flags(
+    cells: Cells, smooth: Smooth, peaks: Peaks, together: bool
+) -> dict[str, Array]:
     """What any fitted curve may lack. Tables that were fitted `together` are the years of a surface."""
     M = peaks.mode[:, 0]
     inside = np.clip(M, cells.first + 0.5, cells.last + 0.5) == M
-    deaths = np.full(len(M), cells.deaths.sum()) if together else cells.deaths.sum(axis=1)
+    deaths = (
+        np.full(len(M), cells.deaths.sum()) if together else cells.deaths.sum(axis=1)
+    )
     raised = {
         "edge": peaks.at_end | ~inside,
         "no-convergence": ~smooth.converged,
@@ -77,7 +90,9 @@ def fit_flags(cells: Cells, smooth: Smooth, peaks: Peaks, together: bool) -> dic
     return raised
 
 
-def withheld(block: Block, found: Mapping[str, Array], mode_from: float) -> dict[str, Array]:
+def withheld(
+    block: Block, found: Mapping[str, Array], mode_from: float
+) -> dict[str, Array]:
     """The tables whose estimate would mislead even with a flag, by the flag that they get in its place."""
     reasons = {}
     if "cohort" in block.labels:
@@ -90,5 +105,6 @@ def withheld(block: Block, found: Mapping[str, Array], mode_from: float) -> dict
 def in_words(flags: Mapping[str, Array], tables: int) -> list[str]:
     """Each table's flags, separated by semicolons."""
     return [
-        ";".join(word for word in MEANINGS if word in flags and flags[word][row]) for row in range(tables)
+        ";".join(word for word in MEANINGS if word in flags and flags[word][row])
+        for row in range(tables)
     ]

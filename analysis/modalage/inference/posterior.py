@@ -34,18 +34,27 @@ class Posterior:
         """
         V = self.covariance[tables]
         normal = np.random.default_rng(seed).standard_normal((V.shape[1], draws // 2))
-        if draws // 2 >= len(normal):  # give them exactly the right covariance, so that few draws will do
+        if draws // 2 >= len(
+            normal
+        ):  # give them exactly the right covariance, so that few draws will do
             normal = np.linalg.qr(normal.T)[0].T * np.sqrt(draws // 2)
-        noise = (np.linalg.cholesky((V + V.mT) / 2 * (1 + 1e-9 * np.eye(V.shape[1]))) @ normal).mT
+        noise = (
+            np.linalg.cholesky((V + V.mT) / 2 * (1 + 1e-9 * np.eye(V.shape[1])))
+            @ normal
+        ).mT
         theta = self.curve.theta[tables, None] + np.concatenate([noise, -noise], axis=1)
-        return self.curve.varied(tables.repeat(theta.shape[1]), theta.reshape(-1, V.shape[1]))
+        return self.curve.varied(
+            tables.repeat(theta.shape[1]), theta.reshape(-1, V.shape[1])
+        )
 
     def standard_error(self, gradient: Array) -> Array:
         """Of a measure with these derivatives with respect to theta: the delta method."""
         return np.sqrt(np.abs(np.vecdot(gradient, times(self.covariance, gradient))))
 
 
-def posterior_of(smooth: Smooth, cells: Cells, options: Options, together: bool = False) -> Posterior:
+def posterior_of(
+    smooth: Smooth, cells: Cells, options: Options, together: bool = False
+) -> Posterior:
     """The posterior behind a fit's intervals. A P-spline's is not centred on the P-spline.
 
     A penalty on curvature says that hazards are straighter than they are, so a posterior under it is narrow
@@ -56,14 +65,19 @@ def posterior_of(smooth: Smooth, cells: Cells, options: Options, together: bool 
     prior = options.prior or shipped()
     fit = smooth.calibration or calibrate(cells, prior)
     # Near that fit the likelihood is exp(h'theta - theta'F theta / 2), and is kept as [F | h].
-    h = times(fit.F, fit.theta) + (fit.theta - prior.mean) @ prior.precision / fit.tau[:, None]
+    h = (
+        times(fit.F, fit.theta)
+        + (fit.theta - prior.mean) @ prior.precision / fit.tau[:, None]
+    )
     known = np.dstack([fit.F, h])
     if together:  # the tables are the years of a surface
         known += _from_other_years(known, cells.time, prior.yearly)
     P = np.linalg.inv(prior.covariance + ROUGHNESS**2 * np.eye(len(prior.mean)))
     known += np.column_stack([P, P @ prior.mean]) / fit.tau[:, None, None]
     V = np.linalg.inv(known[..., :-1])
-    return Posterior(curve_of(times(V, known[..., -1]), cells.age[0], options.mode_from), V)
+    return Posterior(
+        curve_of(times(V, known[..., -1]), cells.age[0], options.mode_from), V
+    )
 
 
 def _from_other_years(own: Array, time: Array, Q: Array) -> Array:

@@ -28,9 +28,14 @@ class Chart:
         return f"<an interactive {self.kind}>"
 
     def _repr_html_(self) -> str:
-        data = json.dumps(self.content, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+        data = json.dumps(
+            self.content, separators=(",", ":"), ensure_ascii=False, allow_nan=False
+        )
         data = html.escape(data, quote=False).replace("'", "&#39;")
-        script, style = (Path(__file__).with_suffix(end).read_text("utf-8") for end in (".js", ".css"))
+        script, style = (
+            Path(__file__).with_suffix(end).read_text("utf-8")
+            for end in (".js", ".css")
+        )
         return (
             f"<modalage-chart kind='{self.kind}' content='{data}' look='{html.escape(style)}'>"
             "This chart needs JavaScript. In a notebook, run its cell."
@@ -51,11 +56,17 @@ class Panel:
 
 def _short(values: Any, digits: int = 4) -> list[float | None]:
     """More digits than a screen can show would only make the page larger."""
-    return [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in values]
+    return [
+        float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in values
+    ]
 
 
 def slider(
-    ages: ArrayLike, panels: Sequence[Panel], notes: Mapping[str, str], name: str, start: int = 0
+    ages: ArrayLike,
+    panels: Sequence[Panel],
+    notes: Mapping[str, str],
+    name: str,
+    start: int = 0,
 ) -> Chart:
     """Stack panels over age. `notes` maps each value of the quantity `name` to a line about it.
 
@@ -66,14 +77,23 @@ def slider(
     <an interactive slider>
     """
     drawn = [
-        vars(one) | {"curves": list(map(_short, np.asarray(one.curves))), "fixed": _short(one.fixed)}
+        vars(one)
+        | {
+            "curves": list(map(_short, np.asarray(one.curves))),
+            "fixed": _short(one.fixed),
+        }
         for one in panels
     ]
     stops = {"name": name, "stops": list(notes.items()), "start": start % len(notes)}
-    return Chart("slider", stops | {"ages": _short(ages, 6), "panels": drawn, "colour": PALETTE[0]})
+    return Chart(
+        "slider",
+        stops | {"ages": _short(ages, 6), "panels": drawn, "colour": PALETTE[0]},
+    )
 
 
-def explorer(table: pd.DataFrame, measures: Mapping[str, str], chosen: Iterable[str]) -> Chart:
+def explorer(
+    table: pd.DataFrame, measures: Mapping[str, str], chosen: Iterable[str]
+) -> Chart:
     """Yearly estimates with a panel for each sex, in which the reader picks populations and a measure.
 
     `measures` maps columns to their names. One that has `_low` and `_high` beside it gets a band.
@@ -85,7 +105,10 @@ def explorer(table: pd.DataFrame, measures: Mapping[str, str], chosen: Iterable[
         years = range(rows["year"].min(), rows["year"].max() + 1)
         rows = rows.set_index("year").reindex(years)  # a missing year breaks the line
         numbers = {name: _short(rows[name], 5) for name in ends if name in rows}
-        return numbers | {"from": years[0], "flags": {y: f for y, f in rows["flags"].dropna().items() if f}}
+        return numbers | {
+            "from": years[0],
+            "flags": {y: f for y, f in rows["flags"].dropna().items() if f},
+        }
 
     populations: list[dict[str, Any]] = [
         {"name": label(code), "colour": COLOURS.get(str(code)), "chosen": code in first}
@@ -95,7 +118,9 @@ def explorer(table: pd.DataFrame, measures: Mapping[str, str], chosen: Iterable[
     return Chart(
         "explorer",
         {
-            "populations": sorted(populations, key=lambda population: population["name"]),
+            "populations": sorted(
+                populations, key=lambda population: population["name"]
+            ),
             "sexes": list(map(label, sexes)),
             "measures": dict(measures),
             "years": [int(table["year"].min()), int(table["year"].max())],

@@ -12,7 +12,14 @@ from matplotlib.figure import Figure, FigureBase
 from modalage.plotting.style import colour, label
 
 # The mark of a value that a paper prints, throughout the book.
-PRINTED: dict[str, Any] = {"marker": "D", "ls": "", "color": "black", "mfc": "white", "ms": 4.5, "zorder": 4}
+PRINTED: dict[str, Any] = {
+    "marker": "D",
+    "ls": "",
+    "color": "black",
+    "mfc": "white",
+    "ms": 4.5,
+    "zorder": 4,
+}
 
 
 def country(code: str) -> str:
@@ -20,12 +27,18 @@ def country(code: str) -> str:
     return label(code).split(" (")[0].split(",")[0]
 
 
-def grid(keys: Iterable[Any], across: int, height: float, **options: Any) -> tuple[Figure, dict[Any, Axes]]:
+def grid(
+    keys: Iterable[Any], across: int, height: float, **options: Any
+) -> tuple[Figure, dict[Any, Axes]]:
     """A panel for each key, on shared scales, in rows that are `height` inches high."""
     keys = list(dict.fromkeys(keys))
     across = min(across, len(keys))
     down = math.ceil(len(keys) / across)
-    shared: dict[str, Any] = {"sharex": True, "sharey": True, "figsize": (7.5, 1 + height * down)}
+    shared: dict[str, Any] = {
+        "sharex": True,
+        "sharey": True,
+        "figsize": (7.5, 1 + height * down),
+    }
     fig, axes = plt.subplots(down, across, squeeze=False, **shared | options)
     for ax in axes.flat:
         ax.locator_params(axis="x", steps=[1, 2, 5, 10])  # no half years
@@ -44,39 +57,84 @@ def headline(fig: FigureBase, text: str) -> None:
 def key_below(fig: Figure) -> None:
     """One legend under the figure, with each label of its panels once."""
     marks = {
-        name: mark for ax in fig.axes for mark, name in zip(*ax.get_legend_handles_labels(), strict=True)
+        name: mark
+        for ax in fig.axes
+        for mark, name in zip(*ax.get_legend_handles_labels(), strict=True)
     }
     if marks:
-        fig.legend(marks.values(), marks, loc="outside lower center", ncols=4, columnspacing=1.5)
+        fig.legend(
+            marks.values(),
+            marks,
+            loc="outside lower center",
+            ncols=4,
+            columnspacing=1.5,
+        )
 
 
 def one_among_others(
-    ax: Axes, table: pd.DataFrame, code: str, column: str, printed: pd.DataFrame | None = None
+    ax: Axes,
+    table: pd.DataFrame,
+    code: str,
+    column: str,
+    printed: pd.DataFrame | None = None,
 ) -> None:
     """One population's `column` by year, with its interval and `printed` values, before the rest in grey."""
     for _, rows in table[table["population"] != code].groupby("population"):
-        ax.plot(rows["year"], rows[column], color="#C8C8C8", lw=0.7, zorder=1, label="The other countries")
-    rows, shade = table[table["population"] == code], colour(code, table["population"].unique())
+        ax.plot(
+            rows["year"],
+            rows[column],
+            color="#C8C8C8",
+            lw=0.7,
+            zorder=1,
+            label="The other countries",
+        )
+    rows, shade = (
+        table[table["population"] == code],
+        colour(code, table["population"].unique()),
+    )
     ax.plot(rows["year"], rows[column], color=shade, lw=1.5, zorder=3)
     if f"{column}_low" in rows:
         ends = rows[f"{column}_low"], rows[f"{column}_high"]
-        ax.fill_between(rows["year"], *ends, color=shade, alpha=0.25, lw=0, zorder=2, label="95% interval")
-    if printed is not None and len(marks := rows[["population", "sex", "year"]].merge(printed)):
-        ax.plot(marks["year"], marks["printed"], **PRINTED, clip_on=False, label="Printed in the paper")
+        ax.fill_between(
+            rows["year"],
+            *ends,
+            color=shade,
+            alpha=0.25,
+            lw=0,
+            zorder=2,
+            label="95% interval",
+        )
+    if printed is not None and len(
+        marks := rows[["population", "sex", "year"]].merge(printed)
+    ):
+        ax.plot(
+            marks["year"],
+            marks["printed"],
+            **PRINTED,
+            clip_on=False,
+            label="Printed in the paper",
+        )
 
 
-def survivors_and_deaths(curves: pd.DataFrame, modes: pd.DataFrame, title: str) -> Figure:
+def survivors_and_deaths(
+    curves: pd.DataFrame, modes: pd.DataFrame, title: str
+) -> Figure:
     """A model's survivors above its deaths, a colour for each time `t`, with a dot at the mode."""
     fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7.5, 5.8))
     for t, curve in curves.groupby("t"):
-        shade, at = colour(t, among=curves["t"].unique()), modes[modes["t"] == t].iloc[0]
+        shade, at = (
+            colour(t, among=curves["t"].unique()),
+            modes[modes["t"] == t].iloc[0],
+        )
         top.plot(curve["age"], curve["survival"], color=shade, label=f"$t$ = {t:g}")
         top.plot(at["mode"], at["survival_at_mode"], "o", color=shade, markersize=6)
         bottom.plot(curve["age"], curve["density"], color=shade)
         peak = (at["mode"], at["density_at_mode"])
         bottom.plot(*peak, "o", color=shade, markersize=6)
         age = f"{at['mode']:.1f}"
-        bottom.annotate(age, peak, (-4, 7), textcoords="offset points", ha="center", size="small")
+        bottom.annotate(
+            age, peak, (-4, 7), textcoords="offset points", ha="center", size="small"
+        )
     top.legend(title="Model year", loc="lower left")
     top.set_title(title, wrap=True)
     top.set(ylabel=r"Survivors, $\ell(x)$", ylim=(0, 1.03))

@@ -22,15 +22,23 @@ def plotted(figure: Figure) -> pd.DataFrame:
     """
     rows = []
     for panel, ax in enumerate(figure.axes, start=1):
-        drawn: Any = [(one, one.get_xydata()) for one in ax.lines if one.get_transform() == ax.transData]
+        drawn: Any = [
+            (one, one.get_xydata())
+            for one in ax.lines
+            if one.get_transform() == ax.transData
+        ]
         drawn += [
             (bars, [(bar.get_center()[0], bar.get_height()) for bar in bars])
             for bars in ax.containers
             if isinstance(bars, BarContainer) and bars.orientation == "vertical"
         ]
         # Of panels that share an axis, only one may name it.
-        x_axis = ax.get_xlabel() or max(one.get_xlabel() for one in ax.get_shared_x_axes().get_siblings(ax))
-        y_axis = ax.get_ylabel() or max(one.get_ylabel() for one in ax.get_shared_y_axes().get_siblings(ax))
+        x_axis = ax.get_xlabel() or max(
+            one.get_xlabel() for one in ax.get_shared_x_axes().get_siblings(ax)
+        )
+        y_axis = ax.get_ylabel() or max(
+            one.get_ylabel() for one in ax.get_shared_y_axes().get_siblings(ax)
+        )
         for number, (artist, points) in enumerate(drawn, start=1):
             name = str(artist.get_label())
             series = str(number) if name.startswith("_") else name

@@ -22,7 +22,16 @@ from modalage.data.errors import InputError
 from modalage.data.populations import NAMES
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
-PALETTE = ["#0072B2", "#D55E00", "#009E73", "#AA4499", "#E69F00", "#56B4E9", "#332288", "#999933"]
+PALETTE = [
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#AA4499",
+    "#E69F00",
+    "#56B4E9",
+    "#332288",
+    "#999933",
+]
 # The name and the colour of each sex, measure and method.
 LOOKS = {
     "female": ("Women", "#CC3311"),
@@ -42,7 +51,12 @@ LOOKS = {
 LABELS = {key: name for key, (name, _) in LOOKS.items()}
 LABELS |= {"siler": "Siler", "gompertz-makeham": "Gompertz–Makeham"}
 COLOURS = {key: shade for key, (_, shade) in LOOKS.items()}
-COLOURS |= {"FRACNP": "#0072B2", "FRATNP": "#0072B2", "GBRCENW": "#332288", "GBRTENW": "#332288"}
+COLOURS |= {
+    "FRACNP": "#0072B2",
+    "FRATNP": "#0072B2",
+    "GBRCENW": "#332288",
+    "GBRTENW": "#332288",
+}
 COLOURS |= {"CAN": "#CC79A7", "CHE": "#44AA99", "DNK": "#882255", "ITA": "#117733"}
 COLOURS |= {"JPN": "#D55E00", "NLD": "#E69F00", "SWE": "#56B4E9", "USA": "#222222"}
 STYLE: Any = {
@@ -80,7 +94,12 @@ WITH_THE_FONT = [
     "xtick.labelsize",
     "ytick.labelsize",
 ]
-WITH_THE_FONT += ["axes.titlepad", "axes.labelpad", "xtick.major.pad", "ytick.major.pad"]
+WITH_THE_FONT += [
+    "axes.titlepad",
+    "axes.labelpad",
+    "xtick.major.pad",
+    "ytick.major.pad",
+]
 # With no date and no creator, the same figure gives the same bytes. Packing a PNG harder doubles its time.
 SAVING: dict[str, Any] = {
     "svg": {"metadata": {"Date": None, "Creator": None}, "dpi": 150},
@@ -99,15 +118,25 @@ def use(file: Path | None = None) -> None:
     own: Any = {}
     if file:
         try:
-            own = dict(mpl.rc_params_from_file(file, fail_on_error=True, use_default_template=False))
+            own = dict(
+                mpl.rc_params_from_file(
+                    file, fail_on_error=True, use_default_template=False
+                )
+            )
         except ValueError as error:
             raise InputError(f"{file} is not a matplotlib style: {error}") from None
         if not own:
-            raise InputError(f"{file} is not a matplotlib style: it has no line such as `font.size: 8`")
-    _stretch[:] = np.divide(own.pop("figure.figsize", STYLE["figure.figsize"]), STYLE["figure.figsize"])
+            raise InputError(
+                f"{file} is not a matplotlib style: it has no line such as `font.size: 8`"
+            )
+    _stretch[:] = np.divide(
+        own.pop("figure.figsize", STYLE["figure.figsize"]), STYLE["figure.figsize"]
+    )
     scale = own.get("font.size", STYLE["font.size"]) / STYLE["font.size"]
     usual = {**mpl.rcParamsDefault, **STYLE}
-    mpl.rcParams.update(STYLE | {name: scale * usual[name] for name in WITH_THE_FONT} | own)
+    mpl.rcParams.update(
+        STYLE | {name: scale * usual[name] for name in WITH_THE_FONT} | own
+    )
 
 
 def scaled(points: float) -> float:
@@ -120,13 +149,21 @@ def render(figure: Figure, formats: Iterable[str]) -> dict[str, bytes]:
     size, images = figure.get_size_inches(), {}
     figure.set_size_inches(*size * _stretch)
     # Without the style's layout, the labels beside the axes would be cut off.
-    edges: Any = {} if mpl.rcParams["figure.constrained_layout.use"] else {"bbox_inches": "tight"}
+    edges: Any = (
+        {}
+        if mpl.rcParams["figure.constrained_layout.use"]
+        else {"bbox_inches": "tight"}
+    )
     if layout := figure.get_layout_engine():
         layout.execute(figure)
     with mpl.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)  # with any engine, even "none", each format would be drawn twice
+        figure.set_layout_engine(
+            None
+        )  # with any engine, even "none", each format would be drawn twice
         for suffix in formats:
-            figure.savefig(image := io.BytesIO(), format=suffix, **SAVING[suffix], **edges)
+            figure.savefig(
+                image := io.BytesIO(), format=suffix, **SAVING[suffix], **edges
+            )
             images[suffix] = image.getvalue()
     figure.set_size_inches(*size)
     return images
@@ -140,9 +177,19 @@ def colour(key: Any, among: Iterable[Any] = ()) -> str:
     if len(keys) == 1:
         return PALETTE[zlib.crc32(str(key).encode()) % len(PALETTE)]
     if all(isinstance(other, Real) for other in keys):  # years: the later, the darker
-        return to_hex(mpl.colormaps["viridis"](0.78 * (1 - sorted(keys).index(key) / (len(keys) - 1))))
-    free = [shade for shade in PALETTE if shade not in {COLOURS.get(other) for other in keys}] or PALETTE
-    return free[[other for other in keys if other not in COLOURS].index(key) % len(free)]
+        return to_hex(
+            mpl.colormaps["viridis"](
+                0.78 * (1 - sorted(keys).index(key) / (len(keys) - 1))
+            )
+        )
+    free = [
+        shade
+        for shade in PALETTE
+        if shade not in {COLOURS.get(other) for other in keys}
+    ] or PALETTE
+    return free[
+        [other for other in keys if other not in COLOURS].index(key) % len(free)
+    ]
 
 
 def label(key: Any) -> str:
@@ -171,7 +218,14 @@ def lines(
         own: Any = {"color": colour(key, table[by].unique()), "label": name} | style
         ax.plot(rows[x], rows[y], **own)
         if band:
-            ax.fill_between(rows[x], rows[band[0]], rows[band[1]], color=own["color"], alpha=0.18, lw=0)
+            ax.fill_between(
+                rows[x],
+                rows[band[0]],
+                rows[band[1]],
+                color=own["color"],
+                alpha=0.18,
+                lw=0,
+            )
     if direct:
         label_lines(ax)
 
@@ -187,16 +241,26 @@ class _LineLabel(Annotation):
     """Finds its place whenever it is drawn, so limits, scales and layout may change after it is made."""
 
     def __init__(self, line: Line2D) -> None:
-        super().__init__(str(line.get_label()), (1, 0.5), (scaled(4), 0), "axes fraction", "offset points")
+        super().__init__(
+            str(line.get_label()),
+            (1, 0.5),
+            (scaled(4), 0),
+            "axes fraction",
+            "offset points",
+        )
         shade = np.array(to_rgb(line.get_color()))
-        shade *= min(1, 0.45 / max(shade @ [0.3, 0.59, 0.11], 0.01))  # text must be darker than a line
+        shade *= min(
+            1, 0.45 / max(shade @ [0.3, 0.59, 0.11], 0.01)
+        )  # text must be darker than a line
         self.set(color=tuple(shade), size=mpl.rcParams["legend.fontsize"], va="center")
         self.set(clip_on=False, annotation_clip=False)
         self.line = line
 
     def height_at_end(self) -> Any:
         points = np.asarray(self.line.get_transform().transform(self.line.get_xydata()))
-        points = points[np.isfinite(points).all(axis=1) & (points[:, 0] <= self.axes.bbox.x1 + 1)]  # type: ignore[union-attr]
+        points = points[
+            np.isfinite(points).all(axis=1) & (points[:, 0] <= self.axes.bbox.x1 + 1)
+        ]  # type: ignore[union-attr]
         return points[points[:, 0].argmax(), 1] if len(points) else 0.0
 
     def update_positions(self, renderer: Any) -> None:
@@ -216,5 +280,7 @@ def label_lines(ax: Axes) -> None:
     for line in ax.get_lines():
         if line not in done and not str(line.get_label()).startswith("_"):
             text = _LineLabel(line)
-            text.set_transform(ax.transAxes)  # in data coordinates, a log axis would leave it no room
+            text.set_transform(
+                ax.transAxes
+            )  # in data coordinates, a log axis would leave it no room
             ax.add_artist(text)

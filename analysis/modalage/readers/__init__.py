@@ -96,7 +96,10 @@ def read(
     >>> read(table, columns={"age": "Wiek"})
     <Counts: data; total; no year; ages 75-85+>
     """
-    return _read(Reading(Options(columns, by, where, all_causes, exposure, rates_per, decimal)), sources)
+    return _read(
+        Reading(Options(columns, by, where, all_causes, exposure, rates_per, decimal)),
+        sources,
+    )
 
 
 def inspect(*sources: Source | pd.DataFrame, **options: Any) -> Iterator[str]:
@@ -146,9 +149,15 @@ def populations_in(source: Source) -> list[str]:
     """
     with ExitStack() as zips:
         chosen = choose(_files(source, zips), None, Options())
-        known = {file: about for file, about in chosen.items() if about and about.population}
-        names = [about.population for about in known.values() if about.quantity == "deaths"]
-        if others := [file for file in chosen if file not in known and not is_prose(file.path)]:
+        known = {
+            file: about for file, about in chosen.items() if about and about.population
+        }
+        names = [
+            about.population for about in known.values() if about.quantity == "deaths"
+        ]
+        if others := [
+            file for file in chosen if file not in known and not is_prose(file.path)
+        ]:
             try:
                 names += list(Reading(Options()).tables(others).labels["population"])
             except InputError:
@@ -176,18 +185,28 @@ def load_sample() -> Counts:
     return cast(Counts, read("sample"))
 
 
-def _read(reading: Reading, sources: Iterable[Source | pd.DataFrame]) -> Counts | LifeTable:
+def _read(
+    reading: Reading, sources: Iterable[Source | pd.DataFrame]
+) -> Counts | LifeTable:
     if not sources:
-        raise InputError("nothing to read: give a file, a folder, a zip, a DataFrame or the word 'sample'")
+        raise InputError(
+            "nothing to read: give a file, a folder, a zip, a DataFrame or the word 'sample'"
+        )
     frames = [source for source in sources if isinstance(source, pd.DataFrame)]
     with ExitStack() as zips:
         paths = [source for source in sources if not isinstance(source, pd.DataFrame)]
-        return reading.tables([file for path in paths for file in _files(path, zips)], frames)
+        return reading.tables(
+            [file for path in paths for file in _files(path, zips)], frames
+        )
 
 
 def _files(source: Source, zips: ExitStack) -> list[File]:
     if not isinstance(source, str | os.PathLike) or source == "":
-        what = "an empty name" if isinstance(source, str) else f"a {type(source).__name__}"
-        raise InputError(f"cannot read {what}: give paths or DataFrames, each as an argument of its own")
+        what = (
+            "an empty name" if isinstance(source, str) else f"a {type(source).__name__}"
+        )
+        raise InputError(
+            f"cannot read {what}: give paths or DataFrames, each as an argument of its own"
+        )
     sample = files.sources() / "data" / "sample" / "denmark.csv"
     return find_files(sample if source == "sample" else Path(source).expanduser(), zips)

@@ -38,16 +38,16 @@ DEADLINE = 300.0  # seconds for one file
 PAUSES = (1.0, 4.0)  # seconds before the second and the last attempt
 MAX_BYTES = 50 * MB  # Sweden's files, the largest, are 2.2 MB
 
-BY_HAND = (
-    "You can download the zipped data from www.mortality.org by hand, and give modalage the zip as it is"
-)
+BY_HAND = "You can download the zipped data from www.mortality.org by hand, and give modalage the zip as it is"
 REFUSED = (
     "HMD refused the login. Check the e-mail address and the password. "
     "An account from before June 2022 no longer works: register again at www.mortality.org"
 )
 
 
-def download(codes: Iterable[str] = (), to: str | os.PathLike[str] | None = None) -> list[Path]:
+def download(
+    codes: Iterable[str] = (), to: str | os.PathLike[str] | None = None
+) -> list[Path]:
     """Download HMD's deaths and exposures by single year and age.
 
     The account is taken from ``HMD_USER`` and ``HMD_PASSWORD``, or asked for. A population's two files
@@ -71,23 +71,39 @@ def download(codes: Iterable[str] = (), to: str | os.PathLike[str] | None = None
     InputError
         For an unknown code, a refused login, or a file that cannot be fetched or read.
     """
-    wanted = list(dict.fromkeys(code.upper() for code in ([codes] if isinstance(codes, str) else codes)))
+    wanted = list(
+        dict.fromkeys(
+            code.upper() for code in ([codes] if isinstance(codes, str) else codes)
+        )
+    )
     if unknown := [code for code in wanted if code not in NAMES]:
-        raise InputError(f"HMD has no population {', '.join(unknown)}. The codes are: {', '.join(NAMES)}")
+        raise InputError(
+            f"HMD has no population {', '.join(unknown)}. The codes are: {', '.join(NAMES)}"
+        )
     folder = Path("data/hmd" if to is None else to).expanduser()
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: not a folder")
     site, record = _site(), _earlier_record(folder / RECORD)
     if not wanted:
         wanted = list(NAMES)
-        print(f"Fetching all {len(wanted)} populations, which the book uses (about 80 MB).", file=sys.stderr)
-    for name in [RECORD, *(f"{code}.{item}" for code in wanted for item in ITEMS.values())]:
+        print(
+            f"Fetching all {len(wanted)} populations, which the book uses (about 80 MB).",
+            file=sys.stderr,
+        )
+    for name in [
+        RECORD,
+        *(f"{code}.{item}" for code in wanted for item in ITEMS.values()),
+    ]:
         check_writable(folder / name)
     written: list[Path] = []
     with requests.Session() as session:
-        session.trust_env = site.startswith("https:")  # a stand-in on this computer needs no proxy
+        session.trust_env = site.startswith(
+            "https:"
+        )  # a stand-in on this computer needs no proxy
         _log_in(session, site)
-        with tqdm(wanted, desc="Downloading", unit=" population", file=sys.stderr) as progress:
+        with tqdm(
+            wanted, desc="Downloading", unit=" population", file=sys.stderr
+        ) as progress:
             for done, code in enumerate(progress):
                 progress.set_postfix_str(code)
                 try:
@@ -104,7 +120,9 @@ def _site() -> str:
         return SITE
     is_local = urlsplit(stand_in).netloc.rstrip("0123456789") == "127.0.0.1:"
     if not (stand_in.startswith("http://") and is_local):
-        raise InputError("MODALAGE_HMD_URL is for tests, and must have the form http://127.0.0.1:PORT")
+        raise InputError(
+            "MODALAGE_HMD_URL is for tests, and must have the form http://127.0.0.1:PORT"
+        )
     return stand_in.rstrip("/")
 
 
@@ -113,7 +131,12 @@ def _account() -> dict[str, str]:
     if not (user and password) and sys.stdin is not None and sys.stdin.isatty():
         try:
             if not user:
-                print("E-mail address of your HMD account: ", end="", file=sys.stderr, flush=True)
+                print(
+                    "E-mail address of your HMD account: ",
+                    end="",
+                    file=sys.stderr,
+                    flush=True,
+                )
                 user = input()
             password = password or getpass.getpass("Password: ")
         except EOFError:
@@ -142,14 +165,20 @@ class _Form(HTMLParser):
 def _log_in(session: requests.Session, site: str) -> None:
     account = _account()
     if not (token := _Form(_get(session, site + LOGIN)).fields.get(TOKEN)):
-        raise InputError(f"HMD's login page has no token, so the site may have changed. {BY_HAND}")
+        raise InputError(
+            f"HMD's login page has no token, so the site may have changed. {BY_HAND}"
+        )
     try:
         # Sent once and never after a redirect: repeats can lock an account, and a redirect can lead anywhere.
         form = account | {TOKEN: token}
-        with session.post(site + LOGIN, form, timeout=SILENCE, allow_redirects=False, stream=True) as answer:
+        with session.post(
+            site + LOGIN, form, timeout=SILENCE, allow_redirects=False, stream=True
+        ) as answer:
             status = answer.status_code
     except requests.RequestException as error:
-        raise InputError(f"the login got no answer ({type(error).__name__}). {BY_HAND}") from None
+        raise InputError(
+            f"the login got no answer ({type(error).__name__}). {BY_HAND}"
+        ) from None
     if status in (401, 403):
         raise InputError(REFUSED)
     if status >= 400:
@@ -172,23 +201,31 @@ def _get(session: requests.Session, url: str) -> bytes:
 
 def _get_once(session: requests.Session, url: str, redirects: int = 5) -> bytes:
     deadline = time.monotonic() + DEADLINE
-    with session.get(url, timeout=SILENCE, allow_redirects=False, stream=True) as answer:
+    with session.get(
+        url, timeout=SILENCE, allow_redirects=False, stream=True
+    ) as answer:
         if answer.is_redirect:
             target = urljoin(url, answer.headers["location"])
             if not redirects or urlsplit(target)[:2] != urlsplit(url)[:2]:
-                raise InputError(f"{url}: redirects to {target}, so the site may have changed. {BY_HAND}")
+                raise InputError(
+                    f"{url}: redirects to {target}, so the site may have changed. {BY_HAND}"
+                )
             return _get_once(session, target, redirects - 1)
         if answer.status_code in (401, 403) and not url.endswith(LOGIN):
             raise InputError(REFUSED)
         if answer.status_code in (408, 429) or answer.status_code >= 500:
             raise requests.HTTPError(f"status {answer.status_code}")
         if answer.status_code != 200:
-            raise InputError(f"{url}: status {answer.status_code}, so the site may have changed. {BY_HAND}")
+            raise InputError(
+                f"{url}: status {answer.status_code}, so the site may have changed. {BY_HAND}"
+            )
         content = bytearray()
         for chunk in answer.iter_content(8192):
             content += chunk
             if len(content) > MAX_BYTES:
-                raise InputError(f"{url}: larger than the limit of {MAX_BYTES // MB} MB. {BY_HAND}")
+                raise InputError(
+                    f"{url}: larger than the limit of {MAX_BYTES // MB} MB. {BY_HAND}"
+                )
             if time.monotonic() > deadline:
                 raise requests.Timeout
         return bytes(content)
@@ -199,14 +236,26 @@ def _fetch_pair(session: requests.Session, site: str, code: str) -> dict[str, by
     contents = {}
     for quantity, item in ITEMS.items():
         content = _get(session, f"{site}/File/GetDocument/hmd.v6/{code}/STATS/{item}")
-        if content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<") and "Password" in _Form(content).fields:
+        if (
+            content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
+            and "Password" in _Form(content).fields
+        ):
             raise InputError(REFUSED)
         name = f"{code}.{item}"
         about = hmd.about_file(content, PurePath(name))
-        if not about or (about.population, about.quantity, about.grouping) != (code, quantity, (1, 1)):
-            raise InputError(f"{name}: HMD sent another file than was asked for. {BY_HAND}")
+        if not about or (about.population, about.quantity, about.grouping) != (
+            code,
+            quantity,
+            (1, 1),
+        ):
+            raise InputError(
+                f"{name}: HMD sent another file than was asked for. {BY_HAND}"
+            )
         contents[name] = content
-    files = [File(PurePath(name), len(data), partial(io.BytesIO, data)) for name, data in contents.items()]
+    files = [
+        File(PurePath(name), len(data), partial(io.BytesIO, data))
+        for name, data in contents.items()
+    ]
     try:
         Reading(Options()).tables(files)
     except InputError as error:
@@ -223,16 +272,22 @@ def _earlier_record(path: Path) -> dict[str, Any]:
             return dict(record["files"])
     except (OSError, ValueError, KeyError, TypeError):
         pass
-    raise InputError(f"{path}: not a record that this version of modalage can add to. Move it away")
+    raise InputError(
+        f"{path}: not a record that this version of modalage can add to. Move it away"
+    )
 
 
-def _save(contents: dict[str, bytes], folder: Path, record: dict[str, Any]) -> list[Path]:
+def _save(
+    contents: dict[str, bytes], folder: Path, record: dict[str, Any]
+) -> list[Path]:
     try:
         for name, content in contents.items():
             write_atomically(folder / name, content)
             record[name] = {
                 "downloaded": datetime.now(UTC).isoformat(timespec="seconds"),
-                "last_modified": getattr(hmd.about_file(content, PurePath(name)), "date", ""),
+                "last_modified": getattr(
+                    hmd.about_file(content, PurePath(name)), "date", ""
+                ),
                 "sha256": hashlib.sha256(content).hexdigest(),
             }
         text = json.dumps({"format": RECORD_FORMAT, "files": record}, indent=1)

@@ -27,9 +27,20 @@ WORKBOOKS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 _TABLES = {".txt", ".csv", ".tsv", ".tab", ".dat", *WORKBOOKS}
 _DATA_SETS = {".rds", ".rda", ".rdata", ".dta"}
 # RuntimeError is zipfile's answer to a password or to an unknown compression.
-UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+UNREADABLE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+)
 _PACKED = {".gz", ".xz", ".bz2"}
-_UNPACK: dict[bytes, Any] = {b"\x1f\x8b\x08": gzip.open, b"\xfd7z": lzma.open, b"BZh": bz2.open}
+_UNPACK: dict[bytes, Any] = {
+    b"\x1f\x8b\x08": gzip.open,
+    b"\xfd7z": lzma.open,
+    b"BZh": bz2.open,
+}
 
 
 @dataclass(frozen=True)
@@ -43,7 +54,9 @@ class File:
 
     def read(self, size: int | None = None) -> bytes:
         """The whole content, or its first bytes, unpacked if need be."""
-        too_big = InputError(f"{self.path}: larger than the limit of {MAX_FILE // MB} MB for one file")
+        too_big = InputError(
+            f"{self.path}: larger than the limit of {MAX_FILE // MB} MB for one file"
+        )
         if self.size > MAX_FILE and size is None:
             raise too_big
         limit = min(self.size or MAX_FILE, MAX_FILE)  # a pipe has no size to go by
@@ -54,13 +67,17 @@ class File:
                     content += stream.read(limit)
                     # These formats declare no size that can be trusted.
                     limit = max(10 * MB, MAX_EXPANSION * len(content))
-                    content = unpack(io.BytesIO(content)).read(size or min(limit, MAX_FILE) + 1)
+                    content = unpack(io.BytesIO(content)).read(
+                        size or min(limit, MAX_FILE) + 1
+                    )
         except UNREADABLE as error:
             raise InputError(f"{self.path}: cannot be read ({error})") from None
         if len(content) > MAX_FILE:
             raise too_big
         if unpack and len(content) > limit:
-            raise InputError(f"{self.path}: expands past the limit of {MAX_EXPANSION} times its size")
+            raise InputError(
+                f"{self.path}: expands past the limit of {MAX_EXPANSION} times its size"
+            )
         return content
 
 
@@ -69,12 +86,22 @@ def check_expansion(archive: zipfile.ZipFile, path: PurePath) -> None:
     members = archive.infolist()
     if len(members) > MAX_FILES:
         raise InputError(f"{path}: more than the limit of {MAX_FILES:,} files")
-    size, packed = sum(m.file_size for m in members), sum(m.compress_size for m in members)
+    size, packed = (
+        sum(m.file_size for m in members),
+        sum(m.compress_size for m in members),
+    )
     if size > MAX_UNZIPPED:
-        raise InputError(f"{path}: expands to {size // MB:,} MB, past the limit of {MAX_UNZIPPED // MB:,} MB")
-    for large, small in [(size, packed), *((m.file_size, m.compress_size) for m in members)]:
+        raise InputError(
+            f"{path}: expands to {size // MB:,} MB, past the limit of {MAX_UNZIPPED // MB:,} MB"
+        )
+    for large, small in [
+        (size, packed),
+        *((m.file_size, m.compress_size) for m in members),
+    ]:
         if large > max(10 * MB, MAX_EXPANSION * small):
-            raise InputError(f"{path}: expands past the limit of {MAX_EXPANSION} times its size")
+            raise InputError(
+                f"{path}: expands past the limit of {MAX_EXPANSION} times its size"
+            )
 
 
 def find_files(path: Path, zips: ExitStack) -> list[File]:
@@ -85,11 +112,18 @@ def find_files(path: Path, zips: ExitStack) -> list[File]:
             files = _tables([_on_disk(one, named=False) for one in paths])
             # Beside loose tables, a zip is most likely what they were unpacked from.
             if all(is_prose(file.path) for file in files):
-                files = [file for one in paths if one.suffix.lower() == ".zip" for file in _zipped(one, zips)]
+                files = [
+                    file
+                    for one in paths
+                    if one.suffix.lower() == ".zip"
+                    for file in _zipped(one, zips)
+                ]
         elif not path.exists():
             raise InputError(f"{path}: no such file or folder")
         else:
-            files = _zipped(path, zips) if _is_zip(path) else [_on_disk(path, named=True)]
+            files = (
+                _zipped(path, zips) if _is_zip(path) else [_on_disk(path, named=True)]
+            )
     except UNREADABLE as error:
         raise InputError(f"{path}: cannot be read ({error})") from None
     if not files:
@@ -111,7 +145,9 @@ def _tables(found: list[File]) -> list[File]:
 
 def is_prose(path: PurePath) -> bool:
     """Whether a file is, by its name, a text about the data."""
-    return any(word in path.name.lower() for word in ["readme", "licen", "notes", "metadata"])
+    return any(
+        word in path.name.lower() for word in ["readme", "licen", "notes", "metadata"]
+    )
 
 
 def _skipped(name: str) -> bool:
@@ -128,7 +164,10 @@ def _walk(folder: Path) -> Iterator[Path]:
         folders[:] = sorted(name for name in folders if not _skipped(name))
         if (count := count + len(names)) > MAX_FILES:
             raise InputError(f"{folder}: more than the limit of {MAX_FILES:,} files")
-        yield from filter(Path.is_file, (Path(parent, name) for name in sorted(names) if not _skipped(name)))
+        yield from filter(
+            Path.is_file,
+            (Path(parent, name) for name in sorted(names) if not _skipped(name)),
+        )
 
 
 def _on_disk(path: Path, named: bool) -> File:
@@ -137,10 +176,17 @@ def _on_disk(path: Path, named: bool) -> File:
 
 def _is_zip(path: Path) -> bool:
     suffix = path.suffix.lower()
-    if suffix == ".zip" or suffix in WORKBOOKS or not path.is_file() or not zipfile.is_zipfile(path):
+    if (
+        suffix == ".zip"
+        or suffix in WORKBOOKS
+        or not path.is_file()
+        or not zipfile.is_zipfile(path)
+    ):
         return suffix == ".zip"
     with zipfile.ZipFile(path) as archive:
-        return not {"[Content_Types].xml", "mimetype"} & set(archive.namelist())  # else a workbook
+        return not {"[Content_Types].xml", "mimetype"} & set(
+            archive.namelist()
+        )  # else a workbook
 
 
 def _zipped(path: Path, zips: ExitStack) -> list[File]:
@@ -149,7 +195,11 @@ def _zipped(path: Path, zips: ExitStack) -> list[File]:
     except zipfile.BadZipFile:
         with path.open("rb") as stream:
             page = stream.read(200).lstrip().startswith(b"<")
-        cause = "an HTML page, not a zip" if page else "not a zip, or an empty or truncated one"
+        cause = (
+            "an HTML page, not a zip"
+            if page
+            else "not a zip, or an empty or truncated one"
+        )
         raise InputError(f"{path}: {cause}. Download it again") from None
     check_expansion(archive, path)
     files = []
@@ -157,5 +207,7 @@ def _zipped(path: Path, zips: ExitStack) -> list[File]:
         inner = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
         if not member.is_dir() and not any(map(_skipped, inner.parts)):
             name = _unpacked(PurePath(path, inner))
-            files.append(File(name, member.file_size, partial(archive.open, member), named=False))
+            files.append(
+                File(name, member.file_size, partial(archive.open, member), named=False)
+            )
     return _tables(files)

@@ -25,10 +25,16 @@ class Advice(NamedTuple):
 
 ADVICE = {
     "many": Advice(f"Single ages, {MANY_DEATHS:,} deaths or more", "pspline"),
-    "some": Advice(f"Single ages, {FEW_DEATHS:,} to {MANY_DEATHS:,} deaths", "calibrated"),
+    "some": Advice(
+        f"Single ages, {FEW_DEATHS:,} to {MANY_DEATHS:,} deaths", "calibrated"
+    ),
     "few": Advice(f"Under {FEW_DEATHS:,} deaths, one year only", "calibrated"),
-    "pool": Advice(f"Under {FEW_DEATHS:,} deaths a year, several years", "calibrated", " --pool 5"),
-    "series": Advice(f"Under {FEW_DEATHS:,} deaths a year, and you need every year", "pspline2d"),
+    "pool": Advice(
+        f"Under {FEW_DEATHS:,} deaths a year, several years", "calibrated", " --pool 5"
+    ),
+    "series": Advice(
+        f"Under {FEW_DEATHS:,} deaths a year, and you need every year", "pspline2d"
+    ),
     "groups": Advice(f"Age groups, or an open age under {LOW_OPEN_AGE}", "calibrated"),
     "life table": Advice("A life table, without counts", "kannisto"),
 }
@@ -45,7 +51,8 @@ def _case(deaths: float, coarse: bool) -> str:
 def is_coarse(data: Counts | LifeTable) -> bool:
     """Whether any adult ages come in groups, or end early."""
     return any(
-        (block.n[np.isfinite(block.n) & (block.age >= YOUNGEST)] > 1).any() or block.age[-1] < LOW_OPEN_AGE
+        (block.n[np.isfinite(block.n) & (block.age >= YOUNGEST)] > 1).any()
+        or block.age[-1] < LOW_OPEN_AGE
         for block in data.blocks
     )
 
@@ -59,7 +66,10 @@ def recommended(data: Counts | LifeTable, options: dict[str, Any]) -> str:
     if {"cause", "cohort"} & {*data.labels} or from_childhood or "lambdas" in options:
         return "pspline"
     deaths = pd.concat(
-        pd.Series(np.nansum(block["deaths"][:, block.age >= YOUNGEST], axis=1), block.labels.index)
+        pd.Series(
+            np.nansum(block["deaths"][:, block.age >= YOUNGEST], axis=1),
+            block.labels.index,
+        )
         for block in data.blocks
     ).sort_index()
     latest = deaths.where(deaths > 0).groupby(series_number(data.labels)).last()
@@ -72,13 +82,20 @@ def _measured(table: str) -> pd.DataFrame:
 
 def trust(row: "pd.Series[Any]", coarse: bool) -> str:
     """What an estimate rests on and how far it may be off, in plain words."""
-    method, deaths, low, high = methods()[row["method"]], row["deaths"], row["mode_low"], row["mode_high"]
+    method, deaths, low, high = (
+        methods()[row["method"]],
+        row["deaths"],
+        row["mode_low"],
+        row["mode_high"],
+    )
     doubtful = row["flags"] not in ("", "few-deaths")
     words = [f"This rests on {deaths:,.0f} deaths." if pd.notna(deaths) else ""]
     if not method.needs_counts:
         words.append(_noise(method.name, from_counts=pd.notna(deaths)))
     elif pd.isna(low):
-        words.append("It has no interval, for the reason that its flags give. Do not rely on it.")
+        words.append(
+            "It has no interval, for the reason that its flags give. Do not rely on it."
+        )
     else:
         words.append(
             f"M probably lies between {low:.1f} and {high:.1f}. A gap of less than "
@@ -86,9 +103,14 @@ def trust(row: "pd.Series[Any]", coarse: bool) -> str:
         )
         tested = _measured("advice").set_index("case").loc[_case(deaths, coarse)]
         # Groups were tested on whole countries, and causes and cohorts not at all.
-        like_the_tests = (deaths >= MANY_DEATHS or not coarse) and not {"cause", "cohort"} & {*row.index}
+        like_the_tests = (deaths >= MANY_DEATHS or not coarse) and not {
+            "cause",
+            "cohort",
+        } & {*row.index}
         if method.kind == "law":
-            words.append("That holds only if the law does, and real tables seldom follow one closely.")
+            words.append(
+                "That holds only if the law does, and real tables seldom follow one closely."
+            )
         elif tested["method"] == method.name and like_the_tests and not doubtful:
             words.append(
                 f"In tests on such data the error was typically {tested['rmse']:.1f} years, and "
@@ -99,16 +121,23 @@ def trust(row: "pd.Series[Any]", coarse: bool) -> str:
             "So few deaths give only a rough value: if you have more years, add them up with --pool 5."
         )
     if doubtful:
-        words.append(f"Take care: it is flagged {row['flags'].replace(';', ', ')}, as explained below.")
+        words.append(
+            f"Take care: it is flagged {row['flags'].replace(';', ', ')}, as explained below."
+        )
     return " ".join(filter(None, words))
 
 
 def _noise(method: str, from_counts: bool) -> str:
     errors = _measured("errors").set_index(["method", "deaths"])["rmse"]
     tested = method if method in errors.index else ADVICE["life table"].method
-    sizes = ", ".join(f"{errors[tested, n]:.1f} years with {n:,} deaths" for n in (1_000, 10_000, 100_000))
+    sizes = ", ".join(
+        f"{errors[tested, n]:.1f} years with {n:,} deaths"
+        for n in (1_000, 10_000, 100_000)
+    )
     why = (
-        "this method gives none" if from_counts else "a life table does not say how many deaths lie behind it"
+        "this method gives none"
+        if from_counts
+        else "a life table does not say how many deaths lie behind it"
     )
     return (
         f"There is no interval, because {why}. M is read off a few ages at the flat top of the curve, so it "

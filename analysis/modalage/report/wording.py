@@ -27,19 +27,27 @@ REFERENCES = {
 }
 
 
-def methods_paragraph(main: Method, others: list[Method], options: Options, data: Tables) -> str:
+def methods_paragraph(
+    main: Method, others: list[Method], options: Options, data: Tables
+) -> str:
     """How the main method was applied, and what it was compared with."""
     sentences = [
         "The modal age at death, M, is the highest peak of the life-table distribution of deaths from age "
         f"{options.mode_from:g} on. It was estimated by {main.summary} ({main.citation})."
     ]
     if main.name.startswith("pspline"):
-        smoothing = "chosen by BIC" if options.lambdas is None else f"fixed at lambda = {options.lambdas}"
+        smoothing = (
+            "chosen by BIC"
+            if options.lambdas is None
+            else f"fixed at lambda = {options.lambdas}"
+        )
         sentences.append(
             "The cubic B-splines had a knot about every five years and a second-order difference penalty, "
             f"with smoothing {smoothing} (Camarda 2012)."
         )
-    sentences.append("SD(M+) is the root mean square distance from M of the deaths beyond it.")
+    sentences.append(
+        "SD(M+) is the root mean square distance from M of the deaths beyond it."
+    )
     if main.needs_counts:
         how = (
             "the delta method, and allow for overdispersion"
@@ -49,7 +57,9 @@ def methods_paragraph(main: Method, others: list[Method], options: Options, data
         )
         sentences.append(f"The {100 * options.level:g}% intervals come from {how}.")
         if any((block.n[np.isfinite(block.n)] > 1).any() for block in data.blocks):
-            sentences.append("Age groups were fitted as sums of single ages, through a composite link.")
+            sentences.append(
+                "Age groups were fitted as sums of single ages, through a composite link."
+            )
         if options.min_deaths is not None:
             sentences.append(
                 f"Fits stop before the first old age with {options.min_deaths:g} deaths or fewer."
@@ -64,6 +74,8 @@ def methods_paragraph(main: Method, others: list[Method], options: Options, data
     for method in others:
         by_source.setdefault(method.citation, []).append(method.name)
     if others:
-        listed = "; ".join(f"{', '.join(names)} ({citation})" for citation, names in by_source.items())
+        listed = "; ".join(
+            f"{', '.join(names)} ({citation})" for citation, names in by_source.items()
+        )
         sentences.append(f"It was compared with the methods {listed}.")
     return " ".join([*sentences, f"The software was modalage {version('modalage')}."])

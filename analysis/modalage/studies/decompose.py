@@ -52,7 +52,9 @@ def gain_and_parts(path: list[Formula], from_age: float) -> Array:
     half_span = (max(np.median(law.end), np.median(path[-1].end)) - from_age) / 2
     ages = from_age + half_span * np.append(0, NODES + 1)[None]
 
-    def e(theta: Array) -> Array:  # too coarse for infancy, which a change in M leaves alone
+    def e(
+        theta: Array,
+    ) -> Array:  # too coarse for infancy, which a change in M leaves alone
         alive = Formula(law.law, law.names, theta).survival(ages)
         return half_span * ratio(alive[:, 1:] @ WEIGHTS, alive[:, 0])
 
@@ -65,7 +67,9 @@ def gain_and_parts(path: list[Formula], from_age: float) -> Array:
     return np.column_stack([gain, shift, gain - shift])
 
 
-def _along(fits: list[Estimates], tables: pd.Index, from_age: float, options: Options) -> Array:
+def _along(
+    fits: list[Estimates], tables: pd.Index, from_age: float, options: Options
+) -> Array:
     """The parts along the path through these tables, and below them the ends of their intervals."""
     fitted, drawn = [], []
     for seed, table in enumerate(tables):
@@ -75,15 +79,23 @@ def _along(fits: list[Estimates], tables: pd.Index, from_age: float, options: Op
         fitted.append(posterior.curve.varied(at, posterior.curve.theta[at]))
         drawn.append(posterior.draw(at, DRAWS, seed))
     # From their median, since a parameter at its bound of zero can only be drawn upwards.
-    spread = np.quantile(gain_and_parts(drawn, from_age), [0.5, *options.quantiles], axis=0)
+    spread = np.quantile(
+        gain_and_parts(drawn, from_age), [0.5, *options.quantiles], axis=0
+    )
     return gain_and_parts(fitted, from_age) + (spread - spread[0])
 
 
 def _decompose(name: str | None, options: Options, series: Series) -> pd.DataFrame:
-    method = methods()[name or ("siler" if first_age(series, options.ages) == 0 else "gompertz-makeham")]
+    method = methods()[
+        name
+        or ("siler" if first_age(series, options.ages) == 0 else "gompertz-makeham")
+    ]
     if options.ages is None and method.first_age > 0:
         options = replace(options, ages=ADULT_AGES)
-    from_age, fits = first_age(series, options.ages), [fit_block(part, method, options) for part in series]
+    from_age, fits = (
+        first_age(series, options.ages),
+        [fit_block(part, method, options) for part in series],
+    )
     years = pd.concat(fit.table() for fit in fits).sort_index()
     used = years["mode"].notna() & ~years["flags"].str.contains("no-convergence")
     values, flags = np.full((3, len(PARTS)), np.nan), series_flags(years, used, 2)
@@ -91,8 +103,12 @@ def _decompose(name: str | None, options: Options, series: Series) -> pd.DataFra
         years = years[used]
         values = _along(fits, years.index, from_age, options)
     first, last = time_span(years)
-    period = pd.DataFrame([[first[0], last[-1]]], columns=time_columns(years), dtype="Int64")
-    return period.assign(method=method.name, from_age=from_age, **with_ends(PARTS, values), flags=flags)
+    period = pd.DataFrame(
+        [[first[0], last[-1]]], columns=time_columns(years), dtype="Int64"
+    )
+    return period.assign(
+        method=method.name, from_age=from_age, **with_ends(PARTS, values), flags=flags
+    )
 
 
 @checked
@@ -136,10 +152,14 @@ def decompose(
     >>> parts[["gain", "shift", "compression"]].round(1).values.tolist()
     [[4.0, 2.8, 1.2]]
     """
-    counts = all_deaths(selected(counts, population, sex, years, where, pool), "a decomposition", 2)
+    counts = all_deaths(
+        selected(counts, population, sex, years, where, pool), "a decomposition", 2
+    )
     laws = [name for name, one in methods().items() if one.kind == "law"]
     if method not in [None, *laws]:
-        raise InputError(f"a decomposition takes one law, not {method!r}; the laws are {', '.join(laws)}")
+        raise InputError(
+            f"a decomposition takes one law, not {method!r}; the laws are {', '.join(laws)}"
+        )
     options = Options(ages=ages, level=level)
     methods_for(counts, method, options)
     return of_each_series(partial(_decompose, method, options), counts, progress)

@@ -28,7 +28,14 @@ from modalage.demography.curve import follow
 from modalage.demography.modal_measures import expectancy
 from modalage.estimators.registry import FIRST_AGE, Options, methods
 from modalage.inference.intervals import with_ends
-from modalage.studies.series import ADULT_AGES, Series, all_deaths, first_age, of_each_series, series_flags
+from modalage.studies.series import (
+    ADULT_AGES,
+    Series,
+    all_deaths,
+    first_age,
+    of_each_series,
+    series_flags,
+)
 from modalage.studies.walks import walk_on
 
 FEWEST_YEARS = 15
@@ -49,12 +56,16 @@ class Standard(NamedTuple):
     def of(cls, years: pd.DataFrame, from_age: int) -> "Standard":
         M, sd, e, l_M, e_M = years[[*MEASURES, "l_M", "e_M"]].to_numpy().T
         above, spread = np.mean(l_M * e_M), np.sqrt(np.average(sd**2, weights=l_M))
-        return cls(from_age, 1 - l_M.mean(), above - np.mean(from_age + e - M), above, spread)
+        return cls(
+            from_age, 1 - l_M.mean(), above - np.mean(from_age + e - M), above, spread
+        )
 
     def measures(self, parameters: Array) -> Array:
         """From M and the two log stretches to M, SD(M+) and life expectancy, along the first axis."""
         M, (low, high) = parameters[0], np.exp(parameters[1:])
-        mean = (self.above * high**2 - self.below * low**2) / (self.p * low + (1 - self.p) * high)
+        mean = (self.above * high**2 - self.below * low**2) / (
+            self.p * low + (1 - self.p) * high
+        )
         return np.array([M, self.sd * high, M + mean - self.from_age])
 
     def parameters(self, measures: Array) -> Array:
@@ -62,7 +73,9 @@ class Standard(NamedTuple):
         M, sd, e = measures
         mean, high = self.from_age + e - M, sd / self.sd
         b, c = mean * self.p, high * (mean * (1 - self.p) - self.above * high)
-        low = (np.sqrt(b**2 - 4 * self.below * np.minimum(c, -1e-6)) - b) / (2 * self.below)
+        low = (np.sqrt(b**2 - 4 * self.below * np.minimum(c, -1e-6)) - b) / (
+            2 * self.below
+        )
         return np.array([M, np.log(low), np.log(high)])
 
 
@@ -72,14 +85,23 @@ def measured(fit: Estimates, from_age: int) -> pd.DataFrame:
     M = np.fmax(fit.M, start)
     below, e_M = follow(fit.curve, start, M), expectancy(fit.curve, M)[:, 0]
     e = np.sum(below.weight * below.alive, axis=1) + below.left[:, 0] * e_M
-    return fit.table().assign(expectancy=e, e_M=e_M, l_M=below.left[:, 0]).set_index("year")
+    return (
+        fit.table()
+        .assign(expectancy=e, e_M=e_M, l_M=below.left[:, 0])
+        .set_index("year")
+    )
 
 
 def carried_on(
-    years: pd.DataFrame, from_age: int, to: int, quantiles: Sequence[float] = (0.025, 0.975)
+    years: pd.DataFrame,
+    from_age: int,
+    to: int,
+    quantiles: Sequence[float] = (0.025, 0.975),
 ) -> pd.DataFrame:
     """The forecast from the years that were `measured`."""
-    used = years["expectancy"].notna() & ~years["flags"].str.contains("edge|no-convergence")
+    used = years["expectancy"].notna() & ~years["flags"].str.contains(
+        "edge|no-convergence"
+    )
     known, future = years[used], np.arange(years.index[-1] + 1, to + 1)
     values = np.full((3, len(MEASURES), len(future)), np.nan)
     if len(known) >= FEWEST_YEARS:
@@ -94,7 +116,9 @@ def carried_on(
 
 def _forecast(to: int, options: Options, past: bool, series: Series) -> pd.DataFrame:
     from_age, pspline = first_age(series, options.ages), methods()["pspline"]
-    years = pd.concat(measured(fit_block(part, pspline, options), from_age) for part in series).sort_index()
+    years = pd.concat(
+        measured(fit_block(part, pspline, options), from_age) for part in series
+    ).sort_index()
     future = carried_on(years, from_age, to, options.quantiles)
     rows = pd.concat([years[[*MEASURES, "flags"]], future]) if past else future
     return rows.assign(from_age=from_age)[["from_age", *future]].reset_index()
@@ -141,14 +165,25 @@ def forecast(
     >>> ahead[["mode_low", "mode", "mode_high"]].round().values[-1].tolist()
     [88.0, 90.0, 93.0]
     """
-    counts = all_deaths(selected(counts, population, sex, years, where), "a forecast", FEWEST_YEARS)
-    if "cohort" in counts.labels or (counts.labels["year"] != counts.labels["last_year"]).any():
-        raise InputError("a forecast needs single calendar years, not cohorts or longer periods")
+    counts = all_deaths(
+        selected(counts, population, sex, years, where), "a forecast", FEWEST_YEARS
+    )
+    if (
+        "cohort" in counts.labels
+        or (counts.labels["year"] != counts.labels["last_year"]).any()
+    ):
+        raise InputError(
+            "a forecast needs single calendar years, not cohorts or longer periods"
+        )
     options = Options(ages=ADULT_AGES if ages is None else ages, level=level)
     last = counts.labels["year"].max()
     if not (isinstance(to, Integral) and last < to <= last + FURTHEST):
-        raise InputError(f"a forecast goes to a year from {last + 1} to {last + FURTHEST}, not to {to!r}")
+        raise InputError(
+            f"a forecast goes to a year from {last + 1} to {last + FURTHEST}, not to {to!r}"
+        )
     methods_for(counts, "pspline", options)
     if first_age(list(counts.blocks), options.ages) < FIRST_AGE:
-        raise InputError(f"a forecast is of adult deaths, so its ages start at {FIRST_AGE} or later")
+        raise InputError(
+            f"a forecast is of adult deaths, so its ages start at {FIRST_AGE} or later"
+        )
     return of_each_series(partial(_forecast, to, options, past), counts, progress)

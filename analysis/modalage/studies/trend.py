@@ -18,7 +18,13 @@ from modalage.data.arrays import Array
 from modalage.data.errors import InputError
 from modalage.data.labels import TIME, Span, time_span, within
 from modalage.estimators.registry import Options, methods
-from modalage.studies.series import require_numbers, require_years, series_flags, table_of, time_columns
+from modalage.studies.series import (
+    require_numbers,
+    require_years,
+    series_flags,
+    table_of,
+    time_columns,
+)
 
 FEWEST_YEARS = 5
 ROW_NUMBERS = ["index", "Unnamed: 0"]  # left by pandas' reset_index and read_csv
@@ -49,7 +55,10 @@ def _errors(t: Array, y: Array, c: Array) -> tuple[Array, Array]:
         W = Q.T @ V[:n, :n] @ Q
         scale = residuals @ np.linalg.solve(W, residuals) / len(residuals) + 1e-30
         errors.append(np.sqrt(scale * c @ V @ c))
-        evidence.append(np.log(prior) - (np.linalg.slogdet(W)[1] + len(residuals) * np.log(scale)) / 2)
+        evidence.append(
+            np.log(prior)
+            - (np.linalg.slogdet(W)[1] + len(residuals) * np.log(scale)) / 2
+        )
     return np.array(errors), softmax(evidence)
 
 
@@ -70,7 +79,9 @@ def _least_error(rows: pd.DataFrame, of: str, t: Array) -> float:
     if not (method and method.fewest_years > 1 and f"{of}_low" in rows):
         return 0
     errors = (rows[f"{of}_high"] - rows[f"{of}_low"]).to_numpy(float) / 3.92
-    return np.nansum(np.abs(_slope_weights(t)) * errors)  # however the years' errors are correlated
+    return np.nansum(
+        np.abs(_slope_weights(t)) * errors
+    )  # however the years' errors are correlated
 
 
 def _pace(rows: pd.DataFrame, of: str, quantile: float) -> dict[str, object]:
@@ -82,24 +93,51 @@ def _pace(rows: pd.DataFrame, of: str, quantile: float) -> dict[str, object]:
     if len(known) >= FEWEST_YEARS:
         c = _slope_weights(t)
         slope, reach = c @ y, _reach(t, y, c, _least_error(known, of, t), quantile)
-    paces = {"pace": 10 * slope, "pace_low": 10 * (slope - reach), "pace_high": 10 * (slope + reach)}
-    span = dict(zip(time_columns(rows), [int(first.min()), int(last.max())], strict=True))
-    return {**span, "measure": of, **paces, "flags": series_flags(rows, used, FEWEST_YEARS)}
+    paces = {
+        "pace": 10 * slope,
+        "pace_low": 10 * (slope - reach),
+        "pace_high": 10 * (slope + reach),
+    }
+    span = dict(
+        zip(time_columns(rows), [int(first.min()), int(last.max())], strict=True)
+    )
+    return {
+        **span,
+        "measure": of,
+        **paces,
+        "flags": series_flags(rows, used, FEWEST_YEARS),
+    }
 
 
-def departure(before: pd.Series, after: pd.Series, level: float = 0.95) -> dict[str, float]:
+def departure(
+    before: pd.Series, after: pd.Series, level: float = 0.95
+) -> dict[str, float]:
     """How far the mean of the values `after` lies from the line through those `before`. Both are by year."""
     past, later = before.index.to_numpy(float), after.index.to_numpy(float)
     on_line = 1 / len(past) + _slope_weights(past) * (later.mean() - past.mean())
     c = np.append(-on_line, np.full(len(later), 1 / len(later)))
     gap = c @ np.append(before, after)
-    reach = _reach(np.append(past, later), before.to_numpy(float), c, 0, Options(level=level).quantiles[1])
-    return {"departure": gap, "departure_low": gap - reach, "departure_high": gap + reach}
+    reach = _reach(
+        np.append(past, later),
+        before.to_numpy(float),
+        c,
+        0,
+        Options(level=level).quantiles[1],
+    )
+    return {
+        "departure": gap,
+        "departure_low": gap - reach,
+        "departure_high": gap + reach,
+    }
 
 
 @checked
 def trend(
-    estimates: Fit | pd.DataFrame, of: str = "mode", *, years: Span | None = None, level: float = 0.95
+    estimates: Fit | pd.DataFrame,
+    of: str = "mode",
+    *,
+    years: Span | None = None,
+    level: float = 0.95,
 ) -> pd.DataFrame:
     """The change per decade in M, or in any measure, with an interval that allows for correlated years.
 
@@ -131,8 +169,12 @@ def trend(
     quantile, table = Options(level=level).quantiles[1], table_of(estimates)
     time = time_columns(table)[0]
     require_numbers(table, [time, of])
-    before = table.columns[: np.argmax(table.columns.isin(TIME))].difference(ROW_NUMBERS)
-    labels = [name for name in table if name != of and (name in before or name == "method")]
+    before = table.columns[: np.argmax(table.columns.isin(TIME))].difference(
+        ROW_NUMBERS
+    )
+    labels = [
+        name for name in table if name != of and (name in before or name == "method")
+    ]
     if time == "year":
         table["last_year"] = table.get("last_year", table["year"]).fillna(table["year"])
         require_numbers(table, ["last_year"])
@@ -142,7 +184,11 @@ def trend(
             f"a {time} occurs twice in a series: put the columns that tell series apart before it"
         )
 
-    series = table.groupby(labels or np.zeros(len(table)), sort=False, dropna=False, observed=True)
+    series = table.groupby(
+        labels or np.zeros(len(table)), sort=False, dropna=False, observed=True
+    )
     require_years(max(series.size(), default=0), FEWEST_YEARS, "a trend")
-    paces = pd.DataFrame([_pace(rows.sort_values(time), of, quantile) for _, rows in series])
+    paces = pd.DataFrame(
+        [_pace(rows.sort_values(time), of, quantile) for _, rows in series]
+    )
     return labelled(series.head(1)[labels], paces)

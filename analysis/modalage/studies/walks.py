@@ -14,9 +14,13 @@ def _one_walk(y: Array, horizon: int) -> tuple[Array, Array]:
     """The forecast of a yearly series and its standard error, the drift's own error included."""
     from statsmodels.tsa.statespace.structural import UnobservedComponents
 
-    y = y + 1e-9 * (-1) ** np.arange(len(y))  # a perfect line would have no variance to estimate
+    y = y + 1e-9 * (-1) ** np.arange(
+        len(y)
+    )  # a perfect line would have no variance to estimate
     model = UnobservedComponents(y, "local linear deterministic trend")
-    model.ssm.filter_concentrated = True  # so that only the ratio of the two variances is left to choose
+    model.ssm.filter_concentrated = (
+        True  # so that only the ratio of the two variances is left to choose
+    )
     best = max(([1 - share, share] for share in STEP_SHARES), key=model.loglike)
     ahead = model.filter(best, cov_type="none").get_forecast(int(horizon))
     return ahead.predicted_mean, ahead.se_mean
@@ -33,9 +37,13 @@ def walk_on(years: Array, series: Array, future: Array) -> tuple[Array, Array]:
     to_components = np.linalg.eigh(np.cov(changes / scale[:, None]))[1].T / scale
     yearly = np.full((len(series), years[-1] - years[0] + 1), np.nan)
     yearly[:, years - years[0]] = to_components @ (series - centre)
-    ahead = np.array([_one_walk(y, future[-1] - years[-1]) for y in yearly])[..., future - years[-1] - 1]
+    ahead = np.array([_one_walk(y, future[-1] - years[-1]) for y in yearly])[
+        ..., future - years[-1] - 1
+    ]
 
     noise = np.random.default_rng(0).standard_t(len(years) - 2, (len(series), DRAWS, 1))
     back = np.linalg.inv(to_components)
     expected = centre + back @ ahead[:, 0]
-    return expected, expected[:, None] + np.tensordot(back, noise * ahead[:, None, 1], 1)
+    return expected, expected[:, None] + np.tensordot(
+        back, noise * ahead[:, None, 1], 1
+    )

@@ -6,9 +6,9 @@ import pandas as pd
 
 from modalage import Gompertz
 from modalage.compendium import papers
-from modalage.referee import Check, decides
-from modalage.referee.series import change, r2, rising, slope
-from modalage.referee.verdicts import from_printed
+from modalage.compendium.referee import Check, decides
+from modalage.compendium.referee.series import change, r2, rising, slope
+from modalage.compendium.referee.verdicts import from_printed
 
 YEARLY = "support-canudas2008-countries"
 INTERVALS = {

@@ -3,8 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from modalage.referee import Check, decides
-from modalage.referee.series import bend, change, crossing, pace, r2, reaches, slope
+from modalage.compendium.referee import Check, decides
+from modalage.compendium.referee.series import (
+    bend,
+    change,
+    crossing,
+    pace,
+    r2,
+    reaches,
+    slope,
+)
 
 COUNTRIES, PEAKS = "support-horiuchi2013-countries", "support-horiuchi2013-peaks"
 FORMULAS = "support-horiuchi2013-formulas"

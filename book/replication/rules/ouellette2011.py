@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from modalage.referee import Check, decides
-from modalage.referee.series import (
+from modalage.compendium.referee import Check, decides
+from modalage.compendium.referee.series import (
     bend,
     crossing,
     pace,
@@ -12,7 +12,7 @@ from modalage.referee.series import (
     roughness,
     slope,
 )
-from modalage.referee.verdicts import TOLERANCES
+from modalage.compendium.referee.verdicts import TOLERANCES
 
 SELECTED = "support-ouellette2011-selected"
 LAST_FIVE = "2003-2007"  # of the years that all four countries have

@@ -2,9 +2,16 @@
 
 from scipy.ndimage import maximum_filter
 
-from modalage.referee import Check, decides
-from modalage.referee.series import change, crossing, longest_run, pace, r2, slope
-from modalage.referee.verdicts import VOCABULARY
+from modalage.compendium.referee import Check, decides
+from modalage.compendium.referee.series import (
+    change,
+    crossing,
+    longest_run,
+    pace,
+    r2,
+    slope,
+)
+from modalage.compendium.referee.verdicts import VOCABULARY
 
 FIGURES = {"female": "ouellette2011surfaces-fig4", "male": "ouellette2011surfaces-fig5"}
 FLAT_AGE, FLAT_SPREAD = (

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from modalage.referee import Check, decides
-from modalage.referee.series import roughness
+from modalage.compendium.referee import Check, decides
+from modalage.compendium.referee.series import roughness
 
 METHODS = {"pspline": "the P-spline", "ddt": "DDT", "kannisto": "Kannisto's formula"}
 CANDIDATES = "the number of ages from 40 on that pass the tests"

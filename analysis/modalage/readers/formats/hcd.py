@@ -17,7 +17,9 @@ def parse(grid: Grid, options: Options) -> Sheet | None:
     at = row_with(grid, "country", "year", "sex", "agf")
     if at is None or not any(map(_AGE.fullmatch, grid.top[at])):
         return None
-    sheet = sheet_at(grid, at).recoded("sex", {"1": "male", "2": "female", "3": "total"})
+    sheet = sheet_at(grid, at).recoded(
+        "sex", {"1": "male", "2": "female", "3": "total"}
+    )
     if "cause" in sheet.names and options.all_causes != "0":
         sheet = sheet.recoded("cause", {"0": "all"})
     keys = ["country", "year", "sex", "cause", "list"]

@@ -12,12 +12,18 @@ _GROUPS = ("Region", "Residence", "Ethnicity", "SocDem")  # 0 is the whole popul
 
 
 def parse(grid: Grid, options: Options) -> Sheet | None:
-    if (at := row_with(grid, "Year1", "Year2", "TypeLT", "Sex", "Age", "AgeInt")) is None:
+    if (
+        at := row_with(grid, "Year1", "Year2", "TypeLT", "Sex", "Age", "AgeInt")
+    ) is None:
         return None
     sheet = sheet_at(grid, at)
-    sheet = sheet.recoded("Sex", {"1": "male", "2": "female", "3": "total"}).recoded("AgeInt", {"99": "inf"})
+    sheet = sheet.recoded("Sex", {"1": "male", "2": "female", "3": "total"}).recoded(
+        "AgeInt", {"99": "inf"}
+    )
     roles = {"e(x)Orig": "ignored"}
     for name in set(_GROUPS) & set(sheet.names):
-        has_parts = cells.where(sheet[name], lambda cell: cells.written(cell) not in ("0", "")).any()
+        has_parts = cells.where(
+            sheet[name], lambda cell: cells.written(cell) not in ("0", "")
+        ).any()
         roles[name] = "label" if has_parts else "ignored"
     return replace(sheet, roles=roles, codes=("TypeLT", "Ref-ID", "Version"))

@@ -57,13 +57,21 @@ def describe(title: str, path: PurePath) -> About | None:
     if not (found := titled or named):
         return None
     said = found["what"].lower()
-    quantity = next((one for one, start in _QUANTITIES.items() if re.match(start, said)), OTHER)
-    if not titled and quantity == "people" and not re.match(r"\s*(PopName\s+)?Year\s+Age\s+Female", title):
+    quantity = next(
+        (one for one, start in _QUANTITIES.items() if re.match(start, said)), OTHER
+    )
+    if (
+        not titled
+        and quantity == "people"
+        and not re.match(r"\s*(PopName\s+)?Year\s+Age\s+Female", title)
+    ):
         return None  # anyone's file may have that name
     grouping = re.search(r"(\d+)x(\d+)", f"{said} 1x1" if "lexis" in said else said)
     return About(
         quantity=quantity,
-        population=_population(titled["name"] if titled else "", named["name"] or "" if named else "", path),
+        population=_population(
+            titled["name"] if titled else "", named["name"] or "" if named else "", path
+        ),
         sex=SEX_OF[said[0]] if re.match("[fmb]lt", said) else sex_in(said),
         stock="january" if quantity == "people" else "",
         by_cohort=bool(re.match(r"c|.ltcoh|[^(]*\(cohort", said)),
@@ -81,27 +89,45 @@ def about_file(start: bytes, path: PurePath) -> About | None:
 
 
 def parse(grid: Grid, options: Options) -> Sheet | None:
-    first_line = next((grid.line(at) for at, row in enumerate(grid.top) if any(row)), "")
+    first_line = next(
+        (grid.line(at) for at, row in enumerate(grid.top) if any(row)), ""
+    )
     if not (about := describe(first_line, grid.path)):
         return None
     if about.quantity == OTHER:
         raise NotATable(f"{grid.place}: {OTHER}")
-    usual = [at for at, row in enumerate(grid.top[:4]) if row[-5:] == ["Year", "Age", *_SEXES]]
-    sheet = replace(sheet_at(grid, usual[0]) if usual else find_sheet(grid, options), about=about, title=[])
-    return _without_triangles(sheet) if {"Year", "Age", "Cohort", *_SEXES} <= set(sheet.names) else sheet
+    usual = [
+        at
+        for at, row in enumerate(grid.top[:4])
+        if row[-5:] == ["Year", "Age", *_SEXES]
+    ]
+    sheet = replace(
+        sheet_at(grid, usual[0]) if usual else find_sheet(grid, options),
+        about=about,
+        title=[],
+    )
+    return (
+        _without_triangles(sheet)
+        if {"Year", "Age", "Cohort", *_SEXES} <= set(sheet.names)
+        else sheet
+    )
 
 
 def _without_triangles(sheet: Sheet) -> Sheet:
     """Add up the two Lexis triangles of each year and age."""
     keys = [name for name in ["PopName", "Year", "Age"] if name in sheet.names]
-    triangles = pd.DataFrame({name: sheet[name].astype(object) for name in [*keys, "Cohort"]})
+    triangles = pd.DataFrame(
+        {name: sheet[name].astype(object) for name in [*keys, "Cohort"]}
+    )
     faulty, filled = triangles.duplicated(), sheet["Year"] != ""
     for sex in _SEXES:
         triangles[sex], is_text = figures.numbers(sheet[sex], ".")
         faulty |= is_text
     cell = triangles.groupby(keys, sort=False, dropna=False)
     is_open = cells.where(sheet["Age"], lambda age: re.search(r"\+|^110", str(age)))
-    if (faulty := filled & (faulty | ((cell["Age"].transform("size") != 2) & ~is_open))).any():
+    if (
+        faulty := filled & (faulty | ((cell["Age"].transform("size") != 2) & ~is_open))
+    ).any():
         raise InputError(
             f"{sheet.grid.place.at(faulty.idxmax())}: not two triangles of numbers for this year and age"
         )
@@ -114,8 +140,12 @@ def _without_triangles(sheet: Sheet) -> Sheet:
 
 def _date(title: str) -> str:
     with suppress(ValueError):
-        if found := re.search(r"Last modified: *(\d+)[ -]([a-z]{3})[a-z]*[ -](\d{4})", title, re.I):
-            return date(int(found[3]), _MONTHS.index(found[2].lower()) + 1, int(found[1])).isoformat()
+        if found := re.search(
+            r"Last modified: *(\d+)[ -]([a-z]{3})[a-z]*[ -](\d{4})", title, re.I
+        ):
+            return date(
+                int(found[3]), _MONTHS.index(found[2].lower()) + 1, int(found[1])
+            ).isoformat()
     return ""
 
 

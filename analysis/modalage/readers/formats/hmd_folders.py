@@ -12,7 +12,13 @@ from modalage.readers.words.titles import About
 from modalage.readers.words.vocabulary import LIFE_TABLE
 
 # What gives M, the best first.
-_SETS = [("deaths", "exposure"), (LIFE_TABLE,), ("mx", "exposure"), ("deaths", "people"), ("mx",)]
+_SETS = [
+    ("deaths", "exposure"),
+    (LIFE_TABLE,),
+    ("mx", "exposure"),
+    ("deaths", "people"),
+    ("mx",),
+]
 
 
 def choose(
@@ -41,19 +47,39 @@ def choose(
 
 def _finest(about: dict[File, About], sets: Sequence[tuple[str, ...]]) -> list[File]:
     # Lexis triangles, and the population in five-year groups, repeat what other files have.
-    files = sorted(about, key=lambda file: any(word in _name(file) for word in ["lexis", "population5"]))
+    files = sorted(
+        about,
+        key=lambda file: any(word in _name(file) for word in ["lexis", "population5"]),
+    )
     has_deaths = any(about[file].quantity == "deaths" for file in files)
-    are_mixed = len({about[file].by_cohort for file in files if about[file].quantity != "deaths"}) > 1
+    are_mixed = (
+        len(
+            {
+                about[file].by_cohort
+                for file in files
+                if about[file].quantity != "deaths"
+            }
+        )
+        > 1
+    )
     if are_mixed and not any(file.named for file in files):
         files = [file for file in files if not about[file].by_cohort]
-    for quantities, grouping in product(sets, sorted({about[file].grouping for file in files})):
-        fits = [f for f in files if about[f].quantity in quantities and about[f].grouping in (grouping, ())]
+    for quantities, grouping in product(
+        sets, sorted({about[file].grouping for file in files})
+    ):
+        fits = [
+            f
+            for f in files
+            if about[f].quantity in quantities and about[f].grouping in (grouping, ())
+        ]
         first = {about[file].quantity: _name(file) for file in reversed(fits)}
         if set(first) == set(quantities):
             if quantities == ("mx",) and has_deaths:
                 break
             best = [
-                file for file in fits if LIFE_TABLE in first or _name(file) == first[about[file].quantity]
+                file
+                for file in fits
+                if LIFE_TABLE in first or _name(file) == first[about[file].quantity]
             ]
             return [file for file in files if file.named or file in best]
     return files  # no pair, which pairing will explain

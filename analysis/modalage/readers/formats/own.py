@@ -10,5 +10,19 @@ NAME = "modalage's life tables by cause"
 
 
 def parse(grid: Grid, options: Options) -> Sheet | None:
-    at = row_with(grid, "cause", "age", "n", "mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex", "share")
+    at = row_with(
+        grid,
+        "cause",
+        "age",
+        "n",
+        "mx",
+        "qx",
+        "ax",
+        "lx",
+        "dx",
+        "Lx",
+        "Tx",
+        "ex",
+        "share",
+    )
     return None if at is None else replace(sheet_at(grid, at), roles={"share": "share"})

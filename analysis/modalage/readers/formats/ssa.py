@@ -12,7 +12,9 @@ NAME = "US Social Security Administration"
 
 
 def _is_header(row: list[str]) -> bool:
-    return "12a(x)" in map(str.lower, row) or {"D(x)", "M(x)", "N(x)", "d(x)"} <= set(row)
+    return "12a(x)" in map(str.lower, row) or {"D(x)", "M(x)", "N(x)", "d(x)"} <= set(
+        row
+    )
 
 
 def parse(grid: Grid, options: Options) -> Sheet | None:
@@ -20,10 +22,22 @@ def parse(grid: Grid, options: Options) -> Sheet | None:
         return None
     sheet = sheet_at(grid, found[0])
     names = sheet.names
-    actuarial = [at for at, name in enumerate(names) if squashed(name) in ("mx", "ax", "nx", "12ax")]
+    actuarial = [
+        at
+        for at, name in enumerate(names)
+        if squashed(name) in ("mx", "ax", "nx", "12ax")
+    ]
     deaths = [at for at, name in enumerate(names) if squashed(name) == "dx"]
     actuarial += sorted(deaths, key=lambda at: names[at][0] == "D")[1:]
-    header = [f"actuarial {name}" if at in actuarial else name for at, name in enumerate(names)]
+    header = [
+        f"actuarial {name}" if at in actuarial else name
+        for at, name in enumerate(names)
+    ]
     is_titled = any(line.startswith("United States") for line in sheet.title)
     about = About(population="United States" if is_titled else "")
-    return replace(sheet, header=[header], about=about, roles={header[at]: "ignored" for at in actuarial})
+    return replace(
+        sheet,
+        header=[header],
+        about=about,
+        roles={header[at]: "ignored" for at in actuarial},
+    )

@@ -23,23 +23,36 @@ def parse(grid: Grid, options: Options) -> Sheet | None:
         return None
     sheet = sheet_at(grid, 0)
     query = "\n".join(map(cells.written, sheet.body[0].unique()))
-    cause = next((name for name in reversed(labels) if re.search("ICD|Cause|Injury", name)), None)
+    cause = next(
+        (name for name in reversed(labels) if re.search("ICD|Cause|Injury", name)), None
+    )
 
     # A subtotal leaves empty the labels that it sums over. Only that over causes is a table of its own.
     for name in labels:
         if name != cause:
-            sheet = replace(sheet, body=sheet.body[cells.where(sheet[name], cells.written)])
-    columns = {name: sheet[name] for name in [*labels, "Deaths", "Population"] if name != cause}
+            sheet = replace(
+                sheet, body=sheet.body[cells.where(sheet[name], cells.written)]
+            )
+    columns = {
+        name: sheet[name] for name in [*labels, "Deaths", "Population"] if name != cause
+    }
     if cause:
         columns["cause"] = sheet.recoded(cause, {"": "all"})[cause]
-    elif chosen := re.search(r"^(?:[UM]CD - )?(?:ICD-\d+|Injury|Drug)[^:\n]*: (?!All)(.*)", query, re.M):
+    elif chosen := re.search(
+        r"^(?:[UM]CD - )?(?:ICD-\d+|Injury|Drug)[^:\n]*: (?!All)(.*)", query, re.M
+    ):
         columns["cause"] = pd.Series(chosen[1], sheet.body.index)
 
     asked = re.search(r"^Year(?:/Month)?: ([\d; \n]+)", query, re.M)
     asked = asked or re.search("^Dataset: (.*)", query, re.M)
     years = sorted(re.findall(r"\d{4}", asked[1])) if asked else []
     sex = re.search(r"^(?:Gender|Sex): (.*)", query, re.M)
-    about = About(sex=sex_in(sex[1]) if sex else "", period=f"{years[0]}-{years[-1]}" if years else "")
+    about = About(
+        sex=sex_in(sex[1]) if sex else "",
+        period=f"{years[0]}-{years[-1]}" if years else "",
+    )
     # Over several years, its "Population" is their sum.
     roles = dict.fromkeys(ages, "age") | {"Population": "exposure"}
-    return replace(sheet.with_columns(columns), about=about, roles=roles, omits_rows=True)
+    return replace(
+        sheet.with_columns(columns), about=about, roles=roles, omits_rows=True
+    )

@@ -31,12 +31,20 @@ def parse(grid: Grid, options: Options) -> Sheet | None:
     sheet = sheet_at(grid, at)
     names, codes = (sheet[name].map(cells.written).astype(object) for name in place)
     is_shared = codes.groupby(names).transform("nunique") > 1
-    columns = {place[0]: names.mask(is_shared, names[is_shared] + " (" + codes[is_shared] + ")")}
+    columns = {
+        place[0]: names.mask(
+            is_shared, names[is_shared] + " (" + codes[is_shared] + ")"
+        )
+    }
     for name in sheet.names:
         role = meaning(name).role
         if role in ("deaths", "people"):
             columns[f"{name} (thousands)"] = sheet[name]
-        elif role in (*MEASURES, "sex", "year", "age", "n") or name == "Variant" or name[:1].isdigit():
+        elif (
+            role in (*MEASURES, "sex", "year", "age", "n")
+            or name == "Variant"
+            or name[:1].isdigit()
+        ):
             columns[name] = sheet[name]
     sheet = replace(sheet.with_columns(columns), roles={place[0]: "population"})
     if rates:

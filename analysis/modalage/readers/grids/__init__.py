@@ -32,7 +32,9 @@ class Place:
         try:
             yield
         except InputError as error:
-            raise type(error)(f"{self if error.row is None else self.at(error.row)}: {error}") from None
+            raise type(error)(
+                f"{self if error.row is None else self.at(error.row)}: {error}"
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,18 @@ class Grid:
     @property
     def place(self) -> Place:
         name = f"{self.path}, sheet {self.name!r}" if self.name else str(self.path)
-        unit, index = "line" if self.delimiter else "row", self.index  # a place outlives the grid's cells
-        return Place(name, lambda row: f"{name}, {unit} {row if index is None else index[row]}")
+        unit, index = (
+            "line" if self.delimiter else "row",
+            self.index,
+        )  # a place outlives the grid's cells
+        return Place(
+            name, lambda row: f"{name}, {unit} {row if index is None else index[row]}"
+        )
 
     def line(self, at: int) -> str:
         """One of the first rows as running text."""
-        return self.lines[at].strip() if self.delimiter == " " else ", ".join(filter(None, self.top[at]))
+        return (
+            self.lines[at].strip()
+            if self.delimiter == " "
+            else ", ".join(filter(None, self.top[at]))
+        )

@@ -20,18 +20,39 @@ _R = (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0")
 
 def grid_of_frame(frame: pd.DataFrame, path: PurePath, name: str = "") -> Grid:
     """A DataFrame's cells. Its index counts as columns where it has a name of its own."""
-    named = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    named = [
+        level
+        for level in frame.index.names
+        if level is not None and level not in frame.columns
+    ]
     body = (frame.reset_index(named) if named else frame).reset_index(drop=True)
-    levels = [body.columns.get_level_values(level) for level in range(body.columns.nlevels)]
-    header = [[re.sub(r"^Unnamed: \d.*", "", written(cell)) for cell in level] for level in levels]
+    levels = [
+        body.columns.get_level_values(level) for level in range(body.columns.nlevels)
+    ]
+    header = [
+        [re.sub(r"^Unnamed: \d.*", "", written(cell)) for cell in level]
+        for level in levels
+    ]
     body = body.set_axis(range(body.shape[1]), axis=1)
     for at in body:
-        if body[at].dtype == object and pd.api.types.infer_dtype(body[at]) not in ("string", "floating"):
+        if body[at].dtype == object and pd.api.types.infer_dtype(body[at]) not in (
+            "string",
+            "floating",
+        ):
             # A cell may hold a list, which no key can be.
-            body[at] = body[at].map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell))
+            body[at] = body[at].map(
+                lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell)
+            )
     top = [[written(cell) for cell in row] for row in body.head(TOP).to_numpy(object)]
     index = frame.index.to_flat_index()
-    return Grid(path, header + top, lambda _: (body, ""), name, header_rows=len(header), index=index)
+    return Grid(
+        path,
+        header + top,
+        lambda _: (body, ""),
+        name,
+        header_rows=len(header),
+        index=index,
+    )
 
 
 def is_data_set(content: bytes, path: PurePath) -> bool:
@@ -41,16 +62,29 @@ def is_data_set(content: bytes, path: PurePath) -> bool:
 def grids_of_data_set(content: bytes, path: PurePath) -> list[Grid]:
     """A grid for each data frame or matrix."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # of R's classes that Python lacks
-            found = _objects_of_r(content) if content.startswith(_R) else pd.read_stata(io.BytesIO(content))
+        with warnings.catch_warnings(
+            action="ignore"
+        ):  # of R's classes that Python lacks
+            found = (
+                _objects_of_r(content)
+                if content.startswith(_R)
+                else pd.read_stata(io.BytesIO(content))
+            )
             frames = dict(_frames(found, ""))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except Exception as error:  # these parsers have no error of their own for a damaged file
-        raise InputError(f"{path}: a truncated or damaged file of R or Stata ({error!r:.100})") from None
+    except (
+        Exception
+    ) as error:  # these parsers have no error of their own for a damaged file
+        raise InputError(
+            f"{path}: a truncated or damaged file of R or Stata ({error!r:.100})"
+        ) from None
     if not frames:
         raise NotATable(f"{path}: holds no data frame or matrix")
-    return [grid_of_frame(frame, path, name if len(frames) > 1 else "") for name, frame in frames.items()]
+    return [
+        grid_of_frame(frame, path, name if len(frames) > 1 else "")
+        for name, frame in frames.items()
+    ]
 
 
 def _objects_of_r(content: bytes) -> Any:
@@ -67,7 +101,9 @@ def _objects_of_r(content: bytes) -> Any:
         for name, expand in parser.DEFAULT_ALTREP_MAP.items()
     }
     extension = ".rda" if content.startswith(b"RD") else ".rds"
-    parsed = parser.parse_data(content, extension=extension, altrep_constructor_dict=expanders)
+    parsed = parser.parse_data(
+        content, extension=extension, altrep_constructor_dict=expanders
+    )
     return conversion.convert(parsed, default_encoding="utf8")
 
 
@@ -77,5 +113,7 @@ def _frames(found: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
     elif isinstance(found, dict):
         for key, inner in found.items():
             yield from _frames(inner, f"{name} {key}".strip())
-    elif getattr(found, "ndim", 0) == 2 and hasattr(found, "to_pandas"):  # a matrix with names on both sides
+    elif getattr(found, "ndim", 0) == 2 and hasattr(
+        found, "to_pandas"
+    ):  # a matrix with names on both sides
         yield name, found.to_pandas().rename_axis(index="", columns=None)

@@ -32,7 +32,9 @@ def as_counts(part: Part, options: Options, hint: str = "") -> Part:
         note(f"{part.place}: took {part.people} as person-years, {right}{hint}")
     if "deaths" not in rows:
         exposure = rows["exposure"].to_numpy()
-        rows = rows.assign(deaths=np.where(exposure == 0, 0, rows["mx"].to_numpy() * exposure))
+        rows = rows.assign(
+            deaths=np.where(exposure == 0, 0, rows["mx"].to_numpy() * exposure)
+        )
     return replace(part, kind="counts", rows=rows.drop(columns="mx", errors="ignore"))
 
 
@@ -50,11 +52,17 @@ def refuse_stock(part: Part) -> None:
 
 def _refuse_pooled_deaths(part: Part) -> None:
     """Several years' deaths may stand beside one year's people, or beside their sum."""
-    rows = part.rows[(_years(part.rows) > 1) & (part.rows["age"].to_numpy() >= 60)].dropna(subset="exposure")
+    rows = part.rows[
+        (_years(part.rows) > 1) & (part.rows["age"].to_numpy() >= 60)
+    ].dropna(subset="exposure")
     if rows.empty or "deaths" not in rows:
         return
     rows = rows[rows["cause"] == "all"] if "cause" in rows else rows
-    sums = rows.assign(exposure=rows["exposure"] * _years(rows)).groupby("age")[["deaths", "exposure"]].sum()
+    sums = (
+        rows.assign(exposure=rows["exposure"] * _years(rows))
+        .groupby("age")[["deaths", "exposure"]]
+        .sum()
+    )
     # The numbers settle it only if one year's people would outlive any real population.
     longest = gompertz_rate(sums.index.to_numpy() + 2, mode=98)
     if sums["deaths"].sum() > (sums["exposure"] * longest).sum():
@@ -82,11 +90,20 @@ def averaged(stock: Part, deaths: pd.DataFrame, month: str) -> Part:
     instant = stock.rows["year"].to_numpy() + (month == "december")
     # At the end of a period, a count on the eve of a change of borders goes before the one after it.
     order, halves = np.argsort(instant, kind="stable"), []
-    for edge, at in [(periods["year"], instant), (periods["last_year"] + 1, np.ceil(instant))]:
-        rows = stock.rows.drop(columns=["year", "last_year"]).assign(edge=at).iloc[order]
+    for edge, at in [
+        (periods["year"], instant),
+        (periods["last_year"] + 1, np.ceil(instant)),
+    ]:
+        rows = (
+            stock.rows.drop(columns=["year", "last_year"]).assign(edge=at).iloc[order]
+        )
         if (instant % 1 > 0).any():
             rows = rows.drop_duplicates([*labels_of(rows), "age"])
-        rows = rows.reset_index(names=" row").merge(periods.assign(edge=edge)).set_index(" row")
+        rows = (
+            rows.reset_index(names=" row")
+            .merge(periods.assign(edge=edge))
+            .set_index(" row")
+        )
         halves.append(replace(stock, rows=rows.drop(columns="edge")))
     if not set(halves[0].rows["year"]) & set(halves[1].rows["year"]):
         raise InputError(
@@ -94,6 +111,10 @@ def averaged(stock: Part, deaths: pd.DataFrame, month: str) -> Part:
             "year of deaths. To take one count for the whole year, use --exposure mid-year"
         )
     start, end = matched(halves[0], halves[1], is_quiet=True)
-    exposure = (start["exposure"].to_numpy() + end["exposure"].to_numpy()) / 2 * _years(start)
+    exposure = (
+        (start["exposure"].to_numpy() + end["exposure"].to_numpy()) / 2 * _years(start)
+    )
     n = np.fmax(start["n"].to_numpy(), end["n"].to_numpy())
-    return replace(stock, rows=start.assign(n=n, exposure=exposure), people="the population")
+    return replace(
+        stock, rows=start.assign(n=n, exposure=exposure), people="the population"
+    )

@@ -24,13 +24,24 @@ def paired(parts: Iterable[Part], options: Options) -> Iterator[Part]:
             yield part
         elif part.kind == "counts" and options.exposure in STOCKS:
             deaths = replace(part, rows=part.rows.drop(columns="exposure"))
-            people = replace(part, rows=part.rows.drop(columns="deaths" if "deaths" in part.rows else "mx"))
+            people = replace(
+                part,
+                rows=part.rows.drop(
+                    columns="deaths" if "deaths" in part.rows else "mx"
+                ),
+            )
             yield _join(deaths, people, options)
         elif part.kind == "counts":
             yield exposures.as_counts(part, options)
-        elif twin := next((other for other in waiting if _are_twins(part, other)), None):
+        elif twin := next(
+            (other for other in waiting if _are_twins(part, other)), None
+        ):
             waiting.remove(twin)
-            yield _join(part, twin, options) if part.kind == "deaths" else _join(twin, part, options)
+            yield (
+                _join(part, twin, options)
+                if part.kind == "deaths"
+                else _join(twin, part, options)
+            )
         else:
             waiting.append(part)
     yield from _leftovers(_named(waiting), options)
@@ -38,21 +49,34 @@ def paired(parts: Iterable[Part], options: Options) -> Iterator[Part]:
 
 def _are_twins(one: Part, other: Part) -> bool:
     are_halves = {one.kind, other.kind} == {"deaths", "exposure"}
-    return are_halves and one.about.grouping == other.about.grouping and are_aligned(one.rows, other.rows)
+    return (
+        are_halves
+        and one.about.grouping == other.about.grouping
+        and are_aligned(one.rows, other.rows)
+    )
 
 
 def _named(halves: list[Part]) -> list[Part]:
     """Where a file does not say what it holds, the larger numbers of two are the exposure."""
-    if len(halves) == 2 and "value" in (kinds := [half.kind for half in halves]) and "mx" not in kinds:
+    if (
+        len(halves) == 2
+        and "value" in (kinds := [half.kind for half in halves])
+        and "mx" not in kinds
+    ):
         low, high = sorted(halves, key=lambda half: half.rows.iloc[:, -1].mean())
         if low.kind != "exposure" and high.kind != "deaths":
             larger = f"{high.place}, which has the larger numbers,"
             note(f"took {low.place} as the deaths and {larger} as their exposure")
             people = high.people or ("the population" if high.about.stock else "")
             rows = high.rows.rename(columns={"deaths": "exposure"})
-            return [replace(low, kind="deaths"), replace(high, kind="exposure", rows=rows, people=people)]
+            return [
+                replace(low, kind="deaths"),
+                replace(high, kind="exposure", rows=rows, people=people),
+            ]
     for half in (half for half in halves if half.kind == "value"):
-        cause = f"{half.place}: does not say whether it holds deaths, exposures or rates"
+        cause = (
+            f"{half.place}: does not say whether it holds deaths, exposures or rates"
+        )
         if half.named:
             raise InputError(
                 f"{cause}. Give deaths together with their exposures, or name the measure, as in --columns "
@@ -64,7 +88,9 @@ def _named(halves: list[Part]) -> list[Part]:
 
 def _leftovers(halves: list[Part], options: Options) -> Iterator[Part]:
     """Join the halves that are not alike row for row. Rates that need no exposure are life tables."""
-    deaths, rates, exposure = ([h for h in halves if h.kind == kind] for kind in ["deaths", "mx", "exposure"])
+    deaths, rates, exposure = (
+        [h for h in halves if h.kind == kind] for kind in ["deaths", "mx", "exposure"]
+    )
     if exposure and not deaths:
         deaths, rates = rates, []
     if bool(deaths) != bool(exposure):
@@ -80,7 +106,10 @@ def _leftovers(halves: list[Part], options: Options) -> Iterator[Part]:
     # Those of one population go together, however they are split over files.
     ours, theirs = _by_population(deaths), _by_population(exposure)
     if ours.keys() == theirs.keys():
-        yield from (_join(stacked(ours[names]), stacked(theirs[names]), options) for names in ours)
+        yield from (
+            _join(stacked(ours[names]), stacked(theirs[names]), options)
+            for names in ours
+        )
     else:
         yield _join(stacked(deaths), stacked(exposure), options)
     yield from (replace(part, kind=LIFE_TABLE) for part in rates)
@@ -103,7 +132,9 @@ def _join(deaths: Part, exposure: Part, options: Options) -> Part:
     if not set(ours := deaths.populations) & set(theirs := exposure.populations):
         if len(ours + theirs) > 2 or not (deaths.guessed_name or exposure.guessed_name):
             which = f"{listed(ours, 3)} and {listed(theirs, 3)}"
-            raise InputError(f"{both}: the deaths and the exposure are from different populations, {which}")
+            raise InputError(
+                f"{both}: the deaths and the exposure are from different populations, {which}"
+            )
         note(f"{both}: taken to be of the same population")
         name = ours[0] if exposure.guessed_name else theirs[0]
         deaths = replace(deaths, rows=deaths.rows.assign(population=name))
@@ -118,11 +149,18 @@ def _join(deaths: Part, exposure: Part, options: Options) -> Part:
     if len(dates := {deaths.about.date, exposure.about.date} - {""}) > 1:
         note(f"{both}: revised on different dates, {_both(*sorted(dates))}")
     n = np.fmax(left["n"].to_numpy(), right["n"].to_numpy())
-    rows = left.assign(n=n, exposure=right["exposure"].to_numpy()).reset_index(drop=True)
-    place = Place(
-        both, lambda row: _both(deaths.place.at(left.index[row]), exposure.place.at(right.index[row]))
+    rows = left.assign(n=n, exposure=right["exposure"].to_numpy()).reset_index(
+        drop=True
     )
-    joined = replace(exposure, rows=rows, place=place, origins=deaths.origins + exposure.origins)
+    place = Place(
+        both,
+        lambda row: _both(
+            deaths.place.at(left.index[row]), exposure.place.at(right.index[row])
+        ),
+    )
+    joined = replace(
+        exposure, rows=rows, place=place, origins=deaths.origins + exposure.origins
+    )
     return exposures.as_counts(joined, options, exposures.hint(deaths, exposure))
 
 

@@ -17,10 +17,15 @@ def are_aligned(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     """Whether two halves have the same tables and age groups, row for row."""
     if len(one) != len(other) or not one.columns[:-1].equals(other.columns[:-1]):
         return False
-    return all(one[name].array.equals(other[name].array) for name in one.columns.drop(measures_of(one)))  # type: ignore[attr-defined]
+    return all(
+        one[name].array.equals(other[name].array)
+        for name in one.columns.drop(measures_of(one))
+    )  # type: ignore[attr-defined]
 
 
-def matched(one: Part, other: Part, is_strict: bool = False, is_quiet: bool = False) -> list[pd.DataFrame]:
+def matched(
+    one: Part, other: Part, is_strict: bool = False, is_quiet: bool = False
+) -> list[pd.DataFrame]:
     """The rows of each that stand for the same table and age group, in the same order.
 
     Tables of `one` that `other` lacks are left out with a note, or refused if `is_strict`.
@@ -38,14 +43,20 @@ def matched(one: Part, other: Part, is_strict: bool = False, is_quiet: bool = Fa
     for part, tables, place in [(one, lone, other.place), (other, unused, one.place)]:
         if len(tables) and (is_strict or len(unused) == len(theirs)):
             cause = f"no such row in {place}. Is that truncated, or of other years or another population?"
-            raise InputError(f"{part.place.at(tables.index[0])}: {name_of(tables.iloc[0])}: {cause}")
+            raise InputError(
+                f"{part.place.at(tables.index[0])}: {name_of(tables.iloc[0])}: {cause}"
+            )
     if len(lone) and not is_quiet:
         names = listed(name_of(row) for _, row in lone.head(3).iterrows())
-        note(f"{one.place}: left out {len(lone)} table(s) that have no exposure, such as {names}")
+        note(
+            f"{one.place}: left out {len(lone)} table(s) that have no exposure, such as {names}"
+        )
 
     # Each table of the left gets a copy of its partner's rows.
     copies = pd.DataFrame({"partner": partner, "table": range(len(partner))}).merge(
-        pd.DataFrame({"partner": table_numbers(right, right_starts), "row": range(len(right))})
+        pd.DataFrame(
+            {"partner": table_numbers(right, right_starts), "row": range(len(right))}
+        )
     )
     right = right.iloc[copies["row"].to_numpy()]
     left_key = table_numbers(left, left_starts) * SPAN + left["age"].to_numpy()
@@ -59,13 +70,16 @@ def matched(one: Part, other: Part, is_strict: bool = False, is_quiet: bool = Fa
     left_n, right_n = left["n"].to_numpy(), right["n"].to_numpy()
     unlike = np.fmax(left_n, right_n) > np.fmin(left_n, right_n)
     # A last row of no stated width cannot stand for several of the other side, and rates do not add up.
-    unlike |= (np.isnan(left_n) & right_merged) | ((np.isnan(right_n) | ("mx" in left)) & left_merged)
+    unlike |= (np.isnan(left_n) & right_merged) | (
+        (np.isnan(right_n) | ("mx" in left)) & left_merged
+    )
     starts = np.flatnonzero(np.diff(common // SPAN, prepend=-1))
     cause = f"the age groups differ from those in {other.place}. Is that truncated?"
     with one.place.blamed():
         bad = bad_tables(left, starts, [(unlike, cause)])[table_numbers(left, starts)]
     return [
-        rows.assign(**{name: rows[name].mask(bad) for name in measures_of(rows)}) for rows in [left, right]
+        rows.assign(**{name: rows[name].mask(bad) for name in measures_of(rows)})
+        for rows in [left, right]
     ]
 
 
@@ -75,17 +89,27 @@ def _sorted(part: Part, keys: list[str]) -> tuple[pd.DataFrame, Array]:
     labels, firsts = labels_of(rows).columns, rows.iloc[starts]
     are_alike = firsts.duplicated([name for name in labels if name in keys]).to_numpy()
     extra = listed(name for name in labels if name not in keys)
-    repeats = np.diff(table_numbers(rows, starts) * SPAN + rows["age"].to_numpy(), prepend=-1) == 0
+    repeats = (
+        np.diff(table_numbers(rows, starts) * SPAN + rows["age"].to_numpy(), prepend=-1)
+        == 0
+    )
     with part.place.blamed():
         refuse_rows(firsts, are_alike, f"the other file has no column like {extra}")
         refuse_rows(rows, repeats, "duplicate row")
     return rows.assign(n=widths(rows, starts)), starts
 
 
-def _regrouped(rows: pd.DataFrame, key: Array, common: Array) -> tuple[pd.DataFrame, Array]:
+def _regrouped(
+    rows: pd.DataFrame, key: Array, common: Array
+) -> tuple[pd.DataFrame, Array]:
     """Add up rows into the groups that start at the `common` keys. Also return which hold several."""
     group = np.searchsorted(common, key, "right") - 1
     inside = (group >= 0) & (common[group] // SPAN == key // SPAN)
     group = group[inside]
-    sums = {name: np.bincount(group, rows[name].to_numpy()[inside]) for name in ["n", *measures_of(rows)]}
-    return rows.iloc[np.searchsorted(key, common)].assign(**sums), np.bincount(group) > 1
+    sums = {
+        name: np.bincount(group, rows[name].to_numpy()[inside])
+        for name in ["n", *measures_of(rows)]
+    }
+    return rows.iloc[np.searchsorted(key, common)].assign(**sums), np.bincount(
+        group
+    ) > 1

@@ -37,7 +37,9 @@ class Part:
 
 def measures_of(rows: pd.DataFrame) -> list[str]:
     """The columns of numbers, such as the deaths."""
-    return [name for name in rows.columns if name in NOT_LABELS and name not in ("age", "n")]
+    return [
+        name for name in rows.columns if name in NOT_LABELS and name not in ("age", "n")
+    ]
 
 
 def stacked(parts: Sequence[Part]) -> Part:

@@ -24,9 +24,15 @@ def read_ages(body: Body) -> dict[str, Array]:
     age, n = starts_and_widths(groups, codes)
     if column := body.keys.get("n"):
         stated = figures.numbers(body[column], body.mark)[0]
-        n = np.where(np.isnan(n), np.where(stated == -1, np.inf, stated), n)  # -1 is the UN's open group
+        n = np.where(
+            np.isnan(n), np.where(stated == -1, np.inf, stated), n
+        )  # -1 is the UN's open group
     if column := body.keys.get("open"):
-        n[cells.where(body[column], lambda cell: cells.text(cell) in ("true", "t", "1"))] = np.inf
+        n[
+            cells.where(
+                body[column], lambda cell: cells.text(cell) in ("true", "t", "1")
+            )
+        ] = np.inf
     return {"age": age, "n": n}
 
 
@@ -36,12 +42,17 @@ def with_open_groups(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(n=np.where((n > 10) & (age + n >= 105) & (age > 0), np.inf, n))
 
 
-def starts_and_widths(groups: Sequence[tuple[float, float]], codes: Array) -> tuple[Array, Array]:
+def starts_and_widths(
+    groups: Sequence[tuple[float, float]], codes: Array
+) -> tuple[Array, Array]:
     """For each index into a sheet's age groups, its start and its width: NaN if only one age is written."""
     first, last = np.array(groups).T
     ranges = np.isfinite(last) & (last > first)
     # In 0-1, 1-5, 5-10 each group ends where the next begins.
-    exclusive = ranges.sum() > 1 and np.isin(last[ranges], [*np.floor(first), last[ranges].max()]).all()
+    exclusive = (
+        ranges.sum() > 1
+        and np.isin(last[ranges], [*np.floor(first), last[ranges].max()]).all()
+    )
     n = last - first + np.where(ranges & exclusive, 0, 1)
     # "Over 95" starts at 96 only if another group holds 95.
     ends = first + np.nan_to_num(n, nan=1, posinf=0)
@@ -50,7 +61,9 @@ def starts_and_widths(groups: Sequence[tuple[float, float]], codes: Array) -> tu
 
 
 def _is_empty(rows: pd.DataFrame) -> Array:
-    return np.all([np.isnan(rows[name].to_numpy()) for name in measures_of(rows)], axis=0)
+    return np.all(
+        [np.isnan(rows[name].to_numpy()) for name in measures_of(rows)], axis=0
+    )
 
 
 def without_empty_tables(rows: pd.DataFrame) -> pd.DataFrame:
@@ -65,24 +78,34 @@ def without_empty_tables(rows: pd.DataFrame) -> pd.DataFrame:
 def without_subtotals(rows: pd.DataFrame) -> pd.DataFrame:
     """Keep the finest age groups that have numbers, where a table has 85+ or 0-14 beside them."""
     age, n = rows["age"].to_numpy(), rows["n"].to_numpy()
-    first, width = np.divmod(np.sort(pd.unique(age * SPAN + np.fmax(n, 1).clip(max=SPAN - 1))), SPAN)
+    first, width = np.divmod(
+        np.sort(pd.unique(age * SPAN + np.fmax(n, 1).clip(max=SPAN - 1))), SPAN
+    )
     if (first[1:] >= (first + width)[:-1]).all() and first[-1] != OPEN_AGE:
         return rows  # no two groups overlap
     # Of the rows that start at one age, the narrowest with numbers comes first.
-    rows, starts = sort_rows(rows.iloc[np.lexsort([rows["n"].fillna(1).to_numpy(), _is_empty(rows)])])
+    rows, starts = sort_rows(
+        rows.iloc[np.lexsort([rows["n"].fillna(1).to_numpy(), _is_empty(rows)])]
+    )
     table, empty = table_numbers(rows, starts), _is_empty(rows)
     age, n = rows["age"].to_numpy(), rows["n"].fillna(1).to_numpy()
     start, is_open = table * SPAN + age, age == OPEN_AGE
     continues = np.append(table[1:] == table[:-1], False)
-    repeats = np.append(False, (start[1:] == start[:-1]) & (n[1:] != n[:-1])) & (continues | empty)
-    end = np.where(repeats | empty | is_open, table * SPAN, start + np.minimum(n, SPAN / 2))
+    repeats = np.append(False, (start[1:] == start[:-1]) & (n[1:] != n[:-1])) & (
+        continues | empty
+    )
+    end = np.where(
+        repeats | empty | is_open, table * SPAN, start + np.minimum(n, SPAN / 2)
+    )
     reach = np.maximum.accumulate(end)
     # A group that is only called "open" starts after the last one with numbers.
     last_reach = np.maximum.reduceat(reach, starts)[table]
     has_open = np.logical_or.reduceat(is_open, starts)[table]
     unused = empty & ((start < reach) | (has_open & (start >= last_reach)))
     age = np.where(is_open, last_reach - table * SPAN, age)
-    return rows.assign(age=age)[(is_open & (age < OPEN_AGE)) | ~(repeats | unused | (age > OPEN_AGE))]
+    return rows.assign(age=age)[
+        (is_open & (age < OPEN_AGE)) | ~(repeats | unused | (age > OPEN_AGE))
+    ]
 
 
 def with_every_age(rows: pd.DataFrame) -> pd.DataFrame:
@@ -94,7 +117,9 @@ def with_every_age(rows: pd.DataFrame) -> pd.DataFrame:
 
 def by_line(rows: pd.DataFrame) -> pd.DataFrame:
     """Rows under their line numbers again, after a merge. One that was added takes its table's."""
-    return rows.set_index(rows.pop(" line").fillna(rows.pop(" table's line")).astype(int))
+    return rows.set_index(
+        rows.pop(" line").fillna(rows.pop(" table's line")).astype(int)
+    )
 
 
 def check_not_truncated(rows: pd.DataFrame, is_hmd: bool) -> None:
@@ -111,6 +136,11 @@ def check_not_truncated(rows: pd.DataFrame, is_hmd: bool) -> None:
     if others.empty:
         is_short = is_hmd and end["age"] < 85
     else:
-        is_short = end["age"] < others["age"].min() and (end["age"] < 85 or np.isinf(others["n"]).all())
+        is_short = end["age"] < others["age"].min() and (
+            end["age"] < 85 or np.isinf(others["n"]).all()
+        )
     if is_short:
-        raise InputError(f"the file seems truncated, as {name_of(end)} stops at age {end['age']:g}", row=last)
+        raise InputError(
+            f"the file seems truncated, as {name_of(end)} stops at age {end['age']:g}",
+            row=last,
+        )

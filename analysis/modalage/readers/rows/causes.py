@@ -15,7 +15,9 @@ from modalage.readers.words import cells
 from modalage.readers.words.vocabulary import is_a
 
 
-def with_total(rows: pd.DataFrame, column: str, options: Options, omits_rows: bool) -> pd.DataFrame:
+def with_total(
+    rows: pd.DataFrame, column: str, options: Options, omits_rows: bool
+) -> pd.DataFrame:
     """Rows whose total has the cause "all", and whose wanted causes have its ages and its exposure."""
     names = list(rows["cause"].unique())
     totals = _totals(names, options.all_causes)
@@ -32,9 +34,13 @@ def with_total(rows: pd.DataFrame, column: str, options: Options, omits_rows: bo
     if options.all_causes == "sum":
         cell = number_groups((each[name] for name in [*keys, "age"]), len(each))
         total = each[~pd.Series(cell).duplicated().to_numpy()]
-        total = total.assign(**{measure: each[measure].groupby(cell).sum(min_count=1).to_numpy()})
+        total = total.assign(
+            **{measure: each[measure].groupby(cell).sum(min_count=1).to_numpy()}
+        )
         if "exposure" in rows:
-            total = total.assign(exposure=each["exposure"].groupby(cell).max().to_numpy())
+            total = total.assign(
+                exposure=each["exposure"].groupby(cell).max().to_numpy()
+            )
     else:
         total = rows[rows["cause"] == totals[0]]
     total = total.assign(cause=ALL_CAUSES)
@@ -51,11 +57,17 @@ def with_total(rows: pd.DataFrame, column: str, options: Options, omits_rows: bo
 def _totals(names: list[str], given: str | None) -> list[str]:
     """The labels that stand for all causes."""
     if given not in (None, "sum"):
-        if totals := [name for name in names if name.casefold() == str(given).casefold()]:
+        if totals := [
+            name for name in names if name.casefold() == str(given).casefold()
+        ]:
             return totals
         raise InputError(f"no cause {given!r} among {listed(names, 20)}")
     # ICD's codes may stand before or after the words.
-    totals = [name for name in names if is_a("all_causes", re.sub(r"\(.*\)|^\S*\d\S* (?=\D)", "", name))]
+    totals = [
+        name
+        for name in names
+        if is_a("all_causes", re.sub(r"\(.*\)|^\S*\d\S* (?=\D)", "", name))
+    ]
     if not totals and (given is None or len(names) == 1):
         advice = "Name their total with --all-causes LABEL or, if every death is there once, --all-causes sum"
         if len(names) == 1:
@@ -68,24 +80,56 @@ def _totals(names: list[str], given: str | None) -> list[str]:
 
 
 def _beside(
-    total: pd.DataFrame, each: pd.DataFrame, keys: list[str], measure: str, omits_rows: bool
+    total: pd.DataFrame,
+    each: pd.DataFrame,
+    keys: list[str],
+    measure: str,
+    omits_rows: bool,
 ) -> pd.DataFrame:
     """A row of each cause for each row of its total. Where it had none, nobody died of it."""
-    whole = total.drop(columns="cause").reset_index(drop=True).drop_duplicates([*keys, "age"])
-    own = each.merge(whole, "left", [*keys, "age"], suffixes=(None, " of all"), indicator=True)
-    refuse_rows(each, (own["_merge"] != "both").to_numpy(), "no row of all causes for this age")
+    whole = (
+        total.drop(columns="cause")
+        .reset_index(drop=True)
+        .drop_duplicates([*keys, "age"])
+    )
+    own = each.merge(
+        whole, "left", [*keys, "age"], suffixes=(None, " of all"), indicator=True
+    )
+    refuse_rows(
+        each, (own["_merge"] != "both").to_numpy(), "no row of all causes for this age"
+    )
     if "exposure" in each:
-        differs = (abs(own["exposure"] - own["exposure of all"]) > 0.01 * own["exposure of all"]).to_numpy()
-        refuse_rows(each, differs, "the exposure is not that of all causes, which is the whole population's")
+        differs = (
+            abs(own["exposure"] - own["exposure of all"])
+            > 0.01 * own["exposure of all"]
+        ).to_numpy()
+        refuse_rows(
+            each,
+            differs,
+            "the exposure is not that of all causes, which is the whole population's",
+        )
     exceeds = (own[measure] > 1.001 * own[f"{measure} of all"]).to_numpy()
-    refuse_rows(each, exceeds, "more deaths than of all causes. Is --all-causes the label of the total?")
+    refuse_rows(
+        each,
+        exceeds,
+        "more deaths than of all causes. Is --all-causes the label of the total?",
+    )
 
-    every = labels_of(each).drop_duplicates().reset_index(names=" table's line").merge(whole, on=keys)
+    every = (
+        labels_of(each)
+        .drop_duplicates()
+        .reset_index(names=" table's line")
+        .merge(whole, on=keys)
+    )
     given = each[[*keys, "cause", "age", measure]].reset_index(names=" line")
-    every = every.merge(given, "left", [*keys, "cause", "age"], suffixes=(" of all", None))
+    every = every.merge(
+        given, "left", [*keys, "cause", "age"], suffixes=(" of all", None)
+    )
     absent = every[" line"].isna() & every.pop(f"{measure} of all").notna()
     if absent.any():
         why = ", though they may hide a few that were suppressed" if omits_rows else ""
-        note(f"took {absent.sum()} age group(s) without a row for a cause as having no deaths of it{why}")
+        note(
+            f"took {absent.sum()} age group(s) without a row for a cause as having no deaths of it{why}"
+        )
     every[measure] = np.where(absent, 0, every[measure])
     return ages.by_line(every)

@@ -16,7 +16,9 @@ from modalage.readers.words.vocabulary import COUNTS, LIFE_TABLE, squashed
 ENOUGH = {"mx", "qx", "lx", "dx"}  # any of these gives a life table
 
 
-def settle(columns: Mapping[Column, Array], body: Body, options: Options) -> dict[str, str]:
+def settle(
+    columns: Mapping[Column, Array], body: Body, options: Options
+) -> dict[str, str]:
     """The measure that each role is read as, from these columns and their numbers."""
     found: dict[str, Array] = {}  # for each role, the first column that is not empty
     for column, numbers in columns.items():
@@ -24,22 +26,42 @@ def settle(columns: Mapping[Column, Array], body: Body, options: Options) -> dic
             found.setdefault(column.role, numbers)
     for column in columns:
         if not found or (column.role in COUNTS and column.role not in found):
-            raise InputError(f"the column of {column.role} is empty from here on", row=body.cells.index[0])
+            raise InputError(
+                f"the column of {column.role} is empty from here on",
+                row=body.cells.index[0],
+            )
     given = set(options.columns) & set(found)
     ages = body[body.keys["age"]].nunique() if "age" in body.keys else 0
-    has_small_letters = any(column.name[:1].islower() for column in columns if column.role in ENOUGH)
-    may_be_lx = any(column.role == "Lx" and squashed(column.name).endswith("lx") for column in columns)
+    has_small_letters = any(
+        column.name[:1].islower() for column in columns if column.role in ENOUGH
+    )
+    may_be_lx = any(
+        column.role == "Lx" and squashed(column.name).endswith("lx")
+        for column in columns
+    )
     role_of = _homonyms(found, given, ages, may_be_lx and not has_small_letters)
     has = set(role_of)
 
     def only(*measures: str) -> dict[str, str]:
-        return {role: measure for measure, role in role_of.items() if measure in measures}
+        return {
+            role: measure for measure, role in role_of.items() if measure in measures
+        }
 
     if given & set(COUNTS) or (set(COUNTS) <= has and not given & set(COLUMNS)):
-        has_all = {"deaths", "mx"} <= has and role_of.get("exposure") == "people" and not options.exposure
-        if has_all and _rates_differ(*(found[role_of[measure]] for measure in [*COUNTS, "mx"])):
+        has_all = (
+            {"deaths", "mx"} <= has
+            and role_of.get("exposure") == "people"
+            and not options.exposure
+        )
+        if has_all and _rates_differ(
+            *(found[role_of[measure]] for measure in [*COUNTS, "mx"])
+        ):
             return only(*COUNTS, "mx")
-        return only(*COUNTS) if "deaths" in has or "mx" not in has else only("mx", "exposure")
+        return (
+            only(*COUNTS)
+            if "deaths" in has or "mx" not in has
+            else only("mx", "exposure")
+        )
     if {"mx", "exposure"} <= has and not has & {"lx", "qx", "deaths"}:
         return only("mx", "exposure")
     if has & ENOUGH:
@@ -51,9 +73,13 @@ def settle(columns: Mapping[Column, Array], body: Body, options: Options) -> dic
     return meant
 
 
-def _homonyms(found: Mapping[str, Array], given: set[str], ages: int, may_be_lx: bool) -> dict[str, str]:
+def _homonyms(
+    found: Mapping[str, Array], given: set[str], ages: int, may_be_lx: bool
+) -> dict[str, str]:
     """The role that gives each measure. Case is a weak guide to lx and Lx, dx and Dx, or ex and Ex."""
-    role_of = {role: role for role in found if role in (*COUNTS, *COLUMNS, "share", "value")}
+    role_of = {
+        role: role for role in found if role in (*COUNTS, *COLUMNS, "share", "value")
+    }
 
     def top(role: str) -> float:
         return float(np.nanmax(found[role])) if role in found else np.nan
@@ -81,45 +107,71 @@ def _homonyms(found: Mapping[str, Array], given: set[str], ages: int, may_be_lx:
     take("deaths", "dx", "exposure" in role_of and not is_life_table)
     if is_life_table and "deaths" in role_of and not given & set(COUNTS):
         deaths, lx = found[role_of["deaths"]], found.get(role_of.get("lx", ""))
-        if _adds_to_radix(deaths, ages) if lx is None else _are_drops(deaths, lx):  # so they are no counts
+        if (
+            _adds_to_radix(deaths, ages) if lx is None else _are_drops(deaths, lx)
+        ):  # so they are no counts
             role_of.setdefault("dx", role_of.pop("deaths"))
     if "Dx" in found and "Dx" not in role_of.values():
         is_dx = is_life_table or found.keys() & {"Ex", "ex", "Lx", "Tx"}
-        take("dx" if is_dx or _adds_to_radix(found["Dx"], ages, 0.05) else "deaths", "Dx")
+        take(
+            "dx" if is_dx or _adds_to_radix(found["Dx"], ages, 0.05) else "deaths", "Dx"
+        )
     take("ex", "Ex", "Ex" not in role_of.values())
-    if not is_life_table and "dx" not in role_of:  # "mortality rate" can mean qx too, so it yields to symbols
+    if (
+        not is_life_table and "dx" not in role_of
+    ):  # "mortality rate" can mean qx too, so it yields to symbols
         take("mx", "rate", "deaths" not in found or top("rate") < 10)
     return role_of
 
 
 def _is_radix(number: float, short: float = 1e-9) -> bool:
     """Whether a number is a power of ten, or falls short of one by at most this share."""
-    return number > 0 and bool(1 - short <= number / 10 ** np.round(np.log10(number)) <= 1.0005)
+    return number > 0 and bool(
+        1 - short <= number / 10 ** np.round(np.log10(number)) <= 1.0005
+    )
 
 
 def _adds_to_radix(deaths: Array, ages: int, short: float = 0.001) -> bool:
-    return _is_radix(np.nansum(deaths) / max(1, round(len(deaths) / (ages or len(deaths)))), short)
+    return _is_radix(
+        np.nansum(deaths) / max(1, round(len(deaths) / (ages or len(deaths)))), short
+    )
 
 
 def _are_drops(deaths: Array, lx: Array) -> bool:
     """Whether deaths are the differences of lx."""
     if not len(deaths) == len(lx) > 1:
         return False
-    return bool(np.mean(abs(deaths[:-1] + np.diff(lx)) <= 0.01 * deaths[:-1] + 1e-5 * np.nanmax(lx)) > 0.8)
+    return bool(
+        np.mean(
+            abs(deaths[:-1] + np.diff(lx)) <= 0.01 * deaths[:-1] + 1e-5 * np.nanmax(lx)
+        )
+        > 0.8
+    )
 
 
 def _rates_differ(deaths: Array, people: Array, mx: Array) -> bool:
     """Whether rates that are given to enough decimals have another denominator than these people."""
-    are_rough = np.nanmax(mx) > 20 or np.allclose(mx, mx.round(3), rtol=0, atol=1e-9, equal_nan=True)
+    are_rough = np.nanmax(mx) > 20 or np.allclose(
+        mx, mx.round(3), rtol=0, atol=1e-9, equal_nan=True
+    )
     if are_rough or not len(deaths) == len(people) == len(mx):
         return False
     apart = abs(ratio(ratio(deaths, people), mx) - 1)[(mx > 0.02) & (deaths > 50)]
     return len(apart) > 0 and 0.01 < np.median(np.nan_to_num(apart)) < 0.1
 
 
-def _beware_of_counts(found: Mapping[str, Array], role_of: dict[str, str], body: Body, ages: int) -> None:
+def _beware_of_counts(
+    found: Mapping[str, Array], role_of: dict[str, str], body: Body, ages: int
+) -> None:
     """Observed deaths look like dx, and a column of unknown name may be their exposure."""
-    name = next((one.name for one in body.others if one.is_numeric and one.name and len(one.sample) > 5), "")
+    name = next(
+        (
+            one.name
+            for one in body.others
+            if one.is_numeric and one.name and len(one.sample) > 5
+        ),
+        "",
+    )
     if role_of.get("mx") == "rate":
         note(
             f"{body.place}: took the rates as deaths per person-year. If they are probabilities of dying, "
@@ -161,4 +213,8 @@ def kind_of(measures: set[str]) -> str:
     """The kind of a `Part` that has these measures."""
     if len(measures) > 1 and "exposure" in measures:
         return "counts"
-    return next(iter(measures)) if len(measures) == 1 and measures <= {*COUNTS, "mx", "value"} else LIFE_TABLE
+    return (
+        next(iter(measures))
+        if len(measures) == 1 and measures <= {*COUNTS, "mx", "value"}
+        else LIFE_TABLE
+    )

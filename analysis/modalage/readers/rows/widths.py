@@ -36,16 +36,25 @@ def with_widths(part: Part) -> pd.DataFrame:
     rows, starts = sort_rows(part.rows)
     n, ends = widths(rows, starts), np.append(starts[1:], len(rows)) - 1
     unmarked = np.isnan(n[ends])
-    n[ends[unmarked]] = np.where(ends > starts, np.nan_to_num(n[ends - 1], nan=1, posinf=1), 1)[unmarked]
+    n[ends[unmarked]] = np.where(
+        ends > starts, np.nan_to_num(n[ends - 1], nan=1, posinf=1), 1
+    )[unmarked]
     if "Lx" in rows and "lx" in rows:
         # Nobody lives more than n years in a closed group. The row's qx and dx are then those of one year.
-        at_most = 1.05 * np.minimum(n[ends], OPEN_AGE) * rows["lx"].to_numpy()[ends] + 1e-5 * rows["lx"].max()
+        at_most = (
+            1.05 * np.minimum(n[ends], OPEN_AGE) * rows["lx"].to_numpy()[ends]
+            + 1e-5 * rows["lx"].max()
+        )
         outlive = rows["Lx"].to_numpy()[ends] > at_most
         opened = np.isin(np.arange(len(n)), ends[outlive & np.isfinite(n[ends])])
         if "qx" in rows:
             of_one_year = opened & (rows["qx"].to_numpy() < 1)
             rows = rows.assign(
-                **{name: rows[name].mask(of_one_year) for name in ["mx", "dx"] if name in rows}
+                **{
+                    name: rows[name].mask(of_one_year)
+                    for name in ["mx", "dx"]
+                    if name in rows
+                }
             )
         n[opened], unmarked = np.inf, unmarked & ~outlive
     if not len(ends := ends[unmarked & (ends > starts)]):
@@ -56,7 +65,9 @@ def with_widths(part: Part) -> pd.DataFrame:
         last = rows.iloc[ends[members]]
         is_open, is_certain = _judge(last, rows.iloc[ends[members] - 1])
         if not is_certain:
-            note(f"{part.place.at(last.index[0])}: {_assumption(last.iloc[0], is_open)}")
+            note(
+                f"{part.place.at(last.index[0])}: {_assumption(last.iloc[0], is_open)}"
+            )
         if is_open:
             n[ends[members]] = np.inf
     return rows.assign(n=n)
@@ -78,7 +89,9 @@ def _judge(last: pd.DataFrame, previous: pd.DataFrame) -> tuple[bool, bool]:
         return all(column in last and last[column].notna().any() for column in columns)
 
     def rises(column: str, factor: float = 1) -> bool:
-        return has(column) and bool(last[column].sum() > factor * previous[column].sum())
+        return has(column) and bool(
+            last[column].sum() > factor * previous[column].sum()
+        )
 
     # A life table says so itself: all who enter an open group die in it.
     if has("qx"):
@@ -92,12 +105,18 @@ def _judge(last: pd.DataFrame, previous: pd.DataFrame) -> tuple[bool, bool]:
     deaths = "deaths" if has("deaths") else "dx"
     if grouped:
         # Deaths rise by half from one group to the next until near the mode, so only a leap counts there.
-        is_open = age >= 85 or rises(deaths, 1.8) or (age >= 75 and has(deaths) and not rises(deaths))
+        is_open = (
+            age >= 85
+            or rises(deaths, 1.8)
+            or (age >= 75 and has(deaths) and not rises(deaths))
+        )
     elif not has(deaths):
         is_open = 80 <= age <= 95 and rises("mx", 1.3)
     elif age >= 95:
         is_open = rises(deaths)
     else:
         # Deaths also rise in a table that is cut off before the mode, but its person-years do not leap.
-        is_open = rises(deaths) and rises("exposure" if has("exposure") else deaths, 1.5)
+        is_open = rises(deaths) and rises(
+            "exposure" if has("exposure") else deaths, 1.5
+        )
     return is_open, not is_open and age >= 100

@@ -29,14 +29,20 @@ class Sheet:
     decimal: str = ""  # the mark, if it is known
     format: str = ""
     about: About = About()
-    roles: Mapping[str, str] = field(default_factory=dict)  # of columns by name, in place of the vocabulary's
-    codes: tuple[str, ...] = ()  # columns of numbers that are labels if they tell rows apart
+    roles: Mapping[str, str] = field(
+        default_factory=dict
+    )  # of columns by name, in place of the vocabulary's
+    codes: tuple[
+        str, ...
+    ] = ()  # columns of numbers that are labels if they tell rows apart
     omits_rows: bool = False  # an age without a row is missing, and no sign of damage
 
     @property
     def names(self) -> list[str]:
         """The columns' names."""
-        return [" ".join(filter(None, stack)) for stack in zip(*self.header, strict=True)]
+        return [
+            " ".join(filter(None, stack)) for stack in zip(*self.header, strict=True)
+        ]
 
     def __getitem__(self, name: str) -> cells.Cells:
         return self.body[self.names.index(name)]
@@ -50,7 +56,9 @@ class Sheet:
         """The sheet with words in place of the codes in a column."""
         codes, written = cells.each_distinct(self[name], cells.written)
         body = self.body.copy(deep=False)
-        body[self.names.index(name)] = cells.categories(codes, [words.get(cell, cell) for cell in written])
+        body[self.names.index(name)] = cells.categories(
+            codes, [words.get(cell, cell) for cell in written]
+        )
         return replace(self, body=body)
 
 
@@ -62,16 +70,30 @@ def sheet_at(grid: Grid, first: int, last: int | None = None) -> Sheet:
         raise InputError(f"{grid.place}: {NO_ROWS}")
     width = max(body.shape[1], *map(len, header))
     title = [line for at in range(first) if (line := grid.line(at))]
-    body = body if width == body.shape[1] else body.reindex(columns=range(width), fill_value="")
-    return Sheet(grid, title, [row + [""] * (width - len(row)) for row in header], body, decimal)
+    body = (
+        body
+        if width == body.shape[1]
+        else body.reindex(columns=range(width), fill_value="")
+    )
+    return Sheet(
+        grid, title, [row + [""] * (width - len(row)) for row in header], body, decimal
+    )
 
 
 def header_at(grid: Grid, first: int, last: int) -> list[list[str]]:
     """These rows of a grid, each name over its own column."""
     header = grid.top[first : last + 1]
-    is_short = {len(row) for row in grid.top[last + 1 : last + 4]} == {len(header[0]) + 1}
-    if is_short and grid.lines and all(line.startswith('"') for line in grid.lines[first : first + 2]):
-        return [["", *row] for row in header]  # R writes nothing over the names of its rows
+    is_short = {len(row) for row in grid.top[last + 1 : last + 4]} == {
+        len(header[0]) + 1
+    }
+    if (
+        is_short
+        and grid.lines
+        and all(line.startswith('"') for line in grid.lines[first : first + 2])
+    ):
+        return [
+            ["", *row] for row in header
+        ]  # R writes nothing over the names of its rows
     return header
 
 

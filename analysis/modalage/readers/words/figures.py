@@ -8,7 +8,14 @@ import numpy as np
 
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.readers.words.cells import MISSING, Cells, distinct, each_distinct, text, written
+from modalage.readers.words.cells import (
+    MISSING,
+    Cells,
+    distinct,
+    each_distinct,
+    text,
+    written,
+)
 from modalage.readers.words.vocabulary import entries
 
 OTHER_MARK = {".": ",", ",": "."}
@@ -18,12 +25,16 @@ def _pattern(mark: str) -> re.Pattern[str]:
     """Numbers with this decimal mark, and perhaps a separator of thousands (or of lakhs)."""
     between = f"[ '{OTHER_MARK[mark]}]"
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{between}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?")
+    return re.compile(
+        rf"[+-]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d+)?"
+    )
 
 
 _NUMBER = {mark: _pattern(mark) for mark in ".,"}
 _SCIENTIFIC = re.compile(r"-?\d[.,]\d+e[+-]?\d+")  # means the same with either mark
-_STATUS = re.compile(r"(?<=[\d:])(?: [bcdefnprsuz]{1,3}|[epr]| ?\*+| ?[(\[][a-z][)\]])$")  # p for provisional
+_STATUS = re.compile(
+    r"(?<=[\d:])(?: [bcdefnprsuz]{1,3}|[epr]| ?\*+| ?[(\[][a-z][)\]])$"
+)  # p for provisional
 
 
 def _figure(cell: object) -> str:
@@ -37,7 +48,9 @@ def _possible_marks(figure: str) -> list[str]:
 
 
 def is_number(cell: object) -> bool:
-    return written(cell).replace(".", "", 1).isdigit() or bool(_possible_marks(_figure(cell)))
+    return written(cell).replace(".", "", 1).isdigit() or bool(
+        _possible_marks(_figure(cell))
+    )
 
 
 def stands_for_number(cell: object) -> bool:
@@ -46,7 +59,9 @@ def stands_for_number(cell: object) -> bool:
 
 
 def is_suppressed(cell: object) -> bool:
-    return text(cell) in entries("cells", "suppressed") or bool(re.fullmatch(r"(<=?|≤) ?\d\d?", text(cell)))
+    return text(cell) in entries("cells", "suppressed") or bool(
+        re.fullmatch(r"(<=?|≤) ?\d\d?", text(cell))
+    )
 
 
 def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
@@ -56,7 +71,10 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
         if column.dtype.kind in "iuf":
             unseparated |= bool(column.max() >= 1000)
             continue
-        own, digits = [], set()  # its unsure figures, and the lengths of its whole numbers
+        own, digits = (
+            [],
+            set(),
+        )  # its unsure figures, and the lengths of its whole numbers
         for cell in distinct(column)[1]:
             if not isinstance(cell, str):
                 continue
@@ -72,7 +90,9 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
         if own and max(digits, default=0) > 3:  # thousands are not separated here
             return own[0][-4]
         # 722 beside 1.192, or 98 beside 1.230: as decimals, both would have been padded, or neither.
-        whole |= bool(digits) and any(3 in digits or figure.endswith("0") for figure in own)
+        whole |= bool(digits) and any(
+            3 in digits or figure.endswith("0") for figure in own
+        )
     if not unsure:
         return "."
     column, cell, mark = unsure[0]
@@ -107,4 +127,6 @@ def numbers(column: Cells, mark: str) -> tuple[Array, Array]:
         return None if figure else np.nan
 
     codes, values = each_distinct(column, number)
-    return np.array(values, float)[codes], np.array([value is None for value in values], bool)[codes]
+    return np.array(values, float)[codes], np.array(
+        [value is None for value in values], bool
+    )[codes]

@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from modalage.readers.words import cells, vocabulary
-from modalage.readers.words.vocabulary import PERIOD, fold, meaning, measure_in, mentions, sex_in, words
+from modalage.readers.words.vocabulary import (
+    PERIOD,
+    fold,
+    meaning,
+    measure_in,
+    mentions,
+    sex_in,
+    words,
+)
 
 
 @dataclass(frozen=True)
@@ -25,7 +33,9 @@ class About:
 
     def otherwise(self, other: "About") -> "About":
         """These facts, and where they are silent the other's."""
-        return replace(other, **{name: fact for name, fact in vars(self).items() if fact})
+        return replace(
+            other, **{name: fact for name, fact in vars(self).items() if fact}
+        )
 
 
 def describe(lines: list[str]) -> About:
@@ -48,7 +58,9 @@ def describe(lines: list[str]) -> About:
         population=next(filter(None, map(_population, reversed(lines))), ""),
         sex=sex_in(whole) if len(whole) > 1 else "",
         period=next(filter(None, map(_period, reversed(lines))), ""),
-        stock=vocabulary.stock_in("\n".join(line for line in lines if not mentions("published", line))),
+        stock=vocabulary.stock_in(
+            "\n".join(line for line in lines if not mentions("published", line))
+        ),
         by_cohort=mentions("by_cohort", whole) and "period" not in words(whole),
     )
 
@@ -64,13 +76,23 @@ def _describe_name(name: str) -> About:
 def _period(line: str) -> str:
     """The one period in a line that is about the table, and not about its release."""
     years = set(re.findall(PERIOD, fold(line)))
-    years = {span for span in years if len(span) > 4} or years  # "2017-2019, as known in 2020"
-    is_heading = mentions("life_table", line) or measure_in(line) or sex_in(line, total=False)
+    years = {
+        span for span in years if len(span) > 4
+    } or years  # "2017-2019, as known in 2020"
+    is_heading = (
+        mentions("life_table", line) or measure_in(line) or sex_in(line, total=False)
+    )
     if len(years) != 1 or mentions("published", line):
         return ""
     (period,) = years
-    says_so = re.search(rf"(^|\b{vocabulary.any_of('columns', 'year')}\W*){period}", fold(line))
-    return period if (is_heading or says_so) and cells.reads_as(cells.period, period) else ""
+    says_so = re.search(
+        rf"(^|\b{vocabulary.any_of('columns', 'year')}\W*){period}", fold(line)
+    )
+    return (
+        period
+        if (is_heading or says_so) and cells.reads_as(cells.period, period)
+        else ""
+    )
 
 
 def _population(line: str) -> str:
@@ -85,22 +107,45 @@ def _population(line: str) -> str:
 
 def without_keywords(name: str) -> str:
     """What is left of a name without the words for quantity and sex: perhaps a population."""
-    parts = re.split(r"([\W_]+|(?<=[a-z])(?=[A-Z]))", re.sub(r"(?i)person.?years|\d+x\d+", "", name))
-    kept = [part for part in parts if not (measure_in(part) or (len(part) > 2 and sex_in(part)))]
+    parts = re.split(
+        r"([\W_]+|(?<=[a-z])(?=[A-Z]))", re.sub(r"(?i)person.?years|\d+x\d+", "", name)
+    )
+    kept = [
+        part
+        for part in parts
+        if not (measure_in(part) or (len(part) > 2 and sex_in(part)))
+    ]
     return "".join(kept).strip(" ._-,")
 
 
-def of_sheets(sheets: list[tuple[str, list[str]]], file_name: str) -> Iterator[tuple[About, str]]:
+def of_sheets(
+    sheets: list[tuple[str, list[str]]], file_name: str
+) -> Iterator[tuple[About, str]]:
     """For each sheet's name and title: what is known of it, and what to call a population that has no name.
 
     The lines of a title that are the sheet's own count most, then its name, then the lines that all have.
     """
-    shared = [line for _, title in sheets[:1] for line in title if all(line in other for _, other in sheets)]
-    own = [describe([line for line in title if line not in shared]) for _, title in sheets]
-    names = [without_keywords(re.sub(PERIOD, "", name.replace("–", "-"))) for name, _ in sheets]
+    shared = [
+        line
+        for _, title in sheets[:1]
+        for line in title
+        if all(line in other for _, other in sheets)
+    ]
+    own = [
+        describe([line for line in title if line not in shared]) for _, title in sheets
+    ]
+    names = [
+        without_keywords(re.sub(PERIOD, "", name.replace("–", "-")))
+        for name, _ in sheets
+    ]
     are_places = len(set(names)) > 1 and len(set(own)) < len(own)
-    of_all = describe(shared).otherwise(replace(_describe_name(file_name), period="", scale=0))
+    of_all = describe(shared).otherwise(
+        replace(_describe_name(file_name), period="", scale=0)
+    )
     for (name, _), about, place in zip(sheets, own, names, strict=True):
         is_place = are_places and place
         common = replace(of_all, population="") if is_place else of_all
-        yield about.otherwise(_describe_name(name)).otherwise(common), place if is_place else file_name
+        yield (
+            about.otherwise(_describe_name(name)).otherwise(common),
+            place if is_place else file_name,
+        )

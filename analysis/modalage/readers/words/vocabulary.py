@@ -15,14 +15,22 @@ COUNTS = ("deaths", "exposure")
 MEASURES = (*COUNTS, *COLUMNS, "share", "people", "rate", "px", "sx", "Dx", "Ex")
 PERIOD = r"(?<![\d.,/-])(?:1[5-9]|2[01])\d\d(?: ?(?:[-/_]|to|a|bis|tot) ?(?:\d{4}|\d\d))?(?![\d/-]|[.,]\d)"
 
-_SECTIONS = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
-_PLAIN = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "’": "'", "ω": "w"} | dict.fromkeys("‐–—−", "-"))
+_SECTIONS = tomllib.loads(
+    files(__package__).joinpath("vocabulary.toml").read_text("utf-8")
+)
+_PLAIN = str.maketrans(
+    {"ø": "o", "æ": "ae", "ð": "d", "’": "'", "ω": "w"} | dict.fromkeys("‐–—−", "-")
+)
 
 
 def fold(text: str) -> str:
     """A text without case, accents or odd spaces."""
     if not text.isascii():
-        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+        text = "".join(
+            c
+            for c in unicodedata.normalize("NFKD", text)
+            if not unicodedata.combining(c)
+        )
     return " ".join(text.casefold().translate(_PLAIN).split())
 
 
@@ -38,7 +46,11 @@ def squashed(text: object) -> str:
 
 @cache
 def entries(section: str, name: str) -> list[str]:
-    return [entry.strip() for entry in re.split("[,\n]", _SECTIONS[section][name]) if entry.strip()]
+    return [
+        entry.strip()
+        for entry in re.split("[,\n]", _SECTIONS[section][name])
+        if entry.strip()
+    ]
 
 
 @cache
@@ -103,9 +115,18 @@ def meaning(name: str) -> Meaning:
     if period := next(iter(re.findall(PERIOD, text)), ""):
         text = re.sub(rf"(\b[xy])?{period}", " ", text)
     # A remark in brackets is dropped, unless it may make another quantity of the column.
-    bare = re.sub(r"\s*[(\[](?![^)\]]*(\w\d|rate)).*[)\]]|(?<=[a-z)]) \d\s*$", " ", text)
-    found = _named(words(text)) or _described(name, text) or _named(words(bare)) or Meaning()
-    if found.role in ("lx", "dx", "ex") and re.search(rf"(?<![A-Z]){found.role[0].upper()}\W*_?[xX]", name):
+    bare = re.sub(
+        r"\s*[(\[](?![^)\]]*(\w\d|rate)).*[)\]]|(?<=[a-z)]) \d\s*$", " ", text
+    )
+    found = (
+        _named(words(text))
+        or _described(name, text)
+        or _named(words(bare))
+        or Meaning()
+    )
+    if found.role in ("lx", "dx", "ex") and re.search(
+        rf"(?<![A-Z]){found.role[0].upper()}\W*_?[xX]", name
+    ):
         found = replace(found, role=found.role.title())
     if found.role == "deaths" and scale < 1:
         found = replace(found, role="ignored" if "%" in name else "rate", rank=50)
@@ -120,7 +141,10 @@ def _words_apart(name: str) -> str:
 
 def _named(parts: list[str]) -> Meaning | None:
     """Find the words among [columns], if need be without a sex and without filler."""
-    for rank, kept in [(0, parts), (100, [word for word in parts if word not in _squashed("filler")])]:
+    for rank, kept in [
+        (0, parts),
+        (100, [word for word in parts if word not in _squashed("filler")]),
+    ]:
         if sex := SEX_OF.get("".join(kept)):
             return Meaning(sex=sex)
         spans = [(at, at + size) for size in (1, 2) for at in range(len(kept))]
@@ -154,7 +178,9 @@ def measure_in(text: str, titles: bool = True) -> str:
     """The measure that a text names first. A title may name counts too."""
     plain = " ".join(words(text))
     lists = [("phrases", role) for role in _SECTIONS["phrases"] if role != "ignored"]
-    lists += [("columns", role) for role in [*COUNTS, "people", "mx", "qx", "lx"] if titles]
+    lists += [
+        ("columns", role) for role in [*COUNTS, "people", "mx", "qx", "lx"] if titles
+    ]
     found = [
         (match.start(), -len(match[0]), role)
         for section, role in lists
@@ -168,7 +194,11 @@ def sex_in(text: str, total: bool = True) -> str:
     """The one sex that a text names in full."""
     parts = words(text)
     said = [*parts, *map("".join, zip(parts, parts[1:], strict=False))]
-    named = {SEX_OF[word] for word in said if word in SEX_OF and len(word) > 2 and word not in ("all", "man")}
+    named = {
+        SEX_OF[word]
+        for word in said
+        if word in SEX_OF and len(word) > 2 and word not in ("all", "man")
+    }
     sexes = named - {"total"} or (named if total else set())
     return SEX_OF.get("".join(parts), "") if len(sexes) != 1 else sexes.pop()
 
@@ -176,11 +206,19 @@ def sex_in(text: str, total: bool = True) -> str:
 def scale_in(text: str) -> tuple[float, str]:
     """The factor that a folded text states, as in "per 1,000" or "in thousands", and the rest of the text."""
     power, thousand = r"1(?:[ .,']?0){2,6}(?!\d)", any_of("words", "thousand")
-    per = rf"(?:\b{any_of('words', 'per')}\.? ?|/ ?)(?:({power})|(million)|{thousand}\b)"
-    if found := re.search(rf"{per}(?: [a-z]+)*|‰|%|^({power}) ?(?=\*? ?n?[qm]\W?x)", text):
-        zeros = (found[1] or found[3] or "").count("0") or (6 if found[2] else 2 if found[0] == "%" else 3)
+    per = (
+        rf"(?:\b{any_of('words', 'per')}\.? ?|/ ?)(?:({power})|(million)|{thousand}\b)"
+    )
+    if found := re.search(
+        rf"{per}(?: [a-z]+)*|‰|%|^({power}) ?(?=\*? ?n?[qm]\W?x)", text
+    ):
+        zeros = (found[1] or found[3] or "").count("0") or (
+            6 if found[2] else 2 if found[0] == "%" else 3
+        )
         return 10.0**-zeros, text.replace(found[0], " ")
-    in_thousands = rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b"
+    in_thousands = (
+        rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b"
+    )
     if found := re.search(in_thousands, text):
         return 1000, text.replace(found[0], " ")
     return 1, text
@@ -197,4 +235,10 @@ _TURN_OF_YEAR = re.compile(
 def stock_in(text: str) -> str:
     """Whether a text dates a population to 1 "january" or to 31 "december"."""
     found = _TURN_OF_YEAR.search(_words_apart(text))
-    return "" if not found or mentions("mean", text) else "january" if found[1] else "december"
+    return (
+        ""
+        if not found or mentions("mean", text)
+        else "january"
+        if found[1]
+        else "december"
+    )

@@ -13,9 +13,19 @@ Claim = Mapping[str, Any]  # a row of data/claims.csv
 Tables = Mapping[str, pd.DataFrame]  # the book's tables by id
 
 AXES = ("year", "t", "age")
-LABELS = ("population", "sex", "method", "model")  # with the axes, the columns that tell rows apart
+LABELS = (
+    "population",
+    "sex",
+    "method",
+    "model",
+)  # with the axes, the columns that tell rows apart
 # Years of the decade: first, last, and those taken where the phrase starts and where it ends a span.
-DECADE = {"whole": (0, 9, 0, 9), "early": (0, 3, 2, 2), "mid": (4, 6, 5, 5), "late": (7, 9, 8, 8)}
+DECADE = {
+    "whole": (0, 9, 0, 9),
+    "early": (0, 3, 2, 2),
+    "mid": (4, 6, 5, 5),
+    "late": (7, 9, 8, 8),
+}
 # How many of each series' last years a phrase means.
 LATEST = {"latest": 1, "latest years": 5, "recent years": 10, "recent decades": 30}
 NUMBER = r"-?\d+(?:\.\d+)?"
@@ -33,9 +43,13 @@ def _phrase(words: str) -> tuple[float, float, float, float]:
         year = float(found[1])
         return year - 2, year + 2, year, year
     if found := re.fullmatch(r"(?:(early|mid|late)[ -])?(\d{3}0)s", words):
-        first, last, start, end = (float(found[2]) + year for year in DECADE[found[1] or "whole"])
+        first, last, start, end = (
+            float(found[2]) + year for year in DECADE[found[1] or "whole"]
+        )
         return first, last, start, end
-    raise RuleError(f"cannot read {words!r} as a number or a period; select it under `where`")
+    raise RuleError(
+        f"cannot read {words!r} as a number or a period; select it under `where`"
+    )
 
 
 def period(text: str) -> tuple[float, float]:
@@ -48,16 +62,22 @@ def period(text: str) -> tuple[float, float]:
         return -np.inf, _phrase(text.removeprefix("to "))[3]
     if text.startswith("from "):
         return _phrase(text.removeprefix("from "))[2], np.inf
-    if found := re.fullmatch(rf"({NUMBER})-({NUMBER})", text) or re.fullmatch(r"(.+) to (.+)", text):
+    if found := re.fullmatch(rf"({NUMBER})-({NUMBER})", text) or re.fullmatch(
+        r"(.+) to (.+)", text
+    ):
         return _phrase(found[1])[2], _phrase(found[2])[3]
     return _phrase(text)[:2]
 
 
 def select(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
     """The rows that match: a value, a period, a list of either (each must be there), or "any"."""
-    left = np.ones(len(table), bool)  # arrays, since the ledger makes a thousand selections
+    left = np.ones(
+        len(table), bool
+    )  # arrays, since the ledger makes a thousand selections
     # "Latest" is relative to what the other conditions leave, so it comes last.
-    for column, wanted in sorted(where.items(), key=lambda item: str(item[1]) in LATEST):
+    for column, wanted in sorted(
+        where.items(), key=lambda item: str(item[1]) in LATEST
+    ):
         if wanted in ("any", "whole series"):
             continue
         if column not in table:
@@ -67,11 +87,20 @@ def select(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
             if cells.dtype.kind not in "iuf":
                 match = cells.to_numpy(object, na_value="").astype(str) == item
             elif item in LATEST:
-                series = [table[name] for name in ("population", "sex") if name in table]
-                end = cells.where(left).groupby(series or left, dropna=False).transform("max")
+                series = [
+                    table[name] for name in ("population", "sex") if name in table
+                ]
+                end = (
+                    cells.where(left)
+                    .groupby(series or left, dropna=False)
+                    .transform("max")
+                )
                 match = (cells > end - LATEST[item]).to_numpy()
             else:
-                (first, last), numbers = period(item), cells.to_numpy(float, na_value=np.nan)
+                (first, last), numbers = (
+                    period(item),
+                    cells.to_numpy(float, na_value=np.nan),
+                )
                 match = (first <= numbers) & (numbers <= last)
             if not (match & left).any():
                 raise RuleError(f"no row with {column} = {item} (selecting {where})")
@@ -106,7 +135,9 @@ class Reader:
         if year.startswith("t="):
             own["t" if "t" in table else "year"] = year[2:]
         else:
-            own["year"] = year.split() if re.fullmatch(r"\d{4}( \d{4})+", year) else year
+            own["year"] = (
+                year.split() if re.fullmatch(r"\d{4}( \d{4})+", year) else year
+            )
         own = {name: wanted for name, wanted in own.items() if wanted and name in table}
         return select(table, **{**own, **where})
 
@@ -126,10 +157,17 @@ class Reader:
             raise RuleError(f"{column!r} names no column of {table}")
         keys = [name for name in rows if name in (*LABELS, *AXES, *where)]
         rows = rows[list(dict.fromkeys(keys + used))]
-        y: Any = rows[column] if column in rows else rows.eval(column, engine="python")  # eval is slow
+        y: Any = (
+            rows[column] if column in rows else rows.eval(column, engine="python")
+        )  # eval is slow
         # A comparison would hide a missing operand, so look at the operands too.
-        if any(rows[name].hasnans for name in used) or not np.isfinite(y.to_numpy(float)).all():
-            raise RuleError(f"{column!r} is missing or not finite in some selected rows")
+        if (
+            any(rows[name].hasnans for name in used)
+            or not np.isfinite(y.to_numpy(float)).all()
+        ):
+            raise RuleError(
+                f"{column!r} is missing or not finite in some selected rows"
+            )
         self.seen.append((table, rows))
         return rows[keys].assign(y=y.to_numpy(float))
 
@@ -137,12 +175,21 @@ class Reader:
         """Its values alone."""
         return self.labelled(column, table, **where)["y"]
 
-    def line(self, column: str, table: str = "", along: str = "year", **where: Any) -> pd.Series:
+    def line(
+        self, column: str, table: str = "", along: str = "year", **where: Any
+    ) -> pd.Series:
         """One series."""
         return self.labelled(column, table, **where).set_index(along)["y"].sort_index()
 
     def lines(
-        self, column: str, table: str = "", by: Any = "population", along: Any = "year", **where: Any
+        self,
+        column: str,
+        table: str = "",
+        by: Any = "population",
+        along: Any = "year",
+        **where: Any,
     ) -> pd.DataFrame:
         """Several series: a row for each value of `along`, and a column for each of `by`."""
-        return self.labelled(column, table, **where).pivot(index=along, columns=by, values="y")
+        return self.labelled(column, table, **where).pivot(
+            index=along, columns=by, values="y"
+        )

@@ -25,7 +25,11 @@ def straight_line(y: Array, ahead: Array) -> Array:
     t = np.arange(len(y)) - (len(y) - 1) / 2
     slope, later = t @ y / (t @ t), t[-1] + ahead
     scatter = (y - slope * t).std(ddof=2)
-    return _around(y.mean() + slope * later, scatter * np.sqrt(1 + 1 / len(y) + later**2 / (t @ t)), len(y))
+    return _around(
+        y.mean() + slope * later,
+        scatter * np.sqrt(1 + 1 / len(y) + later**2 / (t @ t)),
+        len(y),
+    )
 
 
 def lee_carter(hazard: Array, ahead: Array) -> dict[str, Array]:
@@ -34,11 +38,16 @@ def lee_carter(hazard: Array, ahead: Array) -> dict[str, Array]:
     `hazard` is years x AGES. The interval is that of k alone.
     """
     centred = np.log(hazard) - np.log(hazard).mean(axis=0)
-    k = np.linalg.svd(centred[:, AGES < 95], full_matrices=False)[0][:, 0]  # older ages are mostly noise
+    k = np.linalg.svd(centred[:, AGES < 95], full_matrices=False)[0][
+        :, 0
+    ]  # older ages are mostly noise
     mu = hazard[-1] * np.exp(np.multiply.outer(drift(k, ahead) - k[-1], k @ centred))
     alive = np.exp(-STEP * (np.cumsum(mu, axis=-1) - mu / 2))
     M = AGES[np.argmax(mu * alive, axis=-1)]
     beyond = AGES - M[..., None]
     sd = np.sqrt(np.average(beyond**2, axis=-1, weights=mu * alive * (beyond > 0)))
     measures = {"mode": M, "sd_above_mode": sd, "expectancy": STEP * alive.sum(axis=-1)}
-    return {name: np.array([v[0], v.min(axis=0), v.max(axis=0)]) for name, v in measures.items()}
+    return {
+        name: np.array([v[0], v.min(axis=0), v.max(axis=0)])
+        for name, v in measures.items()
+    }

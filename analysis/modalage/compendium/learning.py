@@ -31,12 +31,16 @@ def learn_prior(counts: Counts) -> Schedules:
     """
     series = [
         Options().cells(one)
-        for block in counts.select(sex=["female", "male"], years=(FIRST_YEAR, 9999)).blocks
+        for block in counts.select(
+            sex=["female", "male"], years=(FIRST_YEAR, 9999)
+        ).blocks
         for one in block.series()
     ]
     prior = _vague()
     for _ in range(ROUNDS):
-        fits = [calibrate(cells.take(cells.enough), prior, widen=False) for cells in series]
+        fits = [
+            calibrate(cells.take(cells.enough), prior, widen=False) for cells in series
+        ]
         theta = np.vstack([fit.theta for fit in fits])
         error = sum(fit.V.sum(axis=0) for fit in fits) / len(theta)
         prior = Schedules(theta.mean(axis=0), np.cov(theta.T) + error, prior.yearly)
@@ -64,22 +68,38 @@ def write_prior(counts: Counts, path: Path) -> None:
     """Write the prior with its provenance, a row of a matrix to a line."""
 
     def lines(rows: Iterable[object]) -> str:
-        return "[\n" + ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows) + "\n]"
+        return (
+            "[\n"
+            + ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
+            + "\n]"
+        )
 
     about = (
         f"Coefficients of cubic B-splines of the log hazard, with knots every {SPACING} years from age "
-        f"{YOUNGEST}. Learned by modalage.studies.learning from the tables of females and males since "
+        f"{YOUNGEST}. Learned by modalage.compendium.learning from the tables of females and males since "
         f"{FIRST_YEAR} in these files of the Human Mortality Database (www.mortality.org, CC BY 4.0)."
     )
-    files = sorted([Path(origin.file).name, origin.date, origin.sha256] for origin in counts.origins)
+    files = sorted(
+        [Path(origin.file).name, origin.date, origin.sha256]
+        for origin in counts.origins
+    )
     parts = {"about": json.dumps(about), "files": lines(files)}
-    parts |= {name: lines(values.round(7).tolist()) for name, values in asdict(learn_prior(counts)).items()}
-    text = "{\n" + ",\n".join(f'"{name}": {part}' for name, part in parts.items()) + "\n}\n"
+    parts |= {
+        name: lines(values.round(7).tolist())
+        for name, values in asdict(learn_prior(counts)).items()
+    }
+    text = (
+        "{\n"
+        + ",\n".join(f'"{name}": {part}' for name, part in parts.items())
+        + "\n}\n"
+    )
     write_atomically(path, text)
 
 
 if __name__ == "__main__":
     hmd = read(*sys.argv[1:])
     if not isinstance(hmd, Counts) or hmd.labels["population"].nunique() < 50:
-        raise InputError("the prior is learned from the counts of all of HMD's 50 populations")
+        raise InputError(
+            "the prior is learned from the counts of all of HMD's 50 populations"
+        )
     write_prior(hmd, FILE)

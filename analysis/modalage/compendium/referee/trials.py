@@ -11,15 +11,26 @@ from typing import Any
 
 import pandas as pd
 
+from modalage.compendium.referee.judging import (
+    Judgement,
+    by_paper,
+    grade,
+    judge,
+    stored_digits,
+    weigh,
+)
+from modalage.compendium.referee.rulebook import TUNED, Trial
+from modalage.compendium.referee.selection import AXES, LABELS, Tables, select
+from modalage.compendium.referee.verdicts import VERDICTS
 from modalage.data.errors import InputError
-from modalage.referee.judging import Judgement, by_paper, grade, judge, stored_digits, weigh
-from modalage.referee.rulebook import TUNED, Trial
-from modalage.referee.selection import AXES, LABELS, Tables, select
-from modalage.referee.verdicts import VERDICTS
 
-MOST = 2 / 3  # of a miss must go, if a trial that does not reproduce a claim is to explain it
+MOST = (
+    2 / 3
+)  # of a miss must go, if a trial that does not reproduce a claim is to explain it
 AS_IT_IS = Trial(cause="", tried="", claims=[])
-Attempt = tuple[Trial, Judgement, Judgement]  # a trial, and a claim's judgements without and with it
+Attempt = tuple[
+    Trial, Judgement, Judgement
+]  # a trial, and a claim's judgements without and with it
 
 
 def _patched(tables: Tables, patch: Mapping[str, Any]) -> Tables:
@@ -37,7 +48,10 @@ def _patched(tables: Tables, patch: Mapping[str, Any]) -> Tables:
 def read_alike(one: Judgement, other: Judgement) -> bool:
     """Whether two judgements of a claim saw the very same numbers."""
     pairs = zip(one.seen, other.seen, strict=False)
-    return all(a.reset_index(drop=True).equals(b.reset_index(drop=True)) for (_, a), (_, b) in pairs)
+    return all(
+        a.reset_index(drop=True).equals(b.reset_index(drop=True))
+        for (_, a), (_, b) in pairs
+    )
 
 
 def explains(before: Judgement, after: Judgement) -> str:
@@ -46,8 +60,15 @@ def explains(before: Judgement, after: Judgement) -> str:
         return ""
     if after.verdict == "reproduced":
         return "all"
-    pairs = [(old, new) for old, new in zip(before.results, after.results, strict=True) if grade(new)]
-    shrunk = all(grade(old) and new.miss <= (1 - MOST) * old.miss < math.inf for old, new in pairs)
+    pairs = [
+        (old, new)
+        for old, new in zip(before.results, after.results, strict=True)
+        if grade(new)
+    ]
+    shrunk = all(
+        grade(old) and new.miss <= (1 - MOST) * old.miss < math.inf
+        for old, new in pairs
+    )
     return "most" if shrunk else ""
 
 
@@ -57,15 +78,24 @@ def by_chance(before: Judgement, after: Judgement) -> bool:
     A true cause moves our value to one side only, so this counts what mere jostling would explain.
     """
     printed = before.claim["printed"]
-    if not printed or printed != after.claim["printed"] or not math.isfinite(before.number):
+    if (
+        not printed
+        or printed != after.claim["printed"]
+        or not math.isfinite(before.number)
+    ):
         return False
     mirrored = Decimal(2 * before.number - float(printed)).quantize(Decimal(printed))
     claim = {**before.claim, "printed": str(mirrored)}
-    one, other = (replace(j, results=[weigh(claim, r.check) for r in j.results]) for j in (before, after))
+    one, other = (
+        replace(j, results=[weigh(claim, r.check) for r in j.results])
+        for j in (before, after)
+    )
     return before.verdict != "reproduced" and bool(explains(one, other))
 
 
-def _attempts(trials: list[Trial], plain: list[Judgement], tables: Tables) -> Iterator[Attempt]:
+def _attempts(
+    trials: list[Trial], plain: list[Judgement], tables: Tables
+) -> Iterator[Attempt]:
     """Each trial with each judgement that it bears on, and what it makes of that judgement."""
     for trial in trials:
         patched = _patched(tables, trial.patch)
@@ -78,11 +108,23 @@ def _attempts(trials: list[Trial], plain: list[Judgement], tables: Tables) -> It
                     yield trial, one, after
 
 
-def _row(trial: Trial, before: Judgement, after: Judgement, older: str = "") -> dict[str, Any]:
+def _row(
+    trial: Trial, before: Judgement, after: Judgement, older: str = ""
+) -> dict[str, Any]:
     cause = " and ".join(filter(None, [trial.cause, "data revision" if older else ""]))
     return (
-        {"id": before.claim["id"], "paper": before.claim["paper"], "tried": trial.tried, "older": older}
-        | {"cause": cause, "found": trial.found, "before": before.verdict, "verdict": after.verdict}
+        {
+            "id": before.claim["id"],
+            "paper": before.claim["paper"],
+            "tried": trial.tried,
+            "older": older,
+        }
+        | {
+            "cause": cause,
+            "found": trial.found,
+            "before": before.verdict,
+            "verdict": after.verdict,
+        }
         | {"recomputed": stored_digits(after.number, before.claim["printed"])}
         | {"explains": explains(before, after), "by_chance": by_chance(before, after)}
     )
@@ -99,12 +141,18 @@ def _does_good(rows: pd.DataFrame, before: pd.Series) -> pd.Series:
 
     Each country's older counts are a trial of their own, since HMD revises countries one by one.
     """
-    group = [rows["paper"], rows["tried"], rows["older"].str.replace(".*;.*", "several", regex=True)]
+    group = [
+        rows["paper"],
+        rows["tried"],
+        rows["older"].str.replace(".*;.*", "several", regex=True),
+    ]
     total = moves(before, rows["verdict"]).groupby(group).transform("sum")
     return (total["better"] > total["worse"]) | (total["worse"] == 0)
 
 
-def try_choices(tables: Tables, files: Mapping[str, str], claims: pd.DataFrame) -> pd.DataFrame:
+def try_choices(
+    tables: Tables, files: Mapping[str, str], claims: pd.DataFrame
+) -> pd.DataFrame:
     """A row for each trial and each claim that it bears on."""
     rows = []
     for pairs, trials in by_paper(files, claims):
@@ -115,7 +163,11 @@ def try_choices(tables: Tables, files: Mapping[str, str], claims: pd.DataFrame) 
 
 
 def try_vintage(
-    tables: Tables, older: Tables, names: Mapping[str, str], files: Mapping[str, str], claims: pd.DataFrame
+    tables: Tables,
+    older: Tables,
+    names: Mapping[str, str],
+    files: Mapping[str, str],
+    claims: pd.DataFrame,
 ) -> pd.DataFrame:
     """The same on the tables that `older` counts give: first with no other change, then with each trial.
 
@@ -124,13 +176,21 @@ def try_vintage(
     rows, both = [], {**tables, **older}
     for pairs, trials in by_paper(files, claims):
         today = {claim["id"]: judge(claim, rule, tables) for claim, rule in pairs}
-        then = [judge(j.claim, j.rule, both) for j in today.values() if names.keys() & {*j.populations}]
+        then = [
+            judge(j.claim, j.rule, both)
+            for j in today.values()
+            if names.keys() & {*j.populations}
+        ]
         moved = [one for one in then if not read_alike(today[one.claim["id"]], one)]
         attempts = [(AS_IT_IS, one, one) for one in moved]
-        attempts += _attempts([trial for trial in trials if trial.cause != TUNED], moved, both)
+        attempts += _attempts(
+            [trial for trial in trials if trial.cause != TUNED], moved, both
+        )
         for trial, alone, after in attempts:
             before = today[after.claim["id"]]
-            used = "; ".join(names[code] for code in before.populations if code in names)
+            used = "; ".join(
+                names[code] for code in before.populations if code in names
+            )
             row = _row(trial, before, after, used) | {"alone": alone.verdict}
             if trial.tried and explains(before, alone) in ("all", row["explains"]):
                 row["explains"] = ""  # the choice adds nothing to the counts
@@ -142,7 +202,9 @@ def try_vintage(
     table = pd.DataFrame(rows)
     # A choice must also beat the older counts alone, or it would take the credit for them.
     on_counts_alone = table.pop("alone")
-    return table.assign(counts=_does_good(table, table["before"]) & _does_good(table, on_counts_alone))
+    return table.assign(
+        counts=_does_good(table, table["before"]) & _does_good(table, on_counts_alone)
+    )
 
 
 def evidence(trials: pd.DataFrame) -> pd.DataFrame:
@@ -151,5 +213,7 @@ def evidence(trials: pd.DataFrame) -> pd.DataFrame:
     One that reproduces the claim comes first, and then the earlier. But a tuned one comes last.
     """
     rows = trials[trials["counts"] & (trials["explains"] != "")]
-    rows = rows.assign(tuned=rows["cause"] == TUNED).sort_values(["tuned", "explains"], kind="stable")
+    rows = rows.assign(tuned=rows["cause"] == TUNED).sort_values(
+        ["tuned", "explains"], kind="stable"
+    )
     return rows.drop_duplicates("id").set_index("id")

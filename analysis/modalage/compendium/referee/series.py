@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from modalage.referee.selection import RuleError
+from modalage.compendium.referee.selection import RuleError
 
 
 def _known(y: pd.Series) -> pd.Series:

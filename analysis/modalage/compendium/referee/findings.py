@@ -7,13 +7,16 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from modalage.compendium.referee.verdicts import VERDICTS
 from modalage.data.files import sources
-from modalage.referee.verdicts import VERDICTS
 
 
 @cache
 def _papers() -> dict[str, Any]:
-    return yaml.load((sources() / "book/replication/findings.yml").read_text("utf-8"), yaml.BaseLoader)
+    return yaml.load(
+        (sources() / "book/replication/findings.yml").read_text("utf-8"),
+        yaml.BaseLoader,
+    )
 
 
 def _ids(paper: str, numbers: str) -> list[str]:
@@ -31,7 +34,12 @@ def main_findings() -> pd.DataFrame:
     for paper, about in _papers().items():
         for number, one in enumerate(about["findings"], start=1):
             claims = _ids(paper, one["claims"])
-            rows[f"finding-{paper}-{number}"] = {"paper": paper, "but": "", **one, "claims": claims}
+            rows[f"finding-{paper}-{number}"] = {
+                "paper": paper,
+                "but": "",
+                **one,
+                "claims": claims,
+            }
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
@@ -56,7 +64,9 @@ def ruling(verdicts: Iterable[str]) -> str:
     return "holds in part" if min(grades) < 2 else "differs"
 
 
-def other_rulings(verdicts: pd.Series, trials: pd.DataFrame) -> list[tuple[dict[str, str], str]]:
+def other_rulings(
+    verdicts: pd.Series, trials: pd.DataFrame
+) -> list[tuple[dict[str, str], str]]:
     """The trials under which a finding with these verdicts, by claim, would be ruled otherwise, and how.
 
     A choice on older counts is left out, unless it does what neither does alone.
@@ -64,13 +74,21 @@ def other_rulings(verdicts: pd.Series, trials: pd.DataFrame) -> list[tuple[dict[
     own = trials[trials["id"].isin(verdicts.index)]
     on_older = {**verdicts, **own[own["tried"] == ""].set_index("id")["verdict"]}
     groups = dict(list(own.groupby(["tried", own["older"] != ""], sort=False)))
-    rulings: dict[Any, str] = {}  # by the choice, and whether it was tried on older counts
+    rulings: dict[
+        Any, str
+    ] = {}  # by the choice, and whether it was tried on older counts
     for (tried, old), rows in groups.items():
         start = on_older if old else verdicts
-        rulings[tried, old] = ruling({**start, **rows.set_index("id")["verdict"]}.values())
+        rulings[tried, old] = ruling(
+            {**start, **rows.set_index("id")["verdict"]}.values()
+        )
     found = []
     for (tried, old), ruled in rulings.items():
-        alone = [rulings.get((tried, False)), rulings.get(("", True))] if tried and old else []
+        alone = (
+            [rulings.get((tried, False)), rulings.get(("", True))]
+            if tried and old
+            else []
+        )
         if ruled not in [ruling(verdicts), *alone]:
             names = dict.fromkeys("; ".join(groups[tried, old]["older"]).split("; "))
             found.append(({"tried": tried, "older": "; ".join(names)}, ruled))

@@ -34,7 +34,9 @@ class TwoPeaks:
     """Ages at death from 0.49 N(65, 6) + 0.51 N(88, 6): two peaks of nearly one height."""
 
     def survival(self, x: ArrayLike) -> Values:
-        return 0.49 * ndtr((65 - np.asarray(x)) / 6) + 0.51 * ndtr((88 - np.asarray(x)) / 6)
+        return 0.49 * ndtr((65 - np.asarray(x)) / 6) + 0.51 * ndtr(
+            (88 - np.asarray(x)) / 6
+        )
 
 
 @dataclass(frozen=True)
@@ -55,19 +57,28 @@ SMOOTH_HAZARDS: dict[str, Truth] = {
 }
 
 
-def expected_counts(truth: Truth, deaths: float, first_age: int = 10, open_age: int = 110) -> Counts:
+def expected_counts(
+    truth: Truth, deaths: float, first_age: int = 10, open_age: int = 110
+) -> Counts:
     """The exact counts of a stationary population with this many deaths from `first_age` on."""
     age = np.arange(first_age, open_age + 60.0)
     lx = np.asarray(truth.survival(np.append(age, age[-1] + 1)))
-    columns = {"deaths": -np.diff(lx), "exposure": truth.survival(age[:, None] + NODES) @ WEIGHTS}
-    yearly = _counts(age, {name: values[None] * deaths / lx[0] for name, values in columns.items()})
+    columns = {
+        "deaths": -np.diff(lx),
+        "exposure": truth.survival(age[:, None] + NODES) @ WEIGHTS,
+    }
+    yearly = _counts(
+        age, {name: values[None] * deaths / lx[0] for name, values in columns.items()}
+    )
     return regroup(yearly, 1, open_age)
 
 
 def _counts(age: Array, columns: dict[str, Array]) -> Counts:
     """A table for each of the years 0, 1 and so on. The last age group is open."""
     year = np.arange(len(columns["deaths"]))
-    labels = pd.DataFrame({"population": "simulated", "sex": "total", "year": year, "last_year": year})
+    labels = pd.DataFrame(
+        {"population": "simulated", "sex": "total", "year": year, "last_year": year}
+    )
     return Counts((Block(labels, age, np.diff(age, append=np.inf), columns),))
 
 
@@ -76,14 +87,24 @@ def regroup(counts: Counts, width: int, open_age: int) -> Counts:
     (block,) = counts.blocks
     age = np.append(np.arange(block.age[0], open_age, width), open_age)
     starts = np.searchsorted(block.age, age)
-    sums = {name: np.add.reduceat(np.nan_to_num(block[name]), starts, axis=1) for name in block.columns}
+    sums = {
+        name: np.add.reduceat(np.nan_to_num(block[name]), starts, axis=1)
+        for name in block.columns
+    }
     return Counts((Block(block.labels, age, np.diff(age, append=np.inf), sums),))
 
 
 def unchanging(counts: Counts, years: int) -> Counts:
     """One table, repeated for so many years."""
     block, year = counts.blocks[0].take(np.zeros(years, int)), np.arange(years)
-    return Counts((replace(block, labels=block.labels.assign(year=year, last_year=year).set_axis(year)),))
+    return Counts(
+        (
+            replace(
+                block,
+                labels=block.labels.assign(year=year, last_year=year).set_axis(year),
+            ),
+        )
+    )
 
 
 class Known(NamedTuple):
@@ -92,7 +113,9 @@ class Known(NamedTuple):
     counts: Counts  # as expected, for one death from age 10 on in each table
     truth: pd.DataFrame  # their labels, with ``true_mode`` and ``true_sd``
 
-    def draw(self, deaths: float, runs: int = 1, noise: float = 0, seed: int = 0) -> Counts:
+    def draw(
+        self, deaths: float, runs: int = 1, noise: float = 0, seed: int = 0
+    ) -> Counts:
         """Poisson counts with about so many deaths in a table, under a further label ``run``.
 
         Their rates vary by a gamma factor whose SD is `noise`.
@@ -103,11 +126,16 @@ class Known(NamedTuple):
         mean, random = deaths * many["deaths"], np.random.default_rng(seed)
         if noise:
             mean = mean * random.gamma(noise**-2, noise**2, mean.shape)
-        columns = {"deaths": 1.0 * random.poisson(mean), "exposure": deaths * many["exposure"]}
+        columns = {
+            "deaths": 1.0 * random.poisson(mean),
+            "exposure": deaths * many["exposure"],
+        }
         labels = many.labels.assign(run=run).reset_index(drop=True)
         return Counts(arrange([replace(many, labels=labels, columns=columns)]))
 
-    def estimate(self, counts: Counts, methods: str | Iterable[str], **options: Any) -> pd.DataFrame:
+    def estimate(
+        self, counts: Counts, methods: str | Iterable[str], **options: Any
+    ) -> pd.DataFrame:
         """The estimates from counts with these tables' labels, each beside its truth."""
         return estimate(counts, methods, **options).merge(self.truth)
 
@@ -124,13 +152,16 @@ def stationary(truth: Truth, lags: Iterable[float] = (0,)) -> Known:
     lags = list(lags)
     tables = [expected_counts(Earlier(truth, lag), 1).blocks[0] for lag in lags]
     counts = _counts(
-        tables[0].age, {name: np.vstack([t[name] for t in tables]) for name in tables[0].columns}
+        tables[0].age,
+        {name: np.vstack([t[name] for t in tables]) for name in tables[0].columns},
     )
     x = np.arange(40, 130, 0.002)
     dying = np.subtract(truth.survival(x - 0.001), truth.survival(x + 0.001))
     top = dying.argmax()
     sd = np.sqrt(np.average((x[top:] - x[top]) ** 2, weights=dying[top:]))
-    return Known(counts, counts.labels.assign(true_mode=x[top] - np.array(lags), true_sd=sd))
+    return Known(
+        counts, counts.labels.assign(true_mode=x[top] - np.array(lags), true_sd=sd)
+    )
 
 
 def smoothed(counts: Counts, **options: Any) -> Known:
@@ -138,9 +169,17 @@ def smoothed(counts: Counts, **options: Any) -> Known:
     (block,) = counts.blocks
     fits = [fit(Counts(arrange([series])), **options) for series in block.series()]
     exposure = np.nan_to_num(block["exposure"])
-    deaths = exposure * np.nan_to_num(np.vstack([one.hazard(block.age + 0.5) for one in fits]))
+    deaths = exposure * np.nan_to_num(
+        np.vstack([one.hazard(block.age + 0.5) for one in fits])
+    )
     total = deaths.sum(axis=1, keepdims=True)
-    exact = Counts((replace(block, columns={"deaths": deaths / total, "exposure": exposure / total}),))
+    exact = Counts(
+        (
+            replace(
+                block, columns={"deaths": deaths / total, "exposure": exposure / total}
+            ),
+        )
+    )
     found = pd.concat(one.to_frame() for one in fits)
     return Known(exact, found[[*block.labels, *TRUE]].rename(columns=TRUE))
 
@@ -151,18 +190,24 @@ def fit_many(counts: Counts, **options: Any) -> Fit:
     return Fit(fit_block(block, registry.methods()["pspline"], Options(**options)))
 
 
-def score(estimates: pd.DataFrame, true_mode: ArrayLike, true_sd: ArrayLike = np.nan) -> dict[str, float]:
+def score(
+    estimates: pd.DataFrame, true_mode: ArrayLike, true_sd: ArrayLike = np.nan
+) -> dict[str, float]:
     """The bias, RMSE, coverage and mean width for M, and the coverage for SD(M+)."""
 
     def coverage(name: str, truth: ArrayLike) -> float:
         # A run without an interval counts as a miss, unless the method never has one.
         low, high = estimates[f"{name}_low"], estimates[f"{name}_high"]
-        return ((low <= truth) & (high >= truth)).mean() if low.notna().any() else np.nan
+        return (
+            ((low <= truth) & (high >= truth)).mean() if low.notna().any() else np.nan
+        )
 
     error = estimates["mode"] - np.asarray(true_mode)
     return {
         "tables": len(estimates),
-        "failed": (error.isna() | estimates["flags"].str.contains("no-convergence")).sum(),
+        "failed": (
+            error.isna() | estimates["flags"].str.contains("no-convergence")
+        ).sum(),
         "bias": error.mean(),
         "rmse": np.sqrt((error**2).mean()),
         "coverage": coverage("mode", true_mode),

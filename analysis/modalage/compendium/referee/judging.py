@@ -9,10 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from modalage.compendium.referee.rulebook import Check, Rule, Trial, read_rules
+from modalage.compendium.referee.selection import Claim, Reader, RuleError, Tables
+from modalage.compendium.referee.verdicts import (
+    VERDICTS,
+    Rounded,
+    for_statement,
+    for_value,
+    kind_of,
+)
 from modalage.data.populations import NAMES
-from modalage.referee.rulebook import Check, Rule, Trial, read_rules
-from modalage.referee.selection import Claim, Reader, RuleError, Tables
-from modalage.referee.verdicts import VERDICTS, Rounded, for_statement, for_value, kind_of
 
 # Which of n series decides, counted from the one that fits best.
 NEED: dict[str, Callable[[int], int]] = {
@@ -41,17 +47,26 @@ def grade(outcome: "Result | Judgement") -> int:
 
 def _name(key: Any) -> str:
     parts = key if isinstance(key, tuple) else [key]
-    return ", ".join(f"{part:g}" if isinstance(part, float) else NAMES.get(part, str(part)) for part in parts)
+    return ", ".join(
+        f"{part:g}" if isinstance(part, float) else NAMES.get(part, str(part))
+        for part in parts
+    )
 
 
 def _cases(found: Any) -> dict[str, Rounded]:
     cases = {}
-    for key, value in found.items() if isinstance(found, dict | pd.Series) else [("", found)]:
+    for key, value in (
+        found.items() if isinstance(found, dict | pd.Series) else [("", found)]
+    ):
         if isinstance(value, bool | np.bool_):
             raise RuleError("a check needs the number that decides, not True or False")
         if _name(key) in cases:
-            raise RuleError(f"several rows for {_name(key) or 'one case'}: select one, or name what differs")
-        cases[_name(key)] = value if isinstance(value, Rounded) else Rounded(*[float(value)] * 3)
+            raise RuleError(
+                f"several rows for {_name(key) or 'one case'}: select one, or name what differs"
+            )
+        cases[_name(key)] = (
+            value if isinstance(value, Rounded) else Rounded(*[float(value)] * 3)
+        )
     if not cases or np.isnan(list(cases.values())).any():
         raise RuleError(f"the result is empty or not a number: {cases}")
     return cases
@@ -68,7 +83,10 @@ def weigh(claim: Claim, check: Check) -> Result:
         raise RuleError("a statement needs a `test`")
     cases = _cases(check.found)
     judged = {name: standard.judge(found) for name, found in cases.items()}
-    ranked = sorted(judged, key=lambda name: (VERDICTS.index(judged[name][0]), judged[name][1], name))
+    ranked = sorted(
+        judged,
+        key=lambda name: (VERDICTS.index(judged[name][0]), judged[name][1], name),
+    )
     place = NEED[check.need](len(cases))
     (verdict, miss), (number, low, high) = judged[ranked[place]], cases[ranked[place]]
 
@@ -77,13 +95,24 @@ def weigh(claim: Claim, check: Check) -> Result:
         share = f"{place + 1} of the" if place + 1 < len(cases) else "each of the"
         words += f" That is asked of {share} {len(cases)} cases."
         passed = sum(verdict == "reproduced" for verdict, _ in judged.values())
-        which = {len(cases) - 1: "the worst", 0: "the best"}.get(place, f"number {place + 1} from the best")
+        which = {len(cases) - 1: "the worst", 0: "the best"}.get(
+            place, f"number {place + 1} from the best"
+        )
         told = f"{passed} of {len(cases)} pass."
-        if check.test != "exact":  # which case of an identity is worst is one machine's rounding noise
+        if (
+            check.test != "exact"
+        ):  # which case of an identity is worst is one machine's rounding noise
             told += f" Shown is {which}: {ranked[place]}."
     elif low != high:
         told = f"The rounding of the printed inputs allows {low:.3g} to {high:.3g}."
-    return Result(check, words, verdict, round(number, 6) if check.test == "exact" else number, miss, told)
+    return Result(
+        check,
+        words,
+        verdict,
+        round(number, 6) if check.test == "exact" else number,
+        miss,
+        told,
+    )
 
 
 @dataclass(frozen=True)
@@ -103,7 +132,11 @@ class Judgement:
     @property
     def shown(self) -> Result:
         """The worst check. But a printed value stands beside its own recomputation."""
-        return max([result for result in self.results if not result.check.test] or self.results, key=grade)
+        return max(
+            [result for result in self.results if not result.check.test]
+            or self.results,
+            key=grade,
+        )
 
     @property
     def number(self) -> float:
@@ -123,9 +156,17 @@ def judge(claim: Claim, rule: Rule, tables: Tables, /, **changes: Any) -> Judgem
     """Apply a rule, with the `changes` that a trial makes to it."""
     read = Reader(tables, claim)
     try:
-        results = [] if rule.unchecked else [weigh(claim, check) for check in rule.checks(read, **changes)]
-        if not rule.unchecked and not any(claim["type"] != "value" or not r.check.test for r in results):
-            raise RuleError("there is no check, or none against the printed digits of a value")
+        results = (
+            []
+            if rule.unchecked
+            else [weigh(claim, check) for check in rule.checks(read, **changes)]
+        )
+        if not rule.unchecked and not any(
+            claim["type"] != "value" or not r.check.test for r in results
+        ):
+            raise RuleError(
+                "there is no check, or none against the printed digits of a value"
+            )
     except Exception as error:  # a rule's own function may raise anything
         raise RuleError(f"{claim['id']} cannot be judged: {error}") from error
     return Judgement(claim, rule, results, read.seen)

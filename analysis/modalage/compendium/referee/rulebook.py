@@ -22,10 +22,10 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from modalage.compendium.referee.selection import AXES, Reader, RuleError
+from modalage.compendium.referee.series import REDUCERS
+from modalage.compendium.referee.verdicts import REASONS, Rounded
 from modalage.data.files import sources
-from modalage.referee.selection import AXES, Reader, RuleError
-from modalage.referee.series import REDUCERS
-from modalage.referee.verdicts import REASONS, Rounded
 
 LOOK_UP = {"table", "where", "column", "reduce", "test", "note", "bound", "interval"}
 SYMBOLS = {"mode": "M", "density_at_mode": "d(M)", "survival_at_mode": "l(M)"}
@@ -63,19 +63,30 @@ class Trial:
     cause: str
     tried: str  # in words
     claims: list[str]
-    change: dict[str, Any] = field(default_factory=dict)  # keys of a look-up, or arguments of a function
-    patch: dict[str, Any] = field(default_factory=dict)  # a `table` whose rows (`where`) go `into` others
+    change: dict[str, Any] = field(
+        default_factory=dict
+    )  # keys of a look-up, or arguments of a function
+    patch: dict[str, Any] = field(
+        default_factory=dict
+    )  # a `table` whose rows (`where`) go `into` others
     printed: str = ""  # in place of a misprint
     found: str = ""  # how, if by search or by tuning
 
 
 def decides(numbers: str, basis: str = "") -> Callable[[Callable], tuple[str, Rule]]:
     """Make a function the rule of these claims of its file's paper."""
-    return lambda f: (numbers, Rule(f, f.__code__.co_filename, f.__code__.co_firstlineno, basis))
+    return lambda f: (
+        numbers,
+        Rule(f, f.__code__.co_filename, f.__code__.co_firstlineno, basis),
+    )
 
 
 def _overlay(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    return {**keys, **changes, "where": keys.get("where", {}) | changes.get("where", {})}
+    return {
+        **keys,
+        **changes,
+        "where": keys.get("where", {}) | changes.get("where", {}),
+    }
 
 
 def _one_look_up(read: Reader, keys: Mapping[str, Any]) -> Check:
@@ -85,7 +96,11 @@ def _one_look_up(read: Reader, keys: Mapping[str, Any]) -> Check:
         raise RuleError("a `test` needs a `note` that says what the number is")
     column, table = keys.get("column", read.claim["quantity"]), keys.get("table", "")
     rows = read.labelled(column, table, **keys["where"])
-    varying = [name for name in rows.columns[:-1] if len(rows) > 1 and rows[name].nunique(dropna=False) > 1]
+    varying = [
+        name
+        for name in rows.columns[:-1]
+        if len(rows) > 1 and rows[name].nunique(dropna=False) > 1
+    ]
     words = "our value of"
     found: Any = rows.set_index(varying or np.zeros(len(rows)))["y"]
     if "reduce" in keys:
@@ -95,17 +110,23 @@ def _one_look_up(read: Reader, keys: Mapping[str, Any]) -> Check:
         labels = [name for name in varying if name not in AXES]
         along = next((name for name in AXES if name in varying), "y")
         groups: Any = rows.groupby(labels, dropna=False) if labels else [("", rows)]
-        found = pd.Series({key: reducer(one["y"].set_axis(one[along])) for key, one in groups})
+        found = pd.Series(
+            {key: reducer(one["y"].set_axis(one[along])) for key, one in groups}
+        )
     words = keys.get("note", f"{words} {SYMBOLS.get(column, column)}")
     if "year" in varying and not re.search(r"\d{4}", words):
         words += f", {rows['year'].min():.0f}-{rows['year'].max():.0f}"
     if "interval" in keys:
-        low, high = (read.column(end, table, **keys["where"]).item() for end in keys["interval"])
+        low, high = (
+            read.column(end, table, **keys["where"]).item() for end in keys["interval"]
+        )
         found = Rounded(found.item(), low, high)
     return Check(words, found, keys.get("test", ""), bound=keys.get("bound", ""))
 
 
-def look_up(keys: Mapping[str, Any], read: Reader, /, **changes: Any) -> Iterator[Check]:
+def look_up(
+    keys: Mapping[str, Any], read: Reader, /, **changes: Any
+) -> Iterator[Check]:
     """The checks of a rule that is written in YAML."""
     shared = {key: value for key, value in keys.items() if key != "all"}
     for part in keys.get("all", [{}]):
@@ -118,14 +139,20 @@ class _TextLoader(yaml.BaseLoader):
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
         keys = [key.value for key, _ in node.value]
         if repeated := {key for key in keys if keys.count(key) > 1}:
-            raise RuleError(f"{', '.join(sorted(repeated))} is given twice {node.start_mark}")
+            raise RuleError(
+                f"{', '.join(sorted(repeated))} is given twice {node.start_mark}"
+            )
         return super().construct_mapping(node, deep)
 
 
 def rule_files() -> dict[str, str]:
     """The text of each file in book/replication/rules, by its name."""
     paths = sorted((sources() / "book" / "replication" / "rules").iterdir())
-    return {path.name: path.read_text("utf-8") for path in paths if path.suffix in (".yml", ".py")}
+    return {
+        path.name: path.read_text("utf-8")
+        for path in paths
+        if path.suffix in (".yml", ".py")
+    }
 
 
 def _named(key: str, own: Mapping[str, str]) -> list[str]:
@@ -139,9 +166,14 @@ def _named(key: str, own: Mapping[str, str]) -> list[str]:
     return [id for ids in found for id in ids]
 
 
-def read_rules(files: Mapping[str, str], claims: pd.DataFrame) -> tuple[dict[str, Rule], list[Trial]]:
+def read_rules(
+    files: Mapping[str, str], claims: pd.DataFrame
+) -> tuple[dict[str, Rule], list[Trial]]:
     """The rule of each of one paper's claims, by id, and the trials of that paper."""
-    paper, own = claims["paper"].iloc[0], dict(zip(claims["id"], claims["quantity"], strict=True))
+    paper, own = (
+        claims["paper"].iloc[0],
+        dict(zip(claims["id"], claims["quantity"], strict=True)),
+    )
     text = files[f"{paper}.yml"]
     loader = _TextLoader(text)
     tree: Any = loader.get_single_node()
@@ -154,10 +186,14 @@ def read_rules(files: Mapping[str, str], claims: pd.DataFrame) -> tuple[dict[str
         basis, reason = entry.pop("basis", ""), entry.pop("not checkable", "")
         if reason and reason not in REASONS:
             raise RuleError(f"`not checkable` takes one of: {', '.join(REASONS)}")
-        unchecked = f"{REASONS[reason]}. {entry.get('note', '')}".strip() if reason else ""
+        unchecked = (
+            f"{REASONS[reason]}. {entry.get('note', '')}".strip() if reason else ""
+        )
         for id in _named(key, own):
             checks = partial(look_up, defaults.get(own[id], {}) | entry)
-            pairs.append((id, Rule(checks, f"{paper}.yml", lines[key], basis, unchecked)))
+            pairs.append(
+                (id, Rule(checks, f"{paper}.yml", lines[key], basis, unchecked))
+            )
     names: dict[str, Any] = {}
     exec(compile(files.get(f"{paper}.py", ""), f"{paper}.py", "exec"), names)
     for made in names.values():
@@ -167,8 +203,12 @@ def read_rules(files: Mapping[str, str], claims: pd.DataFrame) -> tuple[dict[str
     ids = [id for id, _ in pairs]
     if odd := [id for id in own if ids.count(id) != 1]:
         raise RuleError(f"each claim needs one rule, unlike {', '.join(odd)}")
-    if odd := [name for name, trial in trials.items() if trial.get("cause") not in CAUSES]:
-        raise RuleError(f"the `cause` of {', '.join(odd)} must be one of: {', '.join(CAUSES)}")
+    if odd := [
+        name for name, trial in trials.items() if trial.get("cause") not in CAUSES
+    ]:
+        raise RuleError(
+            f"the `cause` of {', '.join(odd)} must be one of: {', '.join(CAUSES)}"
+        )
     for trial in trials.values():
         trial["claims"] = _named(trial.get("claims", "001-999"), own)
     return dict(pairs), [Trial(**trial) for trial in trials.values()]

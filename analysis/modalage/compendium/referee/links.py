@@ -7,10 +7,10 @@ from urllib.parse import urlencode
 
 import pandas as pd
 
+from modalage.compendium.referee.findings import errata
+from modalage.compendium.referee.judging import by_paper
+from modalage.compendium.referee.verdicts import ALL_VERDICTS
 from modalage.compendium.store import Facts
-from modalage.referee.findings import errata
-from modalage.referee.judging import by_paper
-from modalage.referee.verdicts import ALL_VERDICTS
 
 LEDGER = "../replication/ledger.html"
 
@@ -42,13 +42,21 @@ def exhibit_name(id: str) -> str:
     ('Figure A1', 'support-horiuchi2013-e0')
     """
     number = re.search(r"-(fig|tab)(A?\d+[a-z]?)$", id)
-    return f"{'Figure' if number[1] == 'fig' else 'Table'} {number[2]}" if number else id
+    return (
+        f"{'Figure' if number[1] == 'fig' else 'Table'} {number[2]}" if number else id
+    )
 
 
 def to_table(id: str, facts: Facts) -> str:
     """Links to where a table is shown, or else made, to its CSV, and to its notebook."""
-    page, anchor = facts["notebook"], "" if facts["kind"] == "support" else f"#{id.lower()}"
-    csv, notebook = link(f"../figures/{id}.csv", "CSV"), link(f"../notebooks/{page}.ipynb", "notebook")
+    page, anchor = (
+        facts["notebook"],
+        "" if facts["kind"] == "support" else f"#{id.lower()}",
+    )
+    csv, notebook = (
+        link(f"../figures/{id}.csv", "CSV"),
+        link(f"../notebooks/{page}.ipynb", "notebook"),
+    )
     return f"{link(f'../{page}.html{anchor}', exhibit_name(id))} ({csv}, {notebook})"
 
 
@@ -65,7 +73,9 @@ def under_exhibit(id: str, ledger: pd.DataFrame) -> str:
     if ledger.empty:
         return '<p class="provenance">No claim in the ledger rests on this.</p>'
     counts = ledger["verdict"].value_counts()
-    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in ALL_VERDICTS if verdict in counts)
+    tally = ", ".join(
+        f"{counts[verdict]} {verdict}" for verdict in ALL_VERDICTS if verdict in counts
+    )
     items = [
         f"<li>{to_claim(row['id'], row['id'])} <b>{row['verdict']}</b>: {escape(row['statement'])}"
         f" ({escape(row['about'])})</li>"
@@ -78,10 +88,14 @@ def under_exhibit(id: str, ledger: pd.DataFrame) -> str:
     )
 
 
-def rule_lines(files: Mapping[str, str], claims: pd.DataFrame) -> dict[str, tuple[str, int]]:
+def rule_lines(
+    files: Mapping[str, str], claims: pd.DataFrame
+) -> dict[str, tuple[str, int]]:
     """The file and the line of each claim's rule."""
     return {
-        claim["id"]: (rule.file, rule.line) for pairs, _ in by_paper(files, claims) for claim, rule in pairs
+        claim["id"]: (rule.file, rule.line)
+        for pairs, _ in by_paper(files, claims)
+        for claim, rule in pairs
     }
 
 
@@ -92,8 +106,12 @@ def listing(name: str, text: str, lines: Mapping[str, tuple[str, int]]) -> str:
         if ids := [id for id, place in lines.items() if place == (name, number)]:
             key, colon, rest = line.partition(":")
             back = to_claims(key, q=" ".join(ids))
-            shown.append(f'<span id="{name}-{number}">{back}{colon}{escape(rest)}</span>')
+            shown.append(
+                f'<span id="{name}-{number}">{back}{colon}{escape(rest)}</span>'
+            )
         else:
             shown.append(escape(line))
-    code = "&#10;".join(shown)  # on one line, since a blank one would end the HTML in a page's Markdown
+    code = "&#10;".join(
+        shown
+    )  # on one line, since a blank one would end the HTML in a page's Markdown
     return f'<p><b>{name}</b></p><pre class="rules" tabindex="0">{code}</pre>'

@@ -1,7 +1,0 @@
-"""Judges the papers' printed claims against the book's tables, by the rules in book/replication/rules."""
-
-from modalage.referee.judging import judge
-from modalage.referee.rulebook import Check, decides, rule_files
-from modalage.referee.selection import Reader, RuleError
-
-__all__ = ["Check", "Reader", "RuleError", "decides", "judge", "rule_files"]
