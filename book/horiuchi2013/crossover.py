@@ -59,7 +59,7 @@ spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
 def levels(hmd, populations, sex, years, **spline):
     counts = hmd.select(population=populations, years=years)
     life = modalage.life_table(counts).select(sex=sex)
-    table = modalage.estimate(counts, sex=sex, **spline)[papers.ESTIMATES]
+    table = modalage.estimate(counts, "pspline", sex=sex, **spline)[papers.ESTIMATES]
     return table.assign(e0=life.expectancy(0)["ex"], e65=life.expectancy(65)["ex"])
 
 
@@ -240,7 +240,9 @@ def ratios(hmd, populations, sex, years, **spline):
     """The second population's hazard over the first's, and the second's M."""
     x, hazards = np.arange(10, 96), []
     for code in populations:
-        fit = modalage.fit(hmd.select(population=code, sex=sex, years=years), **spline)
+        fit = modalage.fit(
+            hmd.select(population=code, sex=sex, years=years), "pspline", **spline
+        )
         hazards.append(pd.DataFrame(np.atleast_2d(fit.hazard(x)), fit.years, x))
     ratio = (hazards[1] / hazards[0]).rename_axis(index="year", columns="age")
     table = ratio.stack().dropna().rename("ratio").reset_index()

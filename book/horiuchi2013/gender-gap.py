@@ -60,7 +60,7 @@ spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
 def levels(hmd, population, years, **spline):
     counts = hmd.select(population=population, sex=papers.SEXES, years=years)
     life = modalage.life_table(counts)
-    table = modalage.estimate(counts, **spline)[papers.ESTIMATES]
+    table = modalage.estimate(counts, "pspline", **spline)[papers.ESTIMATES]
     return table.assign(e0=life.expectancy(0)["ex"], e65=life.expectancy(65)["ex"])
 
 
@@ -199,7 +199,9 @@ def heaps(hmd, population, years, ages, **spline):
     x, curves = np.arange(ages[0], ages[1] + 0.1, 0.25), []
     for year in counts.to_frame()["year"].unique():
         for sex in papers.SEXES:
-            fit = modalage.fit(counts.select(sex=sex, years=int(year)), **spline)
+            fit = modalage.fit(
+                counts.select(sex=sex, years=int(year)), "pspline", **spline
+            )
             curve = {
                 "age": x,
                 "height": fit.density(x) / fit.density_at_mode,

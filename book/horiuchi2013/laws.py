@@ -93,7 +93,9 @@ def curves(hmd, population, sex, years, ages, law_age_at, spline, invented):
         table = table.merge(
             described(modalage.Gompertz(fit.mode, fit.law.parameters["b"]))
         )
-        rows.append(table.assign(mode_pspline=modalage.fit(counts, **spline).mode))
+        rows.append(
+            table.assign(mode_pspline=modalage.fit(counts, "pspline", **spline).mode)
+        )
     rows += [
         described(modalage.Gompertz(**own)).assign(model=name)
         for name, own in invented.items()
@@ -375,7 +377,7 @@ def survivors(hmd, population, years, min_deaths):
     rows = []
     for sex in papers.SEXES:
         counts = hmd.select(population=population, sex=sex, years=set(years))
-        smooth = modalage.fit(counts, min_deaths=min_deaths)
+        smooth = modalage.fit(counts, "pspline", min_deaths=min_deaths)
         observed_l = smooth.survival_at_mode / smooth.survival(30)
         observed = {
             "observed_l": observed_l,

@@ -63,7 +63,9 @@ spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
     "horiuchi2013-figA2", population=population, sex=sex, year=year, ages=ages, **spline
 )
 def crossing(hmd, population, sex, year, ages, **spline):
-    fit = modalage.fit(hmd.select(population=population, sex=sex, years=year), **spline)
+    fit = modalage.fit(
+        hmd.select(population=population, sex=sex, years=year), "pspline", **spline
+    )
     x = np.arange(10 * ages[0], 10 * ages[1] + 1) / 10
     labels = {"population": population, "sex": sex, "year": year, "age": x}
     curves = dict(hazard=fit.hazard(x), lar=fit.ageing_rate(x), density=fit.density(x))

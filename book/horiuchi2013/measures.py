@@ -69,7 +69,7 @@ def deaths(hmd, population, sex, years, **spline):
     return life.to_frame()[[*papers.KEYS, "last_year", "age", "dx"]].assign(
         e0=life.expectancy()["ex"].item(),
         median=life.median()["median"].item(),
-        mode=modalage.fit(counts.select(sex=sex), **spline).mode,
+        mode=modalage.fit(counts.select(sex=sex), "pspline", **spline).mode,
     )
 
 
@@ -137,7 +137,7 @@ def heaps(hmd, population, sex, years, ages, **spline):
     for year, life in (
         modalage.life_table(counts).select(sex=sex).to_frame().groupby("year")
     ):
-        fit = modalage.fit(counts.select(sex=sex, years=year), **spline)
+        fit = modalage.fit(counts.select(sex=sex, years=year), "pspline", **spline)
         alive = life.set_index("age").at[10, "lx"]
         rows = life[life["age"].between(*ages)]
         smooth = {"smooth": alive * fit.density(rows["age"]), "mode": fit.mode}
@@ -176,7 +176,9 @@ show(fig, "horiuchi2013-fig2")
 def trends(hmd, population, years, **spline):
     counts = hmd.select(population=population, sex=papers.SEXES, years=years)
     life = modalage.life_table(counts)
-    table = modalage.estimate(counts, **spline)[[*papers.KEYS, "mode", "last_age"]]
+    table = modalage.estimate(counts, "pspline", **spline)[
+        [*papers.KEYS, "mode", "last_age"]
+    ]
     table["median"] = life.median()["median"]
     return table.assign(
         **{f"e{age}": life.expectancy(age)["ex"] for age in [0, 55, 65, 75]}
@@ -219,7 +221,7 @@ def peaks(hmd, population, years, age_at):
         infant_dx=dx[:, 0],
         peak_dx=dx[:, 40:].max(axis=1),
         local_peaks=(is_peak & near).sum(axis=1),
-        mode_all_ages=modalage.estimate(counts, age_at=age_at)["mode"],
+        mode_all_ages=modalage.estimate(counts, "pspline", age_at=age_at)["mode"],
     )
 
 
@@ -375,7 +377,11 @@ def countries(hmd, populations, years, **spline):
                 infant_dx=dx[0].array, peak_dx=dx.loc[:, 40:].max(axis=1).array
             )
             rows.append(
-                table.assign(**describe(modalage.fit(counts.select(sex=sex), **spline)))
+                table.assign(
+                    **describe(
+                        modalage.fit(counts.select(sex=sex), "pspline", **spline)
+                    )
+                )
             )
     return pd.concat(rows)
 
@@ -426,8 +432,10 @@ def cohorts(hmd, population, born):
         for year in born:
             diagonal = cells[cells["year"] - cells["age"] == year]
             own = modalage.read(diagonal.assign(year=year, last_year=year))
-            cohort = modalage.fit(own)
-            period = modalage.fit(counts.select(years=year + int(cohort.mode)))
+            cohort = modalage.fit(own, "pspline")
+            period = modalage.fit(
+                counts.select(years=year + int(cohort.mode)), "pspline"
+            )
             rows.append(
                 {"population": population, "sex": sex, "born": year}
                 | {"cohort_peak": cohort.density_at_mode}

@@ -96,7 +96,9 @@ def estimates(hmd, spans, options):
     for code, span in spans.items():
         counts = hmd.select(population=code, sex=SEXES, years=span)
         at_ten = modalage.life_table(counts).select(ages=10).to_frame()
-        tables.append(modalage.estimate(counts, **options).merge(at_ten[[*KEYS, "lx"]]))
+        tables.append(
+            modalage.estimate(counts, "pspline", **options).merge(at_ten[[*KEYS, "lx"]])
+        )
     table = pd.concat(tables).eval("alive_at_10 = lx / 100000").set_index(KEYS)
     return table.filter(
         regex="^mode|^sd_|density_at_mode|alive_at_10|last_age|r_squared|flags"
@@ -254,7 +256,7 @@ later = pace(estimates, "sd_above_mode", 1992, 2009)["JPN", "female"]
 )
 def then(hmd_2011, years, options):
     counts = hmd_2011.select(population="JPN", sex=SEXES, years=years)
-    return modalage.estimate(counts, **options)[[*KEYS, *MEASURES]]
+    return modalage.estimate(counts, "pspline", **options)[[*KEYS, *MEASURES]]
 
 
 @exhibit(
@@ -266,7 +268,7 @@ def then(hmd_2011, years, options):
 )
 def vintages(hmd, then, populations, years, options):
     counts = hmd.select(population=populations, sex=SEXES, years=years)
-    now = modalage.estimate(counts, **options)[[*KEYS, *MEASURES]]
+    now = modalage.estimate(counts, "pspline", **options)[[*KEYS, *MEASURES]]
     old = then[then["year"] >= years[0]]
     return pd.concat([now.assign(vintage="today"), old.assign(vintage="2011")])
 
@@ -430,7 +432,9 @@ def latest(hmd, estimates, options, fries, from_birth):
     age, curves = np.arange(40, 110.5, 0.5), []
     women = estimates[estimates["sex"] == "female"]
     for row in women.groupby("population").tail(1).itertuples():
-        fit = modalage.fit(hmd.select(row.population, "female", row.year), **options)
+        fit = modalage.fit(
+            hmd.select(row.population, "female", row.year), "pspline", **options
+        )
         fitted = age[age <= row.last_age]
         density = fit.density(fitted) * (row.alive_at_10 if from_birth else 1)
         labels = {"population": row.population, "year": row.year}
@@ -481,7 +485,7 @@ show(fig, "ouellette2011-fig8")
 )
 def all_ages(hmd, spans, options):
     counts = (hmd.select(code, SEXES, span) for code, span in spans.items())
-    table = pd.concat(modalage.estimate(one, **options) for one in counts)
+    table = pd.concat(modalage.estimate(one, "pspline", **options) for one in counts)
     return table[[*KEYS, *MEASURES]]
 
 

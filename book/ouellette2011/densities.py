@@ -127,7 +127,7 @@ def fits(hmd, population, years, options):
     counts = hmd.select(population=population, sex=papers.SEXES, years=set(years))
     tables = modalage.life_table(counts)
     for year, sex in counts.to_frame().groupby(["year", "sex"]).groups:
-        fit = modalage.fit(counts.select(sex=sex, years=year), **options)
+        fit = modalage.fit(counts.select(sex=sex, years=year), "pspline", **options)
         table = tables.select(sex=sex, years=year).to_frame().set_index("age")
         yield {"population": population, "sex": sex, "year": year}, fit, table
 

@@ -204,7 +204,7 @@ show(fig, "ouellette2011-figA2")
 
 # %%
 counts = modalage.load_sample().select(sex="female", years=2009)
-fit = modalage.fit(counts)
+fit = modalage.fit(counts, "pspline")
 fit
 
 # %% [markdown]
@@ -222,7 +222,7 @@ fit
     decimals={"left": 10, "right": 10},
 )
 def identities(sex, year):
-    fit = modalage.fit(modalage.load_sample().select(sex=sex, years=year))
+    fit = modalage.fit(modalage.load_sample().select(sex=sex, years=year), "pspline")
     M, h = fit.mode, 0.001
     age = np.arange(40, 110, h)
     hazard = fit.hazard(age)

@@ -252,7 +252,7 @@ fitted = {"women": women, "men": men, "younger": younger}
     **fitted,
 )
 def american(hmd, years, options, women, men, younger):
-    yearly = modalage.estimate(hmd.select("USA", years=years), **options)
+    yearly = modalage.estimate(hmd.select("USA", years=years), "pspline", **options)
     ways = {
         "as above": pd.concat([women, men]),
         "ages to 99": younger,
