@@ -1,4 +1,4 @@
-"""Brute force, to check a paper's formulas by a way that owes nothing to them or to the estimators."""
+"""Brute force, to check a paper's formulas without using them or the estimators."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ def derivative(f: Callable[[Any], Any], x: Any, h: Any = 1e-3) -> Any:
 
 
 def highest(f: Callable[[Any], Any], h: float = 1e-3) -> float:
-    """The adult age at which a curve with one adult peak is highest, found from its values alone.
+    """The age of a curve's one adult peak, found from its values alone.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""What the five papers print and what they chose: `data/claims.csv`, and their settings, spelt out once."""
+"""What the five papers print (`data/claims.csv`), and the settings that they chose."""
 
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,9 @@ ESTIMATES = [
     *("sd_above_mode", "sd_above_mode_low", "sd_above_mode_high", "flags"),
 ]
 
-# Options of `fit` and `estimate`, after the R code that Horiuchi et al. (2013) print: the age group [x, x+1)
-# stands at x, a fit stops before the first old age with ten deaths or fewer, and so do its integrals.
+# Options of `fit` and `estimate`, after the R code that Horiuchi et al. (2013) print.
+# The age group [x, x+1) stands at x. A fit stops before the first old age with ten
+# deaths or fewer, and so do its integrals.
 PSPLINE: dict[str, Any] = {"age_at": "start", "min_deaths": 10, "tail": False}
 # The paper on surfaces gives no spacing, but this one yields its 300 or so B-splines.
 SURFACE: dict[str, Any] = {
@@ -26,7 +27,7 @@ SURFACE: dict[str, Any] = {
     "tail": PSPLINE["tail"],
 }
 
-# The first and last year of each population, in the papers that follow several side by side.
+# Each population's first and last year, in the papers that compare several.
 YEARS: dict[str, dict[str, list[int]]] = {
     "ouellette2011": {
         "CAN": [1921, 2007],
@@ -35,30 +36,30 @@ YEARS: dict[str, dict[str, list[int]]] = {
         "USA": [1945, 2007],
     },
     "ouellette2011surfaces": {
-        code: [1950, 2006 if code in {"CAN", "USA", "GBRCENW", "ITA", "NLD"} else 2007]
-        for code in [
-            "CAN",
-            "USA",
-            "DNK",
-            "GBRCENW",
-            "FRACNP",
-            "ITA",
-            "JPN",
-            "NLD",
-            "SWE",
-            "CHE",
-        ]
+        "CAN": [1950, 2006],
+        "USA": [1950, 2006],
+        "DNK": [1950, 2007],
+        "GBRCENW": [1950, 2006],
+        "FRACNP": [1950, 2007],
+        "ITA": [1950, 2006],
+        "JPN": [1950, 2007],
+        "NLD": [1950, 2006],
+        "SWE": [1950, 2007],
+        "CHE": [1950, 2007],
     },
     "vazquez2024": {
         code: [1960, 2019] for code in ["USA", "FRATNP", "ITA", "JPN", "DNK", "NLD"]
     },
 }
-# Ouellette and Bourbeau (2011) see a shift from "the early 1990s" in Japan, "the early 2000s" elsewhere.
+# Ouellette and Bourbeau (2011) see a shift from the early 1990s in Japan, and from the
+# early 2000s elsewhere.
 SHIFT_FROM = {"CAN": 2002, "FRACNP": 2002, "JPN": 1992, "USA": 2002}
 
 
 def claims(path: Path | None = None) -> pd.DataFrame:
-    """Every claim and input of the papers by id, with its `paper`. All is text, so that 15.70 keeps its zero.
+    """Every claim and input of the papers by id, with its `paper`.
+
+    All is text, so that 15.70 keeps its zero.
 
     Examples
     --------
@@ -67,20 +68,23 @@ def claims(path: Path | None = None) -> pd.DataFrame:
     """
     path = path or sources() / "data" / "claims.csv"
     table = pd.read_csv(path, dtype=str, keep_default_na=False)
-    if repeated := table.loc[table["id"].duplicated(), "id"].tolist():
+    repeated = table.loc[table["id"].duplicated(), "id"].tolist()
+    if repeated:
         raise InputError(f"{path} repeats the id {repeated[0]}")
     table["paper"] = table["id"].str.rsplit("-", n=1).str[0]
     return table.set_index("id", drop=False).rename_axis(None)
 
 
 def printed_values(paper: str, **labels: Any) -> pd.DataFrame:
-    """The numbers that a paper prints, among the claims whose columns have these `labels`.
+    """The numbers that a paper prints, among the claims with these `labels`.
 
-    ``printed`` is a number here. So is ``year``: a calendar year or a model's time, and empty for a period.
+    ``printed`` is a number here. So is ``year``: a calendar year or a model's time,
+    and empty for a period.
 
     Examples
     --------
-    >>> printed_values("horiuchi2013", quantity="gompertz_a")[["year", "printed"]].values.tolist()
+    >>> levels = printed_values("horiuchi2013", quantity="gompertz_a")
+    >>> levels[["year", "printed"]].values.tolist()
     [[1965, 0.000113], [2005, 2.4e-05]]
     """
     rows = claims().query("paper == @paper and printed != ''")
@@ -109,18 +113,22 @@ def printed(paper: str, quantity: str, **labels: Any) -> float:
 def beside(
     table: pd.DataFrame, column: str, ours: str, theirs: str | None = None
 ) -> list[str]:
-    """A column as text, each value followed by that of ``printed_<column>`` in brackets, if there is one.
+    """A column as text, with any value of ``printed_<column>`` in brackets.
+
+    `ours` and `theirs` are the formats of the two.
 
     Examples
     --------
-    >>> beside(pd.DataFrame({"mode": [86.974, 96.974], "printed_mode": [87, None]}), "mode", ".2f", "g")
+    >>> table = pd.DataFrame({"mode": [86.974, 96.974], "printed_mode": [87, None]})
+    >>> beside(table, "mode", ".2f", "g")
     ['86.97 (87)', '96.97']
     """
     pairs = table.reindex(columns=[column, f"printed_{column}"]).to_numpy(float)
-    return [
-        f"{a:{ours}}" if pd.isna(b) else f"{a:{ours}} ({b:{theirs or ours}})"
-        for a, b in pairs
-    ]
+    cells = []
+    for value, in_paper in pairs:
+        brackets = "" if pd.isna(in_paper) else f" ({in_paper:{theirs or ours}})"
+        cells.append(f"{value:{ours}}{brackets}")
+    return cells
 
 
 def with_interval(row: pd.Series, of: str = "mode", digits: int = 1) -> str:

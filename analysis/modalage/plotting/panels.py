@@ -11,6 +11,8 @@ from matplotlib.figure import Figure, FigureBase
 
 from modalage.plotting.style import colour, label
 
+# A figure's width, in inches, at which its text can be read on a phone.
+NARROW = 5
 # The mark of a value that a paper prints, throughout the book.
 PRINTED: dict[str, Any] = {
     "marker": "D",
@@ -30,7 +32,7 @@ def country(code: str) -> str:
 def grid(
     keys: Iterable[Any], across: int, height: float, **options: Any
 ) -> tuple[Figure, dict[Any, Axes]]:
-    """A panel for each key, on shared scales, in rows that are `height` inches high."""
+    """A panel for each key, on shared scales, in rows `height` inches high."""
     keys = list(dict.fromkeys(keys))
     across = min(across, len(keys))
     down = math.ceil(len(keys) / across)
@@ -54,21 +56,15 @@ def headline(fig: FigureBase, text: str) -> None:
     fig.suptitle(text, x=0.01, ha="left", wrap=True)
 
 
-def key_below(fig: Figure) -> None:
+def key_below(fig: Figure, across: int = 4) -> None:
     """One legend under the figure, with each label of its panels once."""
-    marks = {
-        name: mark
-        for ax in fig.axes
-        for mark, name in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    if marks:
-        fig.legend(
-            marks.values(),
-            marks,
-            loc="outside lower center",
-            ncols=4,
-            columnspacing=1.5,
-        )
+    key = {}
+    for ax in fig.axes:
+        marks, names = ax.get_legend_handles_labels()
+        key |= dict(zip(names, marks, strict=True))
+    if key:
+        place: Any = "outside lower center"
+        fig.legend(key.values(), key, loc=place, ncols=across, columnspacing=1.5)
 
 
 def one_among_others(
@@ -78,54 +74,37 @@ def one_among_others(
     column: str,
     printed: pd.DataFrame | None = None,
 ) -> None:
-    """One population's `column` by year, with its interval and `printed` values, before the rest in grey."""
-    for _, rows in table[table["population"] != code].groupby("population"):
-        ax.plot(
-            rows["year"],
-            rows[column],
-            color="#C8C8C8",
-            lw=0.7,
-            zorder=1,
-            label="The other countries",
-        )
-    rows, shade = (
-        table[table["population"] == code],
-        colour(code, table["population"].unique()),
-    )
+    """One population's `column` by year, before the rest in grey.
+
+    Its interval is shaded if the table has one, and its `printed` values are marked.
+    """
+    is_own = table["population"] == code
+    grey: dict[str, Any] = {"color": "#C8C8C8", "lw": 0.7, "zorder": 1}
+    for _, other in table[~is_own].groupby("population"):
+        ax.plot(other["year"], other[column], **grey, label="The other countries")
+    rows = table[is_own]
+    shade = colour(code, table["population"].unique())
     ax.plot(rows["year"], rows[column], color=shade, lw=1.5, zorder=3)
     if f"{column}_low" in rows:
         ends = rows[f"{column}_low"], rows[f"{column}_high"]
-        ax.fill_between(
-            rows["year"],
-            *ends,
-            color=shade,
-            alpha=0.25,
-            lw=0,
-            zorder=2,
-            label="95% interval",
-        )
-    if printed is not None and len(
-        marks := rows[["population", "sex", "year"]].merge(printed)
-    ):
-        ax.plot(
-            marks["year"],
-            marks["printed"],
-            **PRINTED,
-            clip_on=False,
-            label="Printed in the paper",
-        )
+        band: dict[str, Any] = {"color": shade, "alpha": 0.25, "lw": 0, "zorder": 2}
+        ax.fill_between(rows["year"], *ends, **band, label="95% interval")
+    if printed is None:
+        return
+    marks = rows[["population", "sex", "year"]].merge(printed)
+    if len(marks):
+        style: Any = PRINTED | {"clip_on": False, "label": "Printed in the paper"}
+        ax.plot(marks["year"], marks["printed"], **style)
 
 
 def survivors_and_deaths(
     curves: pd.DataFrame, modes: pd.DataFrame, title: str
 ) -> Figure:
-    """A model's survivors above its deaths, a colour for each time `t`, with a dot at the mode."""
+    """A model's survivors above its deaths at each time `t`, with dots at the mode."""
     fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7.5, 5.8))
     for t, curve in curves.groupby("t"):
-        shade, at = (
-            colour(t, among=curves["t"].unique()),
-            modes[modes["t"] == t].iloc[0],
-        )
+        shade = colour(t, among=curves["t"].unique())
+        at = modes[modes["t"] == t].iloc[0]
         top.plot(curve["age"], curve["survival"], color=shade, label=f"$t$ = {t:g}")
         top.plot(at["mode"], at["survival_at_mode"], "o", color=shade, markersize=6)
         bottom.plot(curve["age"], curve["density"], color=shade)

@@ -1,4 +1,4 @@
-"""The look of every figure: colours, names, and lines that are labelled where they end."""
+"""The look of every figure: colours, names, and lines labelled where they end."""
 
 import io
 import zlib
@@ -52,18 +52,24 @@ LABELS = {key: name for key, (name, _) in LOOKS.items()}
 LABELS |= {"siler": "Siler", "gompertz-makeham": "Gompertz–Makeham"}
 COLOURS = {key: shade for key, (_, shade) in LOOKS.items()}
 COLOURS |= {
+    "CAN": "#CC79A7",
+    "CHE": "#44AA99",
+    "DNK": "#882255",
     "FRACNP": "#0072B2",
     "FRATNP": "#0072B2",
     "GBRCENW": "#332288",
     "GBRTENW": "#332288",
+    "ITA": "#117733",
+    "JPN": "#D55E00",
+    "NLD": "#E69F00",
+    "SWE": "#56B4E9",
+    "USA": "#222222",
 }
-COLOURS |= {"CAN": "#CC79A7", "CHE": "#44AA99", "DNK": "#882255", "ITA": "#117733"}
-COLOURS |= {"JPN": "#D55E00", "NLD": "#E69F00", "SWE": "#56B4E9", "USA": "#222222"}
 STYLE: Any = {
     "figure.figsize": (7.5, 4.2),
     "figure.constrained_layout.use": True,
     "figure.titlesize": 12,
-    "savefig.facecolor": "white",  # its own background keeps a figure legible in the dark theme
+    "savefig.facecolor": "white",  # keeps a figure legible in the dark theme
     "savefig.dpi": 300,
     "svg.hashsalt": "modalage",
     "pdf.fonttype": 42,
@@ -87,20 +93,20 @@ STYLE: Any = {
     "xtick.labelsize": 9,
     "ytick.labelsize": 9,
 }
+# The sizes that grow and shrink with `font.size`.
 WITH_THE_FONT = [
     "figure.titlesize",
     "axes.titlesize",
     "legend.fontsize",
     "xtick.labelsize",
     "ytick.labelsize",
-]
-WITH_THE_FONT += [
     "axes.titlepad",
     "axes.labelpad",
     "xtick.major.pad",
     "ytick.major.pad",
 ]
-# With no date and no creator, the same figure gives the same bytes. Packing a PNG harder doubles its time.
+# With no date and no creator, the same figure gives the same bytes. Packing a PNG
+# harder doubles its time.
 SAVING: dict[str, Any] = {
     "svg": {"metadata": {"Date": None, "Creator": None}, "dpi": 150},
     "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}},
@@ -109,87 +115,80 @@ SAVING: dict[str, Any] = {
 _stretch = np.ones(2)  # of every figure's width and height
 
 
+def _read_style(file: Path) -> dict[str, Any]:
+    try:
+        settings = mpl.rc_params_from_file(
+            file, fail_on_error=True, use_default_template=False
+        )
+    except ValueError as error:
+        raise InputError(f"{file} is not a matplotlib style: {error}") from None
+    if not settings:
+        raise InputError(
+            f"{file} is not a matplotlib style: it has no line such as `font.size: 8`"
+        )
+    return {str(name): value for name, value in settings.items()}
+
+
 def use(file: Path | None = None) -> None:
     """Draw in the book's style, with the matplotlib style in `file` laid over it.
 
-    Its `font.size` scales the other sizes of text, and the space around them. A figure of the book's usual
-    size takes its `figure.figsize` when it is rendered, and any other figure is stretched in proportion.
+    Its `font.size` scales the other sizes of text, and the space around them. A figure
+    of the book's usual size takes its `figure.figsize` when it is rendered, and any
+    other figure is stretched in proportion.
     """
-    own: Any = {}
-    if file:
-        try:
-            own = dict(
-                mpl.rc_params_from_file(
-                    file, fail_on_error=True, use_default_template=False
-                )
-            )
-        except ValueError as error:
-            raise InputError(f"{file} is not a matplotlib style: {error}") from None
-        if not own:
-            raise InputError(
-                f"{file} is not a matplotlib style: it has no line such as `font.size: 8`"
-            )
-    _stretch[:] = np.divide(
-        own.pop("figure.figsize", STYLE["figure.figsize"]), STYLE["figure.figsize"]
-    )
+    own = _read_style(file) if file else {}
+    size = own.pop("figure.figsize", STYLE["figure.figsize"])
+    _stretch[:] = np.divide(size, STYLE["figure.figsize"])
     scale = own.get("font.size", STYLE["font.size"]) / STYLE["font.size"]
     usual = {**mpl.rcParamsDefault, **STYLE}
-    mpl.rcParams.update(
-        STYLE | {name: scale * usual[name] for name in WITH_THE_FONT} | own
-    )
+    sizes = {name: scale * usual[name] for name in WITH_THE_FONT}
+    mpl.rcParams.update(STYLE | sizes | own)
 
 
 def scaled(points: float) -> float:
-    """The size of a text, or of the space beside one, that has so many points in the book's own style."""
+    """What so many points of the book's own style come to in the style in use."""
     return points * mpl.rcParams["font.size"] / STYLE["font.size"]
 
 
 def render(figure: Figure, formats: Iterable[str]) -> dict[str, bytes]:
     """The figure as "svg", "png" or "pdf", all with one layout."""
-    size, images = figure.get_size_inches(), {}
+    size = figure.get_size_inches()
     figure.set_size_inches(*size * _stretch)
     # Without the style's layout, the labels beside the axes would be cut off.
-    edges: Any = (
-        {}
-        if mpl.rcParams["figure.constrained_layout.use"]
-        else {"bbox_inches": "tight"}
-    )
-    if layout := figure.get_layout_engine():
+    is_laid_out = mpl.rcParams["figure.constrained_layout.use"]
+    edges: Any = {} if is_laid_out else {"bbox_inches": "tight"}
+    layout = figure.get_layout_engine()
+    if layout:
         layout.execute(figure)
+    images = {}
     with mpl.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(
-            None
-        )  # with any engine, even "none", each format would be drawn twice
+        # With any engine, even "none", each format would be drawn twice.
+        figure.set_layout_engine(None)
         for suffix in formats:
-            figure.savefig(
-                image := io.BytesIO(), format=suffix, **SAVING[suffix], **edges
-            )
+            image = io.BytesIO()
+            figure.savefig(image, format=suffix, **SAVING[suffix], **edges)
             images[suffix] = image.getvalue()
     figure.set_size_inches(*size)
     return images
 
 
 def colour(key: Any, among: Iterable[Any] = ()) -> str:
-    """The colour of a population, sex, measure or method. Other keys are told apart from those `among`."""
+    """The colour of a population, sex, measure or method.
+
+    Any other key gets one that tells it apart from the keys `among`.
+    """
     if key in COLOURS:
         return COLOURS[key]
     keys = list(dict.fromkeys([*among, key]))
     if len(keys) == 1:
         return PALETTE[zlib.crc32(str(key).encode()) % len(PALETTE)]
     if all(isinstance(other, Real) for other in keys):  # years: the later, the darker
-        return to_hex(
-            mpl.colormaps["viridis"](
-                0.78 * (1 - sorted(keys).index(key) / (len(keys) - 1))
-            )
-        )
-    free = [
-        shade
-        for shade in PALETTE
-        if shade not in {COLOURS.get(other) for other in keys}
-    ] or PALETTE
-    return free[
-        [other for other in keys if other not in COLOURS].index(key) % len(free)
-    ]
+        lateness = sorted(keys).index(key) / (len(keys) - 1)
+        return to_hex(mpl.colormaps["viridis"](0.78 * (1 - lateness)))
+    taken = {COLOURS.get(other) for other in keys}
+    free = [shade for shade in PALETTE if shade not in taken] or PALETTE
+    uncoloured = [other for other in keys if other not in COLOURS]
+    return free[uncoloured.index(key) % len(free)]
 
 
 def label(key: Any) -> str:
@@ -209,7 +208,7 @@ def lines(
     direct: bool = True,
     **style: Any,
 ) -> None:
-    """Draw a line for each value of `by`, in its colour, and label it at its end if `direct`.
+    """Draw a line for each value of `by`, labelled at its end if `direct`.
 
     `band` names the columns of an interval to shade, and `names` overrides `label`.
     """
@@ -218,49 +217,40 @@ def lines(
         own: Any = {"color": colour(key, table[by].unique()), "label": name} | style
         ax.plot(rows[x], rows[y], **own)
         if band:
-            ax.fill_between(
-                rows[x],
-                rows[band[0]],
-                rows[band[1]],
-                color=own["color"],
-                alpha=0.18,
-                lw=0,
-            )
+            low, high = rows[band[0]], rows[band[1]]
+            ax.fill_between(rows[x], low, high, color=own["color"], alpha=0.18, lw=0)
     if direct:
         label_lines(ax)
 
 
 def spread(heights: Any, gap: float, low: float, high: float) -> Any:
-    """The heights nearest to these that are `gap` apart and, if there is room, between `low` and `high`."""
-    order, steps = np.argsort(heights, kind="stable"), gap * np.arange(len(heights))
+    """The nearest heights that are `gap` apart, from `low` to `high` if they fit."""
+    order = np.argsort(heights, kind="stable")
+    steps = gap * np.arange(len(heights))
     rising = isotonic_regression(np.asarray(heights, float)[order] - steps).x
-    return (np.clip(rising, low, max(low, high - steps[-1])) + steps)[np.argsort(order)]
+    within = np.clip(rising, low, max(low, high - steps[-1]))
+    return (within + steps)[np.argsort(order)]
 
 
 class _LineLabel(Annotation):
-    """Finds its place whenever it is drawn, so limits, scales and layout may change after it is made."""
+    """Finds its place whenever it is drawn, so limits and layout may change later."""
 
     def __init__(self, line: Line2D) -> None:
-        super().__init__(
-            str(line.get_label()),
-            (1, 0.5),
-            (scaled(4), 0),
-            "axes fraction",
-            "offset points",
-        )
+        name = str(line.get_label())
+        offset = (scaled(4), 0)
+        super().__init__(name, (1, 0.5), offset, "axes fraction", "offset points")
         shade = np.array(to_rgb(line.get_color()))
-        shade *= min(
-            1, 0.45 / max(shade @ [0.3, 0.59, 0.11], 0.01)
-        )  # text must be darker than a line
+        brightness = max(shade @ [0.3, 0.59, 0.11], 0.01)
+        shade *= min(1, 0.45 / brightness)  # text must be darker than a line
         self.set(color=tuple(shade), size=mpl.rcParams["legend.fontsize"], va="center")
         self.set(clip_on=False, annotation_clip=False)
         self.line = line
 
     def height_at_end(self) -> Any:
+        ax: Any = self.axes
         points = np.asarray(self.line.get_transform().transform(self.line.get_xydata()))
-        points = points[
-            np.isfinite(points).all(axis=1) & (points[:, 0] <= self.axes.bbox.x1 + 1)
-        ]  # type: ignore[union-attr]
+        is_drawn = np.isfinite(points).all(axis=1) & (points[:, 0] <= ax.bbox.x1 + 1)
+        points = points[is_drawn]
         return points[points[:, 0].argmax(), 1] if len(points) else 0.0
 
     def update_positions(self, renderer: Any) -> None:
@@ -275,12 +265,11 @@ class _LineLabel(Annotation):
 
 
 def label_lines(ax: Axes) -> None:
-    """Write each line's `label` right of the axes, level with the line's end. Labels never overlap."""
+    """Write each line's `label` right of the axes, by its end, with no overlaps."""
     done = [text.line for text in ax.texts if isinstance(text, _LineLabel)]
     for line in ax.get_lines():
         if line not in done and not str(line.get_label()).startswith("_"):
             text = _LineLabel(line)
-            text.set_transform(
-                ax.transAxes
-            )  # in data coordinates, a log axis would leave it no room
+            # In data coordinates, a log axis would leave it no room.
+            text.set_transform(ax.transAxes)
             ax.add_artist(text)
