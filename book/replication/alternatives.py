@@ -236,7 +236,7 @@ def mean_of_sexes(hmd, population, years):
 )
 def fit_against_mean_count(hmd, years, options):
     counts = hmd.select("JPN", SEXES, years)
-    fits = modalage.estimate(counts, **options).set_index(KEYS)
+    fits = modalage.estimate(counts, "pspline", **options).set_index(KEYS)
     cells = counts.to_frame().join(fits[["first_age", "last_age"]], on=KEYS)
     deaths = cells.query("first_age <= age <= last_age").groupby(KEYS)["deaths"]
     null = deaths.agg(lambda d: 2 * xlogy(d, d / d.mean()).sum())

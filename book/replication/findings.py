@@ -46,6 +46,11 @@ older = vintages[vintages["tried"] == ""]
 unknown, tuned = ((missed["cause"] == cause).sum() for cause in [NO_CAUSE, TUNED])
 
 # %% [markdown]
+# (verdict-horiuchi2013)=
+# (verdict-canudas2008)=
+# (verdict-ouellette2011)=
+# (verdict-ouellette2011surfaces)=
+# (verdict-vazquez2024)=
 # ## The main findings
 #
 # Each finding is decided by its claims in [the ledger](ledger.md). It *holds* if all are reproduced, and

@@ -132,7 +132,7 @@ def dots(ax, values, choices, title):
 def fit_each(counts, choices):
     """The P-spline estimates of every table, under each choice."""
     return pd.concat(
-        modalage.estimate(counts, **options).assign(choice=name)
+        modalage.estimate(counts, "pspline", **options).assign(choice=name)
         for name, options in choices.items()
     )
 
@@ -176,7 +176,9 @@ def then(hmd_2008, hmd_2011, hmd_2015, vintages, years, options):
     for code, vintage in vintages.items():
         counts = older[vintage].select(code, SEXES).select(years=years)
         kannisto = modalage.estimate(modalage.life_table(counts), "kannisto")
-        table = modalage.estimate(counts, **options).set_index(KEYS)[MEASURES]
+        table = modalage.estimate(counts, "pspline", **options).set_index(KEYS)[
+            MEASURES
+        ]
         tables.append(table.assign(kannisto=kannisto.set_index(KEYS)["mode"]))
     return pd.concat(tables).rename(index={"FRATNP": "FRACNP"})
 
@@ -400,7 +402,7 @@ uncertain = base.eval("spread_trend_low < 0 < spread_trend_high").sum()
 def revisions(hmd, then, options):
     populations = then["population"].unique().tolist()
     counts = hmd.select(populations, SEXES, [then["year"].min(), then["year"].max()])
-    now = modalage.estimate(counts, **options).set_index(KEYS)[MEASURES]
+    now = modalage.estimate(counts, "pspline", **options).set_index(KEYS)[MEASURES]
     moved = (now - then.set_index(KEYS)[MEASURES]).dropna()
     gap = moved["mode"].unstack("sex").eval("female - male")
     rows = []
@@ -530,7 +532,7 @@ def model_fits(choices, times, deaths):
         laws = [model.changing(t) for t in times]
         tables = [expected_counts(law, deaths) for law in laws]
         found = {
-            name: [modalage.fit(one, **options) for one in tables]
+            name: [modalage.fit(one, "pspline", **options) for one in tables]
             for name, options in choices.items()
         }
         for name, (start, end) in ({"Exact": laws} | found).items():
