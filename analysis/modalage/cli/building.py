@@ -210,7 +210,7 @@ class Request:
             }
             makers = [one for one in notebooks if one.makes]
             notebooks = [
-                one for one in makers if frozen & set(one.makes) or one.header["reads"]
+                one for one in makers if frozen & set(one.makes) or one.patterns
             ]
         chosen: dict[Notebook, Facts] = {notebook: {} for notebook in notebooks}
         for name, text in self.given:
@@ -260,7 +260,7 @@ class Request:
         settings, reuse = self.settings(), not (self.check or self.frozen)
         chosen = self.notebooks(settings)
         ids = [id for notebook in chosen for id in notebook.makes]
-        thaw = [
+        redo = [
             id
             for one in chosen
             for id in one.makes
@@ -268,7 +268,7 @@ class Request:
         ]
         out, earlier = self.destination(settings.out, ids, settings.formats)
         settings = replace(
-            settings, out=out / ".work", thaw=tuple(thaw) if self.frozen else ()
+            settings, out=out / ".work", redo=tuple(redo) if self.frozen else ()
         )
 
         say(

@@ -1,21 +1,8 @@
-"""What the book's notebooks use: `exhibit` stores a table, `show` publishes it, the rest help to draw."""
+"""All that only the book needs. A notebook stores a table with `exhibit`, and puts a
+figure or a table on its page with `show`.
+"""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-if TYPE_CHECKING:
-    from modalage.compendium.exhibits import exhibit
-    from modalage.compendium.publish import show
-    from modalage.plotting.style import colour, label, label_lines, lines
-
-__all__ = ["colour", "exhibit", "label", "label_lines", "lines", "show"]
-
-
-def __getattr__(name: str) -> Any:
-    # Loaded on first use, because the process that runs the notebooks needs neither pandas nor matplotlib.
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = {"exhibit": "compendium.exhibits", "show": "compendium.publish"}.get(
-        name, "plotting.style"
-    )
-    return getattr(import_module(f"modalage.{module}"), name)
+# The process that runs the notebooks needs neither pandas nor matplotlib.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

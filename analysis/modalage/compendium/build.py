@@ -24,7 +24,7 @@ from modalage.compendium.fingerprint import PACKAGE, digest
 from modalage.compendium.folder import SUFFIXES, listing
 from modalage.compendium.graph import BuildError, Notebook
 from modalage.compendium.runner import execute
-from modalage.compendium.settings import Settings, find_counts
+from modalage.compendium.settings import Settings, find_counts, run
 from modalage.compendium.store import Facts
 from modalage.data.files import write_atomically
 
@@ -129,7 +129,7 @@ def _run(
     declared, tables = set(notebook.makes), set(made["tables"])
     if odd := sorted(tables - declared if parameters else tables ^ declared):
         raise BuildError(
-            f"{notebook.page}.py: `makes` in its header and its tables differ by {odd}"
+            f"{notebook.page}.py must make {odd[0]} once, by exhibit({odd[0]!r}, ...)"
         )
     for facts in made["tables"].values():
         facts.update(notebook=notebook.page, kind="support", caption="", alt="")
@@ -246,8 +246,6 @@ def recompute(ids: Iterable[str], counts: str | Path) -> dict[str, Any]:
 
     The notebooks that they read run too. A table whose populations the counts lack is the stored one.
     """
-    from modalage.compendium.exhibits import run
-
     ids, notebooks = list(ids), graph.find_notebooks(run.settings.root / "book")
     makers, needs = graph.makers(notebooks), graph.needs(notebooks)
     wanted = {makers[id] for id in ids}
@@ -259,7 +257,7 @@ def recompute(ids: Iterable[str], counts: str | Path) -> dict[str, Any]:
             out=Path(scratch),
             hmd=find_counts(str(counts)),
             formats=(),
-            thaw=(),
+            redo=(),
         )
         tables = run_notebooks(dict.fromkeys(wanted, {}), settings, {})[0]["tables"]
         return {

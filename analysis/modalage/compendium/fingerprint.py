@@ -16,7 +16,7 @@ PACKAGE = Path(__file__).parents[1]
 # What only reads, writes, draws or builds is left out, or each change to it would outdate the frozen tables.
 LEFT_OUT = re.compile(
     r"modalage\.(cli|report|plotting|readers|data\.(files|output)|compendium($|\.(build|comparison|counts|"
-    r"exhibits|fingerprint|folder|graph|late|pages|publish|runner|settings|site|store|takeaway)))\b"
+    r"exhibits|fingerprint|folder|graph|late|results|cells|pages|publish|runner|settings|site|store|takeaway)))\b"
 )
 ANNOTATIONS, DATA = ("annotation", "returns"), (".csv", ".json", ".yml")
 
@@ -115,7 +115,7 @@ class Fingerprint:
 
     def __init__(self, function: Any, arguments: Any) -> None:
         self.modules = ["modalage.data.counts"]
-        self.undeclared: set[str] = set()
+        self.variables: dict[str, Any] = {}
         self.followed: list[Any] = []
         own, hashes = self.describe([function, arguments]), {}
         while self.modules:
@@ -189,7 +189,7 @@ class Fingerprint:
             for name, one in used.items()
             if not callable(one) and not inspect.ismodule(one)
         ]
-        self.undeclared |= {name for name in values if not name.isupper()}
+        self.variables |= {name: used[name] for name in values if not name.isupper()}
         tree = _source(code)
         self.modules += _imports(tree)
         # `modalage.fit` leads to the module of `fit`, not to the whole package.

@@ -1,4 +1,4 @@
-"""The book's notebooks, and which of them needs which: each declares what it `makes` and `reads`."""
+"""The book's notebooks: the tables that each makes and reads, and so their order."""
 
 import fnmatch
 import re
@@ -9,58 +9,57 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-# In a markdown cell, {{ expression:format }} stands for its value.
+# In prose, {{ expression:format }} stands for the expression's value.
 FIELD = re.compile(
     r"\{\{\s(?P<code>.+?)(?::(?P<format>[+z,]*(?:\.\d+)?[defg%]?))?\s\}\}", re.DOTALL
 )
+MAKES = re.compile(r"""(?<!\w)exhibit\(\s*["']([^"']+)""")
+READS = re.compile(r'\bresults\.(?:table|facts)\(((?:\s*"[^"]+",?)+)')
+PARAMETERS = re.compile(r'^# %% tags=[^\n]*"parameters".*?(?=^# %%|\Z)', re.M | re.S)
 
 
 class BuildError(Exception):
     """A notebook or the book failed."""
 
 
+def matching(ids: Iterable[str], patterns: Iterable[str]) -> list[str]:
+    """Those of the ids that match any of the patterns, in order."""
+    ids = list(ids)
+    return sorted({id for pattern in patterns for id in fnmatch.filter(ids, pattern)})
+
+
 @dataclass(frozen=True)
 class Notebook:
-    """A jupytext percent file. Its `page` is its path in the book, without the suffix."""
+    """A jupytext percent file. Its `page` is its path in the book, with no suffix."""
 
     path: Path
     page: str
     text: str
 
-    def parse(self) -> Any:
-        import jupytext
-
-        return jupytext.reads(self.text, "py:percent")
+    @cached_property
+    def makes(self) -> list[str]:
+        """The ids that it gives to `exhibit`."""
+        return MAKES.findall(self.text)
 
     @cached_property
-    def header(self) -> dict[str, list[str]]:
-        return {"makes": [], "reads": []} | self.parse().metadata.get("modalage", {})
-
-    @property
-    def makes(self) -> list[str]:
-        return self.header["makes"]
+    def patterns(self) -> list[str]:
+        """The ids, or patterns of ids, that it asks `results` for."""
+        old = re.findall(r"^#     reads: \[(.*)\]", self.text, re.M)  # OLD FORM
+        if old:
+            return [one.strip(' "') for one in old[0].split(",")]
+        return re.findall(r'"([^"]+)"', "".join(READS.findall(self.text)))
 
     def reads(self, ids: Iterable[str]) -> list[str]:
         """Those of the tables that it may read from other notebooks."""
-        others = sorted(set(ids) - set(self.makes))
-        return [
-            id
-            for id in others
-            if any(fnmatch.fnmatchcase(id, one) for one in self.header["reads"])
-        ]
+        return matching(set(ids) - set(self.makes), self.patterns)
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
         """The values that the cell tagged `parameters` sets."""
+        source = "".join(PARAMETERS.findall(self.text))
         names: dict[str, Any] = {}
-        for cell in self.parse().cells:
-            if "parameters" in cell.metadata.get("tags", []):
-                exec(cell.source, names)
-                return {
-                    name: names[name]
-                    for name in re.findall(r"^(\w+) *[:=]", cell.source, re.M)
-                }
-        return {}
+        exec(source, names)
+        return {name: names[name] for name in re.findall(r"^(\w+) *[:=]", source, re.M)}
 
 
 def has_cells(path: Path) -> bool:
@@ -68,7 +67,7 @@ def has_cells(path: Path) -> bool:
 
 
 def find_notebooks(book: Path) -> list[Notebook]:
-    """The Python files that have cells, but for hidden ones, such as Jupyter's checkpoints."""
+    """The Python files that have cells, but for hidden ones, such as checkpoints."""
     found = []
     for path in sorted(book.rglob("*.py")):
         page = path.relative_to(book).with_suffix("").as_posix()

@@ -43,42 +43,53 @@ def _shown(output: Any) -> Any:
     return output.get("metadata", {}).get("modalage")
 
 
+def _without_captions(source: str) -> str:
+    """A cell's code without the prose that it hands to `show`."""
+    source = re.sub(r'\s*\b(caption|alt)=r?("""(?s:.*?)"""|"[^"\n]*"),?', "", source)
+    return re.sub(r'\bshow\(\s+(\w+)(?:(,)\s+("[\w-]+"))?,\s+\)', _one_line, source)
+
+
+def _one_line(call: re.Match[str]) -> str:
+    return f"show({call[1]}, {call[3]})" if call[3] else f"show({call[1]})"
+
+
 def attach_captions(page: str, done: Any) -> None:
-    """Give each caption to the figure or table above it, and to the record of its table."""
-    tables = done.metadata["modalage"]["tables"]
+    """Give each caption to its output, to its table's record, and a cell of its own."""
+    made = done.metadata["modalage"]
+    cells = []
     for cell, following in itertools.pairwise([*done.cells, new_markdown_cell()]):
-        if not (shown := list(filter(None, map(_shown, cell.get("outputs", []))))):
+        if cell.source == "OLD FORM":
             continue
-        named = [one for one in shown if one["kind"] == "figure" or one["label"]]
-        if len(named) > 1:
-            raise BuildError(
-                f"{page}.py: a cell shows two figures or exhibits, but can have one caption"
-            )
-        own, words = (named or shown)[-1], CAPTION.match(following.source)
-        name, seen = (
-            own["name"],
-            not {"remove-output", "remove-cell"} & set(cell.metadata["tags"]),
-        )
-        caption, alt = (
-            " ".join(part.split()) for part in (words.groups("") if words else ["", ""])
-        )
-        if (
-            seen
-            and (name in tables or own["kind"] == "figure")
-            and not (caption and alt)
-        ):
-            raise BuildError(
-                f"{page}.py: {name} needs a markdown cell after it, with Caption: and Alt:"
-            )
-        tables.get(name, {}).update(caption=caption, alt=alt, kind=own["kind"])
-        if number := re.search(r"\d{4}\w*-(?:fig|tab)(A?\d+[a-z]?)$", name):
-            caption = f"**{own['kind'].title()} {number[1]}.** {caption}"
-        own.update(caption=caption, alt=alt)
-        if words:
-            following.source, following.metadata["tags"] = (
-                caption,
-                [*cell.metadata["tags"], "caption"],
-            )
+        cells.append(cell)
+        tags = cell.metadata["tags"]
+        outputs = list(filter(None, map(_shown, cell.get("outputs", []))))
+        old = CAPTION.match(following.source)  # OLD FORM
+        if old and outputs:
+            named = [one for one in outputs if one["kind"] == "figure" or one["label"]]
+            made["captions"][(named or outputs)[-1]["name"]] = old.groupdict("")
+            following.source = "OLD FORM"
+        for shown in outputs:
+            name = shown["name"]
+            words = made["captions"].get(name, {})
+            caption = " ".join(words.get("caption", "").split())
+            alt = " ".join(words.get("alt", "").split())
+            is_seen = not {"remove-output", "remove-cell"} & set(tags)
+            needs_words = name in made["tables"] or shown["kind"] == "figure"
+            if is_seen and needs_words and not (caption and alt):
+                raise BuildError(f"{page}.py: {name} needs show(..., caption=, alt=)")
+            facts = made["tables"].get(name, {})
+            facts.update(caption=caption, alt=alt, kind=shown["kind"])
+            number = re.search(r"\d{4}\w*-(?:fig|tab)(A?\d+[a-z]?)$", name)
+            if number:
+                caption = f"**{shown['kind'].title()} {number[1]}.** {caption}"
+            shown.update(caption=caption, alt=alt)
+            if caption:
+                own = new_markdown_cell(caption, metadata={"tags": [*tags, "caption"]})
+                own.id = f"caption-{len(cells)}"
+                cells.append(own)
+        if outputs:
+            cell.source = _without_captions(cell.source)
+    done.cells = cells
 
 
 def meanings(id: str, names: list[str], root: Path) -> dict[str, str]:
@@ -210,16 +221,12 @@ class Page:
     def cells(self, cell: Any) -> Iterator[Any]:
         """What a cell puts on the page. MyST outputs become cells, since only those may hold headings."""
         tags = set(cell.metadata["tags"])
-        if {"caption", "remove-cell"} & tags:
+        if {"caption", "remove-cell", "slide-only"} & tags:
             return
         if cell.cell_type != "code":
             yield new_markdown_cell(cell.source)
             return
-        draws = (
-            re.search(r"(?<![\w.])show\(", cell.source)
-            and not {"show-input", "solution"} & tags
-        )
-        if draws or "hide-input" in tags:
+        if "hide-input" in tags:
             tags = tags - {"hide-input"} | {
                 "remove-input" if self.printed else "hide-input"
             }

@@ -1,5 +1,6 @@
 """Inside a notebook: publish figures and tables, and put computed numbers into the prose."""
 
+import ast
 import base64
 import itertools
 import math
@@ -7,6 +8,8 @@ import os
 import pickle
 import re
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +21,19 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from modalage.compendium.counts import Source
-from modalage.compendium.exhibits import run
+from modalage.compendium.counts import MissingCountsError, hmd_source
 from modalage.compendium.graph import FIELD
+from modalage.compendium.settings import run
 from modalage.compendium.store import Facts
 from modalage.data.files import write_atomically
 from modalage.plotting import points, style
+from modalage.plotting.style import colour, label, label_lines, lines
+
+__all__ = ["colour", "label", "label_lines", "lines", "show"]
 
 _numbers = itertools.count(1)
-_postponed: list[tuple[Any, str]] = []
+_postponed: list[tuple[Callable[[str], Any], str]] = []
+_captions: dict[str, dict[str, str]] = {}
 _warnings: list[str] = []
 
 
@@ -81,7 +88,7 @@ def _images(what: Any, name: str, stem: Path) -> dict[str, bytes]:
                 suffix: run.settings.stored(name, suffix).read_bytes()
                 for suffix in ("svg", "png")
             }
-        what = what(Source(run.settings.hmd))
+        what = what(*[hmd_source()][: what.__code__.co_argcount])  # OLD FORM
     plt.close(what)
     return style.render(what, formats)
 
@@ -90,21 +97,27 @@ def show(
     what: Any,
     id: str | None = None,
     *,
+    caption: str = "",
+    alt: str = "",
     formats: dict[str, str] | None = None,
     interactive: Any = None,
     table: pd.DataFrame | None = None,
 ) -> None:
-    """Publish a figure or a table. The markdown cell that follows gives its caption and alt text.
+    """Put a figure or a table on the page.
 
     Parameters
     ----------
     what : Figure, DataFrame or function
-        A function of `hmd` that returns a figure may draw raw cells. Without counts, its image is kept.
+        A figure of raw counts, which no stored table may hold, is given as a function
+        that draws it. Without the counts, its stored image is kept.
     id : str, optional
         That of the table which this shows. Any other name is only a label for cross-references.
+    caption, alt : str
+        What it shows, and how it looks to someone who cannot see it. Both are prose,
+        and may hold ``{{ fields }}``.
     formats : dict, optional
         For a table, the format of each column, such as ``{"M": ".1f"}``.
-    interactive : plotly figure, or any object with `_repr_html_`, optional
+    interactive : object with `_repr_html_`, optional
         Takes the place of `what` on the web page.
     table : DataFrame, optional
         The numbers to offer with a figure whose `id` is not a table's. By default, the points that it plots.
@@ -121,6 +134,10 @@ def show(
         "file": file,
         "kind": "table" if is_table else "figure",
     }
+    if run.prose and caption:
+        words = _captions.setdefault(name, {})
+        _fill(partial(words.__setitem__, "caption"), caption)
+        _fill(partial(words.__setitem__, "alt"), alt)
     if id not in run.tables:
         if is_table or table is None:
             table = what if is_table else points.plotted(what)
@@ -142,14 +159,7 @@ def show(
             data = {"image/png": base64.b64encode(images["png"]).decode()}
         else:
             data = {"image/svg+xml": images["svg"].decode()}
-    if hasattr(interactive, "to_plotly_json"):
-        data["text/html"] = interactive.to_html(
-            full_html=False,
-            auto_play=False,
-            div_id=f"plot-{name}",
-            include_plotlyjs=True,
-        )
-    elif interactive is not None:
+    if interactive is not None:
         data["text/html"] = HTMLFormatter()(interactive)
     display(data, raw=True, metadata={"modalage": shown, "image/png": {"width": 750}})
 
@@ -173,14 +183,35 @@ def fill(text: str, names: dict[str, Any]) -> str:
     return FIELD.sub(value, text)
 
 
-def prose(text: str, names: dict[str, Any]) -> None:
-    """Fill a markdown cell now or, if it names something that is defined further down, at the end."""
+def _fill(deliver: Callable[[str], Any], text: str) -> None:
+    """Fill the text now or, if it uses a name that is set further down, at the end."""
     try:
-        display({"text/markdown": fill(text, names)}, raw=True)
+        deliver(fill(text, _shell().user_ns))
     except NameError:
-        _postponed.append(
-            (display({"text/markdown": ""}, raw=True, display_id=True), text)
-        )
+        _postponed.append((deliver, text))
+
+
+def _shell() -> Any:
+    return get_ipython()
+
+
+def prose(text: str) -> None:
+    """Show a markdown cell with its fields filled."""
+    place = display({"text/markdown": ""}, raw=True, display_id=True)
+    _fill(lambda filled: place.update({"text/markdown": filled}, raw=True), text)
+
+
+def opening(source: str) -> Any:
+    """Run a chapter's opening lines by themselves, as a reader who pastes them does."""
+    tree = ast.parse(source)
+    last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+    names: dict[str, Any] = {}
+    try:
+        exec(compile(tree, "the opening lines", "exec"), names)
+        return last and eval(ast.unparse(last), names)
+    except MissingCountsError:
+        print("Not run, since this build lacks these counts.")
+        return None
 
 
 def start(state: bytes) -> None:
@@ -196,12 +227,13 @@ def start(state: bytes) -> None:
     )
 
 
-def finish(names: dict[str, Any]) -> None:
+def finish() -> None:
     """Hand the runner what this notebook made."""
-    for handle, text in _postponed:
-        handle.update({"text/markdown": fill(text, names)}, raw=True)
+    for deliver, text in _postponed:
+        deliver(fill(text, _shell().user_ns))
     made = {
         "tables": run.tables,
+        "captions": _captions,
         "annotations": run.annotations,
         "warnings": list(dict.fromkeys(_warnings)),
     }

@@ -12,8 +12,9 @@ import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell, new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from modalage.compendium.cells import read_cells
 from modalage.compendium.graph import FIELD, BuildError, Notebook
 from modalage.compendium.settings import Settings
 from modalage.compendium.store import Facts
@@ -92,32 +93,29 @@ def execute(
     before: Facts,
     prose: bool,
 ) -> NotebookNode:
-    """Run a notebook, and return it with its outputs and with the fields of its markdown cells filled.
+    """Run a notebook, and return it with its outputs and with its fields filled.
 
-    Its metadata "modalage" holds the `tables` that it made, its `annotations` and its `warnings`. With
-    `parameters`, the cells tagged `findings` are left out, since they assume the default ones.
+    Its metadata "modalage" holds its `tables`, `annotations`, `captions` and
+    `warnings`. With `parameters`, the cells that assume the default ones are left out.
     """
-    state = pickle.dumps({"settings": settings, "notebook": notebook, "before": before})
-    book = notebook.parse()
-    cells = [
-        new_code_cell(
-            f"import modalage.compendium.publish as _page\n_page.start({state!r})"
-        )
-    ]
-    for cell in book.cells:
-        tags = cell.metadata.get("tags", [])
-        if (parameters and "findings" in tags) or (
-            cell.cell_type != "code" and not prose
-        ):
+    run = {"settings": settings, "notebook": notebook, "before": before, "prose": prose}
+    start = "import modalage.compendium.publish as _page\n_page.start({!r})"
+    cells = [new_code_cell(start.format(pickle.dumps(run)))]
+    for cell in read_cells(notebook):
+        tags = cell.metadata["tags"]
+        if parameters and "findings" in tags:
             continue
-        if cell.cell_type == "markdown" and FIELD.search(cell.source):
-            filler = f"_page.prose({cell.source!r}, globals())"
+        if not prose and (cell.cell_type != "code" or "opening" in tags):
+            continue
+        if "opening" in tags:
+            cell.metadata["source"] = cell.source
+            cell.source = f"_page.opening({cell.source!r})"
+        elif cell.cell_type == "markdown" and FIELD.search(cell.source):
+            filler = f"_page.prose({cell.source!r})"
             cell = new_code_cell(filler, metadata={"tags": tags, "prose": True})
         cells.append(cell)
-    book.cells, book.metadata = (
-        [*cells, new_code_cell("_page.finish(globals())")],
-        {"kernelspec": KERNELSPEC},
-    )
+    cells.append(new_code_cell("_page.finish()"))
+    book = new_notebook(cells=cells, metadata={"kernelspec": KERNELSPEC})
 
     done = _papermill(notebook.page, book, parameters)
     _, *cells, last = done.cells
@@ -132,6 +130,8 @@ def execute(
         tags = cell.metadata.get("tags", [])
         if "prose" in cell.metadata:
             cell = new_markdown_cell(cell.outputs[-1].data["text/markdown"])
-        cell.id, cell.metadata = f"cell-{number}", {"tags": tags}
+        cell.source = cell.metadata.get("source", cell.source)
+        cell.id = f"cell-{number}"
+        cell.metadata = {"tags": tags}
         done.cells.append(cell)
     return done

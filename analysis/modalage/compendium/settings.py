@@ -1,10 +1,12 @@
-"""What a notebook needs to know of the build: where the counts and the tables are."""
+"""What a notebook knows of the build: where the counts and the tables are."""
 
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from modalage.compendium import store
+from modalage.compendium.graph import Notebook
+from modalage.compendium.store import Facts
 from modalage.data.files import sources
 
 
@@ -13,8 +15,9 @@ def _absolute(path: str | Path) -> str:
 
 
 def find_counts(given: str | None = None) -> str | None:
-    """The counts that are named, else those of $MODALAGE_HMD, else of data/hmd, else the snapshot."""
-    if named := given or os.environ.get("MODALAGE_HMD"):
+    """The first that there is of `given`, $MODALAGE_HMD, data/hmd and the snapshot."""
+    named = given or os.environ.get("MODALAGE_HMD")
+    if named:
         return _absolute(named)
     for folder in [
         sources() / "data/hmd",
@@ -31,9 +34,10 @@ def is_snapshot(counts: str | None) -> bool:
 
 
 def find_vintages() -> dict[str, str]:
-    """Older counts, such as `hmd_2011`: the folder 2011 in $MODALAGE_VINTAGES, or $MODALAGE_HMD_2011."""
+    """Older counts: hmd_2011 is $MODALAGE_VINTAGES/2011, or $MODALAGE_HMD_2011."""
     found = {}
-    if folder := os.environ.get("MODALAGE_VINTAGES"):
+    folder = os.environ.get("MODALAGE_VINTAGES")
+    if folder:
         found = {
             f"hmd_{path.name}": str(path)
             for path in Path(_absolute(folder)).iterdir()
@@ -51,11 +55,9 @@ class Settings:
     out: Path = field(default_factory=lambda: Path("_build").resolve())
     hmd: str | None = field(default_factory=find_counts)
     vintages: dict[str, str] = field(default_factory=find_vintages)
-    formats: tuple[str, ...] = (
-        "svg",
-    )  # of the images; with none, a notebook only computes
+    formats: tuple[str, ...] = ("svg",)  # with none, a notebook draws nothing
     style: Path | None = None
-    thaw: tuple[str, ...] = ()  # the frozen tables to redo
+    redo: tuple[str, ...] = ()  # the frozen tables to compute again
 
     def counts(self, name: str) -> str | None:
         return self.hmd if name == "hmd" else self.vintages.get(name)
@@ -71,7 +73,25 @@ class Settings:
     def stored_ids(self) -> set[str]:
         return {path.stem for path in self.root.glob("figures/*.json")}
 
-    def stored_facts(self, id: str) -> store.Facts:
+    def stored_facts(self, id: str) -> Facts:
         """The record of a stored table, empty if there is none."""
         path = self.stored(id, "json")
         return store.read_facts(path) if path.exists() else {}
+
+
+@dataclass
+class Run:
+    """The state of the notebook that is running. The defaults serve one run by hand."""
+
+    settings: Settings = field(default_factory=Settings)
+    notebook: Notebook | None = None
+    prose: bool = False  # whether the text and the captions are filled in
+    before: Facts = field(  # the record of the build so far
+        default_factory=lambda: {"versions": {}, "notebooks": {}, "tables": {}}
+    )
+    tables: dict[str, Facts] = field(default_factory=dict)  # made here
+    borrowed: dict[str, Facts] = field(default_factory=dict)  # read from others
+    annotations: dict[str, str] = field(default_factory=dict)
+
+
+run = Run()

@@ -10,8 +10,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from nbformat.v4 import new_code_cell, new_markdown_cell
-
 from modalage.compendium.graph import find_notebooks
 from modalage.data.files import sources
 
@@ -82,12 +80,14 @@ def plain(text: str) -> str:
 
 def notebook(page: str, done: Any) -> Any:
     """An executed notebook without its solutions, and with what it needs to run by itself."""
+    from nbformat.v4 import new_code_cell, new_markdown_cell  # not in a browser
+
     own = copy.deepcopy(done)
     del own.metadata["modalage"]
     cells = [
         cell
         for cell in own.cells
-        if not {"solution", "book-only"} & set(cell.metadata["tags"])
+        if not {"solution", "book-only", "slide-only"} & set(cell.metadata["tags"])
     ]
     cited = set()
     for cell in cells:
@@ -129,19 +129,17 @@ def start(page: str) -> None:
     from IPython import get_ipython
     from IPython.display import Markdown
 
-    from modalage.compendium.exhibits import Run, run
+    from modalage.compendium.settings import Run, run
     from modalage.plotting import style
 
     shell: Any = get_ipython()
     vars(run).update(vars(Run()))
     run.settings = replace(run.settings, out=Path(tempfile.mkdtemp()))
     atexit.register(shutil.rmtree, run.settings.out, ignore_errors=True)
-    books = [
-        one.defaults for one in find_notebooks(sources() / "book") if one.page == page
-    ]
-    changed = [
-        name for book in books for name in book if shell.user_ns.get(name) != book[name]
-    ]
+    books = [one for one in find_notebooks(sources() / "book") if one.page == page]
+    run.notebook = books[0] if books else None
+    defaults = books[0].defaults if books else {}
+    changed = [name for name in defaults if shell.user_ns.get(name) != defaults[name]]
     if changed:
         print(
             f"You changed {', '.join(changed)}. The figures will follow, but not the text or captions."
