@@ -58,7 +58,7 @@ def headline(fig: FigureBase, text: str) -> None:
 
 def key_below(fig: Figure, across: int = 4) -> None:
     """One legend under the figure, with each label of its panels once."""
-    key = {}
+    key: dict[str, Any] = {}
     for ax in fig.axes:
         marks, names = ax.get_legend_handles_labels()
         key |= dict(zip(names, marks, strict=True))
