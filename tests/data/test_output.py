@@ -1,9 +1,11 @@
 """An output never harms an input or a protected file, and opens in a spreadsheet as it was meant."""
 
+import codecs
 import errno
 import os
 import stat
 import threading
+import tracemalloc
 from pathlib import Path
 
 import openpyxl
@@ -17,12 +19,15 @@ from modalage.cli import commands
 from modalage.data import files, output
 
 WRITERS = [name for name, one in commands.commands.items() if "output" in [p.name for p in one.params]]
-REQUIRED = {"years": "2000:2010", "to": "2030"}
+REQUIRED = {"years": "2000:2010", "to": "2030", "baseline": "1990:1999"}
+REQUIRED |= {"between": "sex=female,male", "among": "sex"}
 
 
 def run(name, *words):
     needed = [p for p in commands.commands[name].params if p.required and p.name in REQUIRED]
     extra = [word for option in needed for word in (option.opts[0], REQUIRED[option.name])]
+    if name == "check":
+        extra.append("printed.csv")
     return CliRunner().invoke(commands, [name, *extra, *map(str, words)], catch_exceptions=False)
 
 
@@ -131,5 +136,62 @@ def test_a_workbook_holds_what_the_csv_does_and_can_be_read_again():
 
 
 def test_rows_are_never_dropped_to_fit_a_sheet():
+    half = pd.DataFrame({"age": range(1_048_576 // 2)})
     with pytest.raises(InputError, match="more than a sheet holds"):
-        output.as_workbook(pd.DataFrame({"age": range(1_048_576)}))
+        output.write_table([half, half], Path("a.xlsx"))
+    assert os.listdir() == ["a.csv"]
+
+
+def test_the_cells_of_a_workbook_are_not_held_in_memory():
+    rows = pd.DataFrame({name: range(2_000) for name in "abcdefghij"}) / 7
+    output.write_table(rows.head(), Path("a.xlsx"))  # so that imports do not count
+    tracemalloc.start()
+    output.write_table([rows[:1_000], rows[1_000:]], Path("a.xlsx"))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2 * output.BYTES_AT_ONCE  # holding them takes 5 MB
+    pd.testing.assert_frame_equal(pd.read_excel("a.xlsx", engine="calamine"), rows)
+
+
+@pytest.mark.parametrize("sheets", [["Sheet1"], ["modalage", "My notes"]])
+def test_a_workbook_with_other_sheets_is_refused_before_the_work(sheets):
+    with pd.ExcelWriter("mine.xlsx") as book:
+        for name in sheets:
+            pd.DataFrame({"kept": [1]}).to_excel(book, sheet_name=name)
+    before = Path("mine.xlsx").read_bytes()
+    with pytest.raises(InputError, match=rf"would be lost \('{sheets[-1]}'\)"):
+        run("estimate", "missing.csv", "--output", "mine.xlsx")
+    with pytest.raises(InputError, match="would be lost"):
+        output.write_table(pd.DataFrame({"mode": [85]}), Path("mine.xlsx"))
+    assert Path("mine.xlsx").read_bytes() == before
+
+
+def test_our_own_workbook_is_replaced_but_not_one_that_cannot_be_opened():
+    Path("ours.xlsx").touch()
+    for mode in [85, 86]:
+        output.check_output(Path("ours.xlsx"), [])
+        output.write_table(pd.DataFrame({"mode": [mode]}), Path("ours.xlsx"))
+    assert pd.read_excel("ours.xlsx", engine="openpyxl")["mode"].tolist() == [86]
+    Path("a.csv").rename("locked.xlsx")
+    with pytest.raises(InputError, match="locked or damaged"):
+        output.check_output(Path("locked.xlsx"), [])
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [("estimate", name) for name in ["a.xls", "a.ODS", "a.json", "a.csv.gz", "a.html"]]
+    + [("report", name) for name in ["a.xlsx", "a.pdf", "a.csv"]],
+)
+def test_a_name_never_promises_another_format(command, name):
+    with pytest.raises(InputError, match="would not be a real .* end the name in"):
+        run(command, "missing.csv", "--output", name)
+
+
+@pytest.mark.parametrize(("name", "marked"), [("Québec", True), ("Ohio", False)])
+def test_a_csv_has_the_byte_order_mark_if_any_part_needs_it(name, marked):
+    rows = modalage.load_sample().select(years=2010).to_frame()
+    output.write_table([rows, rows.assign(population=name)], Path("t.csv"))
+    assert Path("t.csv").read_bytes().startswith(codecs.BOM_UTF8) == marked
+    assert set(modalage.read("t.csv").labels["population"]) == {"DNK", name}
+    assert output.as_csv(rows.assign(population=name)).startswith(codecs.BOM_UTF8) == marked
+    assert run("estimate", "t.csv").stdout_bytes.startswith(b"population,")

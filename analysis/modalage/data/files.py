@@ -11,11 +11,10 @@ from pathlib import Path
 
 
 def sources() -> Path:
-    """The folder that holds `book`, `data` and `figures`: the checkout, else their copy in the wheel."""
+    """The folder of `book`, `data` and `figures`: in the wheel, or the checkout."""
     package = Path(__file__).resolve().parents[1]
-    return (
-        package / "_sources" if (package / "_sources").is_dir() else package.parents[1]
-    )
+    in_wheel = package / "_sources"
+    return in_wheel if in_wheel.is_dir() else package.parents[1]
 
 
 @contextlib.contextmanager
@@ -49,13 +48,12 @@ def check_writable(path: Path) -> None:
     """Raise now what `write_atomically` would raise later. Nothing is left behind."""
     with _named(path):
         _earlier(path)
-        tempfile.TemporaryFile(
-            dir=next(folder for folder in path.absolute().parents if folder.exists())
-        ).close()
+        nearest = next(one for one in path.absolute().parents if one.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
 
 
 def write_atomically(path: Path, content: str | bytes | Iterable[bytes]) -> None:
-    """Write a file whole, or leave what was there. A replaced file keeps its permissions."""
+    """Write a file whole, or leave what was there. It keeps its permissions."""
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     with _named(path):
         earlier = _earlier(path)
@@ -63,9 +61,8 @@ def write_atomically(path: Path, content: str | bytes | Iterable[bytes]) -> None
         try:
             with draft.open("xb") as file:
                 if earlier:  # before the content, which may be private
-                    with contextlib.suppress(
-                        OSError, AttributeError
-                    ):  # not every disk or system has them
+                    # Not every disk or system has permissions and owners.
+                    with contextlib.suppress(OSError, AttributeError):
                         draft.chmod(stat.S_IMODE(earlier.st_mode))
                         os.chown(draft, -1, earlier.st_gid)
                         os.chown(draft, earlier.st_uid, -1)
