@@ -1,29 +1,18 @@
 """The commands, as a user runs them."""
 
 import io
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from click.testing import CliRunner
+from command_line import run, table
 
 import modalage
-from modalage.cli import commands
 
 MODALAGE = Path(sys.executable).with_name("modalage")
-
-
-def run(*arguments, status=0):
-    done = subprocess.run([MODALAGE, *arguments], capture_output=True, text=True)
-    assert done.returncode == status, done.stderr
-    assert "Traceback" not in done.stderr
-    return done
-
-
-def table(*arguments):
-    return pd.read_csv(io.StringIO(run(*arguments).stdout))
 
 
 @pytest.fixture(scope="module")
@@ -44,13 +33,11 @@ def counts_file(tmp_path):
 
 
 def test_help_loads_nothing_heavy():
-    code = (
-        "import sys, modalage.cli; print({'numpy', 'pandas', 'matplotlib', 'papermill'} & set(sys.modules))"
-    )
+    heavy = "{'numpy', 'pandas', 'matplotlib', 'papermill', 'psutil', 'requests'}"
+    code = f"import sys, modalage.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
-    assert all(
-        name in run("--help").stdout for name in ["build", "estimate", "lifetable", "report", "download"]
-    )
+    listed = run("--help").stdout
+    assert all(name in listed for name in ["build", "estimate", "report", "download"])
 
 
 @pytest.mark.parametrize(
@@ -60,7 +47,7 @@ def test_help_loads_nothing_heavy():
         ("--sex male", {"sex": "male"}),
         ("--years 2009:2010", {"years": (2009, 2010)}),
         ("--ages 30:95", {"ages": (30, 95)}),
-        ("--method pspline,gompertz", {"methods": ["pspline", "gompertz"]}),
+        ("--method ddt,gompertz", {"methods": ["ddt", "gompertz"]}),
         ("--age-at start", {"age_at": "start"}),
         ("--lambda 50", {"lambdas": 50}),
         ("--min-deaths 300", {"min_deaths": 300}),
@@ -71,14 +58,39 @@ def test_help_loads_nothing_heavy():
         ("--measures gini,sd", {"measures": ["gini", "sd"]}),
     ],
 )
-def test_each_option_does_what_its_keyword_does(two_populations, option, keyword):
-    done = CliRunner().invoke(commands, ["estimate", str(two_populations), *option.split()])
-    printed, counts = pd.read_csv(io.StringIO(done.stdout)).round(6), modalage.read(two_populations)
-    with_it, without = (
-        pd.read_csv(io.StringIO(modalage.estimate(counts, **given).to_csv(index=False))).round(6)
-        for given in (keyword, {})
+def test_each_option_does_what_its_keyword_does(two_populations, with_no_option, option, keyword):
+    printed = table(f"estimate {option}", two_populations)
+    with_it = modalage.estimate(modalage.read(two_populations), **keyword)
+    assert as_text(printed) == as_text(with_it) != as_text(with_no_option)
+
+
+def as_text(rows):
+    return pd.read_csv(io.StringIO(rows.to_csv(index=False))).round(6).to_csv()
+
+
+@pytest.fixture(scope="module")
+def with_no_option(two_populations):
+    return modalage.estimate(modalage.read(two_populations))
+
+
+@pytest.mark.parametrize("command", ["estimate", "curves", "lifetable"])
+@pytest.mark.parametrize(
+    ("typed", "years"),
+    [("1990,2010", [1990, 2010]), ("2010,1990:1991", [1990, 1991, 2010])],
+)
+def test_a_list_of_years_is_not_a_range(command, typed, years):
+    printed = table(f"{command} sample --sex male --years {typed}")
+    assert printed["year"].unique().tolist() == years
+
+
+def test_a_console_that_lacks_a_script_gets_no_traceback(tmp_path):
+    rows = modalage.load_sample().select(years=2010).to_frame()
+    rows.assign(population="東京").to_csv(tmp_path / "a.csv", index=False)
+    said = subprocess.check_output(
+        [MODALAGE, "inspect", tmp_path / "a.csv"],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
     )
-    assert printed.equals(with_it) and not printed.equals(without)
+    assert rb"population: \u6771\u4eac" in said
 
 
 def test_curves():
@@ -125,6 +137,7 @@ def test_a_closed_pipe_is_no_error():
     [
         ("estimate nowhere.csv", "nowhere.csv"),
         ("estimate sample --years 2000-2010", "FIRST[:LAST]"),
+        ("estimate sample --years 1990,2010:2000", "FIRST[:LAST]"),
         ("estimate sample --years 1800", "1974-2012"),
         ("estimate sample --method spline", "pspline"),
         ("estimate sample --lambda 1,2,3", "L[,L]"),
@@ -133,7 +146,7 @@ def test_a_closed_pipe_is_no_error():
     ],
 )
 def test_bad_input_exits_2_with_its_cause(arguments, message):
-    done = run(*arguments.split(), status=2)
+    done = run(arguments, status=2)
     assert message in done.stderr and done.stdout == ""
 
 

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that --help is quick."""
 
+import io
 import os
 import signal
 import sys
@@ -8,13 +9,26 @@ from typing import Any
 
 import click
 
-from modalage.cli import build, referee, sources, tables
+from modalage.cli import build, referee, sources, studies, tables
 from modalage.compendium.graph import BuildError
 from modalage.data.errors import DataWarning, InputError
 
 
 @click.group(
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+    commands=[
+        tables.estimate,
+        tables.curves,
+        tables.lifetable,
+        tables.report,
+        studies.trend,
+        studies.decompose,
+        studies.forecast,
+        sources.inspect,
+        sources.download,
+        build.build,
+        referee.referee,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="modalage")
 def commands() -> None:
@@ -22,20 +36,6 @@ def commands() -> None:
 
     Try: modalage estimate sample --years 2010
     """
-
-
-for command in (
-    *(
-        tables.estimate,
-        tables.curves,
-        tables.lifetable,
-        tables.trend,
-        tables.decompose,
-        tables.forecast,
-    ),
-    *(tables.report, sources.inspect, sources.download, build.build, referee.referee),
-):
-    commands.add_command(command)
 
 
 def _note(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
@@ -48,6 +48,9 @@ def main() -> None:
     # The matrices are small, so more threads only get in each other's way.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # A console's code page lacks most scripts. Standard error already escapes them.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = _note
     for interrupt in (signal.SIGINT, signal.SIGTERM):
         signal.signal(interrupt, signal.default_int_handler)

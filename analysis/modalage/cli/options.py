@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import csv
 import re
 from collections.abc import Callable
 from functools import partial
@@ -8,12 +9,18 @@ from typing import Any
 
 import click
 
+SOURCE = (
+    "SOURCE is a file, a deaths file and an exposures file, a folder, a zip, "
+    "or the word `sample`."
+)
+
 
 class Parsed(click.ParamType):  # type: ignore[type-arg]
     """An option's value, read by a function that raises ValueError."""
 
     def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
-        self.name, self.parse = name, parse
+        self.name = name
+        self.parse = parse
 
     def get_metavar(self, *_: Any, **__: Any) -> str:
         return self.name
@@ -26,7 +33,7 @@ class Parsed(click.ParamType):  # type: ignore[type-arg]
 
 
 class Listing(click.Option):
-    """An option whose help names the registered methods or measures, which are loaded only to show it."""
+    """An option whose help lists the methods or measures, loaded only to show it."""
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str]:
         from modalage.demography.lifespan_measures import MEASURES
@@ -39,8 +46,10 @@ class Listing(click.Option):
 
 
 def names(text: str) -> list[str]:
-    names = [name.strip() for name in text.split(",")]
-    if not all(names):
+    """A,B,... in which a name that holds a comma stands in double quotes."""
+    (cells,) = csv.reader([text.replace("\n", " ")], skipinitialspace=True)
+    names = [name.strip() for name in cells]
+    if not names or not all(names):
         raise ValueError
     return list(dict.fromkeys(names))
 
@@ -48,6 +57,20 @@ def names(text: str) -> list[str]:
 def _span(text: str) -> tuple[int, int]:
     first, last = text.split(":") if ":" in text else (text, text)
     return int(first), int(last)
+
+
+def _years(text: str) -> tuple[int, int] | set[int] | str:
+    """A range, a set of years and ranges, or the word latest."""
+    if text == "latest":
+        return text
+    if "," not in text:
+        return _span(text)
+    years: set[int] = set()
+    for first, last in map(_span, text.split(",")):
+        if not 0 <= first <= last <= 9999:
+            raise ValueError
+        years.update(range(first, last + 1))
+    return years
 
 
 def _lambdas(text: str) -> float | tuple[float, ...]:
@@ -62,18 +85,20 @@ def _pairs(text: str) -> list[tuple[str, str]]:
 
 
 def _where(text: str) -> dict[str, list[str]]:
-    pairs = _pairs(text)
-    return {
-        name: [value for other, value in pairs if other == name] for name, _ in pairs
-    }
+    wanted: dict[str, list[str]] = {}
+    for name, value in _pairs(text):
+        wanted.setdefault(name, []).append(value)
+    return wanted
 
 
 def _gather_reading(ctx: click.Context, option: click.Parameter, value: Any) -> None:
     """Pass the options of `read` to a command as one argument, `reading`."""
-    ctx.params.setdefault("reading", {})[option.name] = value
+    reading = ctx.params.setdefault("reading", {})
+    if value is not None:
+        reading[option.name] = value
 
 
-def _together(*decorators: Any) -> Any:
+def _all_of(*decorators: Any) -> Any:
     def decorate(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -82,14 +107,14 @@ def _together(*decorators: Any) -> Any:
     return decorate
 
 
-NAMES, SPAN = Parsed("A[,B...]", names), Parsed("FIRST[:LAST]", _span)
-FILE, FOLDER = (
-    click.Path(dir_okay=False, path_type=Path),
-    click.Path(file_okay=False, path_type=Path),
-)
-SOURCE = "SOURCE is a file, a deaths file and an exposures file, a folder, a zip, or the word `sample`."
+NAMES = Parsed("A[,B...]", names)
+SPAN = Parsed("FIRST[:LAST]", _span)
+YEARS = Parsed("FIRST[:LAST][,...]|latest", _years)
+FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+
 _reading_option = partial(click.option, expose_value=False, callback=_gather_reading)
-reading = _together(
+reading = _all_of(
     click.argument("sources", metavar="SOURCE...", nargs=-1, required=True),
     _reading_option(
         "--columns",
@@ -112,7 +137,8 @@ reading = _together(
     _reading_option(
         "--exposure",
         type=click.Choice(["person-years", "mid-year", "january", "december"]),
-        help="What the population is. One on 1 January or 31 December is averaged over each year.",
+        help="What the population is. "
+        "One on 1 January or 31 December is averaged over each year.",
     ),
     _reading_option(
         "--rates-per", type=float, metavar="N", help="For rates per 1000, say."
@@ -122,8 +148,13 @@ reading = _together(
         type=click.Choice([".", ","]),
         help="The mark before decimals, if in doubt.",
     ),
+    _reading_option(
+        "--encoding",
+        metavar="NAME",
+        help="The encoding of a text file, such as cp1250. Default: recognised.",
+    ),
 )
-data = _together(
+data = _all_of(
     reading,
     click.option(
         "--population",
@@ -135,8 +166,9 @@ data = _together(
     ),
     click.option(
         "--years",
-        type=SPAN,
-        help="A year, or a range with both ends included. Default: all.",
+        type=YEARS,
+        help="A year, a range (1950:2019), a list (1990,2010), "
+        "or the latest of each population. Default: all.",
     ),
 )
 level = click.option(
@@ -151,25 +183,26 @@ pool = click.option(
     metavar="N",
     help="Add up N years at a time, from the first one chosen.",
 )
-fitting = _together(
+fitting = _all_of(
     click.option("--ages", type=SPAN, help="The ages that every method is fitted to."),
     click.option(
         "--method",
         "methods",
         type=NAMES,
         cls=Listing,
-        help="Any of {methods}. Default: pspline for counts, kannisto for life tables.",
+        help="Any of {methods}. Default: the one that suits the data.",
     ),
     click.option(
         "--age-at",
         type=click.Choice(["midpoint", "start"]),
-        help="Where in its age group a rate stands. Default: midpoint. With start, M is half a year lower.",
+        help="Where in its age group a rate stands. Default: midpoint. "
+        "With start, M is half a year lower.",
     ),
     click.option(
         "--lambda",
         "lambdas",
         type=Parsed("L[,L]", _lambdas),
-        help="Smoothing over age[, year]. Default: by BIC.",
+        help="A P-spline's smoothing over age[, year]. Default: by BIC.",
     ),
     click.option(
         "--min-deaths",
@@ -192,10 +225,13 @@ fitting = _together(
         help="Birth cohorts; --years are then years of birth.",
     ),
 )
+measures = click.option(
+    "--measures", type=NAMES, cls=Listing, help="Also any of {measures}."
+)
 output = click.option(
     "--output",
     type=FILE,
-    help="Write here, not to standard output: CSV, or for Excel a name.xlsx.",
+    help="Write here, not to standard output: a .csv, or for Excel an .xlsx.",
 )
 plot = click.option(
     "--plot", type=FILE, help="Also draw the result, in a .png, .svg or .pdf."

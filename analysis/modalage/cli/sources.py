@@ -13,8 +13,8 @@ from modalage.cli import options
 def inspect(sources: tuple[str, ...], reading: dict[str, Any]) -> None:
     """Say how your data are understood.
 
-    Shows the format, the role of each column, the labels, the years and the age groups. If the data cannot be
-    read, shows what was found and the option that would settle it.
+    Shows the format, the role of each column, the labels, the years and the age groups.
+    If the data cannot be read, shows what was found and the option that settles it.
     """
     from modalage import readers
 
@@ -34,8 +34,8 @@ def inspect(sources: tuple[str, ...], reading: dict[str, Any]) -> None:
 def download(codes: tuple[str, ...], to: Path) -> None:
     """Fetch HMD counts with your own account.
 
-    By default, the populations that the book needs. The account is read from HMD_USER and HMD_PASSWORD, or
-    asked for.
+    By default, the populations that the book needs. The account is read from HMD_USER
+    and HMD_PASSWORD, or asked for.
     """
     from modalage.readers.download import download
 

@@ -8,22 +8,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from modalage.data.labels import TIME, time_span
-from modalage.plotting import style
+from modalage.data.labels import TIME
+from modalage.plotting import marks
+from modalage.plotting.marks import plain
 
-OBSERVED, FITTED, MODE = "#777777", "#0072B2", "#D55E00"
+OBSERVED = "#777777"
+FITTED = "#0072B2"
+MODE = "#D55E00"
 MEASURES = {"mode": "M (years)", "sd_above_mode": "SD(M+) (years)"}
 CURVES = {
     "hazard": "Hazard (per year)",
     "survival": "Share alive",
     "density": "Deaths per year of age",
 }
-
-
-def _title(figure: Figure, *parts: str) -> None:
-    figure.suptitle(
-        ", ".join(filter(None, parts)), parse_math=False
-    )  # a name may hold dollar signs
+MOST_CURVES = 24
 
 
 def table(
@@ -33,17 +31,20 @@ def table(
     title: str,
     ax: Axes | None = None,
 ) -> Figure:
-    """One table's rates, residuals if it has any, and density. In `ax`, the density alone.
+    """One table's rates, residuals if it has any, and density.
 
-    `cells` has ``age, rate`` and perhaps ``residual``, and `curve` has ``age, hazard, density``.
+    `cells` has ``age, rate`` and perhaps ``residual``. `curve` has ``age, hazard,
+    density``. In `ax` only the density is drawn, in the next colour and with a legend.
     """
     if ax:
-        return _density(ax, curve, estimate)
-    panels: Any = (
-        ["rates", "residuals", "density"]
-        if "residual" in cells
-        else ["rates", "density"]
-    )
+        name = plain(f"{title}: {_mode_in_words(estimate, ' ')}")
+        shade = _density(ax, curve, label=name)
+        _mark_mode(ax, estimate, shade)
+        ax.legend(loc="upper left", frameon=False, fontsize="small")
+        return cast(Figure, ax.figure)
+
+    has_fit = "residual" in cells and np.isfinite(estimate["mode"])
+    panels: Any = ["rates", "residuals", "density"] if has_fit else ["rates", "density"]
     figure, axes = plt.subplot_mosaic(
         [panels], figsize=(3.3 * len(panels), 3.5), layout="constrained"
     )
@@ -51,124 +52,117 @@ def table(
     axes["rates"].plot(
         cells["age"], rates, ".", color=OBSERVED, markersize=4, label="observed"
     )
-    if "residual" in cells and np.isfinite(estimate["mode"]):
-        fitted = curve[
-            curve["age"].between(estimate["first_age"], estimate["last_age"] + 0.5)
-        ]
+    if rates.notna().any():
+        axes["rates"].set_yscale("log")
+    axes["rates"].set_ylabel("Deaths per person-year")
+    if has_fit:
+        in_fit = curve["age"].between(estimate["first_age"], estimate["last_age"] + 0.5)
         axes["rates"].plot(
-            fitted["age"], fitted["hazard"], color=FITTED, label="fitted"
+            "age", "hazard", data=curve[in_fit], color=FITTED, label="fitted"
         )
         axes["rates"].legend(frameon=False)
         axes["residuals"].axhline(0, color=FITTED, linewidth=1)
         axes["residuals"].plot(cells["age"], cells["residual"], ".", color=OBSERVED)
         axes["residuals"].set_ylabel("Deviance residual")
-    axes["rates"].set(
-        yscale="log" if rates.notna().any() else "linear",
-        ylabel="Deaths per person-year",
-    )
 
-    _density(axes["density"], curve, estimate)
+    deaths = axes["density"]
+    _density(deaths, curve, color=FITTED)
+    _mark_mode(deaths, estimate, MODE)
+    words = _mode_in_words(estimate, "\n")
+    deaths.text(0.04, 0.96, words, transform=deaths.transAxes, va="top", color=MODE)
     for panel in axes.values():
         panel.set_xlabel("Age (years)")
-    _title(figure, title, f"flags: {estimate['flags']}" if estimate["flags"] else "")
+    flags = f", flags: {estimate['flags']}" if estimate["flags"] else ""
+    figure.suptitle(title + flags, parse_math=False)
     return figure
 
 
-def _density(ax: Axes, curve: pd.DataFrame, estimate: "pd.Series[Any]") -> Figure:
-    ax.plot(curve["age"], curve["density"], color=FITTED)
-    ax.set(
-        ylim=(0, None), xlabel="Age (years)", ylabel="Share of deaths per year of age"
-    )
+def _density(ax: Axes, curve: pd.DataFrame, **look: Any) -> Any:
+    """Draw the density of deaths, and return its colour."""
+    # Where the hazard is an observed rate, it is level within each age group, and the
+    # density is a sawtooth. So each closed group is drawn as one point, its mean.
+    hazard = curve["hazard"]
+    is_new = ~np.isclose(hazard, hazard.shift(), rtol=1e-12, atol=0)
+    is_new[np.flatnonzero(is_new)[-1] :] = True
+    points = curve.groupby(is_new.cumsum()).mean()
+    (line,) = ax.plot(points["age"], points["density"], **look)
+    # Fixed limits would clip a later, higher curve.
+    ax.update_datalim([(points["age"].iloc[0], 0)])
+    cast(list[float], line.sticky_edges.y).append(0)
+    ax.autoscale_view()
+    ax.set(xlabel="Age (years)", ylabel="Share of deaths per year of age")
+    return line.get_color()
+
+
+def _mark_mode(ax: Axes, estimate: "pd.Series[Any]", shade: Any) -> None:
     if np.isfinite(estimate["mode"]):
-        ax.axvline(estimate["mode"], color=MODE, linewidth=1)
-        words = f"M = {estimate['mode']:.1f}"
-        if np.isfinite(estimate["mode_low"]):
-            ax.axvspan(
-                estimate["mode_low"], estimate["mode_high"], color=MODE, alpha=0.2, lw=0
-            )
-            words += f"\n({estimate['mode_low']:.1f} to {estimate['mode_high']:.1f})"
-        ax.text(0.04, 0.96, words, transform=ax.transAxes, va="top", color=MODE)
-    return cast(Figure, ax.figure)
+        ax.axvline(estimate["mode"], color=shade, linewidth=1)
+    low, high = estimate[["mode_low", "mode_high"]]
+    if np.isfinite(low):
+        ax.axvspan(low, high, color=shade, alpha=0.2, lw=0)
+
+
+def _mode_in_words(estimate: "pd.Series[Any]", gap: str) -> str:
+    mode, low, high = estimate[["mode", "mode_low", "mode_high"]]
+    if np.isnan(mode):
+        return "no M"
+    interval = f"{gap}({low:.1f} to {high:.1f})" if np.isfinite(low) else ""
+    return f"M = {mode:.1f}{interval}"
 
 
 def trend(
     rows: pd.DataFrame,
     measures: dict[str, str] = MEASURES,
-    colour: str = FITTED,
+    colour: str | None = None,
     ax: Axes | None = None,
     level: float = 0.95,
 ) -> Figure:
-    """Estimates over time, with their intervals and flags. In `ax`, the first measure alone."""
-    names = [name for name in measures if name == "mode" or rows[name].notna().any()]
-    if ax:
-        axes = [ax]
-    else:
-        axes = plt.subplots(
-            1, len(names), figsize=(9.9, 3.3), squeeze=False, layout="constrained"
-        )[1][0]
+    """One series of estimates over time, with their intervals and flags.
+
+    In `ax` only the first measure is drawn, in the next colour and with a legend.
+    """
+    labels = rows.iloc[0].loc[:"method"].drop(list(TIME), errors="ignore")
+    name = plain(", ".join(filter(None, labels.dropna().astype(str))))
+    names = [one for one in measures if one == "mode" or rows[one].notna().any()]
+    has_interval = rows[f"{names[0]}_low"].notna().any()
     interval = f"{100 * level:g}% interval"
-    time, flagged = np.mean(time_span(rows), axis=0), rows["flags"] != ""
-    for panel, name in zip(axes, names, strict=False):
-        panel.plot(time, rows[name], color=colour)
-        low, high = rows[f"{name}_low"], rows[f"{name}_high"]
-        if low.notna().any():
-            panel.fill_between(
-                time, low, high, color=colour, alpha=0.2, lw=0, label=interval
-            )
-        if (flagged & rows[name].notna()).any():
-            panel.plot(
-                time[flagged], rows[name][flagged], "x", color="black", label="flagged"
-            )
-        panel.set(
-            xlabel="Year of birth" if "cohort" in rows else "Year",
-            ylabel=measures[name],
-        )
-        panel.locator_params(axis="x", integer=True, nbins=6)
+    if ax:
+        name += f", with its {interval}" if has_interval else ""
+        marks.over_time(ax, rows, names[0], color=colour, label=name)
+        ax.set_ylabel(measures[names[0]])
+        ax.legend(frameon=False)
+        return cast(Figure, ax.figure)
+
+    figure, (axes,) = plt.subplots(
+        1, len(names), figsize=(9.9, 3.3), squeeze=False, layout="constrained"
+    )
+    for panel, measure in zip(axes, names, strict=True):
+        marks.over_time(panel, rows, measure, color=colour or FITTED)
+        panel.set_ylabel(measures[measure])
+    if has_interval:
+        axes[0].fill([], [], color=colour or FITTED, alpha=0.2, lw=0, label=interval)
     if axes[0].get_legend_handles_labels()[0]:
         axes[0].legend(frameon=False)
-    figure = cast(Figure, axes[0].figure)
-    if "population" in rows and not ax:
-        _title(figure, *rows.iloc[0].loc[:"method"].drop(list(TIME), errors="ignore"))
+    figure.suptitle(name)
     return figure
 
 
 def curves(rows: pd.DataFrame) -> Figure:
-    """The result of `modalage.curves`: hazard, survival and density, with a line for each table."""
-    labels = rows.iloc[:, : list(rows).index("age")].drop(
-        columns="last_year", errors="ignore"
-    )
-    varying = [name for name in labels if labels[name].nunique() > 1] or ["method"]
-    tables = {
-        " ".join(map(style.label, key)): own
-        for key, own in rows.groupby(varying, sort=False)
-    }
-    keys = [
-        own[varying[0]].iloc[0] if len(varying) == 1 else name
-        for name, own in tables.items()
-    ]
+    """The result of `curves`: hazard, survival and density, a line for each table."""
+    words = marks.in_words(rows.loc[:, :"method"])
+    title, names = marks.title_and_names(words, MOST_CURVES)
+    shades = marks.colours(rows, names)
     figure, axes = plt.subplots(1, 3, figsize=(7.5, 3.2), layout="constrained")
     for ax, (column, unit) in zip(axes, CURVES.items(), strict=True):
-        for key, (name, own) in zip(keys, tables.items(), strict=True):
-            shade, low, high = (
-                style.colour(key, keys),
-                own[f"{column}_low"],
-                own[f"{column}_high"],
-            )
-            ax.plot(
-                own["age"],
-                own[column],
-                color=shade,
-                lw=1.3,
-                label=name.replace("$", r"\$"),
-            )
-            ax.fill_between(own["age"], low, high, color=shade, alpha=0.2, lw=0)
-        ax.set(
-            xlabel="Age (years)",
-            ylabel=unit,
-            yscale="log" if column == "hazard" else "linear",
-        )
+        for name, own in rows.groupby(names, sort=False):
+            shade = shades[str(name)]
+            ax.plot(own["age"], own[column], color=shade, lw=1.3, label=name or title)
+            band = marks.ends(own, column)
+            ax.fill_between(own["age"], *band, color=shade, alpha=0.2, lw=0)
+        ax.set(xlabel="Age (years)", ylabel=unit)
+    axes[0].set_yscale("log")
     figure.legend(
-        *ax.get_legend_handles_labels(),
+        *axes[0].get_legend_handles_labels(),
         loc="outside upper center",
         ncols=4,
         frameon=False,

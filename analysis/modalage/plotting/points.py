@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 
 def plotted(figure: Figure) -> pd.DataFrame:
-    """A row for each point of the figure's lines and bars. Rules across a whole panel are left out.
+    """A row for each point of the lines and bars, but for rules across a whole panel.
 
     Examples
     --------

@@ -1,6 +1,6 @@
-"""The standard pictures of a trend, a decomposition and a forecast, each from its table."""
+"""The picture of each command, drawn from its table. Each has the command's name."""
 
-from typing import Any
+from typing import Any, cast
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -8,134 +8,290 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from modalage.data.errors import InputError
-from modalage.plotting.style import PALETTE, colour, label
+from modalage.data.labels import TIME, time_span
+from modalage.plotting import marks
+from modalage.plotting.fits import curves as curves
+from modalage.plotting.marks import GREY, ends, in_words, title_and_names
+from modalage.plotting.style import PALETTE
 
-MOST_ROWS, MOST_LINES = 60, 8
-SHIFT, COMPRESSION = PALETTE[0], PALETTE[4]
-NAMES = {"mode": "M", "sd_above_mode": "SD(M+)"}
-TIME = ["year", "last_year", "cohort", "last_cohort"]
-
-
-def _phrase(words: Any) -> str:
-    return (
-        ", ".join(filter(None, words))
-        .replace(", Women", ", women")
-        .replace(", Men", ", men")
-    )
-
-
-def _names(table: pd.DataFrame, before: str, most: int) -> tuple[str, pd.Series]:
-    """The labels that every row shares, as a title, and those that tell the rows apart."""
-    labels = table.loc[:, :before].iloc[:, :-1]
-    words = labels.drop(columns=TIME, errors="ignore").astype(str).map(label)
-    if (time := labels.filter(TIME)).shape[1] == 2:
-        words["span"] = time.astype(str).agg("–".join, axis=1)
-    words = words.replace(r"\$", r"\\$", regex=True)  # a name is not a formula
-    shared = words.nunique() == 1
-    names = pd.Series(
-        [_phrase(row) for row in words.loc[:, ~shared].to_numpy()], table.index
-    )
-    if names.nunique() > most:
-        raise InputError(
-            f"the picture holds {most} series, and there are {names.nunique()}: choose fewer"
-        )
-    return _phrase(words.loc[:, shared].iloc[0]), names
+WIDTH = 7.5
+MOST_LINES = 8
+MOST_PANELS = 12
+SHIFT = PALETTE[0]
+COMPRESSION = PALETTE[4]
+NAMES = {
+    "mode": "M",
+    "sd_above_mode": "SD(M+)",
+    "sd_below_mode": "SD(M−)",
+    "expectancy": "life expectancy",
+}
+NOT_IN_YEARS = {"gini", "share", "density_at_mode", "hazard_at_mode"}
+NOT_IN_YEARS |= {"survival_at_mode"}
 
 
-def _rows(table: pd.DataFrame, before: str, ax: Axes | None) -> tuple[Any, Any]:
-    """Axes with a line for each row of the table, from the top down."""
-    title, names = _names(table, before, MOST_ROWS)
-    ax = (
-        ax
-        or plt.subplots(figsize=(7.5, 1.7 + 0.28 * len(table)), layout="constrained")[1]
-    )
-    y = np.arange(len(table))
-    ax.set_yticks(
-        y, names + np.where(table["flags"].fillna("") == "", "", " (flagged)")
-    )
-    ax.set(title=title, ylim=(len(table) - 0.4, -0.6))
-    ax.grid(False, axis="y")
-    ax.axvline(0, color="#555555", lw=0.8)
-    return ax, y
+def estimate(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
+    """M over time or, with one table in each series, a dot plot sorted by M."""
+    words = in_words(table.loc[:, :"method"])
+    return _values(table, words, "mode", _with_unit("mode"), ax)
+
+
+def difference(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
+    """The gap in the table's first measure, over time or as a sorted dot plot."""
+    measure = table.columns[table.columns.get_loc("method") + 1]  # type: ignore[operator]
+    axis = f"Difference in {_with_unit(measure)}"
+    return _values(table, _sides_in_words(table), measure, axis, ax, zero=True)
+
+
+def departure(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
+    """How far each table lies from the baseline's trend, with its interval."""
+    words = in_words(table.loc[:, :"method"])
+    axis = f"Departure from the trend in {_with_unit(table['measure'].iloc[0])}"
+    return _values(table, words, "departure", axis, ax, zero=True, fewest_years=6)
+
+
+def rank(table: pd.DataFrame, among: str | None = None) -> Figure:
+    """A sorted dot plot for each ranking, with the range of places after each name.
+
+    `among` is the label that was ranked: by default, the one with the most values.
+    """
+    measure = table.columns[table.columns.get_loc("rank") - 3]  # type: ignore[operator]
+    words = in_words(table.loc[:, :"method"])
+    among = "when" if among in TIME else among or str(words.nunique().idxmax())
+    own = [among]
+    if not words.drop(columns="when").duplicated().any():  # as with the latest years
+        own = list(dict.fromkeys([among, "when"]))
+    title, rankings = title_and_names(words.drop(columns=own), MOST_PANELS)
+    shared, names = title_and_names(words[own])
+    low, high = (end.map("{:.0f}".format) for end in ends(table.fillna(0), "rank"))
+    places = low.where(low == high, low + "–" + high)
+    names = names.mask(names == "", words[among])
+    names += np.where(table["rank_low"].notna(), " (" + places + ")", "")
+
+    most = rankings.value_counts().max()
+    columns = 2 if most <= marks.MOST_NAMED else 1
+    figure, axes = _panels(rankings.nunique(), columns, marks.height_of(most))
+    for ax, (name, rows) in zip(axes, table.groupby(rankings, sort=False), strict=True):
+        rows = rows.sort_values("rank")
+        marks.dots(ax, rows, measure, names[rows.index])
+        ax.set(title=name, xlabel=_capital(_with_unit(measure)))
+    has_places = table["rank_low"].notna().any()
+    brackets = "\nIn brackets, the places that the data allow" if has_places else ""
+    _finish(figure, marks.phrase([title, shared]) + brackets)
+    return figure
+
+
+def contributions(table: pd.DataFrame) -> Figure:
+    """A bar for each part, with its interval, and a panel for each difference."""
+    title, pairs = title_and_names(_sides_in_words(table), MOST_PANELS)
+    parts = table["part"].nunique()
+    figure, axes = _panels(pairs.nunique(), 2, 2 + 0.2 * parts, sharex=True)
+    measure = table["measure"].iloc[0]
+    for ax, (name, rows) in zip(axes, table.groupby(pairs, sort=False), strict=True):
+        sizes = rows["contribution"]
+        y = np.arange(len(rows))
+        ax.barh(y, sizes, 0.7, color=np.where(sizes < 0, PALETTE[1], PALETTE[0]))
+        ax.hlines(y, *ends(rows, "contribution"), color="black", lw=1)
+        ax.axvline(0, color=GREY, lw=0.8)
+        ax.set_yticks(y, in_words(rows[["part"]])["part"])
+        ax.set_ylim(len(rows) - 0.4, -0.6)
+        ax.grid(False, axis="y")
+        ax.use_sticky_edges = False
+        ax.margins(x=0.04)
+        total = f"In all {sizes.sum():+.2f}" if sizes.notna().any() else "No estimate"
+        flagged = " (flagged)" if marks.is_flagged(rows).any() else ""
+        ax.set_title("\n".join(filter(None, [str(name), total + flagged])))
+    figure.supxlabel(f"Contribution to the gap in {_with_unit(measure)}", size="medium")
+    _finish(figure, title)
+    return figure
 
 
 def trend(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """Each series' pace, with its interval."""
     ax, y = _rows(table, "measure", ax)
-    ax.hlines(y, table["pace_low"], table["pace_high"], color=PALETTE[0])
+    ax.hlines(y, *ends(table, "pace"), color=PALETTE[0])
     ax.plot(table["pace"], y, "o", color=PALETTE[0])
     measure = table["measure"].iloc[0]
-    ax.set_xlabel(
-        f"Change in {NAMES.get(measure, measure)} per decade, with its interval"
-    )
-    return ax.figure
+    name = NAMES.get(measure, measure)
+    ax.set_xlabel(f"Change in {name} per decade, with its interval")
+    return cast(Figure, ax.figure)
 
 
 def decompose(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
-    """Each series' shift and compression end to end, and the gain that they add up to."""
+    """Each series' shift and compression end to end, and the gain that they make."""
     own_figure = ax is None
     ax, y = _rows(table, "from_age", ax)
-    shift, compression = table["shift"], table["compression"]
+    shift = table["shift"]
+    compression = table["compression"]
     ax.barh(y, shift, 0.7, color=SHIFT, label="Shift")
-    left = shift.where(
-        shift * compression > 0, 0
-    )  # parts of opposite signs both start at zero
+    # Parts of opposite signs both start at zero.
+    left = shift.where(shift * compression > 0, 0)
     ax.barh(y, compression, 0.7, left, color=COMPRESSION, label="Compression")
-    ax.hlines(
-        y,
-        table["shift_low"],
-        table["shift_high"],
-        color="black",
-        lw=1,
-        label="Interval of the shift",
-    )
+    interval = ends(table, "shift")
+    ax.hlines(y, *interval, color="black", lw=1, label="Interval of the shift")
     ax.plot(table["gain"], y, "o", color="black", mfc="white", label="Gain")
     ax.margins(x=0.03)
     ax.set_xlabel(f"Years of life expectancy at {_ages(table)}")
+    figure = cast(Figure, ax.figure)
     if own_figure:
-        ax.figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    return ax.figure
-
-
-def forecast(table: pd.DataFrame) -> Figure:
-    """The three measures by year, dashed and with their intervals where they are forecast."""
-    title, names = _names(table, "from_age", MOST_LINES)
-    figure, axes = plt.subplots(1, 3, figsize=(7.5, 3.6), layout="constrained")
-    measures = NAMES | {"expectancy": f"Life expectancy at {_ages(table)}"}
-    by = next(
-        (
-            key
-            for key in ["sex", "population"]
-            if table[key].nunique() == names.nunique()
-        ),
-        None,
-    )
-    for number, (name, rows) in enumerate(table.groupby(names, sort=False)):
-        shade = colour(rows[by].iloc[0], table[by].unique()) if by else PALETTE[number]
-        ahead = rows["mode_low"].notna()
-        for ax, measure in zip(axes, measures, strict=True):
-            ax.plot(rows["year"], rows[measure].mask(ahead), color=shade, lw=1.2)
-            ax.plot(
-                rows["year"], rows[measure].where(ahead), "--", color=shade, label=name
-            )
-            ends = rows[f"{measure}_low"], rows[f"{measure}_high"]
-            ax.fill_between(rows["year"], *ends, color=shade, alpha=0.18, lw=0)
-    for ax, words in zip(axes, measures.values(), strict=True):
-        ax.set(xlabel="Year", ylabel=f"{words} (years)")
-        ax.locator_params(axis="x", integer=True, nbins=4)
-    figure.suptitle(title, x=0.01, ha="left")
-    if names.nunique() > 1:
-        figure.legend(
-            *ax.get_legend_handles_labels(),
-            loc="outside lower center",
-            ncols=4,
-            frameon=False,
-        )
+        _legend(figure)
     return figure
 
 
+def forecast(table: pd.DataFrame) -> Figure:
+    """The three measures by year: dashed, and with intervals, where forecast."""
+    labels = table.loc[:, :"from_age"].iloc[:, :-1]
+    words = in_words(labels).drop(columns="when")
+    title, names = title_and_names(words, MOST_LINES)
+    shades = marks.colours(table, names)
+    figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 3.6), layout="constrained")
+    measures = {
+        "mode": NAMES["mode"],
+        "sd_above_mode": NAMES["sd_above_mode"],
+        "expectancy": f"Life expectancy at {_ages(table)}",
+    }
+    for ax, (measure, axis) in zip(axes, measures.items(), strict=True):
+        for name, rows in table.groupby(names, sort=False):
+            shade = shades[str(name)]
+            year = rows["year"]
+            ahead = rows["mode_low"].notna()
+            ax.plot(year, rows[measure].mask(ahead), color=shade, lw=1.2)
+            ax.plot(year, rows[measure].where(ahead), "--", color=shade, label=name)
+            ax.fill_between(year, *ends(rows, measure), color=shade, alpha=0.18, lw=0)
+        ax.set(xlabel="Year", ylabel=f"{axis} (years)")
+        ax.locator_params(axis="x", integer=True, nbins=4)
+    _finish(figure, title)
+    return figure
+
+
+def _values(
+    table: pd.DataFrame,
+    words: pd.DataFrame,
+    measure: str,
+    axis: str,
+    ax: Axes | None,
+    zero: bool = False,
+    fewest_years: int = 3,
+) -> Figure:
+    """A column with its interval: over time if the series are long, else as dots."""
+    title, series = title_and_names(words.drop(columns="when", errors="ignore"))
+    own_figure = ax is None
+    if series.value_counts().max() >= fewest_years:
+        ax = ax or _panels(1, 1, 4.2)[1][0]
+        _series(ax, table, measure, series)
+        ax.set_ylabel(axis)
+        if zero:
+            ax.axhline(0, color=GREY, lw=0.8)
+    else:
+        title, names = title_and_names(words)
+        ax = ax or _panels(1, 1, marks.height_of(len(table)))[1][0]
+        if not series.duplicated().any() or len(table) > marks.MOST_NAMED:
+            table = table.sort_values(measure, ascending=False)
+        marks.dots(ax, table, measure, names[table.index])
+        ax.set_xlabel(axis)
+        if zero:
+            ax.axvline(0, color=GREY, lw=0.8)
+    figure = cast(Figure, ax.figure)
+    if own_figure:
+        _finish(figure, title)
+    elif ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False)
+    return figure
+
+
+def _series(ax: Axes, table: pd.DataFrame, measure: str, names: pd.Series) -> None:
+    """A line for each series. Too many to tell apart are drawn thin, with no band."""
+    if names.nunique() <= MOST_LINES:
+        shades = marks.colours(table, names)
+        for name, rows in table.groupby(names, sort=False):
+            marks.over_time(ax, rows, measure, color=shades[str(name)], label=name)
+        return
+    sexes = in_words(table.filter(["sex"])).get("sex", names.map(lambda _: "All"))
+    shades = marks.colours(table, sexes)
+    for sex, own in table.groupby(sexes, sort=False):
+        shade = shades[str(sex)]
+        for _, rows in own.groupby(names):
+            time = np.mean(time_span(rows), axis=0)
+            ax.plot(time, rows[measure], color=shade, lw=0.6, alpha=0.5)
+        count = names[own.index].nunique()
+        ax.plot([], [], color=shade, label=f"{sex}: {count:,} series")
+    ax.set_xlabel("Year of birth" if "cohort" in table else "Year")
+    ax.locator_params(axis="x", integer=True)
+
+
+def _sides_in_words(table: pd.DataFrame) -> pd.DataFrame:
+    """The labels of a table of gaps, with what is compared as "A minus B"."""
+    after_flags = table.loc[:, "flags":].iloc[:, 1:]
+    labels = table.loc[:, :"method"].join(after_flags)
+    sides = []
+    for side in ["_a", "_b"]:
+        own = labels.loc[:, labels.columns.str.endswith(side)]
+        labels = labels.drop(columns=own.columns)
+        sides.append(in_words(own.rename(columns=lambda name: name[:-2])))
+    a, b = sides[0].align(sides[1], axis=1, fill_value="")
+    differs = (a != b).any()
+    words = a.loc[:, ~differs].copy()
+    first, second = (side.loc[:, differs].agg(", ".join, axis=1) for side in (a, b))
+    words["gap"] = first + " minus " + second
+    return words.join(in_words(labels).drop(columns=a.columns, errors="ignore"))
+
+
+def _rows(table: pd.DataFrame, before: str, ax: Axes | None) -> tuple[Axes, Any]:
+    """Axes with a line for each row of the table, from the top down."""
+    labels = table.loc[:, :before].iloc[:, :-1]
+    title, names = title_and_names(in_words(labels), marks.MOST_NAMED)
+    ax = ax or _panels(1, 1, 1.7 + 0.28 * len(table))[1][0]
+    y = np.arange(len(table))
+    ax.set_yticks(y, names + np.where(marks.is_flagged(table), " (flagged)", ""))
+    ax.set(title=title, ylim=(len(table) - 0.4, -0.6))
+    ax.grid(False, axis="y")
+    ax.axvline(0, color=GREY, lw=0.8)
+    return ax, y
+
+
+def _panels(
+    count: int, columns: int, height: float, sharex: bool = False
+) -> tuple[Figure, list[Axes]]:
+    """So many panels of this height in inches, in at most so many columns."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = plt.figure(figsize=(WIDTH, rows * height), layout="constrained")
+    axes = [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
+    for ax in axes[1:] if sharex else []:
+        ax.sharex(axes[0])
+    return figure, axes
+
+
+def _legend(figure: Figure) -> None:
+    handles = {
+        name: handle
+        for ax in figure.axes
+        for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    if handles:
+        columns = 4 if max(map(len, handles)) < 24 else 2
+        figure.legend(
+            handles.values(),
+            handles.keys(),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+        )
+
+
+def _finish(figure: Figure, title: str) -> None:
+    figure.suptitle(title, x=0.01, ha="left")
+    _legend(figure)
+
+
+def _with_unit(measure: str) -> str:
+    name = NAMES.get(measure, measure)
+    return name if measure in NOT_IN_YEARS else f"{name} (years)"
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def _ages(table: pd.DataFrame) -> str:
-    return " or ".join(
-        f"{age:g}" if age else "birth" for age in table["from_age"].unique()
-    )
+    ages = table["from_age"].unique()
+    return " or ".join(f"{age:g}" if age else "birth" for age in ages)

@@ -2,60 +2,81 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import jinja2
 import matplotlib as mpl
+import pandas as pd
 
+from modalage.data.counts import Counts
 from modalage.data.errors import DataWarning
-from modalage.data.output import write_output
+from modalage.data.life_tables import LifeTable
 from modalage.plotting import style
-from modalage.readers import read
 from modalage.report import parts
-from modalage.report.sections import Report
+from modalage.report.contents import contents
 
 
-def write_report(
-    sources: Sequence[str],
-    reading: dict[str, Any],
-    options: dict[str, Any],
-    output: Path,
-) -> None:
-    """Write the report on `sources`. `reading` is for `modalage.read`, and `options` for `estimate`."""
-    mpl.use("svg")
-    style.use()
-    with warnings.catch_warnings(
-        record=True, action="always", category=DataWarning
-    ) as caught:
-        data = read(*sources, **reading)
-        body = list(Report(data, options).sections())
+def report_html(
+    data: Counts | LifeTable, notes: Iterable[str] = (), **options: Any
+) -> str:
+    """A whole web page on some data, which needs no other file.
 
-    notes = dict.fromkeys(
-        str(one.message) for one in caught if one.category is DataWarning
+    Parameters
+    ----------
+    data : Counts or LifeTable
+    notes : list of str, optional
+        What was assumed in reading the data. The notes of the fit are added.
+    **options
+        Those of `estimate`. The page leads with the first of several `methods`.
+
+    Examples
+    --------
+    >>> import modalage
+    >>> page = report_html(modalage.load_sample(), sex="male", years=2010)
+    >>> "<h2>Denmark: men</h2>" in page
+    True
+    """
+    with mpl.rc_context(), recorded_notes() as own_notes:
+        style.use()
+        found = contents(data, options)
+    template = Path(__file__).with_name("page.html").read_text("utf-8")
+    pages = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    for note in notes:
-        warnings.warn(note, DataWarning, stacklevel=2)
-    files = [*sources, *(origin.file for origin in data.origins)]
-    shown = [
-        parts.text(f"Note on the data: {_without_folders(note, files)}", kind="note")
-        for note in notes
-    ]
-    head, foot = (
-        Path(__file__).with_name("page.html").read_text("utf-8").split("<!-- body -->")
+    pages.globals.update(
+        with_interval=parts.with_interval, when=parts.when, known=pd.notna
     )
-    write_output("\n".join([head, *shown, *body, foot]).encode(), output)
+    all_notes = dict.fromkeys([*notes, *own_notes])
+    return pages.from_string(template).render(found, notes=all_notes)
 
 
-def _without_folders(text: str, files: list[str]) -> str:
+@contextmanager
+def recorded_notes() -> Iterator[list[str]]:
+    """A list that gets the notes given meanwhile. The user is still told of them."""
+    notes: list[str] = []
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DataWarning)
+            yield notes
+    finally:
+        texts = (str(one.message) for one in caught if one.category is DataWarning)
+        notes += dict.fromkeys(texts)
+        for note in notes:
+            warnings.warn(note, DataWarning, stacklevel=3)
+
+
+def without_folders(note: str, files: Iterable[str]) -> str:
     """A report gets passed on, so it must not tell where the user keeps these files."""
-    folders = {
-        path.parent
-        for file in files
-        for path in (Path(file), Path(file).expanduser().resolve())
-    }
-    for folder in sorted(
-        (str(folder) for folder in folders if folder.name), key=len, reverse=True
-    ):
-        text = text.replace(folder + os.sep, "")
-    return text
+    paths = [Path(file) for file in files]
+    paths += [path.expanduser().resolve() for path in paths]
+    folders = {str(path.parent) for path in paths if path.parent.name}
+    for folder in sorted(folders, key=len, reverse=True):
+        note = note.replace(folder + os.sep, "")
+    return note

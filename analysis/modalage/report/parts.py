@@ -1,116 +1,95 @@
-"""The pieces of the report's page, as HTML. Each escapes its text, so that a user's names stay text."""
+"""The report's tables, pictures and phrases, ready for its template."""
 
 import base64
 import io
 import warnings
 from collections.abc import Sequence
-from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from modalage.data.labels import period_name
-from modalage.data.output import as_csv
+from modalage.data.labels import period_name, time_span
+
+PANEL = (3.6, 3.0)  # inches, so that a phone shows a panel at about its own size
 
 
-def _address(content: bytes, kind: str) -> str:
+def address(content: bytes, kind: str) -> str:
+    """A link that holds its own content."""
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def text(words: str, tag: str = "p", kind: str = "") -> str:
-    return f'<{tag} class="{kind}">{escape(words)}</{tag}>'
-
-
-def figure(drawing: Figure, caption: str) -> str:
-    image = io.BytesIO()
-    # The browser sets the text, in whatever script the names are: matplotlib need not have the glyphs.
-    with (
-        plt.rc_context({"svg.fonttype": "none"}),
-        warnings.catch_warnings(action="ignore"),
-    ):
-        drawing.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
-    plt.close(drawing)
-    source, caption = _address(image.getvalue(), "image/svg+xml"), escape(caption)
-    picture = (
-        f'<div class="wide" tabindex="0"><img src="{source}" alt="{caption}"></div>'
-    )
-    return f"<figure>{picture}<figcaption>{caption}</figcaption></figure>"
+def panels(figure: Figure) -> dict[str, str]:
+    """Each panel as an image of its own, by its axis' name, for a phone to stack."""
+    images = {}
+    figure.suptitle("")
+    figure.set_layout_engine("none")
+    figure.set_size_inches(*PANEL)
+    for shown in figure.axes:
+        for ax in figure.axes:
+            ax.set_visible(ax is shown)
+        shown.set_position((0.2, 0.16, 0.76, 0.81))
+        image = io.BytesIO()
+        # The browser sets the text, so matplotlib need not have the glyphs.
+        with (
+            plt.rc_context({"svg.fonttype": "none"}),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            figure.savefig(
+                image, format="svg", metadata={"Date": None, "Creator": None}
+            )
+        images[shown.get_ylabel()] = address(image.getvalue(), "image/svg+xml")
+    plt.close(figure)
+    return images
 
 
 def period(row: Any) -> str:
     """The years or the cohort of a row of estimates, or "" if the data name none."""
-    return (
-        f"born {row['cohort']}"
-        if "cohort" in row
-        else period_name(row["year"], row["last_year"])
-    )
+    if "cohort" in row:
+        return f"born {row['cohort']}"
+    return period_name(row["year"], row["last_year"])
+
+
+def when(row: Any) -> str:
+    """The same, as it follows "M" in a sentence."""
+    if not period(row):
+        return ""
+    return f" for those {period(row)}" if "cohort" in row else f" in {period(row)}"
 
 
 def periods(rows: pd.DataFrame) -> str:
-    """The same for a series, with each run of years as a range."""
-    first, last = (
-        rows["cohort" if "cohort" in rows else name] for name in ["year", "last_year"]
-    )
-    run = (first != last.shift() + 1).fillna(True).cumsum()
+    """The periods of a series, with each run of years as a range."""
+    first, last = map(pd.Series, time_span(rows))
+    run = (~(first <= last.shift() + 1)).cumsum()
     return ", ".join(
-        map(period_name, first.groupby(run).first(), last.groupby(run).last())
+        map(period_name, first.groupby(run).min(), last.groupby(run).max())
     )
 
 
 def with_interval(row: Any, name: str) -> str:
-    value, low, high = row[name], row[f"{name}_low"], row[f"{name}_high"]
-    return (
-        ""
-        if pd.isna(value)
-        else f"{value:.2f}" + ("" if pd.isna(low) else f" ({low:.2f} to {high:.2f})")
-    )
+    value, low, high = row[[name, f"{name}_low", f"{name}_high"]]
+    if pd.isna(value):
+        return ""
+    return f"{value:.2f}" + ("" if pd.isna(low) else f" ({low:.2f} to {high:.2f})")
 
 
-def table(
-    estimates: pd.DataFrame, labels: Sequence[str], level: float, kind: str = ""
-) -> str:
-    """Rows of estimates, each led by these of its columns. A column with nothing in it is left out."""
-    rows = [row for _, row in estimates.iterrows()]
-    interval = (
-        f" ({100 * level:g}% interval)" if estimates["mode_low"].notna().any() else ""
-    )
-    columns = [
-        (name.capitalize(), [period(r) if name == "year" else r[name] for r in rows])
-        for name in labels
+def table(estimates: pd.DataFrame, labels: Sequence[str], level: float) -> pd.DataFrame:
+    """Estimates as text, led by these labels. A column with nothing is left out."""
+    has_interval = estimates["mode_low"].notna().any()
+    interval = f" ({100 * level:g}% interval)" if has_interval else ""
+    headings = [name.capitalize() for name in labels]
+    headings += [f"M{interval}", f"SD(M+){interval}", "Deaths", "Ages", "Flags"]
+    lines = [
+        [
+            *(period(row) if name == "year" else row[name] for name in labels),
+            with_interval(row, "mode") or "none",
+            with_interval(row, "sd_above_mode"),
+            "" if pd.isna(row["deaths"]) else f"{row['deaths']:,.0f}",
+            "" if pd.isna(row["last_age"]) else "{first_age}–{last_age}".format(**row),
+            row["flags"].replace(";", ", "),
+        ]
+        for _, row in estimates.iterrows()
     ]
-    columns += [
-        (f"M{interval}", [with_interval(r, "mode") or "none" for r in rows]),
-        (f"SD(M+){interval}", [with_interval(r, "sd_above_mode") for r in rows]),
-        (
-            "Deaths",
-            ["" if pd.isna(r["deaths"]) else f"{r['deaths']:,.0f}" for r in rows],
-        ),
-        (
-            "Ages",
-            [
-                "" if pd.isna(r["first_age"]) else f"{r['first_age']}–{r['last_age']}"
-                for r in rows
-            ],
-        ),
-        ("Flags", [r["flags"].replace(";", ", ") for r in rows]),
-    ]
-    columns = [
-        (escape(name), [*map(escape, cells)]) for name, cells in columns if any(cells)
-    ]
-    head = "".join(f"<th>{name}</th>" for name, _ in columns)
-    # On a phone a `stacked` table has a line for each cell, which takes its heading from data-name.
-    cell = '<td data-name="{}">{}</td>' if kind == "stacked" else "<td>{1}</td>"
-    lines = (
-        "".join(cell.format(name, cells[at]) for name, cells in columns)
-        for at in range(len(rows))
-    )
-    body = "\n".join(f"<tr>{line}</tr>" for line in lines)
-    content = f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody>"
-    return f'<div class="wide"><table class="{kind}">{content}</table></div>'
-
-
-def download(estimates: pd.DataFrame, words: str) -> str:
-    address = _address(as_csv(estimates), "text/csv")
-    return f'<p><a download="modal-age.csv" href="{address}">{escape(words)}</a></p>'
+    text = pd.DataFrame(lines, columns=headings)
+    return text.loc[:, (text != "").any().to_numpy()]
