@@ -1,9 +1,10 @@
 # %% [markdown]
 # # Lesson 3: P-splines, step by step
 #
-# In lesson 2, noise hid the top of the hill of deaths. The cure is to fit a smooth curve to the death rates
-# at all ages, and to read the mode off that curve. We will build the method of {cite:t}`ouellette2011`,
-# the {term}`P-spline`, in about thirty lines of code.
+# In lesson 2, noise hid the top of the hill of deaths. The cure is to fit a smooth
+# curve to the death rates at all ages, and to read the mode off that curve. We will
+# build the method of {cite:t}`ouellette2011`, the {term}`P-spline`, in five small
+# steps.
 #
 # **Aims.** After this lesson you can
 #
@@ -11,8 +12,8 @@
 # - explain what the penalty does, and choose its weight by BIC;
 # - go from the fitted hazard to the modal age at death, $M$.
 #
-# **Length.** About 90 minutes, and 40 more for the exercises. It helps to know how matrices are multiplied
-# (`@` in Python).
+# **Length.** About 90 minutes, and 40 more for the exercises. It helps to know how
+# matrices are multiplied (`@` in Python).
 
 # %% tags=["parameters"]
 sex = "female"
@@ -29,24 +30,37 @@ from scipy.special import xlogy
 
 import modalage
 from modalage.compendium import show
+from modalage.compendium.exercises import psplines as check
 from modalage.plotting.charts import Panel, slider
 
 # %% [markdown]
 # ## Step 1: B-splines
 #
-# We want a curve for the {term}`hazard` $\mu(x)$, the true death rate at age $x$, without deciding its shape
-# beforehand. So we assemble it from small parts.
+# We want a curve for the {term}`hazard` $\mu(x)$, the true death rate at age $x$,
+# without deciding its shape beforehand. So we assemble it from small parts.
 #
-# A cubic {term}`B-spline` is a smooth bump, made of four pieces of cubic polynomials that join at ages called
-# *knots*. We lay a row of bumps $B_1, \dots, B_K$ along the age axis, multiply each by a coefficient
-# $\theta_k$, and add them up:
+# A cubic {term}`B-spline` is a smooth bump, made of four pieces of cubic polynomials
+# that join at ages called *knots*. We lay a row of bumps $B_1, \dots, B_K$ along the
+# age axis, multiply each by a coefficient $\theta_k$, and add them up:
 #
 # $$
 # \log \mu(x) = \sum_{k=1}^{K} \theta_k B_k(x).
 # $$
 #
-# Modelling the logarithm keeps the hazard positive. We start at age 10, past the steep fall of childhood, and
-# put a knot about every five years.
+# Modelling the logarithm keeps the hazard positive. We start at age 10, past the steep
+# fall of childhood, and put a knot about every five years.
+
+# %% [markdown] tags=["slide-only"]
+# ## Step 1: B-splines
+#
+# We want a curve for the hazard, without deciding its shape beforehand.
+#
+# - A **B-spline** is a smooth bump, made of pieces of polynomials.
+# - Lay a row of bumps along the age axis, scale each, and add them up.
+#
+# $$
+# \log \mu(x) = \sum_{k=1}^{K} \theta_k B_k(x)
+# $$
 
 # %%
 x = np.arange(10, 99) + 0.5  # the middle of each year of age, from 10 to 98
@@ -63,33 +77,49 @@ B = bumps(x)  # a row for each age, a column for each bump
 # %%
 theta = 2 + np.sin(np.arange(K) / 2)  # any coefficients will do
 
-fig, (top, bottom) = plt.subplots(2, sharex=True)
+fig, (top, bottom) = plt.subplots(2, figsize=(5, 3.6), sharex=True)
 top.plot(x, B, linewidth=1)
 top.set(ylabel="B-splines")
 bottom.plot(x, B * theta, linewidth=1)
 bottom.plot(x, B @ theta, color="black", label="sum")
-bottom.set(xlabel="Age (years)", ylabel="Scaled, and their sum")
+bottom.set(xlabel="Age (years)", ylabel="Scaled and added")
 plt.show()
 
 # %% [markdown]
-# Caption: The {{ K }} B-splines (top), and a curve made by scaling and adding them (bottom). Each coefficient
-# acts only on the ages under its own bump.
+# Caption: The {{ K }} B-splines (top), and a curve made by scaling and adding them
+# (bottom). Each coefficient acts only on the ages under its own bump.
 #
-# Alt: A row of identical overlapping bumps. Below, the same bumps at different heights, under a smooth black
-# wave that is their sum.
+# Alt: A row of identical overlapping bumps. Below, the same bumps at different heights,
+# under a smooth black wave that is their sum.
 
 # %% [markdown]
 # ## Step 2: A measure of misfit
 #
-# Which coefficients are best? Given the exposure $E_x$, a curve predicts $\hat D_x = E_x \, \mu(x + 1/2)$
-# deaths at age $x$. We compare these with the observed deaths $D_x$ through the {term}`deviance`,
+# Which coefficients are best? Given the exposure $E_x$, a curve predicts
+# $\hat D_x = E_x \, \mu(x + 1/2)$ deaths at age $x$. We compare these with the observed
+# deaths $D_x$ through the {term}`deviance`,
 #
 # $$
 # \text{Dev} = 2 \sum_x \Big[ D_x \log \frac{D_x}{\hat D_x} - (D_x - \hat D_x) \Big].
 # $$
 #
-# This is the sum of squares of the Poisson model. Each age adds roughly $(D_x - \hat D_x)^2 / \hat D_x$, its
-# squared error in units of the variance that chance alone would give.
+# The deviance does for counts what the sum of squared errors does in ordinary
+# regression. Each age adds roughly $(D_x - \hat D_x)^2 / \hat D_x$, its squared error
+# in units of the variance that chance alone would give.
+
+
+# %% [markdown] tags=["slide-only"]
+# ## Step 2: A measure of misfit
+#
+# A curve predicts $\hat D_x = E_x \, \mu(x + 1/2)$ deaths. The **deviance** compares
+# these with the deaths that were counted:
+#
+# $$
+# \text{Dev} = 2 \sum_x \Big[ D_x \log \frac{D_x}{\hat D_x} - (D_x - \hat D_x) \Big]
+# $$
+#
+# Each age adds roughly $(D_x - \hat D_x)^2 / \hat D_x$: its squared error, in units of
+# chance.
 
 
 # %%
@@ -101,39 +131,75 @@ def deviance(deaths, fitted):
 # %% [markdown]
 # ## Step 3: A penalty
 #
-# With {{ K }} free coefficients, the curve of least deviance would follow the noise. So we charge a price for
-# bending. Three neighbouring coefficients lie on a straight line if their *second difference*,
-# $\theta_k - 2\theta_{k-1} + \theta_{k-2}$, is zero. We minimise
+# With {{ K }} free coefficients, the curve of least deviance would follow the noise. So
+# we charge a price for bending. Three neighbouring coefficients lie on a straight line
+# if their *second difference*, $\theta_k - 2\theta_{k-1} + \theta_{k-2}$, is zero. We
+# minimise
 #
 # $$
 # \text{Dev} + \lambda \sum_{k=3}^{K} (\theta_k - 2\theta_{k-1} + \theta_{k-2})^2.
 # $$
 #
-# The {term}`smoothing parameter` $\lambda$ (lambda) sets the price. This penalty is the P in P-spline. In
-# matrix form its sum is $\theta^\top P \theta$, where $\top$ marks a transpose.
+# The {term}`smoothing parameter` $\lambda$ (lambda) sets the price. This penalty is the
+# P in P-spline. The sum can be written with a matrix, as $\theta^\top P \theta$, where
+# $\top$ marks a transpose. The next cell builds that matrix $P$.
+
+# %% [markdown] tags=["slide-only"]
+# ## Step 3: A penalty
+#
+# With {{ K }} free coefficients the curve would follow the noise. So charge a price for
+# bending, and minimise
+#
+# $$
+# \text{Dev} + \lambda \sum_{k=3}^{K} (\theta_k - 2\theta_{k-1} + \theta_{k-2})^2
+# $$
+#
+# - A straight line costs nothing.
+# - The **smoothing parameter** $\lambda$ sets the price.
 
 # %%
 differences = np.diff(np.eye(K), 2, axis=0)  # each row is ... 0, 1, -2, 1, 0 ...
 P = differences.T @ differences
 
 # %% [markdown]
-# No formula gives the minimum at once, but Newton's method finds it in a few rounds. Each round is a weighted
-# regression, which solves for new coefficients:
+# No formula gives the minimum at once, so we start from a guess and improve it in
+# rounds. This is Newton's method. Each round is a weighted regression of a column $z$
+# on the bumps. It solves this equation for new coefficients $\theta$:
 #
 # $$
 # (B^\top W B + \lambda P) \, \theta = B^\top W z.
 # $$
 #
-# Here $B$ is the matrix of bumps from step 1, and $z_x$ is the current log hazard plus the relative error
-# $(D_x - \hat D_x) / \hat D_x$. The diagonal matrix $W$ holds the weights $\hat D_x$, so ages with many
-# deaths count most.
+# Its parts are:
 #
-# The function also returns the {term}`effective dimension`, ED: the number of coefficients that the penalty
-# really leaves free. It is the trace (the sum of the diagonal) of $(B^\top W B + \lambda P)^{-1} B^\top W B$.
-# It falls from $K$ with no penalty to 2, a straight line, with a huge one.
+# - $B$, the matrix of bumps from step 1, with a row for each age;
+# - $z$, the log hazard that the data ask for: at each age, the current log hazard plus
+#   the relative error $(D_x - \hat D_x) / \hat D_x$;
+# - $W$, a matrix with the weights $\hat D_x$ on its diagonal and zeros elsewhere, so
+#   that ages with many deaths count most.
+#
+# The function below also returns the {term}`effective dimension`, ED: the number of
+# coefficients that the penalty really leaves free. It is the trace (the sum of the
+# diagonal) of $(B^\top W B + \lambda P)^{-1} B^\top W B$. It falls from $K$ with no
+# penalty to 2, a straight line, with a huge one.
 
 
-# %%
+# %% [markdown] tags=["slide-only"]
+# ## Finding the minimum
+#
+# Repeat a weighted regression until the curve stops moving:
+#
+# $$
+# (B^\top W B + \lambda P) \, \theta = B^\top W z
+# $$
+#
+# - $z$ is the current log hazard plus the relative error; $W$ holds the weights
+#   $\hat D_x$; $P$ is the penalty.
+# - The **effective dimension**, ED, counts the coefficients that are really free. It
+#   falls from $K$ to 2 as $\lambda$ grows.
+
+
+# %% tags=["slide"]
 def pspline(deaths, exposure, lam):
     """The coefficients, deviance and effective dimension of the fit at one lambda."""
     log_mu = np.log((deaths + 1) / exposure)  # a rough first guess
@@ -142,7 +208,8 @@ def pspline(deaths, exposure, lam):
         z = log_mu + (deaths - fitted) / fitted
         BW = B.T * fitted
         theta = np.linalg.solve(BW @ B + lam * P, BW @ z)
-        log_mu, previous = B @ theta, log_mu
+        previous = log_mu
+        log_mu = B @ theta
         if np.abs(log_mu - previous).max() < 1e-6:
             ed = np.trace(np.linalg.solve(BW @ B + lam * P, BW @ B))
             return theta, deviance(deaths, fitted), ed
@@ -152,15 +219,30 @@ def pspline(deaths, exposure, lam):
 # %% [markdown]
 # ## Step 4: From the hazard to the mode
 #
-# A smooth hazard gives a smooth life table. The share $l(x)$ who survive from age 10 to age $x$, and the
-# {term}`density` of deaths $d(x)$, are
+# A smooth hazard gives a smooth life table. The share $l(x)$ who survive from age 10 to
+# age $x$, and the {term}`density` of deaths $d(x)$, are
 #
 # $$
 # l(x) = \exp\Big(-\int_{10}^{x} \mu(u) \, du\Big), \qquad d(x) = \mu(x) \, l(x).
 # $$
 #
-# The integral adds up the hazard over all the ages $u$ lived through. $M$ is the age at which $d(x)$ is
-# highest, and we look for it in steps of a hundredth of a year.
+# The integral adds up the hazard over all the ages $u$ lived through. $M$ is the age at
+# which $d(x)$ is highest, and we look for it in steps of a hundredth of a year.
+
+# %% [markdown] tags=["slide-only"]
+# ## Step 4: From the hazard to the mode
+#
+# The hazard gives the survivors, and the two give the **density** of deaths:
+#
+# $$
+# l(x) = \exp\Big(-\int_{10}^{x} \mu(u) \, du\Big)
+# $$
+#
+# $$
+# d(x) = \mu(x) \, l(x)
+# $$
+#
+# $M$ is the age at which $d(x)$ is highest.
 
 # %%
 fine = np.arange(10, 98.5, 0.01)
@@ -179,9 +261,10 @@ def mode(theta):
 # %% [markdown]
 # ## A simulated country
 #
-# We try the method where we know the answer, on a small country with some 3,000 deaths a year. Its true
-# hazard grows exponentially, on top of a constant `c`. The constant bends the log hazard at young ages, and
-# moves the true mode a little below 85. We fit it with a tiny, a middling and a huge $\lambda$.
+# We try the method where we know the answer, on a small country with some 3,000 deaths
+# a year. Its true hazard grows exponentially, on top of a constant `c`. The constant
+# bends the log hazard at young ages, and moves the true mode a little below 85. We fit
+# it with a tiny, a middling and a huge $\lambda$.
 
 # %%
 truth = modalage.Gompertz(mode=85, b=0.1, c=0.001)
@@ -221,27 +304,43 @@ notes = {
 show(fig, interactive=slider(x, panels, notes, "λ"))
 
 # %% [markdown]
-# Caption: The simulated data (grey) and the P-spline as $\lambda$ changes. On a screen, move the slider.
+# Caption: The simulated data (grey) and the P-spline as $\lambda$ changes. On a screen,
+# move the slider.
 #
-# Alt: Death rates on a logarithmic scale, and the density of deaths, as dots with a fitted curve. The curve
-# wiggles when lambda is small. When lambda is large, the log rate is a straight line that misses the young
-# ages.
+# Alt: Death rates on a logarithmic scale, and the density of deaths, as dots with a
+# fitted curve. The curve wiggles when lambda is small. When lambda is large, the log
+# rate is a straight line that misses the young ages.
 
 # %% [markdown]
-# With a tiny $\lambda$ the curve chases the noise. With a huge one the log hazard is a straight line, which
-# misses the bend and puts $M$ at {{ mode(thetas[6]):.1f }} when the truth is {{ truth.mode:.1f }}. We need
-# something in between.
+# With a tiny $\lambda$ the curve chases the noise. With a huge one the log hazard is a
+# straight line, which misses the bend and puts $M$ at {{ mode(thetas[6]):.1f }} when
+# the truth is {{ truth.mode:.1f }}. We need something in between.
 #
 # ## Step 5: Choosing lambda
 #
-# The deviance cannot choose for us, as it always prefers less smoothing. The Bayesian information criterion,
-# {term}`BIC`, adds a charge for each effective parameter. With $n$ ages,
+# The deviance cannot choose for us, as it always prefers less smoothing. The Bayesian
+# information criterion, {term}`BIC`, adds a charge for each effective parameter. With
+# $n$ ages,
 #
 # $$
 # \text{BIC} = \text{Dev} + \text{ED} \times \log n.
 # $$
 #
 # We take the $\lambda$ with the lowest BIC.
+
+
+# %% [markdown] tags=["slide-only"]
+# ## Step 5: Choosing lambda
+#
+# - Too small, and the curve chases the noise. Too large, and it misses real bends.
+# - The deviance cannot choose: it always prefers less smoothing.
+#
+# So add a charge for each effective parameter, and take the lowest **BIC**. With $n$
+# ages,
+#
+# $$
+# \text{BIC} = \text{Dev} + \text{ED} \times \log n
+# $$
 
 
 # %%
@@ -257,129 +356,188 @@ def search(deaths, exposure):
 tried = search(deaths, exposure)
 best = tried.loc[tried.bic.idxmin()]
 
-fig, ax = plt.subplots(figsize=(7.5, 3.4), layout="constrained")
+fig, ax = plt.subplots(figsize=(5, 3.2))
 ax.semilogx(tried.lam, tried.bic, label="BIC")
 ax.semilogx(tried.lam, tried.dev, label="deviance")
 ax.plot(best.lam, best.bic, "o", color="black", label="lowest BIC")
-ax.set(
-    xlabel=r"$\lambda$", ylabel="Criterion (lower is better)", ylim=(0, 3 * best.bic)
-)
+ax.set(xlabel=r"$\lambda$", ylabel="Criterion (lower is better)")
+ax.set_ylim(0, 3 * best.bic)
 ax.legend()
 plt.show()
 
 # %% [markdown]
 # Caption: The deviance only rises with $\lambda$, but BIC has a valley.
 #
-# Alt: Two curves against lambda on a logarithmic scale. The deviance is level and then climbs steeply. BIC
-# lies above it, dips to a marked minimum, and then climbs too.
+# Alt: Two curves against lambda on a logarithmic scale. The deviance is level and then
+# climbs steeply. BIC lies above it, dips to a marked minimum, and then climbs too.
 
 # %% [markdown]
-# BIC picks $\lambda$ = {{ best.lam:,.0f }}, which uses {{ best.ed:.1f }} effective parameters of the {{ K }}
-# on offer. The estimate of $M$ is {{ best.M:.1f }}, for a true {{ truth.mode:.1f }}. In lesson 2, the raw
-# mode of a country this size was typically off by about two years.
+# BIC picks $\lambda$ = {{ best.lam:,.0f }}, which uses {{ best.ed:.1f }} effective
+# parameters of the {{ K }} on offer. The estimate of $M$ is {{ best.M:.1f }}, for a
+# true {{ truth.mode:.1f }}. Exercise 3 asks whether that was luck.
 #
 # ## Denmark
 #
-# Real data need no new code. We fit the Danish women of {{ year }}, and then ask `modalage.fit` for a fit at
-# the same $\lambda$.
+# Real data need no new code. We fit the Danish women of {{ year }}, and then ask
+# `modalage.fit` for a fit at the same $\lambda$.
 
-# %%
+# %% tags=["slide"]
 counts = modalage.load_sample().select(sex=sex, years=year)
 data = counts.select(ages=(10, 98)).to_frame()
-D, E = data.deaths.to_numpy(), data.exposure.to_numpy()
+D = data.deaths.to_numpy()
+E = data.exposure.to_numpy()
 
 danish = search(D, E)
 ours = danish.loc[danish.bic.idxmin()]
-theirs = modalage.fit(counts, lambdas=ours.lam).to_frame().iloc[0]
+theirs = modalage.fit(counts, "pspline", lambdas=ours.lam).to_frame().iloc[0]
 
-check = pd.DataFrame(index=["M", "deviance", "effective dimension", "BIC"])
-check["this lesson"] = list(ours[["M", "dev", "ed", "bic"]])
-check["modalage.fit"] = list(theirs[["mode", "deviance", "effective_dimension", "bic"]])
-assert np.allclose(check["this lesson"], check["modalage.fit"], atol=0.05)
-check.round(2)
+both = pd.DataFrame(index=["M", "deviance", "effective dimension", "BIC"])
+both["this lesson"] = list(ours[["M", "dev", "ed", "bic"]])
+both["modalage.fit"] = list(theirs[["mode", "deviance", "effective_dimension", "bic"]])
+assert np.allclose(both["this lesson"], both["modalage.fit"], atol=0.05)
+both.round(2)
+
+# %% [markdown] tags=["slide-only"]
+# Danish women in {{ year }}: our five steps agree with the package.
 
 # %% [markdown]
-# They agree: you have written the package's main estimator. Left to itself, `modalage.fit` searches more
-# values of $\lambda$, copes with sparse data, and adds an interval for $M$ (lesson 6). It also draws itself.
+# They agree: you have written the package's method `"pspline"`. Left to itself,
+# `modalage.fit` searches more values of $\lambda$, copes with sparse data, and adds an
+# interval for $M$ (lesson 6). It also draws itself.
 
 # %%
-fit = modalage.fit(counts)
+fit = modalage.fit(counts, "pspline")
 fit.plot()
 plt.show()
 
 # %% [markdown]
-# Caption: The package's own fit, with $M$ = {{ fit.mode:.1f }}. Each residual in the middle panel is an age's
-# error in standard deviations, so most should lie between -2 and 2, with no pattern.
+# Caption: The package's own fit, with $M$ = {{ fit.mode:.1f }}. The middle panel shows
+# each age's *residual*: its observed minus its fitted deaths, in standard deviations.
+# Most should lie between -2 and 2, with no pattern.
 #
-# Alt: Three panels: observed rates with a smooth curve through them, residuals scattered around zero, and the
-# density of deaths with a line at its peak.
+# Alt: Three panels: observed rates with a smooth curve through them, residuals
+# scattered around zero, and the density of deaths with a line at its peak.
 
 # %% [markdown]
-# One residual stands out, at age 98. In these data the death rate at 98 is usually lower than at 97, which
-# suggests that the person-years there are overstated. Residuals find flaws in data as well as in models.
+# One residual stands out, at age 98. In these data the death rate at 98 is usually
+# lower than at 97, which suggests that the person-years there are overstated. Residuals
+# find flaws in data as well as in models.
+
+# %% [markdown] tags=["slide-only"]
+# ## What to remember
 #
+# - A P-spline is a sum of bumps, fitted to the deaths with a price on bending.
+# - BIC sets the price, $\lambda$.
+# - $M$ is the top of the density that the smooth hazard gives.
+# - Look at the residuals: they find flaws in the data as well as in the model.
+
+# %% [markdown]
 # ## Exercises
 #
+# Write your code in the cell under each question, and put your answers in place of the
+# three dots. Then run the next cell: it says whether they are right, and gives a hint
+# if they are not.
+
+# %% [markdown]
 # ### Exercise 1: How much does lambda matter?
 #
-# The table `danish` holds $M$ for every $\lambda$ that we tried. How far does $M$ range over all of them? And
-# over those whose BIC is within 6 of the lowest, which the data can hardly tell apart?
+# The table `danish` holds $M$ for every $\lambda$ that we tried. Find the *range* of
+# $M$, its highest value minus its lowest, over all of them. Then find it over the fits
+# whose BIC is within 6 of the lowest, which the data can hardly tell apart.
+
+# %% tags=["answer"]
+range_all = ...  # in years, to two decimals
+range_close = ...
+
+# %% tags=["check"]
+check.exercise_1(range_all, range_close, danish)
 
 # %% tags=["solution"]
 close = danish[danish.bic < danish.bic.min() + 6]
-for name, rows in {"all": danish, "close to the best": close}.items():
-    print(f"{name}: {len(rows)} fits, M from {rows.M.min():.1f} to {rows.M.max():.1f}")
+range_all = danish.M.max() - danish.M.min()
+range_close = close.M.max() - close.M.min()
+check.exercise_1(range_all, range_close, danish)
 
 # %% [markdown] tags=["solution"]
-# Among the good fits, $\lambda$ varies by a factor of {{ close.lam.max() / close.lam.min():.0f }} and $M$ by
-# {{ np.ptp(close.M):.1f }} years. Over all fits $M$ varies by {{ np.ptp(danish.M):.1f }} years. Both are
-# small beside the jumps of the raw mode. We need a sensible $\lambda$, not a perfect one.
+# Among the good fits, $\lambda$ varies by a factor of
+# {{ close.lam.max() / close.lam.min():.0f }} and $M$ by {{ range_close:.2f }} years.
+# Over all fits $M$ varies by {{ range_all:.2f }} years. Both are small beside the jumps
+# of the raw mode. We need a sensible $\lambda$, not a perfect one.
 
 # %% [markdown]
 # ### Exercise 2: A huge penalty
 #
-# Fit the Danish data with $\lambda = 10^9$. Check that the effective dimension is 2 and that the log hazard
-# is a straight line. Why does the penalty not flatten the line as well?
+# Fit the Danish deaths `D` and exposures `E` with $\lambda = 10^9$. See that the
+# effective dimension is 2 and that the log hazard is a straight line. What is its
+# slope? Why does the penalty not flatten the line as well?
+
+# %% tags=["answer"]
+slope = ...  # the rise in the log hazard per year of age, to three decimals
+
+# %% tags=["check"]
+check.exercise_2(slope, counts)
 
 # %% tags=["solution"]
 theta, dev, ed = pspline(D, E, 1e9)
 slopes = np.diff(B @ theta)
 print(f"effective dimension {ed:.2f}, slope {slopes.min():.4f} to {slopes.max():.4f}")
+slope = slopes.mean()
+check.exercise_2(slope, counts)
 
 # %% [markdown] tags=["solution"]
-# Coefficients on any straight line have second differences of zero, so every line is free of charge. The data
-# choose its level and its slope: two parameters. A straight log hazard is Gompertz's law, the subject of
-# lesson 4.
+# Coefficients on any straight line have second differences of zero, so every line is
+# free of charge. The data choose its level and its slope: two parameters. A straight
+# log hazard is Gompertz's law, the subject of lesson 4.
 
 # %% [markdown]
 # ### Exercise 3: Is it really better?
 #
-# One lucky run proves nothing. Draw 100 new sets of deaths for the simulated country. Estimate $M$ from each
-# at the $\lambda$ in `best.lam`, and also as the age with the most deaths. Compare the root mean square
-# errors.
+# One lucky run proves nothing. Each row of `runs` is a new set of deaths for the
+# simulated country. Estimate $M$ from each row in two ways: with a P-spline at the
+# $\lambda$ in `best.lam`, and as the age in `x` with the most deaths. Compare the root
+# mean square errors (lesson 2).
+
+# %%
+runs = rng.poisson(exposure * truth.hazard(x), size=(100, len(x)))
+
+# %% tags=["answer"]
+smooth_error = ...  # of the P-spline, in years, to two decimals
+raw_error = ...  # of the age with the most deaths
+
+# %% tags=["check"]
+check.exercise_3(smooth_error, raw_error, runs, exposure, best.lam, truth.mode)
 
 # %% tags=["solution"]
-runs = rng.poisson(exposure * truth.hazard(x), size=(100, len(x)))
 smooth = np.array([mode(pspline(run, exposure, best.lam)[0]) for run in runs])
 raw = x[runs.argmax(axis=1)]
 smooth_error = np.sqrt(np.mean((smooth - truth.mode) ** 2))
 raw_error = np.sqrt(np.mean((raw - truth.mode) ** 2))
 print(f"P-spline {smooth_error:.2f}, age with the most deaths {raw_error:.2f}")
+check.exercise_3(smooth_error, raw_error, runs, exposure, best.lam, truth.mode)
 
 # %% [markdown] tags=["solution"]
-# From the same deaths, the P-spline's error is about {{ raw_error / smooth_error:.0f }} times smaller.
-# [Which estimator should I use?](../beyond/estimators.md) makes this comparison for more hazards, sizes and
-# methods.
+# From the same deaths, the P-spline's error is about {{ raw_error / smooth_error:.0f }}
+# times smaller. [Which estimator should I use?](../beyond/estimators.md) makes this
+# comparison for more hazards, sizes and methods.
 
 # %% [markdown]
-# ### Exercise 4: Half a year
+# ### Exercise 4: Where the ages are placed
 #
-# We placed the deaths at age 80 at 80.5, the middle of that year of age. Many published studies place them at
-# 80. What does that do to $M$? Predict it, and check with `modalage.fit(counts, age_at="start")`.
+# We placed the deaths at age 80 at 80.5, the middle of that year of age. Many published
+# studies place them at 80. What does that do to $M$? Predict it, and then try
+# `modalage.fit(counts, "pspline", age_at="start")`.
+
+# %% tags=["answer"]
+change = ...  # their M minus ours, in years
+
+# %% tags=["check"]
+check.exercise_4(change)
 
 # %% tags=["solution"]
-print(f"middle {fit.mode:.2f}, start {modalage.fit(counts, age_at='start').mode:.2f}")
+change = modalage.fit(counts, "pspline", age_at="start").mode - fit.mode
+print(f"{change:.2f}")
+check.exercise_4(change)
 
 # %% [markdown] tags=["solution"]
-# The whole curve slides half a year to the left, and $M$ with it. Trends are unharmed, but check the
-# {term}`age convention` before you compare the levels in two studies.
+# The whole curve slides half a year to the left, and $M$ with it. Trends are unharmed,
+# but check the {term}`age convention` before you compare the levels in two studies.

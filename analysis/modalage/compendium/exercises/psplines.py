@@ -80,7 +80,7 @@ def exercise_3(
 
 
 def exercise_4(change: Any) -> None:
-    """Half a year."""
+    """Where the ages are placed."""
     mark(
         "change",
         change,
