@@ -1,17 +1,22 @@
 """What the site's page for a dropped file runs: the command line itself."""
 
 import contextlib
-import csv
 import io
+import re
 import shlex
 import sys
 import warnings
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from modalage.cli import commands, main
+from modalage.demography.lifespan_measures import MEASURES
+from modalage.inference.flags import MEANINGS
 
 OUTPUTS = {"estimate": "estimates.csv", "report": "report.html"}
+ENDS = ["mode_low", "mode_high"]
 MOST_ROWS = 500  # on the page; the CSV has them all
 # The modules that a browser may lack, the files that need each, and what to do.
 UNAVAILABLE = {
@@ -27,7 +32,7 @@ def _flags(command: str) -> set[str]:
 
 
 def _options(command: str, line: str) -> list[str]:
-    """The words of a line of options for `estimate`, but for those the command lacks."""
+    """The words of a line of options for `estimate`, less those this command lacks."""
     foreign = _flags("estimate") - _flags(command)
     words = []
     wanted = True
@@ -60,17 +65,30 @@ def _succeeds(words: list[str]) -> bool:
     return True
 
 
-def _shown(content: bytes) -> dict[str, Any]:
-    """What the page shows of a CSV of estimates."""
-    from modalage.inference.flags import MEANINGS
+def _shown(content: bytes, line: str) -> dict[str, Any]:
+    """What the page shows of a CSV of estimates: labels, M, and measures asked for."""
+    table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+    shown = table.loc[:, :"method"].drop(columns="method")
+    if "last_year" in shown and shown["last_year"].equals(shown["year"]):
+        shown = shown.drop(columns="last_year")
+    shown = shown.loc[:, (shown != "").any()]
 
-    rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"), newline="")))
-    flags = {flag for row in rows[:MOST_ROWS] for flag in row["flags"].split(";")}
+    def rounded(name: str, form: str) -> pd.Series:
+        return table[name].map(lambda text: text and format(float(text), form))
+
+    shown["M"] = rounded("mode", ".2f").replace("", "none")
+    low, high = (rounded(end, ".2f").replace("", "?") for end in ENDS)
+    shown["Interval"] = (low + " to " + high).replace("? to ?", "none")
+    for name in re.findall(r"\w+", line):
+        if name in MEASURES and name in table and name != "mode":
+            shown[name] = rounded(name, ".4g")
+    shown[["method", "flags"]] = table[["method", "flags"]]
+    flags = set(";".join(table["flags"]).split(";"))
     return {
-        "columns": list(rows[0]),
-        "rows": [list(row.values()) for row in rows[:MOST_ROWS]],
-        "count": len(rows),
-        "flags": [[flag, MEANINGS[flag]] for flag in sorted(flags & set(MEANINGS))],
+        "columns": list(shown),
+        "rows": shown.head(MOST_ROWS).to_numpy().tolist(),
+        "count": len(shown),
+        "flags": [[flag, MEANINGS[flag]] for flag in MEANINGS if flag in flags],
     }
 
 
@@ -95,5 +113,5 @@ def run(command: str, sources: list[str], line: str, folder: str) -> dict[str, A
     if succeeded and output.exists():
         result |= {"name": output.name, "content": output.read_bytes()}
         if command == "estimate":
-            result |= _shown(result["content"])
+            result |= _shown(result["content"], line)
     return result

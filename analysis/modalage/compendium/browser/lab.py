@@ -18,7 +18,14 @@ FROM_KERNEL = "../../../../.."  # from lab/extensions/KERNEL/static up to browse
 SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # seconds
     "@jupyterlab/apputils-extension:themes": {"adaptive-theme": True},
+    # Cells off the screen stay in the page, so that the browser's search finds them.
+    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
 }
+# These would show DATE as the last save, and ask for icons that JupyterLite lacks.
+DISABLED = [
+    "@jupyter-notebook/notebook-extension:checkpoints",
+    "@jupyter-notebook/notebook-extension:tab-icon",
+]
 WELCOME = """\
 *This notebook runs in your browser. Choose **Run > Run All Cells**, or press \
 Shift+Enter in one cell after another. The first cell waits while Python loads, which \
@@ -47,6 +54,7 @@ def application(kernel: dict[str, Any], work: Path) -> dict[str, Path]:
     page = {
         "appName": "modalage",
         "appUrl": "./tree",
+        "disabledExtensions": DISABLED,
         "faviconUrl": "./tree/favicon.ico",
         "litePluginSettings": {f"{KERNEL}:kernel": kernel},
         "settingsOverrides": SETTINGS,

@@ -90,7 +90,7 @@ function follow(command) {
 }
 
 function finish(job, result) {
-  const said = stderr.replace(/\r[^\n]*?\d+%\|[^\]\n]*\]/g, "").replace(/^(Usage:|Try 'modalage).*/gm, "");
+  const said = stderr.replace(/\r[^\n]*?\d+%\|[^\]\n]*\]/g, "").replace(/^(Usage:|Try 'modalage|Matplotlib is building).*/gm, "");
   said.split(/^(?=Note:|Error:)/m).map(text => text.trim()).filter(Boolean).forEach(say);
   $("printed").textContent = result.text;
   $("printed").hidden = !result.text;
@@ -119,25 +119,14 @@ function type(option) {
 }
 
 function show({ columns, rows, count, flags }) {
-  const method = columns.indexOf("method");
-  const cell = (row, name) => row[columns.indexOf(name)] ?? "";
-  const rounded = text => (text.includes(".") && isFinite(text) ? Number(text).toFixed(2) : text);
-  const interval = row => ["mode_low", "mode_high"].map(name => rounded(cell(row, name)) || "?").join(" to ");
-  // The labels, then M, then the other columns under the CSV's own names.
-  const others = columns.slice(method).filter(name => !["mode", "mode_low", "mode_high"].includes(name));
-  const heads = [...columns.slice(0, method), "M", "Interval", ...others];
-  const line = row => element("tr", {},
-    ...row.slice(0, method).map(label => element("td", {}, label)),
-    element("td", { className: "mode" }, rounded(cell(row, "mode")) || "none"),
-    element("td", {}, interval(row).replace("? to ?", "none")),
-    ...others.map(name => element("td", {}, rounded(cell(row, name)))));
+  const cell = (text, at) => element("td", { className: columns[at] == "M" ? "mode" : "" }, text);
   const table = element("table", {},
-    element("thead", {}, element("tr", {}, ...heads.map(name => element("th", { scope: "col" }, name)))),
-    element("tbody", {}, ...rows.map(line)));
-  const cut = count > rows.length ? ` These are the first ${rows.length} of ${count} rows: the CSV has all.` : "";
+    element("thead", {}, element("tr", {}, ...columns.map(name => element("th", { scope: "col" }, name)))),
+    element("tbody", {}, ...rows.map(row => element("tr", {}, ...row.map(cell)))));
+  const cut = count > rows.length ? `, and all ${count} rows: these are the first ${rows.length}` : "";
   $("results").replaceChildren(
-    element("p", {}, `M is in years. Its interval is at 95%, unless you gave --level.${cut} `,
-      element("a", { href: "../manual/commands.html" }, "The manual explains the other columns.")),
+    element("p", {}, `M is in years. Its interval is at 95%, unless you gave --level. The CSV has `,
+      element("a", { href: "../manual/commands.html" }, "more columns"), `${cut}.`),
     ...flags.map(([flag, meaning]) => element("p", { className: "note" }, `Flag ${flag}: ${meaning}`)),
     element("div", { className: "wide", tabIndex: 0 }, table));
 }
