@@ -1,5 +1,6 @@
-# Recomputes the book from the snapshot, checks it against the stored tables, and publishes it from main.
-# In the repository's settings, set the source of Pages to "GitHub Actions".
+# Recomputes the book from the snapshot, checks it against the stored tables, and
+# publishes it from main. In the repository's settings, set the source of Pages to
+# "GitHub Actions".
 name: Book
 
 on:
@@ -22,8 +23,12 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: make book ARGS=--check
+      # A teacher's fork changes the book on purpose, so no check holds its site back.
+      - run: make book ARGS="$CHECK"
+        env:
+          CHECK: ${{ !github.event.repository.fork && '--check' || '' }}
       - run: make test
+        continue-on-error: ${{ github.event.repository.fork }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
