@@ -270,7 +270,7 @@ def test_decimal_settles_a_number_that_is_truly_ambiguous(tmp_path):
         {"columns": ["age"]},
         {"where": "a=b"},
         {"by": 5},
-        {"all_causes": ["a"]},
+        {"encoding": 5},
         {"exposure": "june"},
         {"exposure": ["january"]},
         {"rates_per": "1000"},

@@ -13,6 +13,7 @@ from reader_fixtures import assert_rows, danish, gompertz, gompertz_life_table, 
 
 from modalage import Counts, DataWarning, InputError, LifeTable, life_table, read
 from modalage.data.output import write_table
+from modalage.readers.grids.files import grids_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 ROWS = danish(population="Sjælland").query("sex != 'total'")
@@ -92,7 +93,7 @@ def test_a_name_in_another_case_is_the_same_population(tmp_path):
 
 
 def test_a_windows_encoding(tmp_path):
-    with pytest.warns(DataWarning, match="Windows-1252"):
+    with pytest.warns(DataWarning, match="read as cp1252"):
         assert_rows(read(write(tmp_path / "a.csv", CSV.encode("cp1252"))), ROWS)
 
 
@@ -237,12 +238,18 @@ def test_workbooks(tmp_path):
         read(write(tmp_path / "f.xlsx", (tmp_path / "a.xlsx").read_bytes()[:3000]))
 
 
-def test_a_stray_cell_in_the_far_corner_of_a_sheet(tmp_path):
+@pytest.mark.parametrize("stray", ["XFD1048576", "B1048576", "XFD3"])
+@pytest.mark.parametrize("content", [" ", 1])
+def test_a_stray_cell_in_the_far_corner_of_a_sheet(tmp_path, stray, content):
     book = pytest.importorskip("openpyxl").Workbook()
-    book.active["A1"] = book.active["XFD5000"] = 1
-    book.save(tmp_path / "a.xlsx")
-    with pytest.raises(InputError, match="XFD5000, past the limit"):
-        read(tmp_path / "a.xlsx")
+    for row in [list(ONE), *ONE.to_numpy().tolist()]:
+        book.active.append(row)
+    book.active[stray] = content
+    book.save(path := tmp_path / "data.xlsx")
+    (grid,) = grids_of(path.read_bytes(), path)
+    assert sum(map(len, grid.as_text())) < 100_000
+    if stray[0] != "B":
+        assert_rows(read(path), read(ONE).to_frame())
 
 
 @pytest.mark.parametrize(

@@ -25,8 +25,8 @@ from modalage.data.errors import InputError
 from modalage.data.life_tables import LifeTable
 from modalage.readers import inspection
 from modalage.readers.formats.hmd_folders import choose
-from modalage.readers.options import Options
-from modalage.readers.reading import Reading
+from modalage.readers.options import ReadOptions
+from modalage.readers.reading import Reader
 from modalage.readers.sources import File, find_files, is_prose
 
 __all__ = ["inspect", "load_sample", "populations_in", "read", "read_populations"]
@@ -43,6 +43,7 @@ def read(
     exposure: str | None = None,
     rates_per: float | None = None,
     decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Counts | LifeTable:
     """Read deaths and exposures, or life tables, recognising the layout.
 
@@ -96,10 +97,10 @@ def read(
     >>> read(table, columns={"age": "Wiek"})
     <Counts: data; total; no year; ages 75-85+>
     """
-    return _read(
-        Reading(Options(columns, by, where, all_causes, exposure, rates_per, decimal)),
-        sources,
+    options = ReadOptions(
+        columns, by, where, all_causes, exposure, rates_per, decimal, encoding
     )
+    return _read(Reader(options), sources)
 
 
 def inspect(*sources: Source | pd.DataFrame, **options: Any) -> Iterator[str]:
@@ -110,7 +111,7 @@ def inspect(*sources: Source | pd.DataFrame, **options: Any) -> Iterator[str]:
     >>> list(inspect("sample"))[-1]
     '  Ages: 0, 1 ... 98, 99+; open from 99'
     """
-    reading = Reading(Options(**options))
+    reading = Reader(ReadOptions(**options))
     try:
         tables = _read(reading, sources)
     finally:
@@ -132,7 +133,7 @@ def read_populations(source: Source, codes: Iterable[str]) -> Counts:
     <Counts: DNK; female, male; 1974-2012; ages 0-99+>
     """
     codes = [codes] if isinstance(codes, str) else list(codes)
-    counts = cast(Counts, _read(Reading(Options(), wanted=codes), [source]))
+    counts = cast(Counts, _read(Reader(ReadOptions(), wanted=codes), [source]))
     present = {name for origin in counts.origins for name in origin.populations}
     if missing := [code for code in codes if code not in present]:
         raise InputError(f"{source}: no deaths and exposures for {', '.join(missing)}")
@@ -148,7 +149,7 @@ def populations_in(source: Source) -> list[str]:
     ['DNK']
     """
     with ExitStack() as zips:
-        chosen = choose(_files(source, zips), None, Options())
+        chosen = choose(_files(source, zips), None, ReadOptions())
         known = {
             file: about for file, about in chosen.items() if about and about.population
         }
@@ -156,10 +157,10 @@ def populations_in(source: Source) -> list[str]:
             about.population for about in known.values() if about.quantity == "deaths"
         ]
         if others := [
-            file for file in chosen if file not in known and not is_prose(file.path)
+            file for file in chosen if file not in known and not is_prose(file)
         ]:
             try:
-                names += list(Reading(Options()).tables(others).labels["population"])
+                names += list(Reader(ReadOptions()).tables(others).labels["population"])
             except InputError:
                 if not names:  # beside HMD's files, a folder may hold anything
                     raise
@@ -186,7 +187,7 @@ def load_sample() -> Counts:
 
 
 def _read(
-    reading: Reading, sources: Iterable[Source | pd.DataFrame]
+    reading: Reader, sources: Iterable[Source | pd.DataFrame]
 ) -> Counts | LifeTable:
     if not sources:
         raise InputError(

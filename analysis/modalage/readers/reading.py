@@ -18,8 +18,9 @@ from modalage.data.life_table_checks import life_table_from_frame
 from modalage.data.life_tables import LifeTable
 from modalage.readers import formats
 from modalage.readers.formats.hmd_folders import choose
-from modalage.readers.grids import Grid, frames, text, workbooks
-from modalage.readers.options import Options, is_in
+from modalage.readers.grids import Grid, frames
+from modalage.readers.grids.files import grids_of
+from modalage.readers.options import ReadOptions, is_in
 from modalage.readers.pairs.halves import paired
 from modalage.readers.rows import Part, stacked
 from modalage.readers.rows.tidy import tidy
@@ -40,10 +41,10 @@ class Finding:
 
 
 @dataclass
-class Reading:
+class Reader:
     """One reading of some sources, and what it has found on the way."""
 
-    options: Options
+    options: ReadOptions
     wanted: Collection[str] | None = (
         None  # if given, only the counts of these populations are read
     )
@@ -83,12 +84,12 @@ class Reading:
         unknown = []
         for file, about in choose(files, self.wanted, self.options).items():
             try:
-                yield from self._parts_of_file(file, is_hmd=bool(about))
+                yield from self._parts_of_file(file)
             except NotATable as error:
                 # A folder may hold anything, but a broken file of deaths or exposures must not pass unseen.
                 if file.named or about:
                     raise InputError(str(error)) from None
-                if not is_prose(file.path):
+                if not is_prose(file):
                     unknown.append(error)
         if not self.findings and self.wanted is None:
             raise InputError(
@@ -98,17 +99,9 @@ class Reading:
             )
         _note_left_out(unknown)
 
-    def _parts_of_file(self, file: File, is_hmd: bool) -> list[Part]:
+    def _parts_of_file(self, file: File) -> list[Part]:
         content = file.read()
-        grids: Iterable[Grid]
-        if content.startswith(workbooks.SIGNATURES):
-            grids = workbooks.grids_of_workbook(content, file.path)
-        elif frames.is_data_set(content, file.path):
-            grids = frames.grids_of_data_set(content, file.path)
-        elif self.wanted is None or is_hmd or _mentions(file, content, self.wanted):
-            grids = text.grids_of_text(content, file.path)
-        else:
-            return []
+        grids = grids_of(content, file.path, self.options.encoding)
         parts, digest = [], hashlib.sha256(content).hexdigest()
         for part in self._parts_of_grids(grids, file.path.stem):
             rows = (
@@ -204,11 +197,6 @@ def _note_left_out(reasons: list[NotATable]) -> None:
 
 def _numbers_in(grid: Grid) -> int:
     return sum(figures.is_number(cell) for row in grid.top for cell in row)
-
-
-def _mentions(file: File, content: bytes, names: Collection[str]) -> bool:
-    content = text.as_utf8(content)[0]
-    return any(name.encode() in content or name in str(file.path) for name in names)
 
 
 def _validated(part: Part) -> tuple[str, Tables]:

@@ -1,18 +1,15 @@
-"""Step 1: find the files behind a path, inside folders and zips too, within the limits on size."""
+"""Step 1: find the files behind a path, in folders and zips too, within our limits."""
 
-import bz2
-import gzip
 import io
-import lzma
 import os
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from pathlib import Path, PurePath, PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 from modalage.data.errors import InputError
 
@@ -23,24 +20,12 @@ MAX_EXPANSION = 200  # HMD's text shrinks less than tenfold
 MAX_FILES = 100_000
 MAX_CELLS = 50_000_000  # in one sheet of a workbook, or one vector of R
 
-WORKBOOKS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
-_TABLES = {".txt", ".csv", ".tsv", ".tab", ".dat", *WORKBOOKS}
+_WORKBOOKS = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+_TABLES = {".txt", ".csv", ".tsv", ".tab", ".dat", *_WORKBOOKS}
 _DATA_SETS = {".rds", ".rda", ".rdata", ".dta"}
-# RuntimeError is zipfile's answer to a password or to an unknown compression.
-UNREADABLE = (
-    OSError,
-    EOFError,
-    RuntimeError,
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-)
-_PACKED = {".gz", ".xz", ".bz2"}
-_UNPACK: dict[bytes, Any] = {
-    b"\x1f\x8b\x08": gzip.open,
-    b"\xfd7z": lzma.open,
-    b"BZh": bz2.open,
-}
+# Each is imported only for a file that needs it, as a browser's Python has no lzma.
+_PACKERS = {b"\x1f\x8b\x08": "gzip", b"\xfd7z": "lzma", b"BZh": "bz2"}
+_TOO_DENSE = f"expands past the limit of {MAX_EXPANSION} times its size"
 
 
 @dataclass(frozen=True)
@@ -54,104 +39,97 @@ class File:
 
     def read(self, size: int | None = None) -> bytes:
         """The whole content, or its first bytes, unpacked if need be."""
-        too_big = InputError(
-            f"{self.path}: larger than the limit of {MAX_FILE // MB} MB for one file"
-        )
+        too_big = f"{self.path}: larger than the limit of {MAX_FILE // MB} MB"
         if self.size > MAX_FILE and size is None:
-            raise too_big
+            raise InputError(too_big)
         limit = min(self.size or MAX_FILE, MAX_FILE)  # a pipe has no size to go by
         try:
             with self.open() as stream:
                 content = stream.read(size or limit + 1)
-                if unpack := _UNPACK.get(content[:3]):
+                packer = _PACKERS.get(content[:3])
+                if packer:
                     content += stream.read(limit)
                     # These formats declare no size that can be trusted.
-                    limit = max(10 * MB, MAX_EXPANSION * len(content))
-                    content = unpack(io.BytesIO(content)).read(
-                        size or min(limit, MAX_FILE) + 1
-                    )
-        except UNREADABLE as error:
+                    limit = min(_most_unpacked(len(content)), MAX_FILE)
+                    unpacked = import_module(packer).open(io.BytesIO(content))
+                    content = unpacked.read(size or limit + 1)
+        except Exception as error:  # each packer has errors of its own
             raise InputError(f"{self.path}: cannot be read ({error})") from None
         if len(content) > MAX_FILE:
-            raise too_big
-        if unpack and len(content) > limit:
-            raise InputError(
-                f"{self.path}: expands past the limit of {MAX_EXPANSION} times its size"
-            )
+            raise InputError(too_big)
+        if packer and len(content) > limit:
+            raise InputError(f"{self.path}: {_TOO_DENSE}")
         return content
 
 
-def check_expansion(archive: zipfile.ZipFile, path: PurePath) -> None:
-    """Refuse a zip from its directory alone: zipfile never yields more than the size declared there."""
-    members = archive.infolist()
-    if len(members) > MAX_FILES:
+def _most_unpacked(packed: int) -> int:
+    return max(10 * MB, MAX_EXPANSION * packed)
+
+
+def check_expansion(archive: zipfile.ZipFile, path: PurePath, limit: int) -> None:
+    """Refuse a zip from its directory alone: zipfile yields no more than that says."""
+    sizes = [member.file_size for member in archive.infolist()]
+    packed = [member.compress_size for member in archive.infolist()]
+    if len(sizes) > MAX_FILES:
         raise InputError(f"{path}: more than the limit of {MAX_FILES:,} files")
-    size, packed = (
-        sum(m.file_size for m in members),
-        sum(m.compress_size for m in members),
-    )
-    if size > MAX_UNZIPPED:
+    if sum(sizes) > limit:
         raise InputError(
-            f"{path}: expands to {size // MB:,} MB, past the limit of {MAX_UNZIPPED // MB:,} MB"
+            f"{path}: expands to {sum(sizes) // MB:,} MB, past the limit of "
+            f"{limit // MB:,} MB"
         )
-    for large, small in [
-        (size, packed),
-        *((m.file_size, m.compress_size) for m in members),
-    ]:
-        if large > max(10 * MB, MAX_EXPANSION * small):
-            raise InputError(
-                f"{path}: expands past the limit of {MAX_EXPANSION} times its size"
-            )
+    for large, small in [(sum(sizes), sum(packed)), *zip(sizes, packed, strict=True)]:
+        if large > _most_unpacked(small):
+            raise InputError(f"{path}: {_TOO_DENSE}")
 
 
 def find_files(path: Path, zips: ExitStack) -> list[File]:
-    """The files that may hold tables. Zips are read in place, and stay open until `zips` closes."""
+    """The files that may hold tables. Zips stay open until `zips` closes."""
     try:
         if path.is_dir():
-            paths = list(_walk(path))
-            files = _tables([_on_disk(one, named=False) for one in paths])
-            # Beside loose tables, a zip is most likely what they were unpacked from.
-            if all(is_prose(file.path) for file in files):
-                files = [
-                    file
-                    for one in paths
-                    if one.suffix.lower() == ".zip"
-                    for file in _zipped(one, zips)
-                ]
+            files = _in_folder(path, zips)
         elif not path.exists():
             raise InputError(f"{path}: no such file or folder")
+        elif _is_zip(path):
+            files = _zipped(path, zips)
         else:
-            files = (
-                _zipped(path, zips) if _is_zip(path) else [_on_disk(path, named=True)]
-            )
-    except UNREADABLE as error:
+            files = [_on_disk(path, named=True)]
+    except (OSError, RuntimeError, zipfile.BadZipFile) as error:
         raise InputError(f"{path}: cannot be read ({error})") from None
     if not files:
         raise InputError(f"{path}: holds no text, CSV or workbook files")
     return files
 
 
+def is_prose(file: File) -> bool:
+    """Whether a file is, by its name, a text about the data."""
+    name = file.path.name.lower()
+    return any(word in name for word in ["readme", "licen", "notes", "metadata"])
+
+
+def _in_folder(folder: Path, zips: ExitStack) -> list[File]:
+    paths = list(_walk(folder))
+    files = _tables([_on_disk(path, named=False) for path in paths])
+    if not all(map(is_prose, files)):
+        return files  # a zip beside them is most likely what they were unpacked from
+    archives = [path for path in paths if path.suffix.lower() == ".zip"]
+    return [file for path in archives for file in _zipped(path, zips)]
+
+
 def _unpacked(path: PurePath) -> PurePath:
-    return path.with_suffix("") if path.suffix.lower() in _PACKED else path
+    is_packed = path.suffix.lower() in (".gz", ".xz", ".bz2")
+    return path.with_suffix("") if is_packed else path
 
 
 def _tables(found: list[File]) -> list[File]:
-    """Those that may hold tables, each once. Beside plain tables, R's and Stata's are most likely copies."""
+    """Those that may hold tables. Beside plain ones, R's and Stata's are copies."""
     once = {file.path: file for file in found}.values()
     tables = [file for file in once if file.path.suffix.lower() in _TABLES]
     data_sets = [file for file in once if file.path.suffix.lower() in _DATA_SETS]
-    return tables + data_sets if all(is_prose(file.path) for file in tables) else tables
-
-
-def is_prose(path: PurePath) -> bool:
-    """Whether a file is, by its name, a text about the data."""
-    return any(
-        word in path.name.lower() for word in ["readme", "licen", "notes", "metadata"]
-    )
+    return tables + data_sets if all(map(is_prose, tables)) else tables
 
 
 def _skipped(name: str) -> bool:
-    # InputDB holds HMD's raw inputs, and the others are what macOS and Excel leave behind.
+    # InputDB holds HMD's raw inputs. The others are left behind by macOS and Excel.
     return name.startswith((".", "~$")) or name in ("InputDB", "__MACOSX")
 
 
@@ -162,12 +140,11 @@ def _walk(folder: Path) -> Iterator[Path]:
     count = 0
     for parent, folders, names in os.walk(folder, onerror=fail):
         folders[:] = sorted(name for name in folders if not _skipped(name))
-        if (count := count + len(names)) > MAX_FILES:
+        count += len(names)
+        if count > MAX_FILES:
             raise InputError(f"{folder}: more than the limit of {MAX_FILES:,} files")
-        yield from filter(
-            Path.is_file,
-            (Path(parent, name) for name in sorted(names) if not _skipped(name)),
-        )
+        paths = [Path(parent, name) for name in sorted(names) if not _skipped(name)]
+        yield from filter(Path.is_file, paths)
 
 
 def _on_disk(path: Path, named: bool) -> File:
@@ -176,38 +153,28 @@ def _on_disk(path: Path, named: bool) -> File:
 
 def _is_zip(path: Path) -> bool:
     suffix = path.suffix.lower()
-    if (
-        suffix == ".zip"
-        or suffix in WORKBOOKS
-        or not path.is_file()
-        or not zipfile.is_zipfile(path)
-    ):
-        return suffix == ".zip"
-    with zipfile.ZipFile(path) as archive:
-        return not {"[Content_Types].xml", "mimetype"} & set(
-            archive.namelist()
-        )  # else a workbook
+    if suffix == ".zip":
+        return True
+    if suffix in _WORKBOOKS or not (path.is_file() and zipfile.is_zipfile(path)):
+        return False
+    with zipfile.ZipFile(path) as archive:  # a workbook is a zip too
+        return {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
 
 
 def _zipped(path: Path, zips: ExitStack) -> list[File]:
     try:
         archive = zips.enter_context(zipfile.ZipFile(path))
     except zipfile.BadZipFile:
-        with path.open("rb") as stream:
-            page = stream.read(200).lstrip().startswith(b"<")
-        cause = (
-            "an HTML page, not a zip"
-            if page
-            else "not a zip, or an empty or truncated one"
-        )
+        cause = "not a zip, or an empty or truncated one"
+        if _on_disk(path, named=True).read(200).lstrip().startswith(b"<"):
+            cause = "an HTML page, not a zip"
         raise InputError(f"{path}: {cause}. Download it again") from None
-    check_expansion(archive, path)
+    check_expansion(archive, path, MAX_UNZIPPED)
     files = []
     for member in sorted(archive.infolist(), key=lambda member: member.filename):
         inner = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
         if not member.is_dir() and not any(map(_skipped, inner.parts)):
             name = _unpacked(PurePath(path, inner))
-            files.append(
-                File(name, member.file_size, partial(archive.open, member), named=False)
-            )
+            opened = partial(archive.open, member)
+            files.append(File(name, member.file_size, opened, named=False))
     return _tables(files)

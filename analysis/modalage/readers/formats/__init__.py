@@ -8,14 +8,14 @@ from dataclasses import replace
 
 from modalage.readers.formats import eurostat, hcd, hld, hmd, own, ssa, wonder, wpp
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet
 from modalage.readers.sheets.layout import find_sheet
 
 FORMATS = (hmd, hld, hcd, wonder, eurostat, wpp, ssa, own)
 
 
-def sheet_of(grid: Grid, options: Options) -> Sheet:
+def sheet_of(grid: Grid, options: ReadOptions) -> Sheet:
     """The table in a grid."""
     for named in FORMATS:
         if sheet := named.parse(grid, options):

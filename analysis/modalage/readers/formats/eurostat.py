@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, sheet_at
 from modalage.readers.words.titles import About
 
@@ -15,7 +15,7 @@ _JOINED = re.compile(
 )  # as in freq,unit,sex,age,geo\TIME_PERIOD
 
 
-def parse(grid: Grid, options: Options) -> Sheet | None:
+def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     header = grid.top[0] if grid.top else []
     is_tsv = grid.delimiter != " " and _JOINED.fullmatch("".join(header[:1]))
     if not (is_tsv or {"age", "geo", "TIME_PERIOD", "OBS_VALUE"} <= set(header)):

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, row_with, sheet_at
 from modalage.readers.words.titles import About
 
@@ -13,7 +13,7 @@ _AGE = re.compile(r"([dem])(\d+)(p?)")  # p is "plus"
 _MEASURES = {"d": About("deaths"), "e": About("exposure"), "m": About("mx", scale=1e-6)}
 
 
-def parse(grid: Grid, options: Options) -> Sheet | None:
+def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     at = row_with(grid, "country", "year", "sex", "agf")
     if at is None or not any(map(_AGE.fullmatch, grid.top[at])):
         return None

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, row_with, sheet_at
 from modalage.readers.words import cells
 
@@ -11,7 +11,7 @@ NAME = "Human Life-Table Database"
 _GROUPS = ("Region", "Residence", "Ethnicity", "SocDem")  # 0 is the whole population
 
 
-def parse(grid: Grid, options: Options) -> Sheet | None:
+def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     if (
         at := row_with(grid, "Year1", "Year2", "TypeLT", "Sex", "Age", "AgeInt")
     ) is None:

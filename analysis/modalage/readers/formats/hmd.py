@@ -11,10 +11,10 @@ import pandas as pd
 from modalage.data.errors import InputError, NotATable
 from modalage.data.populations import NAMES, code_of
 from modalage.readers.grids import Grid
-from modalage.readers.grids.text import as_utf8
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, sheet_at
 from modalage.readers.sheets.layout import find_sheet
+from modalage.readers.sources import File
 from modalage.readers.words import cells, figures
 from modalage.readers.words.titles import About
 from modalage.readers.words.vocabulary import LIFE_TABLE, SEX_OF, sex_in
@@ -80,15 +80,15 @@ def describe(title: str, path: PurePath) -> About | None:
     )
 
 
-def about_file(start: bytes, path: PurePath) -> About | None:
-    """What the first bytes of a file say."""
-    top = as_utf8(start[:1000])[0].decode(errors="replace").lstrip()
-    about = describe(top.partition("\n")[0], path)
+def about_file(file: File) -> About:
+    """What a file's first bytes and its name say. No quantity, if it is not HMD's."""
+    top = file.read(1000).decode("utf-8-sig", "replace").lstrip()
+    about = describe(top.partition("\n")[0], file.path) or About()
     # A stacked file holds every population, whatever its title says.
-    return replace(about, population="") if about and "PopName" in top else about
+    return replace(about, population="") if "PopName" in top else about
 
 
-def parse(grid: Grid, options: Options) -> Sheet | None:
+def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     first_line = next(
         (grid.line(at) for at, row in enumerate(grid.top) if any(row)), ""
     )

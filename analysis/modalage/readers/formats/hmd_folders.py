@@ -6,7 +6,7 @@ from itertools import product
 
 from modalage.data.errors import InputError
 from modalage.readers.formats import hmd
-from modalage.readers.options import STOCKS, Options
+from modalage.readers.options import STOCKS, ReadOptions
 from modalage.readers.sources import File
 from modalage.readers.words.titles import About
 from modalage.readers.words.vocabulary import LIFE_TABLE
@@ -22,7 +22,7 @@ _SETS = [
 
 
 def choose(
-    files: Sequence[File], wanted: Collection[str] | None, options: Options
+    files: Sequence[File], wanted: Collection[str] | None, options: ReadOptions
 ) -> dict[File, About | None]:
     """For each population the finest counts, or failing those the finest life tables.
 
@@ -31,7 +31,7 @@ def choose(
     others, by_population = [], defaultdict[str, dict[File, About]](dict)
     for file in files:
         is_pipe = file.named and not file.size  # which can be read only once
-        if is_pipe or not (about := hmd.about_file(file.read(1000), file.path)):
+        if is_pipe or not (about := hmd.about_file(file)).quantity:
             others.append(file)
         elif file.named or about.quantity != hmd.OTHER:
             by_population[about.population][file] = about

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, row_with, sheet_at
 
 NAME = "modalage's life tables by cause"
 
 
-def parse(grid: Grid, options: Options) -> Sheet | None:
+def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     at = row_with(
         grid,
         "cause",

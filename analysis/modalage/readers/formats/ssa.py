@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, sheet_at
 from modalage.readers.words.titles import About
 from modalage.readers.words.vocabulary import squashed
@@ -17,7 +17,7 @@ def _is_header(row: list[str]) -> bool:
     )
 
 
-def parse(grid: Grid, options: Options) -> Sheet | None:
+def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     if not (found := [at for at, row in enumerate(grid.top[:12]) if _is_header(row)]):
         return None
     sheet = sheet_at(grid, found[0])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, sheet_at
 from modalage.readers.words import cells
 from modalage.readers.words.titles import About
@@ -15,7 +15,7 @@ from modalage.readers.words.vocabulary import sex_in
 NAME = "CDC WONDER"
 
 
-def parse(grid: Grid, options: Options) -> Sheet | None:
+def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     header = grid.top[0] if grid.top and grid.delimiter != " " else []
     labels = [name for name in header if f"{name} Code" in header]
     ages = [name for name in labels if re.search(r"\bAges?\b", name)]

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, row_with, sheet_at
 from modalage.readers.words import cells
 from modalage.readers.words.titles import About
@@ -21,7 +21,7 @@ _PLACES = [
 _RATES = re.compile(r"mx([FMB])")  # the name of an R package's file
 
 
-def parse(grid: Grid, options: Options) -> Sheet | None:
+def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     rates = _RATES.match(grid.path.stem)
     for place in _PLACES if rates else _PLACES[:-1]:
         if (at := row_with(grid, *place)) is not None:

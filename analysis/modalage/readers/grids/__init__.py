@@ -1,8 +1,10 @@
 """Step 2: a file becomes grids of cells, of which nothing is understood yet."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
@@ -12,7 +14,7 @@ from modalage.data.errors import InputError
 
 TOP = 80  # rows in which the header and the first data are looked for
 
-# Columns by position and rows by line number; and the decimal mark, if the parser has met one.
+# Columns by position and rows by line number; and the decimal mark, if one was met.
 Rows = tuple[pd.DataFrame, str]
 
 
@@ -32,9 +34,8 @@ class Place:
         try:
             yield
         except InputError as error:
-            raise type(error)(
-                f"{self if error.row is None else self.at(error.row)}: {error}"
-            ) from None
+            place = self if error.row is None else self.at(error.row)
+            raise type(error)(f"{place}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -42,30 +43,31 @@ class Grid:
     """The cells of a text file, of a workbook's sheet or of a DataFrame."""
 
     path: PurePath
-    top: list[list[str]]  # the first rows, as text
-    rows_from: Callable[[int], Rows]  # all the rows from this one on
+    as_text: Callable[[], Iterator[list[str]]]  # every row, as it was typed
+    rows_from: Callable[[int], Rows]  # the rows from this one on, numbers as numbers
     name: str = ""  # of a workbook's sheet
     hides_errors: bool = False  # a workbook's #REF! comes as an empty cell
     delimiter: str = ""
-    lines: tuple[str, ...] = ()  # the first rows of a text file, unsplit
+    lines: Sequence[str] = ()  # the first rows of a text file, unsplit
     header_rows: int = 0  # known only of a DataFrame
-    index: "pd.Index[Any] | None" = None  # what a DataFrame calls its rows
+    index: Any = None  # what a DataFrame calls its rows
+
+    @cached_property
+    def top(self) -> list[list[str]]:
+        """The first rows, as text."""
+        return list(islice(self.as_text(), TOP))
 
     @property
     def place(self) -> Place:
         name = f"{self.path}, sheet {self.name!r}" if self.name else str(self.path)
-        unit, index = (
-            "line" if self.delimiter else "row",
-            self.index,
-        )  # a place outlives the grid's cells
+        unit = "line" if self.delimiter else "row"
+        index = self.index  # not `self`, as a place outlives the grid's cells
         return Place(
             name, lambda row: f"{name}, {unit} {row if index is None else index[row]}"
         )
 
     def line(self, at: int) -> str:
         """One of the first rows as running text."""
-        return (
-            self.lines[at].strip()
-            if self.delimiter == " "
-            else ", ".join(filter(None, self.top[at]))
-        )
+        if self.delimiter == " ":
+            return self.lines[at].strip()
+        return ", ".join(filter(None, self.top[at]))

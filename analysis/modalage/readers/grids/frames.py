@@ -11,76 +11,61 @@ from typing import Any
 import pandas as pd
 
 from modalage.data.errors import InputError, NotATable
-from modalage.readers.grids import TOP, Grid
+from modalage.readers.grids import Grid
 from modalage.readers.sources import MAX_CELLS
 from modalage.readers.words.cells import written
 
 _R = (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0")
+SIGNATURES = (*_R, b"<stata_dta>")
 
 
 def grid_of_frame(frame: pd.DataFrame, path: PurePath, name: str = "") -> Grid:
-    """A DataFrame's cells. Its index counts as columns where it has a name of its own."""
-    named = [
-        level
-        for level in frame.index.names
-        if level is not None and level not in frame.columns
-    ]
-    body = (frame.reset_index(named) if named else frame).reset_index(drop=True)
-    levels = [
-        body.columns.get_level_values(level) for level in range(body.columns.nlevels)
-    ]
+    """A DataFrame's cells. Its index counts as columns where it has names."""
+    named = [one for one in frame.index.names if one is not None and one not in frame]
+    body = frame.reset_index(named).reset_index(drop=True)
     header = [
         [re.sub(r"^Unnamed: \d.*", "", written(cell)) for cell in level]
-        for level in levels
+        for level in body.columns.to_frame().to_numpy().T
     ]
     body = body.set_axis(range(body.shape[1]), axis=1)
     for at in body:
-        if body[at].dtype == object and pd.api.types.infer_dtype(body[at]) not in (
-            "string",
-            "floating",
-        ):
-            # A cell may hold a list, which no key can be.
+        kind = pd.api.types.infer_dtype(body[at])
+        if kind.startswith("mixed"):  # a cell may hold a list, which no key can be
             body[at] = body[at].map(
                 lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell)
             )
-    top = [[written(cell) for cell in row] for row in body.head(TOP).to_numpy(object)]
-    index = frame.index.to_flat_index()
+
+    def as_text() -> Iterator[list[str]]:
+        yield from header
+        for row in body.itertuples(index=False):
+            yield list(map(written, row))
+
     return Grid(
         path,
-        header + top,
+        as_text,
         lambda _: (body, ""),
         name,
         header_rows=len(header),
-        index=index,
+        index=frame.index.to_flat_index(),
     )
 
 
-def is_data_set(content: bytes, path: PurePath) -> bool:
-    return content.startswith((*_R, b"<stata_dta>")) or path.suffix.lower() == ".dta"
-
-
 def grids_of_data_set(content: bytes, path: PurePath) -> list[Grid]:
-    """A grid for each data frame or matrix."""
+    """A grid for each data frame, matrix or array."""
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # of R's classes that Python lacks
-            found = (
-                _objects_of_r(content)
-                if content.startswith(_R)
-                else pd.read_stata(io.BytesIO(content))
-            )
-            frames = dict(_frames(found, ""))
+        with warnings.catch_warnings(action="ignore"):  # of classes that Python lacks
+            if content.startswith(_R):
+                frames = dict(_frames(_objects_of_r(content), ""))
+            else:
+                frames = {"": pd.read_stata(io.BytesIO(content))}
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (
-        Exception
-    ) as error:  # these parsers have no error of their own for a damaged file
+    except Exception as error:  # these parsers have no error of their own
         raise InputError(
             f"{path}: a truncated or damaged file of R or Stata ({error!r:.100})"
         ) from None
     if not frames:
-        raise NotATable(f"{path}: holds no data frame or matrix")
+        raise NotATable(f"{path}: holds no data frame, and no array with names")
     return [
         grid_of_frame(frame, path, name if len(frames) > 1 else "")
         for name, frame in frames.items()
@@ -104,7 +89,12 @@ def _objects_of_r(content: bytes) -> Any:
     parsed = parser.parse_data(
         content, extension=extension, altrep_constructor_dict=expanders
     )
-    return conversion.convert(parsed, default_encoding="utf8")
+    classes: Any = {
+        **conversion.DEFAULT_CLASS_MAP,
+        "srcfilecopy": lambda *_: None,  # the source code of a function
+        "ratetable": lambda daily, _: (365.25 * daily).rename("mx"),
+    }
+    return conversion.convert(parsed, classes, default_encoding="utf8")
 
 
 def _frames(found: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -113,7 +103,6 @@ def _frames(found: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
     elif isinstance(found, dict):
         for key, inner in found.items():
             yield from _frames(inner, f"{name} {key}".strip())
-    elif getattr(found, "ndim", 0) == 2 and hasattr(
-        found, "to_pandas"
-    ):  # a matrix with names on both sides
-        yield name, found.to_pandas().rename_axis(index="", columns=None)
+    elif hasattr(found, "coords") and found.ndim > 1:  # an array with names
+        rows = found.to_dataframe(found.name or "value").reset_index()
+        yield name, rows.rename(columns=partial(re.sub, r"^dim_\d+", ""))

@@ -3,110 +3,109 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import PurePath
 from typing import Any
-from xml.etree import ElementTree
 
 import pandas as pd
 
 from modalage.data.errors import InputError
-from modalage.readers import sources
-from modalage.readers.grids import TOP, Grid, Rows
-from modalage.readers.sources import MAX_CELLS
-from modalage.readers.words import cells
+from modalage.readers.grids import Grid, Rows
+from modalage.readers.sources import MAX_CELLS, MAX_FILE, check_expansion
+from modalage.readers.words.cells import written
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip, and the old .xls
+FAR = 200  # a longer run of empty rows or columns is cut down to this
+_RAISED = re.compile(rb'<r><rPr>(?:<[^/][^<]*)*?<vertAlign val="superscript".*?</r>')
 
 
 def grids_of_workbook(content: bytes, path: PurePath) -> Iterator[Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook
 
+    is_xlsx = False
     try:
-        errors = (
-            _survey(zipfile.ZipFile(io.BytesIO(content)), path)
-            if content.startswith(b"PK")
-            else {}
+        if content.startswith(b"PK"):
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            check_expansion(archive, path, MAX_FILE)
+            is_xlsx = "xl/workbook.xml" in archive.namelist()
+        book = CalamineWorkbook.from_filelike(
+            _prepared(archive, path) if is_xlsx else io.BytesIO(content)
         )
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {
-            name: book.get_sheet_by_name(name).to_python(False)
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in book.sheet_names
         }
-    except (
-        CalamineError,
-        ElementTree.ParseError,
-        KeyError,
-        *sources.UNREADABLE,
-    ) as error:
+    except InputError:
+        raise
+    except Exception as error:  # the zip, its packers and calamine each have their own
         raise InputError(
             f"{path}: a truncated, damaged or locked workbook ({error})"
         ) from None
     for name, rows in sheets.items():
-        for (row, column), code in errors.get(name, {}).items():
-            if row < len(rows) and column < len(rows[row]):
-                rows[row][column] = code
-        top = [
-            [" ".join(cells.written(cell).split()) for cell in row]
-            for row in rows[:TOP]
-        ]
-        yield Grid(
-            path, top, partial(_rows_from, rows), name, hides_errors=name not in errors
-        )
+        as_text = partial(_as_text, rows)
+        yield Grid(path, as_text, partial(_rows_from, rows), name, not is_xlsx)
+
+
+def _as_text(rows: list[list[Any]]) -> Iterator[list[str]]:
+    for row in rows:
+        yield [" ".join(written(cell).split()) for cell in row]
 
 
 def _rows_from(rows: list[list[Any]], first: int) -> Rows:
-    return pd.DataFrame(
-        rows[first:], range(first + 1, len(rows) + 1), range(len(rows[0])), object
-    ), ""
+    lines = range(first + 1, len(rows) + 1)
+    return pd.DataFrame(rows[first:], lines, range(len(rows[0])), object), ""
 
 
-def _survey(
-    archive: zipfile.ZipFile, path: PurePath
-) -> dict[str, dict[tuple[int, int], str]]:
-    """Check the size of a workbook. Of an .xlsx, return the errors such as #REF!, which calamine drops."""
-    sources.check_expansion(archive, path)
-    if sum(member.file_size for member in archive.infolist()) > sources.MAX_FILE:
-        raise InputError(
-            f"{path}: unpacks to more than the limit of {sources.MAX_FILE // sources.MB} MB"
-        )
-    if "xl/workbook.xml" not in archive.namelist():
-        return {}
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    members = {
-        link.get("Id"): "xl/" + link.attrib["Target"].removeprefix("/xl/")
-        for link in links
-    }
-    errors = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
-        ".//{*}sheet"
-    ):
-        link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
-        xml = (
-            archive.read(members[link])
-            if members.get(link) in archive.namelist()
-            else b""
-        )
-        # One stray cell in a far corner makes a sheet of billions of empty ones.
-        corner = re.search(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"', xml[:4000])
-        if corner and _column(corner[1]) * int(corner[2]) > MAX_CELLS:
-            cell = (corner[1] + corner[2]).decode()
-            raise InputError(
-                f"{path}: a sheet reaches cell {cell}, past the limit of {MAX_CELLS:,} cells"
-            )
-        faulty = (
-            rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)'
-        )
-        errors[sheet.attrib["name"]] = {
-            (int(row) - 1, _column(letters) - 1): code.decode(errors="replace")
-            for letters, row, code in (
-                re.findall(faulty, xml) if b't="e"' in xml else []
-            )
-        }
-    return errors
+def _prepared(archive: zipfile.ZipFile, path: PurePath) -> io.BytesIO:
+    """An .xlsx without what calamine misreads.
+
+    It drops an error such as #REF!, joins a raised footnote mark to its number, and
+    fills the sheet with empty cells as far as a stray one.
+    """
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as prepared:
+        for name in set(archive.namelist()):
+            xml = _RAISED.sub(b"", archive.read(name))
+            if name.startswith("xl/worksheets/"):
+                xml = _drawn_together(xml.replace(b' t="e"', b' t="str"'), path)
+            prepared.writestr(name, xml)
+    copy.seek(0)
+    return copy
 
 
-def _column(letters: bytes) -> int:
+def _drawn_together(xml: bytes, path: PurePath) -> bytes:
+    """A sheet whose stray cells have been moved to near its table."""
+    letters = set(re.findall(rb'<c r="([A-Z]+)', xml))
+    columns = _closer(map(_column_number, letters))
+    rows = _closer(map(int, re.findall(rb'<row r="(\d+)', xml)))
+    if max(columns.values()) * max(rows.values()) > MAX_CELLS:
+        raise InputError(f"{path}: a sheet past the limit of {MAX_CELLS:,} cells")
+    if max(columns) in columns.values() and max(rows) in rows.values():
+        return xml
+
+    def moved(cell: re.Match[bytes]) -> bytes:
+        column = _column_letters(columns[_column_number(cell[1])])
+        return b'<c r="%s%d' % (column, rows[int(cell[2])])
+
+    return re.sub(rb'<c r="([A-Z]+)(\d+)', moved, xml)
+
+
+def _closer(positions: Iterable[int]) -> dict[int, int]:
+    """A new position for each, never more than FAR after the one before."""
+    new = {0: 0}
+    before = 0
+    for position in sorted(positions):
+        new[position] = new[before] + min(position - before, FAR)
+        before = position
+    return new
+
+
+def _column_number(letters: bytes) -> int:
     """A is 1, and AA is 27."""
-    return sum((letter - 64) * 26**at for at, letter in enumerate(letters[::-1]))
+    return 26 * _column_number(letters[:-1]) + letters[-1] - 64 if letters else 0
+
+
+def _column_letters(number: int) -> bytes:
+    rest, last = divmod(number - 1, 26)
+    return _column_letters(rest) + bytes([65 + last]) if number else b""

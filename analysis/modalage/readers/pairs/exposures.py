@@ -9,12 +9,12 @@ from modalage.data.arrays import Array, ratio
 from modalage.data.count_checks import gompertz_rate
 from modalage.data.errors import InputError, note
 from modalage.data.tidy_rows import labels_of
-from modalage.readers.options import STOCKS, Options
+from modalage.readers.options import STOCKS, ReadOptions
 from modalage.readers.pairs.matching import matched
 from modalage.readers.rows import Part
 
 
-def as_counts(part: Part, options: Options, hint: str = "") -> Part:
+def as_counts(part: Part, options: ReadOptions, hint: str = "") -> Part:
     """Deaths and person-years, from a part that has an exposure and deaths or rates."""
     rows = part.rows
     if "mx" in rows and "deaths" in rows:

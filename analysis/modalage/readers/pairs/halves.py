@@ -9,14 +9,14 @@ import numpy as np
 from modalage.data.errors import InputError, note
 from modalage.data.labels import listed
 from modalage.readers.grids import Place
-from modalage.readers.options import STOCKS, Options
+from modalage.readers.options import STOCKS, ReadOptions
 from modalage.readers.pairs import exposures
 from modalage.readers.pairs.matching import are_aligned, matched
 from modalage.readers.rows import Part, stacked
 from modalage.readers.words.vocabulary import LIFE_TABLE
 
 
-def paired(parts: Iterable[Part], options: Options) -> Iterator[Part]:
+def paired(parts: Iterable[Part], options: ReadOptions) -> Iterator[Part]:
     """Counts and life tables. Halves are joined as soon as both have come, so that few rows are held."""
     waiting: list[Part] = []
     for part in parts:
@@ -86,7 +86,7 @@ def _named(halves: list[Part]) -> list[Part]:
     return [half for half in halves if half.kind != "value"]
 
 
-def _leftovers(halves: list[Part], options: Options) -> Iterator[Part]:
+def _leftovers(halves: list[Part], options: ReadOptions) -> Iterator[Part]:
     """Join the halves that are not alike row for row. Rates that need no exposure are life tables."""
     deaths, rates, exposure = (
         [h for h in halves if h.kind == kind] for kind in ["deaths", "mx", "exposure"]
@@ -122,7 +122,7 @@ def _by_population(halves: list[Part]) -> dict[frozenset[str], list[Part]]:
     return groups
 
 
-def _join(deaths: Part, exposure: Part, options: Options) -> Part:
+def _join(deaths: Part, exposure: Part, options: ReadOptions) -> Part:
     both = _both(deaths.place.name, exposure.place.name)
     if len(groupings := {deaths.about.grouping, exposure.about.grouping} - {()}) > 1:
         names = [f"{ages}x{years}" for ages, years in sorted(groupings)]

@@ -9,14 +9,14 @@ from modalage.data.errors import InputError, note
 from modalage.data.faulty_tables import refuse_rows
 from modalage.data.labels import ALL_CAUSES, listed
 from modalage.data.tidy_rows import labels_of, number_groups
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.rows import ages, measures_of
 from modalage.readers.words import cells
 from modalage.readers.words.vocabulary import is_a
 
 
 def with_total(
-    rows: pd.DataFrame, column: str, options: Options, omits_rows: bool
+    rows: pd.DataFrame, column: str, options: ReadOptions, omits_rows: bool
 ) -> pd.DataFrame:
     """Rows whose total has the cause "all", and whose wanted causes have its ages and its exposure."""
     names = list(rows["cause"].unique())
@@ -56,7 +56,7 @@ def with_total(
 
 def _totals(names: list[str], given: str | None) -> list[str]:
     """The labels that stand for all causes."""
-    if given not in (None, "sum"):
+    if given not in ("", "sum"):
         if totals := [
             name for name in names if name.casefold() == str(given).casefold()
         ]:
@@ -68,7 +68,7 @@ def _totals(names: list[str], given: str | None) -> list[str]:
         for name in names
         if is_a("all_causes", re.sub(r"\(.*\)|^\S*\d\S* (?=\D)", "", name))
     ]
-    if not totals and (given is None or len(names) == 1):
+    if not totals and (not given or len(names) == 1):
         advice = "Name their total with --all-causes LABEL or, if every death is there once, --all-causes sum"
         if len(names) == 1:
             advice = "Add rows whose cause is 'all'"

@@ -12,9 +12,9 @@ from modalage.data.arrays import Array, first_known
 from modalage.data.errors import note
 from modalage.data.life_table_identities import COLUMNS
 from modalage.data.tidy_rows import number_groups
-from modalage.readers.options import STOCKS, Options, is_in
+from modalage.readers.options import KEYS, STOCKS, ReadOptions, is_in
 from modalage.readers.sheets.body import Body
-from modalage.readers.sheets.headers import KEYS, Column
+from modalage.readers.sheets.headers import Column
 from modalage.readers.words import cells
 from modalage.readers.words.titles import About
 from modalage.readers.words.vocabulary import COUNTS, squashed
@@ -28,7 +28,9 @@ _TAKEN = re.compile(
 )
 
 
-def choose_labels(body: Body, measure: Column | None, options: Options) -> list[Column]:
+def choose_labels(
+    body: Body, measure: Column | None, options: ReadOptions
+) -> list[Column]:
     """The further columns that tell rows apart: any of text, and those of numbers that the user names."""
     others, length = (
         [column for column in body.others if column is not measure],
@@ -100,7 +102,7 @@ def is_place(label: Column) -> bool:
 
 
 def read_labels(
-    body: Body, labels: list[Column], about: About, options: Options
+    body: Body, labels: list[Column], about: About, options: ReadOptions
 ) -> dict[str, Any]:
     """Each row's population, sex and further labels."""
     named = {column.at: _names(body, column) for column in labels}
@@ -125,7 +127,7 @@ def read_labels(
     return read
 
 
-def read_years(body: Body, about: About, options: Options) -> dict[str, Array]:
+def read_years(body: Body, about: About, options: ReadOptions) -> dict[str, Array]:
     """Each row's first and last year. Only a whole population may be without them."""
     keys = body.keys
     if not (column := keys.get("year") or keys.get("cohort")):

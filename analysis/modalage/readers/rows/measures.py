@@ -7,7 +7,7 @@ import numpy as np
 from modalage.data.arrays import Array, ratio
 from modalage.data.errors import InputError, NotATable, note
 from modalage.data.life_table_identities import COLUMNS
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet
 from modalage.readers.sheets.body import Body
 from modalage.readers.sheets.headers import Column
@@ -17,7 +17,7 @@ ENOUGH = {"mx", "qx", "lx", "dx"}  # any of these gives a life table
 
 
 def settle(
-    columns: Mapping[Column, Array], body: Body, options: Options
+    columns: Mapping[Column, Array], body: Body, options: ReadOptions
 ) -> dict[str, str]:
     """The measure that each role is read as, from these columns and their numbers."""
     found: dict[str, Array] = {}  # for each role, the first column that is not empty

@@ -12,7 +12,7 @@ import pandas as pd
 
 from modalage.data.arrays import Array
 from modalage.data.errors import NotATable
-from modalage.readers.options import Options
+from modalage.readers.options import ReadOptions
 from modalage.readers.rows import Part, ages, causes, measures
 from modalage.readers.rows.labels import (
     choose_labels,
@@ -30,7 +30,7 @@ from modalage.readers.words.vocabulary import meaning, stock_in
 
 
 def tidy(
-    sheet: Sheet, about: About, name: str, options: Options, roles: dict[str, str]
+    sheet: Sheet, about: About, name: str, options: ReadOptions, roles: dict[str, str]
 ) -> Part | None:
     """Read a sheet's cells, and write into `roles` what each column was taken for.
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from modalage.data.arrays import Array
 from modalage.data.errors import note
-from modalage.readers.options import UNNAMED, Options
+from modalage.readers.options import UNNAMED, ReadOptions
 from modalage.readers.rows import measures
 from modalage.readers.sheets.body import Body
 from modalage.readers.sheets.headers import Column
@@ -18,7 +18,7 @@ from modalage.readers.words.vocabulary import COUNTS, MEASURES, is_a
 Values = dict[Column, Array]
 
 
-def column_of_measures(body: Body, options: Options) -> Column | None:
+def column_of_measures(body: Body, options: ReadOptions) -> Column | None:
     """The column that names the measure of each row, where the header names none."""
     if body.values[0].role in MEASURES:
         return None
@@ -44,7 +44,7 @@ def read_values(
     names: Column | None,
     labels: list[Column],
     about: About,
-    options: Options,
+    options: ReadOptions,
     roles: dict[str, str],
 ) -> tuple[Values, Array]:
     """The numbers of each column that is read, and the positions of the rows that they stand for."""
@@ -105,7 +105,7 @@ def read_values(
 
 
 def _split_by_measure(
-    body: Body, names: Column, options: Options
+    body: Body, names: Column, options: ReadOptions
 ) -> dict[Column, Array]:
     """Each column of numbers once for each measure, with the rows that hold it under its surest name."""
     named = cells.categories(*cells.each_distinct(body[names], cells.written))
@@ -174,7 +174,7 @@ def _note_empty_cells(body: Body, columns: list[Column]) -> None:
 
 
 def _scale(
-    column: Column, measure: str, numbers: Array, about: About, options: Options
+    column: Column, measure: str, numbers: Array, about: About, options: ReadOptions
 ) -> float:
     """What a column must be multiplied by, as its header, the title or the user says."""
     if measure in COUNTS:

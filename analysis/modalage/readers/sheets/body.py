@@ -9,7 +9,7 @@ from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
 from modalage.data.tidy_rows import number_groups
 from modalage.readers.grids.text import TOO_MANY
-from modalage.readers.options import Options, is_in
+from modalage.readers.options import ReadOptions, is_in
 from modalage.readers.sheets import NO_ROWS, Sheet
 from modalage.readers.sheets.columns import Columns
 from modalage.readers.sheets.headers import Column
@@ -33,7 +33,7 @@ class Body:
     """
 
     def __init__(
-        self, sheet: Sheet, columns: Columns, about: titles.About, options: Options
+        self, sheet: Sheet, columns: Columns, about: titles.About, options: ReadOptions
     ) -> None:
         self.sheet, self.place, self.cells = (
             sheet,
@@ -114,7 +114,7 @@ class Body:
                     np.where(self._figures > 0, above, rows)
                 )
 
-    def _selected(self, options: Options) -> Array:
+    def _selected(self, options: ReadOptions) -> Array:
         """The rows that `where` keeps, as far as it names this sheet's own columns."""
         wanted = np.ones(len(self.cells), bool)
         roles = {column.at: role for role, column in self.keys.items()}

@@ -5,9 +5,9 @@ from itertools import chain
 
 from modalage.data.errors import InputError
 from modalage.data.labels import listed
-from modalage.readers.options import GIVEN, UNNAMED, Options, is_in
+from modalage.readers.options import GIVEN, KEYS, UNNAMED, ReadOptions, is_in
 from modalage.readers.sheets import Sheet
-from modalage.readers.sheets.headers import KEYS, Column, read_header
+from modalage.readers.sheets.headers import Column, read_header
 from modalage.readers.sheets.layout import is_age_without_name
 from modalage.readers.words import cells
 from modalage.readers.words.vocabulary import COUNTS, MEASURES, meaning, squashed
@@ -18,7 +18,7 @@ _LABELS = ("population", "label", "")  # the roles of the likeliest labels
 Columns = tuple[dict[str, Column], list[Column], list[Column]]
 
 
-def find_columns(sheet: Sheet, options: Options) -> Columns:
+def find_columns(sheet: Sheet, options: ReadOptions) -> Columns:
     """A sheet's columns by their use."""
     columns = _with_given_names(read_header(sheet, options), options)
     keys = _keys(sheet, columns)
@@ -57,7 +57,7 @@ def find_columns(sheet: Sheet, options: Options) -> Columns:
     )
 
 
-def _with_given_names(columns: list[Column], options: Options) -> list[Column]:
+def _with_given_names(columns: list[Column], options: ReadOptions) -> list[Column]:
     """A role that the user gave to one column is no other's. Refuse a name that no column has."""
     given = {column.role for column in columns if column.rank == GIVEN}
     for role, name in options.columns.items():

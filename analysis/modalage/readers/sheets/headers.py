@@ -7,13 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from modalage.readers.options import GIVEN, Options, is_in
+from modalage.readers.options import GIVEN, KEYS, ReadOptions, is_in
 from modalage.readers.sheets import Sheet
 from modalage.readers.sheets.layout import is_row_of_ages
 from modalage.readers.words import cells, figures
 from modalage.readers.words.vocabulary import MEASURES, Meaning, is_a, meaning, squashed
 
-KEYS = ("population", "sex", "year", "last_year", "cohort", "cause", "age", "n", "open")
 _UNIT_RANK = 500
 
 
@@ -38,7 +37,7 @@ class Column(Meaning):
         return self.label, self.sex, self.period, self.age
 
 
-def read_header(sheet: Sheet, options: Options) -> list[Column]:
+def read_header(sheet: Sheet, options: ReadOptions) -> list[Column]:
     """Every column of a sheet."""
     names = sheet.names
     age_row = next(
@@ -138,7 +137,7 @@ def _sample(column: cells.Cells) -> tuple[str, ...]:
 
 
 def _meaning(
-    own: list[str], stack: list[str], names: list[str], options: Options
+    own: list[str], stack: list[str], names: list[str], options: ReadOptions
 ) -> Meaning:
     """Read the cells above a column: its `own`, and the whole `stack` with the merged ones."""
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from modalage.data.errors import InputError, NotATable
 from modalage.readers.grids import Grid
-from modalage.readers.options import Options, is_in
+from modalage.readers.options import ReadOptions, is_in
 from modalage.readers.sheets import NO_ROWS, Sheet, header_at, sheet_at
 from modalage.readers.words.cells import age_group, is_age
 from modalage.readers.words.figures import is_number, stands_for_number
 from modalage.readers.words.vocabulary import MEASURES, Meaning, meaning
 
 
-def find_sheet(grid: Grid, options: Options) -> Sheet:
+def find_sheet(grid: Grid, options: ReadOptions) -> Sheet:
     """The first table by age in a grid."""
     for first, last in _headers(grid):
         header, below = (
@@ -65,7 +65,7 @@ def is_age_without_name(column: list[str], name: str) -> bool:
 
 
 def _has_ages(
-    header: list[list[str]], below: list[list[str]], options: Options
+    header: list[list[str]], below: list[list[str]], options: ReadOptions
 ) -> bool:
     says_something = any(meaning(cell) != Meaning() for row in header for cell in row)
     for at, stack in enumerate(zip_longest(*header, fillvalue="")):
