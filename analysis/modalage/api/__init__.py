@@ -1,6 +1,6 @@
 """From tables to a `Fit`, or to a tidy table of estimates.
 
-The user's side is `estimation.py` (`fit`, `estimate`), `curves.py` and `result.py` (`Fit`). Behind it, tables
-are chosen and cut into blocks (`batches.py`). A method is fitted to each block (`fitting.py`), either
-`from_counts.py` or `from_life_table.py`, and both give `block_estimates.py`.
+A user calls `estimation.py` (`fit`, `estimate`) or `curves.py`, and gets what
+`result.py` makes. Behind them, `choice.py` settles the method, `batches.py` cuts the
+tables into blocks, and `fitting.py` fits one.
 """

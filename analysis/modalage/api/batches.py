@@ -1,102 +1,195 @@
 """The way through many tables: choose them, and fit them a batch at a time."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from dataclasses import fields
+from functools import partial
+from typing import Any, TypeVar
 
-import pandas as pd
-from tqdm import tqdm
+import numpy as np
 
-from modalage.api.block_estimates import Estimates
-from modalage.api.fitting import fit_block, methods_for
-from modalage.data.causes import by_fate
+from modalage.api.choice import methods_for, suggest_together
+from modalage.api.fitting import fit_block
+from modalage.api.result import Fit
+from modalage.data.causes import cause_tables
 from modalage.data.counts import Counts
-from modalage.data.errors import InputError
-from modalage.data.labelled_tables import Block
-from modalage.data.labels import Names, Span, in_table_order
+from modalage.data.errors import InputError, note
+from modalage.data.labelled_tables import Block, Tables
+from modalage.data.labels import (
+    TIME,
+    Names,
+    Span,
+    listed,
+    number_groups,
+    require_label,
+    table_name,
+    time_axis,
+)
 from modalage.data.life_tables import LifeTable
-from modalage.estimators.registry import Method, Options
+from modalage.estimators.contract import Method, Options
+from modalage.estimators.family import family_batch, learn_family
 
 BATCH = 300  # tables fitted at once, which bounds the working memory
-BATCH_WITH_DRAWS = 30
 MOST_THREADS = 4
+FEWEST_IN_FAMILY = 3
+SELECTION = ["population", "sex", "years", "where", "pool", "cohorts"]
+OPTIONS = [field.name for field in fields(Options)]
+Result = TypeVar("Result")
+
+
+def require_tables(data: object) -> None:
+    if not isinstance(data, Tables):
+        given = repr(data) if isinstance(data, str) else f"a {type(data).__name__}"
+        raise InputError(f"the data must be the result of read(), not {given}")
 
 
 def selected(
     data: Counts | LifeTable,
     population: Names | None = None,
     sex: Names | None = None,
-    years: Span | None = None,
+    years: Span | str | None = None,
     where: Mapping[str, Any] | None = None,
     pool: int | None = None,
     cohorts: bool = False,
 ) -> Counts | LifeTable:
     """The tables that the options of `estimate` ask for."""
-    if isinstance(data, LifeTable) and (
-        pool is not None or (cohorts and "cohort" not in data.labels)
-    ):
+    require_tables(data)
+    make_cohorts = cohorts and not time_axis(data.labels).is_cohort
+    if isinstance(data, LifeTable) and (pool is not None or make_cohorts):
         raise InputError(
-            "pooling years and making cohorts need deaths and exposures, which a life table lacks"
+            "pooling years and making cohorts need deaths and exposures, "
+            "which a life table lacks"
         )
-    if isinstance(data, Counts) and cohorts:
+    if pool is not None and isinstance(years, str):
+        raise InputError("the latest year is one year: name the years to pool")
+    if isinstance(data, Counts) and make_cohorts:
         data = data.select(population, where=where).cohorts()
     data = data.select(population, sex, years, where=where)
-    data = data.without_totals() if sex is None else data
-    return (
-        data.pool_years(pool) if isinstance(data, Counts) and pool is not None else data
-    )
+    if sex is None:
+        data = data.without_totals()
+    if isinstance(data, Counts) and pool is not None:
+        data = data.pool_years(pool)
+    return data
 
 
-def for_every_table(
-    rows_of: Callable[[Estimates], pd.DataFrame],
+def has_deaths_only(data: Tables) -> bool:
+    return any(origin.deaths_only for origin in data.origins)
+
+
+def fit_all(
+    data: Counts | LifeTable, methods: Names | None = None, **keywords: Any
+) -> list[Fit]:
+    """Fit every table, a batch in each `Fit`. The keywords are those of `estimate`."""
+    return map_fits(lambda fit: fit, data, methods, **keywords)
+
+
+def map_fits(
+    function: Callable[[Fit], Result],
     data: Counts | LifeTable,
-    methods: Names | None,
-    options: Mapping[str, Any],
-    progress: bool,
-    with_draws: bool,
-) -> pd.DataFrame:
-    """Fit every table by every method. `rows_of` makes a batch's rows, indexed like its labels."""
-    chosen = Options(
-        **{name: value for name, value in options.items() if value is not None}
+    methods: Names | None = None,
+    progress: bool = False,
+    **keywords: Any,
+) -> list[Result]:
+    """Like `fit_all`, but keep only what a function makes of each `Fit`."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    for name in given.keys() - {*SELECTION, *OPTIONS}:
+        known = listed(["methods", *SELECTION, *OPTIONS[:-1]])
+        raise InputError(f"there is no option {name!r}; the options are {known}")
+    data = selected(data, **{name: given[name] for name in SELECTION if name in given})
+    options = Options(**{name: given[name] for name in OPTIONS if name in given})
+    if options.together is not None:
+        work = list(_in_families(data, methods, options))
+    else:
+        work = list(_in_batches(data, methods_for(data, methods, options)))
+        if methods is None:
+            suggest_together(data)
+
+    def result_of(block: Block, method: Method) -> Result:
+        return function(fit_block(block, method, options, has_deaths_only(data)))
+
+    return _on_all_cores(result_of, work, progress)
+
+
+def _in_batches(data: Tables, methods: list[Method]) -> Iterator[tuple[Block, Method]]:
+    for block in map(cause_tables, data.blocks):
+        for method in methods:
+            parts = block.series() if method.fewest_years > 1 else block.batches(BATCH)
+            for part in parts:
+                yield part, method
+
+
+def _in_families(
+    data: Tables, methods: Names | None, options: Options
+) -> Iterator[tuple[Block, Method]]:
+    """The tables that differ only in one label, each with its family's own method."""
+    label = str(options.together)
+    require_label(data.labels, label)
+    method, *others = methods_for(data, methods or "calibrated", options)
+    if others or method.name != "calibrated" or options.has_pspline_settings:
+        raise InputError("tables are fitted together only by the method calibrated")
+    if not data.blocks[0].has_counts:
+        raise InputError("fitting together needs deaths and exposures, not life tables")
+    shared = data.labels.drop(
+        columns=list(TIME) if label in TIME else label, errors="ignore"
     )
-    size = BATCH_WITH_DRAWS if with_draws else BATCH
-    work = [
-        (batch, method)
-        for method in methods_for(data, methods, chosen)
-        for batch in _batches(data, method, size)
-    ]
+    number = number_groups((shared[name] for name in shared), len(shared))
+    if np.bincount(number).max() < FEWEST_IN_FAMILY:
+        raise InputError(
+            f"fitting together needs at least {FEWEST_IN_FAMILY} tables that differ "
+            f"only in {label}, and these also differ in another of: {listed(shared)}"
+        )
 
-    def rows(batch: Block, method: Method) -> pd.DataFrame:
-        return rows_of(fit_block(batch, method, chosen))
+    families = defaultdict(list)
+    for block in map(cause_tables, data.blocks):
+        own = number[block.labels.index]
+        for family in np.unique(own):
+            families[family].append(block.take(own == family))
+    for blocks in families.values():
+        parts = [options.cells(block) for block in blocks]
+        parts = [cells.take(cells.enough) for cells in parts if cells.enough.any()]
+        own_method = method
+        if sum(len(cells.deaths) for cells in parts) >= FEWEST_IN_FAMILY:
+            batch = partial(family_batch, learn_family(parts, options))
+            own_method = method._replace(batch=batch)
+        else:
+            name = table_name(blocks[0].labels.iloc[0])
+            note(f"{name} has too few others to borrow from, and is fitted alone")
+        for block in blocks:
+            for part in block.batches(BATCH):
+                yield part, own_method
 
+
+def cores() -> int:
+    """How many this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _on_all_cores(
+    result_of: Callable[[Block, Method], Result],
+    work: list[tuple[Block, Method]],
+    progress: bool,
+) -> list[Result]:
     if len(work) == 1:
-        return in_table_order([rows(*work[0])])
-    frames, total = [], sum(len(batch) for batch, _ in work)
-    pool = ThreadPoolExecutor(_cores())  # numpy releases the GIL while it computes
+        return [result_of(*work[0])]
+    from tqdm import tqdm
+
+    # numpy releases the GIL while it computes. A browser has one core, and no threads.
+    pool = ThreadPoolExecutor(min(cores(), MOST_THREADS))
+    each = pool.map if cores() > 1 else map
+    blocks, methods = zip(*work, strict=True)
+    total = sum(map(len, blocks))
+    results = []
     try:
-        with tqdm(
-            total=total, unit=" tables", disable=not progress, delay=2, mininterval=1
-        ) as bar:
-            for (batch, _), frame in zip(
-                work, pool.map(rows, *zip(*work, strict=True)), strict=True
+        with tqdm(total=total, unit=" tables", disable=not progress, delay=2) as bar:
+            for block, result in zip(
+                blocks, each(result_of, blocks, methods), strict=True
             ):
-                frames.append(frame)
-                bar.update(len(batch))
+                results.append(result)
+                bar.update(len(block))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    return in_table_order(frames)
-
-
-def _cores() -> int:
-    cores = (
-        len(os.sched_getaffinity(0))
-        if hasattr(os, "sched_getaffinity")
-        else os.cpu_count() or 1
-    )
-    return min(cores, MOST_THREADS)
-
-
-def _batches(data: Counts | LifeTable, method: Method, size: int) -> Iterator[Block]:
-    for block in map(by_fate, data.blocks):
-        yield from block.series() if method.fewest_years > 1 else block.batches(size)
+    return results

@@ -5,20 +5,19 @@ from typing import Any
 
 import pandas as pd
 
-from modalage.api.arguments import checked
-from modalage.api.batches import for_every_table, selected
-from modalage.api.fitting import fit_block, methods_for
+from modalage.api.batches import has_deaths_only, map_fits, require_tables
+from modalage.api.choice import methods_for
+from modalage.api.fitting import fit_block
 from modalage.api.result import Fit
-from modalage.data.causes import by_fate
+from modalage.data.causes import cause_tables
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
-from modalage.data.labels import ALL_CAUSES, Span, names_in
+from modalage.data.labels import Span, in_table_order, is_all_causes
 from modalage.data.life_tables import LifeTable
-from modalage.demography.lifespan_measures import MEASURES
-from modalage.estimators.registry import Options
+from modalage.demography.measures import measure_names
+from modalage.estimators.contract import Options
 
 
-@checked
 def fit(
     counts: Counts | LifeTable,
     method: str | None = None,
@@ -39,23 +38,27 @@ def fit(
     Parameters
     ----------
     counts : Counts or LifeTable
-        A life table serves ``"kannisto"`` and ``"ddt"`` only.
+        A life table serves ``"kannisto"``, ``"ddt"`` and ``"calibrated"`` only.
     method : str, optional
-        One of those on the page on methods. The default is ``"pspline"`` for counts, and ``"kannisto"`` for
-        life tables.
+        One of those on the page on methods, which also has the rule for the default.
+        That is ``"calibrated"`` for few deaths, age groups or an early open group, and
+        otherwise ``"pspline"`` for counts and ``"kannisto"`` for life tables.
     ages : (first, last), optional
-        The ages to fit. By default from 10 (for a law, 60) to the last closed age with exposure.
+        The ages to fit. By default from 10 (for a law, 60) to the last closed age with
+        exposure.
     age_at : {"midpoint", "start"}
-        Where the age group [x, x+1) stands. The papers use ``"start"``, which makes M half a year too low.
-        Kannisto's formula always gives exact age.
+        Where the age group [x, x+1) stands. The papers use ``"start"``, which makes M
+        half a year too low. Kannisto's formula always gives exact age.
     lambdas : float or (age, year), optional
         The P-splines' smoothing parameters. By default `criterion` chooses them.
     min_deaths : float, optional
-        Stop a curve before the first old age with this many deaths or fewer. The papers use 10.
+        Stop a curve before the first old age with this many deaths or fewer. The
+        papers use 10.
     mode_from : float
         M is the highest local maximum of the density from this age on.
     tail : bool
-        Whether SD(M+) counts the deaths past the last fitted age. The papers' routine does not.
+        Whether SD(M+) counts the deaths past the last fitted age. The papers' routine
+        does not.
     knot_spacing : float
         Ages (and years) per segment of a P-spline.
     criterion : {"bic", "aic"}
@@ -73,10 +76,12 @@ def fit(
     --------
     >>> import modalage
     >>> women = modalage.load_sample().select(sex="female", years=2010)
-    >>> spline, law = modalage.fit(women), modalage.fit(women, "gompertz").law
-    >>> round(spline.mode), round(law.parameters["b"], 2)
-    (88, 0.11)
+    >>> round(modalage.fit(women).mode)
+    88
+    >>> round(modalage.fit(women, "gompertz").law.parameters["b"], 2)
+    0.11
     """
+    require_tables(counts)
     options = Options(
         ages,
         age_at,
@@ -89,34 +94,31 @@ def fit(
         differences,
         level,
     )
-    (chosen,) = methods_for(counts, method, options)
-    series = [one for block in counts.blocks for one in by_fate(block).series()]
-    if (
-        len(series) == 2 and "cause" in counts.labels
-    ):  # one cause, and all causes beside it
-        series = [
-            one for one in series if one.labels["cause"].iloc[0] != ALL_CAUSES
-        ] or series
+    names: Any = None if method is None else [method]
+    (chosen,) = methods_for(counts, names, options)
+    series = [one for block in counts.blocks for one in cause_tables(block).series()]
+    if len(series) == 2:  # perhaps one cause, and all causes beside it
+        series = [one for one in series if not is_all_causes(one.labels)[0]] or series
     if len(series) > 1:
         raise InputError(
-            f"fit takes one population and sex, with the same age groups in every year, not {counts!r}: "
-            "use .select() first, or estimate()"
+            "fit takes one population and sex, with the same age groups in every "
+            f"year, not {counts!r}: use .select() first, or estimate()"
         )
-    return Fit(fit_block(series[0], chosen, options))
+    return fit_block(series[0], chosen, options, has_deaths_only(counts))
 
 
-@checked
 def estimate(
     data: Counts | LifeTable,
     methods: str | Iterable[str] | None = None,
     *,
     population: str | Iterable[str] | None = None,
     sex: str | Iterable[str] | None = None,
-    years: Span | None = None,
+    years: Span | str | None = None,
     where: Mapping[str, Any] | None = None,
     measures: str | Iterable[str] | None = None,
     pool: int | None = None,
     cohorts: bool = False,
+    together: str | None = None,
     progress: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
@@ -126,17 +128,23 @@ def estimate(
     ----------
     data : Counts or LifeTable
     methods : str or list of str, optional
-        As in `fit`.
+        As in `fit`. The default is chosen once, for all the selected tables.
     population, sex, years, where : optional
-        As in `Counts.select`. By default a total is left out where there are females and males.
+        As in `Counts.select`. By default a total is left out where there are females
+        and males.
     measures : str or list of str, optional
-        Further measures, each with its interval: ``expectancy``, ``median``, ``sd``, ``sd_below_mode``,
-        ``iqr``, ``shortest_half``, ``e_dagger`` and ``gini``. They are of those alive at age 10, or at the
-        data's first age if that is later.
+        Further measures, each with its interval: ``expectancy``, ``median``, ``sd``,
+        ``sd_below_mode``, ``iqr``, ``shortest_half``, ``e_dagger``, ``gini``,
+        ``survival_at_mode``, ``density_at_mode`` and ``hazard_at_mode``. They are of
+        those alive at age 10, or at the data's first age if that is later.
     pool : int, optional
         Add up this many years at a time, as `Counts.pool_years` does.
     cohorts : bool
-        Estimate for birth cohorts, as `Counts.cohorts` makes them. `years` are then years of birth.
+        Estimate for birth cohorts, as `Counts.cohorts` makes them. `years` are then
+        years of birth.
+    together : str, optional
+        A label, such as ``"district"``. The tables that differ only in it are fitted
+        as a family, in which each borrows the curve that they share.
     progress : bool
         Show a progress bar on standard error when the work takes long.
     **options
@@ -145,8 +153,9 @@ def estimate(
     Returns
     -------
     DataFrame
-        A row for each table and method. A table that cannot be estimated has an empty row, and its ``flags``
-        say why. Causes of death add their ``share``, and laws their parameters, as ``law_b`` and so on.
+        A row for each table and method. A table that cannot be estimated has an empty
+        row, and its ``flags`` say why. Causes of death add their ``share``, and laws
+        their parameters, as ``law_b`` and so on.
 
     Examples
     --------
@@ -157,18 +166,19 @@ def estimate(
     0  male  2010   pspline
     1  male  2010  gompertz
     """
-    names = names_in([] if measures is None else measures, "measures")
-    for name in names:
-        if name not in MEASURES:
-            raise InputError(
-                f"there is no measure {name!r}; the measures are {', '.join(MEASURES)}"
-            )
-    tables = selected(data, population, sex, years, where, pool, cohorts)
-    return for_every_table(
-        lambda found: found.table(names),
-        tables,
+    names = measure_names([] if measures is None else measures)
+    frames = map_fits(
+        lambda fit: fit.rows(names),
+        data,
         methods,
-        options,
         progress,
-        bool(names),
+        population=population,
+        sex=sex,
+        years=years,
+        where=where,
+        pool=pool,
+        cohorts=cohorts,
+        together=together,
+        **options,
     )
+    return in_table_order(frames)

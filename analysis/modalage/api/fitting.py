@@ -1,69 +1,243 @@
-"""Find the methods that suit some data, and fit one to a block of tables."""
+"""Fit one method to one block of tables, and find all that follows from its answer."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
-from modalage.api.block_estimates import Estimates
-from modalage.api.from_counts import fit_curve
-from modalage.api.from_life_table import read_mode
-from modalage.data.counts import Counts
-from modalage.data.errors import InputError
+import numpy as np
+
+from modalage.api.result import COLUMNS, Fit
+from modalage.api.table_by_table import (
+    each_life_table,
+    each_table,
+    gathered,
+    raw_life_tables,
+)
+from modalage.data.arrays import Array, ratio
+from modalage.data.cells_to_fit import Cells
 from modalage.data.labelled_tables import Block
-from modalage.data.labels import Names, names_in
-from modalage.data.life_tables import LifeTable
-from modalage.estimators import registry
-from modalage.estimators.registry import Method, Options
-from modalage.inference.flags import withheld
+from modalage.data.labels import time_axis
+from modalage.demography.curve import Parametric
+from modalage.demography.modal_measures import peaks, spread
+from modalage.demography.spliced import Spliced, observed_rates
+from modalage.estimators.calibrated import learned_posterior
+from modalage.estimators.contract import Batch, Method, Options
+from modalage.estimators.pspline import pspline_batch
+from modalage.inference import flags
+from modalage.inference.fieller import mode_and_sd_bounds
+from modalage.inference.intervals import with_ends
+
+AGES = ("mode", "mode_low", "mode_high", "senescent_mode")
 
 
-def methods_for(
-    data: Counts | LifeTable, names: Names | None, options: Options
-) -> list[Method]:
-    """The methods to use, if they suit the data."""
-    if not any(block.aged(options.ages).any() for block in data.blocks):
-        raise InputError(
-            f"nothing for ages {options.ages} in the data, which have: {data.extent()}"
-        )
-    known = registry.methods()
-    names = names_in([] if names is None else names, "methods")
-    for name in names:
-        if name not in known:
-            raise InputError(
-                f"there is no method {name!r}; the methods are {', '.join(known)}"
-            )
-        if isinstance(data, LifeTable) and known[name].needs_counts:
-            others = " or ".join(
-                other for other, method in known.items() if not method.needs_counts
-            )
-            raise InputError(
-                f"{name} needs deaths and exposures, which a life table lacks: use {others}"
-            )
-        if known[name].first_age == 0 and not any(
-            0 in b.age[b.aged(options.ages)] for b in data.blocks
-        ):
-            raise InputError(
-                f"{name} is fitted from birth, and these ages start later: use gompertz-makeham"
-            )
-        if (fewest := known[name].fewest_years) > 1:
-            years = max(
-                len(series) for block in data.blocks for series in block.series()
-            )
-            if years < fewest:
-                raise InputError(
-                    f"{name} needs at least {fewest} years, and the selection has {years}"
-                )
-    return [
-        known[name]
-        for name in names or ["pspline" if isinstance(data, Counts) else "kannisto"]
-    ]
-
-
-def fit_block(block: Block, method: Method, options: Options) -> Estimates:
-    """Fit every table of a block. One that cannot be estimated is left empty and flagged."""
+def fit_block(
+    block: Block, method: Method, options: Options, deaths_only: bool = False
+) -> Fit:
+    """A table that cannot be estimated is left empty, and flagged."""
     if method.exact_age:
         options = replace(options, age_at="midpoint")
-    estimates = (fit_curve if method.needs_counts else read_mode)(
-        block, method, options
+    observed = observed_rates(block)
+    cells = options.cells(block, method.first_age)
+    if method.kind == "life table":
+        adult = block.age >= observed.start
+        life = raw_life_tables(block.at_ages(adult))
+        observed.mx[:, adult] = observed_rates(life).mx  # which has the gaps filled
+        batch = _from_life_tables(block, life, cells, method, options)
+    else:
+        batch = _from_cells(block, cells, method, options)
+
+    columns = dict.fromkeys([*COLUMNS, "deaths"], np.full(len(block), np.nan))
+    columns |= batch.columns
+    if not block.has_counts:
+        columns["deaths"] = np.full(len(block), np.nan)
+    M = columns["mode"]
+    raised = dict(batch.flags)
+    is_rising = raised.get("edge", np.False_) & (batch.curve is None)
+    if method.kind != "spline":
+        raw_mode = M if batch.curve is None else None
+        for word, tables in _odd_shapes(block, options, raw_mode).items():
+            raised[word] = raised.get(word, False) | (tables & ~np.isnan(M))
+    behind = (
+        np.nansum(columns["deaths"]) if method.fewest_years > 1 else columns["deaths"]
     )
-    for flag, tables in withheld(block, estimates.found, options.mode_from).items():
-        estimates = estimates.without(tables, flag)
-    return estimates
+    raised["few-deaths"] = (behind < flags.FEW_DEATHS) & ~np.isnan(M)
+    raised["low-mode"] = M < flags.LOW_MODE
+    raised["deaths-only"] = np.full(len(block), deaths_only)
+    raised["no-data"] = np.isnan(M)
+
+    fitted_ages = block.at_ages(block.aged(options.ages))
+    withheld = flags.withheld(fitted_ages, columns, is_rising, options.mode_from)
+    for word, tables in withheld.items():
+        if tables.any():
+            for name in columns.keys() - {"deaths"}:
+                columns[name] = np.where(tables, np.nan, columns[name])
+            raised = {other: has & ~tables for other, has in raised.items()}
+            raised[word] = raised.get(word, False) | tables
+
+    shift = 0.5 if options.age_at == "start" else 0
+    columns |= {name: columns[name] - shift for name in AGES}
+    # A cohort may lack too many young ages for a curve to stand in for them.
+    bridges = not time_axis(block.labels).is_cohort
+    curve = Spliced(
+        observed, batch.curve, columns["first_age"][:, None], bridges, shift
+    )
+    batch = batch._replace(columns=columns, flags=raised)
+    return Fit(method.name, options, block, curve, batch, method.law)
+
+
+def _from_life_tables(
+    block: Block, life: Block, cells: Cells, method: Method, options: Options
+) -> Batch:
+    assert method.estimator
+    chosen = life.at_ages(life.aged(options.ages))
+    ends = (chosen.age + chosen.n)[np.isfinite(chosen.n)]
+    if (ends > options.mode_from).sum() < 3:
+        return Batch(None, None, None, {}, {})
+    estimates = [method.estimator(table, options) for table in each_life_table(chosen)]
+    batch = gathered(estimates, cells)
+    columns = _read_off(life, batch.columns)
+    or_nan = 0 * columns["mode"]
+    deaths = block.as_counts()["deaths"][:, np.isin(block.age, chosen.age)]
+    columns["deaths"] = np.nansum(deaths, axis=1) + or_nan
+    columns["first_age"] = chosen.age[0] + or_nan
+    columns["last_age"] = ends[-1] - 1 + or_nan
+    return batch._replace(columns=columns)
+
+
+def _read_off(life: Block, found: Mapping[str, Array]) -> dict[str, Array]:
+    """Beside a mode that has no curve, the life table's hazard and density there."""
+    closed = life.at_ages(np.isfinite(life.n))
+    middle = closed.age + closed.n / 2
+
+    def at_mode(values: Array) -> Array:
+        rows = zip(found["mode"], values, strict=True)
+        return np.array([np.interp(M, middle, row) for M, row in rows])
+
+    d_M = found.get("density_at_mode", at_mode(closed["dx"] / closed.n))
+    radix = life["lx"][:, 0] + 0 * life["qx"][:, 0]  # NaN for a cohort seen only later
+    at_M = {
+        "hazard_at_mode": at_mode(closed["mx"]),
+        "density_at_mode": ratio(d_M, radix),
+    }
+    return dict(found) | at_M
+
+
+def _from_cells(block: Block, cells: Cells, method: Method, options: Options) -> Batch:
+    rows = _can_be_fitted(cells, method)
+    if not rows.any():
+        return Batch(None, None, None, {}, {})
+    cells = cells.take(rows)
+    if method.batch:
+        batch = method.batch(cells, options)
+    else:
+        assert method.estimator
+        estimates = [method.estimator(table, options) for table in each_table(cells)]
+        batch = gathered(estimates, cells)
+
+    if batch.curve is None:
+        adults = block.take(rows).at_ages(block.age >= cells.age[0])
+        batch = batch._replace(
+            columns=_read_off(raw_life_tables(adults), batch.columns)
+        )
+    else:
+        batch = _with_mode(batch, cells, method, options, block.has_counts)
+        fitted = np.full((len(cells.deaths), len(block.age)), np.nan)
+        at = np.searchsorted(block.age, cells.age)
+        fitted[:, at] = np.where(cells.used, batch.fitted, np.nan)
+        batch = batch._replace(fitted=fitted)
+    columns = dict(batch.columns)
+    columns["first_age"] = cells.first + 0 * columns["mode"]
+    columns["last_age"] = cells.last + 0 * columns["mode"]
+    columns["deaths"] = cells.deaths.sum(axis=1)
+    return _among_all(batch._replace(columns=columns), rows)
+
+
+def _can_be_fitted(cells: Cells, method: Method) -> Array:
+    enough = cells.enough
+    if method.first_age == 0:  # its term for infancy needs infants
+        enough = enough & cells.used[:, cells.age == 0].any(axis=1)
+    if method.fewest_years == 1:
+        return enough
+    # A year with few data, or none, borrows from those around it.
+    known = cells.time[cells.used.any(axis=1)]
+    is_after_first = cells.time >= known.min(initial=np.inf)
+    is_before_last = cells.time <= known.max(initial=-np.inf)
+    return is_after_first & is_before_last & (enough.sum() >= method.fewest_years)
+
+
+def _with_mode(
+    batch: Batch, cells: Cells, method: Method, options: Options, has_counts: bool
+) -> Batch:
+    """Add M and SD(M+) of a batch's curves, with their intervals and flags."""
+    curve = batch.curve
+    assert curve and batch.fitted is not None
+    peak = peaks(curve, options.mode_from)
+    M = peak.mode
+    end = curve.end if options.tail else np.maximum(cells.last[:, None] + 0.5, M)
+    estimates = np.hstack([M, spread(curve, M, M, end)])
+
+    is_surface = method.fewest_years > 1
+    posterior = batch.posterior
+    if posterior is None and method.borrows_posterior:
+        posterior = learned_posterior(cells, options, are_years=is_surface)
+    values = np.array([estimates, estimates * np.nan, estimates * np.nan])
+    if posterior:
+        is_own = posterior.curve is curve
+        values[1:] = mode_and_sd_bounds(estimates, end, posterior, is_own, options)
+        values[1:, peak.at_end | batch.flags.get("no-convergence", False)] = np.nan
+    columns = with_ends(["mode", "sd_above_mode"], values.mT)
+    columns["hazard_at_mode"] = curve.hazard(M)[:, 0]
+
+    is_outside = (M[:, 0] < cells.first + 0.5) | (M[:, 0] > cells.last + 0.5)
+    raised = {"edge": peak.at_end | is_outside | batch.flags.get("edge", False)}
+    if method.kind == "spline":
+        raised |= flags.shape_flags(cells, batch.fitted, peak, has_counts)
+    if is_surface:
+        raised["shock"] = flags.shocks(cells)
+        raised["interpolated"] = ~cells.used.any(axis=1)
+    return batch._replace(
+        posterior=posterior,
+        columns={**batch.columns, **columns},
+        flags={**batch.flags, **raised},
+    )
+
+
+def _odd_shapes(
+    block: Block, options: Options, raw_mode: Array | None
+) -> Mapping[str, Array]:
+    """A law cannot bend to a second peak, nor a formula see one, so ask a P-spline."""
+    cells = options.cells(block)
+    rows = cells.enough
+    if not rows.any():
+        return {}
+    cells = cells.take(rows)
+    spline = pspline_batch(cells, Options(mode_from=options.mode_from))
+    assert spline.curve and spline.fitted is not None
+    peak = peaks(spline.curve, options.mode_from)
+    raised = flags.shape_flags(cells, spline.fitted, peak, block.has_counts)
+    if raw_mode is not None:
+        # In a ragged table the highest age can be a stray spike: far from the heap, or
+        # on a slope that is still rising where the data end.
+        M = peak.mode[:, 0]
+        left = block.at_ages(block.aged(options.ages)).outliving(options.mode_from)
+        raised["rival-peak"] |= np.abs(raw_mode[rows] - M) > 10
+        raised["edge"] = (M > cells.last + 1) | (left[rows] > flags.MANY_LEFT)
+    return _among_all(Batch(None, None, None, {}, raised), rows).flags
+
+
+def _among_all(batch: Batch, rows: Array) -> Batch:
+    """The batch of the fitted `rows`, with empty ones for the other tables."""
+    if rows.all():
+        return batch
+    nearest = np.maximum(np.cumsum(rows) - 1, 0)
+    batch = batch.take(nearest)
+    empty = np.where(rows, 0, np.nan)
+
+    def emptied(curve: Parametric) -> Parametric:
+        return curve.varied(np.arange(len(rows)), curve.theta + empty[:, None])
+
+    return batch._replace(
+        curve=batch.curve and emptied(batch.curve),
+        fitted=None if batch.fitted is None else batch.fitted + empty[:, None],
+        columns={name: values + empty for name, values in batch.columns.items()},
+        flags={word: tables & rows for word, tables in batch.flags.items()},
+    )

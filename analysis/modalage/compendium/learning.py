@@ -12,22 +12,24 @@ from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.files import write_atomically
 from modalage.estimators.calibrated import calibrate
-from modalage.estimators.prior import FILE, SIZE, SPACING, YOUNGEST, Schedules
-from modalage.estimators.registry import Options
+from modalage.estimators.prior import AGES, FILE, SIZE, SPACING, YOUNGEST, Prior
+from modalage.estimators.contract import Options
 from modalage.readers import read
 
 FIRST_YEAR = 1950
 ROUNDS = 12
 LARGE = 50_000  # yearly changes come from the tables with so many deaths
-# A penalty on fourth differences. It damps the ripples that single cohorts leave, which M should not follow.
+# A penalty on fourth differences. It damps the ripples that single cohorts leave, which
+# M should not follow.
 DAMPING = 10
 
 
-def learn_prior(counts: Counts) -> Schedules:
+def learn_prior(counts: Counts) -> Prior:
     """The normal distribution under which the tables of females and males are likeliest, by the EM algorithm.
 
-    Each round fits every table under the last prior. The next has the mean of those fits, and their
-    covariance plus that of their errors, so a small table or a sparse age adds no noise.
+    Each round fits every table under the last prior. The next has the mean of those
+    fits, and their covariance plus that of their errors, so a small table or a sparse
+    age adds no noise.
     """
     series = [
         Options().cells(one)
@@ -43,7 +45,7 @@ def learn_prior(counts: Counts) -> Schedules:
         ]
         theta = np.vstack([fit.theta for fit in fits])
         error = sum(fit.V.sum(axis=0) for fit in fits) / len(theta)
-        prior = Schedules(theta.mean(axis=0), np.cov(theta.T) + error, prior.yearly)
+        prior = Prior(theta.mean(axis=0), np.cov(theta.T) + error, prior.yearly)
 
     changes = []
     for cells, fit in zip(series, fits, strict=True):
@@ -53,15 +55,16 @@ def learn_prior(counts: Counts) -> Schedules:
     change = np.vstack(changes)
     D = np.diff(np.eye(SIZE), 4, axis=0)
     damped = np.linalg.inv(np.linalg.inv(prior.covariance) + DAMPING * D.T @ D)
-    return Schedules(prior.mean, damped, change.T @ change / len(change))
+    return Prior(prior.mean, damped, change.T @ change / len(change))
 
 
-def _vague() -> Schedules:
+def _vague() -> Prior:
     """A start: any smooth curve around a Gompertz line."""
-    age = YOUNGEST + SPACING * np.arange(-1, SIZE - 1)
-    apart = np.abs(age[:, None] - age) / 17
-    covariance = (1 + apart) * np.exp(-apart) + 4 + np.outer(age - 70, age - 70) / 50**2
-    return Schedules(0.085 * age - 9.5, covariance, np.zeros((SIZE, SIZE)))
+    apart = np.abs(AGES[:, None] - AGES) / 17
+    covariance = (
+        (1 + apart) * np.exp(-apart) + 4 + np.outer(AGES - 70, AGES - 70) / 50**2
+    )
+    return Prior(0.085 * AGES - 9.5, covariance, np.zeros((SIZE, SIZE)))
 
 
 def write_prior(counts: Counts, path: Path) -> None:

@@ -10,16 +10,12 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from modalage.api.estimation import estimate, fit
-from modalage.api.fitting import fit_block
-from modalage.api.result import Fit
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.labelled_tables import Block, arrange
 from modalage.demography.curve import NODES, WEIGHTS
 from modalage.demography.distribution import Values
 from modalage.demography.laws import Gompertz, Logistic, Weibull
-from modalage.estimators import registry
-from modalage.estimators.registry import Options
 
 TRUE = {"mode": "true_mode", "sd_above_mode": "true_sd"}
 
@@ -167,7 +163,10 @@ def stationary(truth: Truth, lags: Iterable[float] = (0,)) -> Known:
 def smoothed(counts: Counts, **options: Any) -> Known:
     """Real tables of single ages, with their own exposures and the deaths that their P-splines expect."""
     (block,) = counts.blocks
-    fits = [fit(Counts(arrange([series])), **options) for series in block.series()]
+    fits = [
+        fit(Counts(arrange([series])), "pspline", **options)
+        for series in block.series()
+    ]
     exposure = np.nan_to_num(block["exposure"])
     deaths = exposure * np.nan_to_num(
         np.vstack([one.hazard(block.age + 0.5) for one in fits])
@@ -182,12 +181,6 @@ def smoothed(counts: Counts, **options: Any) -> Known:
     )
     found = pd.concat(one.to_frame() for one in fits)
     return Known(exact, found[[*block.labels, *TRUE]].rename(columns=TRUE))
-
-
-def fit_many(counts: Counts, **options: Any) -> Fit:
-    """The P-splines of any number of series as one `Fit`, with the options of `estimate`, such as a prior."""
-    (block,) = counts.blocks
-    return Fit(fit_block(block, registry.methods()["pspline"], Options(**options)))
 
 
 def score(

@@ -9,7 +9,7 @@ from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block
 from modalage.data.labels import time_span
 
-# At the mode, over 30% of those who reached 40 are still alive, even where mortality is high.
+# At the mode, over 30% of those who reached 40 are alive, even where mortality is high.
 MOST_ALIVE = 0.2
 FEWEST_YEARS_BEFORE_MODE = 10
 
@@ -17,55 +17,42 @@ FEWEST_YEARS_BEFORE_MODE = 10
 def cohorts_of(series: list[Block]) -> Block:
     """The cohorts of one series, whose years may lie in several blocks.
 
-    Those born in year c pass age x partly in the year c + x and partly in the next. So their deaths and
-    their exposure are each the mean of those two cells. The open group holds many cohorts, and is left out.
+    Those born in year c pass age x partly in the year c + x and partly in the next. So
+    their deaths and their exposure are each the mean of those two cells. The open group
+    holds many cohorts, and is left out.
     """
     periods = [block.at_ages(np.isfinite(block.n)) for block in series]
-    years = [time_span(block.labels) for block in periods]
-    single_ages = all(set(block.n) == {1} for block in periods)
-    if not single_ages or any((first != last).any() for first, last in years):
-        raise InputError(
-            "cohorts can be made only from counts by single age and single year"
-        )
-    first, last = (
-        int(min(a.min() for a, _ in years)),
-        int(max(a.max() for a, _ in years)),
-    )
-    age = np.arange(
-        int(min(b.age[0] for b in periods)), int(max(b.age[-1] for b in periods)) + 1
-    )
-    born = np.arange(first - age[-1], last - age[0])
+    years = []
+    for block in periods:
+        first, last = time_span(block.labels)
+        if set(block.n) != {1} or (first != last).any():
+            raise InputError(
+                "cohorts can be made only from counts by single age and single year"
+            )
+        years.append(first.astype(int))
+    youngest = int(min(block.age[0] for block in periods))
+    oldest = int(max(block.age[-1] for block in periods))
+    age = np.arange(youngest, oldest + 1.0)
+    born = np.arange(min(map(min, years)) - oldest, max(map(max, years)) - youngest)
 
     columns = {}
     for name in ["deaths", "exposure"]:
-        lexis = np.full(
-            (len(born) + 2, len(age)), np.nan
-        )  # by year less age, from born[0] on
-        for block, (year, _) in zip(periods, years, strict=True):
+        lexis = np.full((len(born) + 2, len(age)), np.nan)  # by year less age
+        for block, year in zip(periods, years, strict=True):
             x = block.age.astype(int)
-            lexis[year.astype(int)[:, None] - x - born[0], x - age[0]] = block[name]
+            lexis[year[:, None] - x - born[0], x - youngest] = block[name]
         columns[name] = (lexis[:-2] + lexis[1:-1]) / 2
-    labels = (
-        series[0]
-        .labels.iloc[[0] * len(born)]
-        .assign(cohort=born, year=np.nan, last_year=np.nan)
-    )
+    labels = series[0].labels.iloc[[0] * len(born)]
+    labels = labels.assign(cohort=born, year=np.nan, last_year=np.nan)
     cohorts = replace(
-        series[0], labels=labels, age=age * 1.0, n=np.ones(len(age)), columns=columns
+        series[0], labels=labels, age=age, n=np.ones(len(age)), columns=columns
     )
     return cohorts.take(np.isfinite(columns["deaths"]).any(axis=1))
 
 
 def not_followed(block: Block, M: Array, mode_from: float) -> Array:
     """The cohorts that were not seen from well before their mode until well past it."""
-    mx = block.rates
-    seen = np.isfinite(mx) & np.isfinite(block.n)
-    alive = np.exp(
-        -np.sum(
-            mx * np.where(seen, block.n, 0),
-            axis=1,
-            where=seen & (block.age >= mode_from),
-        )
-    )
+    seen = np.isfinite(block.rates) & np.isfinite(block.n)
     first_seen = block.age[seen.argmax(axis=1)]
-    return (alive > MOST_ALIVE) | (first_seen > M - FEWEST_YEARS_BEFORE_MODE)
+    too_late = first_seen > M - FEWEST_YEARS_BEFORE_MODE
+    return too_late | (block.outliving(mode_from) > MOST_ALIVE)

@@ -7,28 +7,29 @@ from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
 from modalage.data.arrays import Array
 from modalage.data.cohorts import cohorts_of
 from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block, Tables, arrange
 from modalage.data.labels import (
-    TIME,
     Names,
     Span,
     has_sexes,
     names_in,
     period_name,
+    series_name,
     series_number,
+    time_axis,
     time_span,
 )
 
 
 class Counts(Tables):
-    """Deaths and person-years of exposure by age, for any number of populations, sexes and periods.
+    """Deaths and person-years by age, for any populations, sexes and periods.
 
-    `read` and `load_sample` make them. Counts may be fractional, and a missing cell is NaN in both columns.
+    `read` and `load_sample` make them. Counts may be fractional, and a missing cell is
+    NaN in both columns.
 
     Examples
     --------
@@ -45,7 +46,7 @@ class Counts(Tables):
         self,
         population: Names | None = None,
         sex: Names | None = None,
-        years: Span | None = None,
+        years: Span | str | None = None,
         ages: Span | None = None,
         where: Mapping[str, Any] | None = None,
     ) -> Self:
@@ -59,38 +60,50 @@ class Counts(Tables):
     select.__doc__ = Tables.select.__doc__
 
     def with_totals(self) -> Self:
-        """These counts and, wherever they have females and males but no total, the sum of the two."""
+        """These counts and, where they lack it, the total of females and males."""
         has = has_sexes(self.labels)
-        to_add, totals = has["female"] & has["male"] & ~has["total"], []
+        to_add = has["female"] & has["male"] & ~has["total"]
+        totals = []
         for block in self.blocks:
             block = block.take(to_add[block.labels.index])
-            female, male = block.find(sex="female"), block.find(sex="male")
-            if (lone := (female < 0) | (male < 0)).any():
-                name = block.labels["population"][lone].iloc[0]
+            female = block.find(sex="female")
+            male = block.find(sex="male")
+            is_lone = (female < 0) | (male < 0)
+            if is_lone.any():
+                name = block.labels["population"][is_lone].iloc[0]
                 raise InputError(
-                    f"cannot add up the females and males of {name}: their years or ages differ"
+                    f"cannot add up the females and males of {name}: "
+                    "their years or ages differ"
                 )
-            hers = female == np.arange(len(block))
-            both = {
-                name: values[hers] + values[male[hers]]
+            is_female = female == np.arange(len(block))
+            sums = {
+                name: values[is_female] + values[male[is_female]]
                 for name, values in block.columns.items()
             }
-            totals.append(
-                replace(
-                    block, labels=block.labels[hers].assign(sex="total"), columns=both
-                )
-            )
+            labels = block.labels[is_female].assign(sex="total")
+            totals.append(replace(block, labels=labels, columns=sums))
         return self.join([self, Tables(tuple(totals))], self.origins)
+
+    def series(self) -> list[list[Block]]:
+        """Each series, as a block for each set of age groups that it has had."""
+        number = series_number(self.labels)
+        every = defaultdict(list)
+        for block in self.blocks:
+            for part in block.series():
+                every[number[part.labels.index[0]]].append(part)
+        return [every[key] for key in sorted(every)]
 
     def cohorts(self) -> Self:
         """Turn counts by single age and year into those of birth cohorts.
 
-        A cohort's deaths and exposure at age x are each the mean of the two years in which it had that age.
+        A cohort's deaths and exposure at age x are each the mean of the two years in
+        which it had that age.
 
         Returns
         -------
         Counts
-            With the year of birth in ``cohort``, and an empty ``year``. Ages outside the years are missing.
+            With the year of birth in ``cohort``, and an empty ``year``. Ages outside
+            the years are missing.
 
         Examples
         --------
@@ -98,13 +111,10 @@ class Counts(Tables):
         >>> modalage.load_sample().cohorts().select(years=(1900, 1910))
         <Counts: DNK; female, male; born 1900-1910; ages 0-98>
         """
-        if "cohort" in self.labels:
+        if time_axis(self.labels).is_cohort:
             return self
-        number, series = series_number(self.labels), defaultdict(list)
-        for block in self.blocks:
-            for part in block.series():
-                series[number[part.labels.index[0]]].append(part)
-        if not (blocks := arrange(map(cohorts_of, series.values()))):
+        blocks = arrange(map(cohorts_of, self.series()))
+        if not blocks:
             raise InputError(
                 "cohorts can be made only from counts for several years in a row"
             )
@@ -113,13 +123,14 @@ class Counts(Tables):
     def pool_years(self, n: int | None = None) -> Self:
         """Add up the years of each population and sex into periods.
 
-        Missing cells are left out of both sums. A period is labelled with its first and last year.
+        Missing cells are left out of both sums. A period is labelled with its first and
+        last year.
 
         Parameters
         ----------
         n : int, optional
-            The years in a period, counted from the data's first year, so that the last period may be
-            shorter. By default all years make one period.
+            The years in a period, counted from the data's first year, so that the last
+            period may be shorter. By default all years make one period.
 
         Returns
         -------
@@ -143,36 +154,34 @@ class Counts(Tables):
             raise InputError(
                 f"the years to pool must be a whole number, at least 1, not {n!r}"
             )
-        if "cohort" in self.labels:
+        if time_axis(self.labels).is_cohort:
             raise InputError("only periods can be pooled, not cohorts")
         first, _ = time_span(self.labels)
         period = np.nan_to_num((first - first.min()) // (n or np.inf))
         pool = series_number(self.labels.assign(**{" period": period}))
         self._check_pools(pool)
-        return replace(
-            self, blocks=arrange(_add_up(b, pool[b.labels.index]) for b in self.blocks)
-        )
+        pooled = (_add_up(block, pool[block.labels.index]) for block in self.blocks)
+        return replace(self, blocks=arrange(pooled))
 
     def _check_pools(self, pool: Array) -> None:
-        """Refuse a table that does not follow the one before it in its pool, with the same age groups."""
+        """The tables of a pool must follow one another, with the same age groups."""
         first, last = time_span(self.labels)
-        layout = pd.concat(
-            pd.Series(i, b.labels.index) for i, b in enumerate(self.blocks)
-        ).sort_index()
+        block_number = np.zeros(len(self.labels))
+        for number, block in enumerate(self.blocks):
+            block_number[block.labels.index] = number
         faults = {
-            "have different age groups": np.diff(layout) != 0,
+            "have different age groups": np.diff(block_number) != 0,
             "overlap": ~(first[1:] > last[:-1]),
         }
-        for cause, faulty in faults.items():
-            if (faulty := faulty & (np.diff(pool) == 0)).any():
-                at = int(faulty.argmax())
-                name = " ".join(self.labels.iloc[at].drop(list(TIME), errors="ignore"))
-                a, b = (
+        for cause, is_faulty in faults.items():
+            for at in np.flatnonzero(is_faulty & (np.diff(pool) == 0)):
+                periods = [
                     period_name(first[i], last[i]) or "the table without a year"
                     for i in (at, at + 1)
-                )
+                ]
                 raise InputError(
-                    f"cannot pool the years of {name}: {a} and {b} {cause}"
+                    f"cannot pool the years of {series_name(self.labels.iloc[at])}: "
+                    f"{' and '.join(periods)} {cause}"
                 )
 
 

@@ -1,11 +1,11 @@
-"""What counts and life tables share: columns by age, for tables that are told apart by their labels."""
+"""What counts and life tables share: columns by age, for tables with labels."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from html import escape
 from itertools import pairwise
-from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -20,11 +20,14 @@ from modalage.data.labels import (
     choose,
     has_sexes,
     in_table_order,
+    in_years,
     listed,
     names_in,
+    note_left_out,
     period_name,
     series_number,
     tidy,
+    time_axis,
     time_span,
     within,
 )
@@ -42,15 +45,14 @@ class Origin:
         str  # when the publisher last revised it (ISO), or "" if the file does not say
     )
     sha256: str
+    deaths_only: bool = False  # it gave ages at death, and nobody at risk
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     """Tables that share their age groups, and so can be computed together."""
 
-    labels: (
-        pd.DataFrame
-    )  # a row for each table; the index is its place among the tables of all blocks
+    labels: pd.DataFrame  # indexed by each table's place among those of all blocks
     age: Array  # where each group starts
     n: Array  # its width in years, infinite if it is open
     columns: Mapping[str, Array]  # each tables x ages, NaN where missing
@@ -63,12 +65,25 @@ class Block:
 
     @property
     def rates(self) -> Array:
-        """m(x): a life table's own, else deaths over exposure. NaN where there is no exposure."""
-        return (
-            self["mx"]
-            if "mx" in self.columns
-            else ratio(self["deaths"], self["exposure"])
-        )
+        """m(x): a life table's own, else deaths over exposure. NaN without exposure."""
+        if "mx" in self.columns:
+            return self["mx"]
+        return ratio(self["deaths"], self["exposure"])
+
+    @property
+    def has_counts(self) -> bool:
+        return "deaths" in self.columns
+
+    def as_counts(self) -> Self:
+        """These counts or, for life tables, those of their stationary populations."""
+        if self.has_counts:
+            return self
+        return replace(self, columns={"deaths": self["dx"], "exposure": self["Lx"]})
+
+    def outliving(self, age: float) -> Array:
+        """Of those alive at an age, the share who outlive the last closed rate."""
+        adult = (self.age >= age) & np.isfinite(self.n)
+        return np.exp(-np.nansum(self.rates[:, adult] * self.n[adult], axis=1))
 
     def take(self, tables: Array | slice) -> Self:
         """Keep the tables at these positions."""
@@ -82,62 +97,52 @@ class Block:
 
     def aged(self, ages: Span | None) -> Array:
         """Which age groups lie within a span."""
-        return within(
-            self.age, self.age + np.where(np.isinf(self.n), 0, self.n - 1), ages, "ages"
-        )
+        last = self.age + np.where(np.isinf(self.n), 0, self.n - 1)
+        return within(self.age, last, ages, "ages")
 
     def batches(self, size: int) -> Iterator[Self]:
         """The tables, so many at a time."""
-        return (
-            self.take(slice(first, first + size)) for first in range(0, len(self), size)
-        )
+        for first in range(0, len(self), size):
+            yield self.take(slice(first, first + size))
 
     def series(self) -> list[Self]:
         """The tables, a series at a time."""
-        edges = np.flatnonzero(
-            np.diff(series_number(self.labels), prepend=-1, append=-1)
-        )
-        return (
-            [self.take(slice(first, end)) for first, end in pairwise(edges)]
-            if len(edges) > 2
-            else [self]
-        )
+        number = series_number(self.labels)
+        edges = np.flatnonzero(np.diff(number, prepend=-1, append=-1))
+        if len(edges) == 2:
+            return [self]
+        return [self.take(slice(first, end)) for first, end in pairwise(edges)]
 
     def find(self, **other: str) -> Array:
-        """For each table, the position of the one whose labels differ only in these, or -1."""
+        """The position of each table's twin with these other labels, or -1."""
         known = self.labels.assign(**{" position": np.arange(len(self))})
-        return (
-            self.labels.assign(**other)
-            .merge(known, how="left")[" position"]
-            .fillna(-1)
-            .to_numpy(int)
-        )
+        twins = self.labels.assign(**other).merge(known, how="left")
+        return twins[" position"].fillna(-1).to_numpy(int)
 
     def counterpart(self, **other: str) -> Self:
-        """For each table, the one whose labels differ only in these; NaN where there is none."""
+        """Each table's twin with these other labels; NaN where there is none."""
         at = self.find(**other)
         columns = {
-            name: np.where(at[:, None] < 0, np.nan, self[name][at])
-            for name in self.columns
+            name: np.where(at[:, None] < 0, np.nan, values[at])
+            for name, values in self.columns.items()
         }
         return replace(self, labels=self.labels.assign(**other), columns=columns)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each table and age, under the table's index."""
         labels = self.labels.iloc[np.arange(len(self)).repeat(len(self.age))]
-        ages = {
-            "age": np.tile(self.age.astype(int), len(self)),
-            "n": np.tile(self.n, len(self)),
-        }
         return labels.assign(
-            **ages, **{name: values.ravel() for name, values in self.columns.items()}
+            age=np.tile(self.age.astype(int), len(self)),
+            n=np.tile(self.n, len(self)),
+            **{name: values.ravel() for name, values in self.columns.items()},
         )
 
 
 def arrange(blocks: Iterable[Block]) -> tuple[Block, ...]:
-    """Merge the blocks with the same ages and columns, and number the tables by population, series and time.
+    """Merge the blocks that have the same ages and columns, and number their tables.
 
-    Populations and series stay in the order in which the blocks' indexes have them.
+    The order is by population, series and time. Populations and series stay in the
+    order in which the blocks' indexes have them.
     """
     blocks = [block for block in blocks if len(block) and len(block.age)]
     if not blocks:
@@ -146,29 +151,28 @@ def arrange(blocks: Iterable[Block]) -> tuple[Block, ...]:
     given = np.argsort(labels.index, kind="stable")
     labels = tidy(labels.iloc[given])
     first, last = time_span(labels)
-    order = np.lexsort(
-        [last, first, series_number(labels), pd.factorize(labels["population"])[0]]
-    )
-    labels, place = labels.iloc[order].reset_index(drop=True), np.argsort(given[order])
+    population = pd.factorize(labels["population"])[0]
+    order = np.lexsort([last, first, series_number(labels), population])
+    labels = labels.iloc[order].reset_index(drop=True)
 
-    # `place` is each table's new number, with the tables taken block by block.
+    ends = np.cumsum([len(block) for block in blocks])
+    new_numbers = np.split(np.argsort(given[order]), ends[:-1])
     alike = defaultdict(list)
-    for block, places in zip(
-        blocks, np.split(place, np.cumsum([len(b) for b in blocks])), strict=False
-    ):
-        alike[
-            np.array([block.age, block.n], float).tobytes(), *sorted(block.columns)
-        ].append((block, places))
+    for block, numbers in zip(blocks, new_numbers, strict=True):
+        groups = np.array([block.age, block.n], float).tobytes()
+        alike[groups, *sorted(block.columns)].append((block, numbers))
+
     merged = []
-    for parts in alike.values():
-        block, places = parts[0][0], np.concatenate([places for _, places in parts])
+    for pairs in alike.values():
+        parts = [block for block, _ in pairs]
+        numbers = np.concatenate([numbers for _, numbers in pairs])
+        order = np.argsort(numbers)
         columns = {
-            name: np.vstack([b[name] for b, _ in parts])[np.argsort(places)]
-            for name in block.columns
+            name: np.vstack([part[name] for part in parts])[order]
+            for name in parts[0].columns
         }
-        merged.append(
-            replace(block, labels=labels.iloc[np.sort(places)], columns=columns)
-        )
+        own_labels = labels.iloc[numbers[order]]
+        merged.append(replace(parts[0], labels=own_labels, columns=columns))
     return tuple(merged)
 
 
@@ -200,7 +204,7 @@ class Tables:
         self,
         population: Names | None = None,
         sex: Names | None = None,
-        years: Span | None = None,
+        years: Span | str | None = None,
         ages: Span | None = None,
         where: Mapping[str, Any] | None = None,
     ) -> Self:
@@ -209,14 +213,17 @@ class Tables:
         Parameters
         ----------
         population, sex : str or list of str, optional
-            The sexes are ``"female"``, ``"male"`` and ``"total"``. Where counts have no total, it is the
-            sum of females and males.
+            The sexes are ``"female"``, ``"male"`` and ``"total"``. Where counts have no
+            total, it is the sum of females and males.
         years, ages : int, (first, last), set or array, optional
-            A pair is a range and includes both ends. A set, such as ``{1950, 2000}``, or an array picks
-            single years. For cohorts, these are years of birth.
+            A pair is a range and includes both ends. A set, such as ``{1950, 2000}``,
+            or an array picks single years, and ``"latest"`` the last of each series.
+            For cohorts, these are years of birth. A note names the populations that
+            lack the years.
         where : dict, optional
-            The value, or list of values, of any other label, such as ``{"state": "Ohio"}``. A cause
-            keeps the table of all causes beside it, which its mode needs.
+            The value, or list of values, of any other label, such as ``{"state":
+            "Ohio"}``. A cause keeps the table of all causes beside it, which its mode
+            needs.
 
         Returns
         -------
@@ -226,7 +233,8 @@ class Tables:
         Examples
         --------
         >>> import modalage
-        >>> modalage.load_sample().select(sex="total", years=(2000, 2009), ages=(60, 89))
+        >>> counts = modalage.load_sample()
+        >>> counts.select(sex="total", years=(2000, 2009), ages=(60, 89))
         <Counts: DNK; total; 2000-2009; ages 60-89>
         """
         if not isinstance(where, Mapping | None):
@@ -236,41 +244,30 @@ class Tables:
         if all(choice is None for choice in (population, sex, years, ages, where)):
             return self
         named = None if population is None else names_in(population, "population")
-        labels = choose(
-            self.labels,
-            named,
-            None if sex is None else names_in(sex, "sex"),
-            where or {},
-        )
-        first, last = time_span(labels)
-        in_time = within(first, last, years, "years")
-        if (
-            isinstance(years, Real | tuple | list) and not in_time.any()
-        ):  # such as 2018, of 2017-19
-            in_time = (first <= np.min(years)) & (last >= np.max(years))
-        kept = self._keep(labels.index[in_time], ages)
+        sexes = None if sex is None else names_in(sex, "sex")
+        labels = choose(self.labels, named, sexes, where or {})
+        kept = self._keep(labels.index[in_years(labels, years)], ages)
 
-        # Populations cover different years, so only one that was asked for by name must have some.
+        # Populations cover different years, so only one that was named must have some.
         left = set(kept.labels["population"].unique()) if kept.blocks else set()
         lost = [name for name in named or [] if name not in left]
         if lost or not left:
-            asked = [
-                f"{k} {span}"
-                for k, span in {"years": years, "ages": ages}.items()
-                if span is not None
-            ]
+            spans = {"years": years, "ages": ages}
+            asked = [f"{k} {span}" for k, span in spans.items() if span is not None]
             have = (self.select(lost[0]) if lost else self).extent(periods=True)
             raise InputError(
-                f"nothing for {' and '.join(asked) or 'that selection'} in the data, which have: {have}"
+                f"nothing for {' and '.join(asked) or 'that selection'} in the data, "
+                f"which have: {have}"
             )
+        if years is not None:
+            note_left_out(labels, years)
         return kept
 
     def without_totals(self) -> Self:
         """Leave out the total wherever there are females and males."""
         has = has_sexes(self.labels)
-        redundant = (
-            (self.labels["sex"].to_numpy() == "total") & has["female"] & has["male"]
-        )
+        is_total = self.labels["sex"].to_numpy() == "total"
+        redundant = is_total & has["female"] & has["male"]
         return self._keep(self.labels.index[~redundant]) if redundant.any() else self
 
     def _keep(self, tables: pd.Index, ages: Span | None = None) -> Self:
@@ -288,13 +285,15 @@ class Tables:
         Returns
         -------
         DataFrame
-            The labels (``population, sex``, any others, ``year, last_year``), then ``age, n`` and the
-            tables' own columns. ``n`` is the width of the age group, infinite if it is open.
+            The labels (``population, sex``, any others, ``year, last_year``), then
+            ``age, n`` and the tables' own columns. ``n`` is the width of the age group,
+            infinite if it is open.
 
         Examples
         --------
         >>> import modalage
-        >>> modalage.load_sample().select(sex="male", years=2000, ages=80).to_frame().shape
+        >>> men = modalage.load_sample().select(sex="male")
+        >>> men.select(years=2000, ages=80).to_frame().shape
         (1, 8)
         """
         return in_table_order(block.to_frame() for block in self.blocks)
@@ -302,38 +301,36 @@ class Tables:
     def in_parts(self, size: int) -> Iterator[pd.DataFrame]:
         """The rows of `to_frame`, for so many tables at a time."""
         for first in range(0, len(self.labels), size):
-            parts = (
-                b.take(slice(*b.labels.index.searchsorted([first, first + size])))
-                for b in self.blocks
-            )
-            yield in_table_order(part.to_frame() for part in parts if len(part))
+            frames = []
+            for block in self.blocks:
+                start, stop = block.labels.index.searchsorted([first, first + size])
+                if stop > start:
+                    frames.append(block.take(slice(start, stop)).to_frame())
+            yield in_table_order(frames)
 
     def extent(self, periods: bool = False) -> str:
-        """What the tables cover, in words. With `periods`, those of several years are listed one by one."""
-        labels, parts = self.labels, []
-        for name in [name for name in labels if name not in TIME]:
-            values = labels[name].unique()
-            many = (
-                f"{len(values)} populations"
-                if name == "population"
-                else f"{len(values)} of {name}"
-            )
-            parts.append(listed(values) if len(values) < 6 else many)
-        first, last = time_span(labels)
+        """What the tables cover, in words. `periods` lists those of several years."""
+        parts = []
+        for name in self.labels.columns.drop(list(TIME), errors="ignore"):
+            values = self.labels[name].unique()
+            kind = "populations" if name == "population" else f"of {name}"
+            parts.append(listed(values) if len(values) < 6 else f"{len(values)} {kind}")
+
+        first, last = time_span(self.labels)
         years = period_name(first.min(), last.max()) or "no year"
         if periods and (first < last).any():
             years = listed(map(period_name, first, last))
-        youngest, oldest = (
-            min(b.age[0] for b in self.blocks),
-            max(self.blocks, key=lambda b: b.age[-1]),
-        )
-        top = (
-            f"{oldest.age[-1]:g}+"
-            if np.isinf(oldest.n[-1])
-            else f"{oldest.age[-1] + oldest.n[-1] - 1:g}"
-        )
-        when = f"born {years}" if "cohort" in labels else years
-        return "; ".join([*parts, when, f"ages {youngest:g}-{top}"])
+        parts.append(time_axis(self.labels).prefix + years)
+
+        youngest = min(block.age[0] for block in self.blocks)
+        age, n = max((block.age[-1], block.n[-1]) for block in self.blocks)
+        oldest = f"{age:g}+" if np.isinf(n) else f"{age + n - 1:g}"
+        return "; ".join([*parts, f"ages {youngest:g}-{oldest}"])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.extent()}>"
+
+    def _repr_html_(self) -> str:
+        """In Jupyter: what the tables cover, and their first and last rows."""
+        rows = self.to_frame().to_html(index=False, max_rows=10, na_rep="")
+        return f"<p>{type(self).__name__}: {escape(self.extent())}</p>{rows}"

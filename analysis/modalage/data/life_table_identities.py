@@ -3,7 +3,8 @@
     qx = n mx / (1 + (n - ax) mx)      dx = lx qx                    Tx = sum of Lx from x on
     l(x + n) = lx (1 - qx)             Lx = n l(x + n) + ax dx       ex = Tx / lx
 
-`age` and `n` run over age groups. Every other array is periods x ages, NaN where unknown.
+`age` and `n` run over age groups. Every other array is periods x ages, NaN where
+unknown.
 """
 
 from collections.abc import Mapping
@@ -54,7 +55,8 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
     """All eight columns, from the rates and the closed groups' ax."""
     is_open = np.isinf(n)
     width = np.where(is_open, 0, n)
-    # In the open group, and where the formula would give q > 1, all die; a = 1/m keeps m = d/L.
+    # In the open group, and where the formula would give q > 1, all die; a = 1/m keeps
+    # m = d/L.
     all_die = is_open | (ax * mx >= 1)
     qx = np.where(all_die, 1, np.minimum(ratio(width * mx, 1 + (width - ax) * mx), 1))
     ax = np.where(all_die, ratio(1, np.where(all_die, mx, 1)), ax)
@@ -62,7 +64,8 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
     lx = RADIX * survival[:, :-1]
     lived = width * (1 - qx) + ax * qx  # for each person who enters the group
 
-    # Backwards, by ex = Lx / lx + (1 - qx) e(x + n), so that it exists even at ages that nobody reaches.
+    # Backwards, by ex = Lx / lx + (1 - qx) e(x + n), so that it exists even at ages
+    # that nobody reaches.
     ex, outliving = np.empty_like(mx), np.empty_like(mx)
     years, share = np.zeros(len(mx)), np.ones(len(mx))
     for x in reversed(range(len(n))):

@@ -13,7 +13,8 @@ from modalage.data.life_table_identities import RADIX
 class LifeTable(Tables):
     """Life tables by population, sex and period: mx, qx, ax, lx, dx, Lx, Tx and ex.
 
-    The radix is 100,000 at the first age. A value that the data do not determine is NaN.
+    The radix is 100,000 at the first age. A value that the data do not determine is
+    NaN.
     """
 
     def expectancy(self, age: float = 0) -> pd.DataFrame:
@@ -54,7 +55,8 @@ class LifeTable(Tables):
         Returns
         -------
         DataFrame
-            ``population, sex, year, last_year, median``; NaN if over half outlive the closed age groups.
+            ``population, sex, year, last_year, median``; NaN if over half outlive the
+            closed age groups.
 
         Examples
         --------

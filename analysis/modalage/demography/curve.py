@@ -1,11 +1,12 @@
-"""A curve is the mortality of one or more tables at any age. Every measure is a function of one.
+"""A curve is the mortality of some tables at any age. A measure is a function of one.
 
-Ages, and what a curve returns for them, are arrays with a row for each table.
+What a curve returns has a row for each table. The ages x have a row for each table too,
+or one row that serves for all.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol, Self
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
@@ -13,19 +14,20 @@ from numpy.polynomial import legendre, polynomial
 from modalage.data.arrays import Array, sum_before
 
 TAIL = 60  # years of age that a curve is followed past its data
+TINY = 1e-100  # stands for zero where a formula holds only in the limit
 
-# Integrals are Gauss-Legendre sums over half years of age, so that no step of a hazard falls inside a cell.
+# Integrals are Gauss-Legendre sums over half years of age, so that no step of a hazard
+# falls inside a cell.
 CELL = 0.5
-_nodes, _weights = legendre.leggauss(3)
-NODES, WEIGHTS = (_nodes + 1) / 2, _weights / 2
-# From a function's values at the nodes to its integral from the cell's start up to each node.
-UP_TO_NODES = polynomial.polyval(
-    NODES, polynomial.polyint(np.linalg.inv(np.vander(NODES, increasing=True)))
-)
+NODES = (legendre.leggauss(3)[0] + 1) / 2
+WEIGHTS = legendre.leggauss(3)[1] / 2
+# From a function's values at the nodes to its integral up to each node.
+_polynomials = np.linalg.inv(np.vander(NODES, increasing=True))
+UP_TO_NODES = polynomial.polyval(NODES, polynomial.polyint(_polynomials))
 
 
 class Curve(Protocol):
-    """A subclass needs only a hazard: the ageing rate and survival follow from it, unless it knows better."""
+    """A subclass needs only a hazard: the ageing rate and survival follow from it."""
 
     start: float  # the age at which survival is 1
 
@@ -38,38 +40,66 @@ class Curve(Protocol):
 
     def ageing_rate(self, x: Array) -> Array:
         """k(x) = d log mu(x) / dx."""
-        h, tiny = 1e-4, np.finfo(float).tiny
-        return np.log((self.hazard(x + h) + tiny) / (self.hazard(x - h) + tiny)) / (
-            2 * h
-        )
+        h = 1e-4
+        later = self.hazard(x + h) + TINY**3
+        earlier = self.hazard(x - h) + TINY**3
+        return np.log(later / earlier) / (2 * h)
 
     def survival(self, x: Array) -> Array:
         """l(x) = exp(-integral of mu from `start` to x)."""
-        x = np.clip(x, self.start, 1000)
-        whole_cells = np.floor(
-            (np.nan_to_num(x, nan=self.start) - self.start) / CELL
-        ).astype(int)
-        edges = (
-            self.start
-            + CELL * np.arange(whole_cells.max(initial=0) + 2)
-            + np.zeros((len(x), 1))
-        )
+        x = np.clip(x, self.start, 1000) + np.zeros_like(self.end)
+        cells = ((np.nan_to_num(x, nan=self.start) - self.start) // CELL).astype(int)
+        edges = self.start + CELL * np.arange(cells.max(initial=0) + 2)[None]
         _, width, mu = _at_nodes(self, edges[:, :-1], edges[:, 1:])
-        up_to_edges = sum_before((mu * width) @ WEIGHTS)
-        _, width, mu = _at_nodes(self, self.start + CELL * whole_cells, x)
-        return np.exp(
-            -np.take_along_axis(up_to_edges, whole_cells, axis=1)
-            - (mu * width) @ WEIGHTS
-        )
+        in_whole_cells = np.take_along_axis(sum_before(mu * width @ WEIGHTS), cells, 1)
+        _, width, mu = _at_nodes(self, self.start + CELL * cells, x)
+        return np.exp(-in_whole_cells - mu * width @ WEIGHTS)
 
 
 class Parametric(Curve, Protocol):
     """A curve that was fitted, and so can be varied."""
 
     theta: Array  # tables x parameters
+    lowest: ClassVar[float] = -np.inf  # that a parameter can be
 
     def varied(self, tables: Array, theta: Array) -> Self:
         """The curves of the tables at these positions, with other parameters."""
+
+    def take(self, tables: Array) -> Self:
+        return self.varied(tables, self.theta[tables])
+
+    def gradient(self, x: Array) -> Array:
+        """d log mu(x) / d theta: tables x ages x parameters."""
+        tables = np.arange(len(self.theta))
+        h = 1e-6 * np.maximum(np.abs(self.theta), 0.01)
+        log_mu = np.log(self.hazard(x) + TINY**2)
+        changes = []
+        for direction in np.eye(self.theta.shape[1]):
+            moved = self.varied(tables, self.theta + h * direction)
+            changes.append(np.log(moved.hazard(x) + TINY**2) - log_mu)
+        return np.stack(changes, axis=-1) / h[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Functions(Parametric):
+    """Hazards that were each written for one table, as a function mu(x, theta)."""
+
+    mu: Array  # of functions
+    theta: Array
+    last: Array  # a column: the last fitted age
+    start: float
+
+    @property
+    def end(self) -> Array:
+        return self.last + TAIL
+
+    def hazard(self, x: Array) -> Array:
+        x = x + np.zeros_like(self.last)
+        rows = zip(self.mu, x, self.theta, strict=True)
+        return np.array([mu(ages, theta) for mu, ages, theta in rows])
+
+    def varied(self, tables: Array, theta: Array) -> Self:
+        return replace(self, mu=self.mu[tables], theta=theta, last=self.last[tables])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,17 +127,15 @@ class Stepwise(Curve):
     def ageing_rate(self, x: Array) -> Array:
         """The slope of the log rate, from the group before."""
         log_mx = np.log(np.where(self.mx > 0, self.mx, np.nan))
-        return self.in_group(
-            np.diff(log_mx, prepend=np.nan) / np.diff(self.age, prepend=np.nan), x
-        )
+        slopes = np.diff(log_mx, prepend=np.nan) / np.diff(self.age, prepend=np.nan)
+        return self.in_group(slopes, x)
 
 
 class Survivors(NamedTuple):
-    """People followed from one age to another. The sum of `weight * f(x)` is the integral of f."""
+    """People followed between two ages. The sum of `weight * f(x)` is f's integral."""
 
     x: Array
     weight: Array
-    hazard: Array
     alive: Array  # the share who reach x
     left: Array  # a column: the share who reach the end
 
@@ -118,40 +146,43 @@ def follow(curve: Curve, low: Array, high: Array) -> Survivors:
     last = max(np.ceil(np.fmax.reduce(high, axis=None, initial=0) / CELL), first + 1)
     edges = np.clip(np.arange(first, last + 1) * CELL, low, high)
     x, width, mu = _at_nodes(curve, edges[:, :-1], edges[:, 1:])
-    in_cell = (mu * width) @ WEIGHTS
-    alive = np.exp(
-        -sum_before(in_cell)[..., None] - np.maximum((mu * width) @ UP_TO_NODES, 0)
+    in_cell = mu * width @ WEIGHTS
+    up_to_node = np.maximum(mu * width @ UP_TO_NODES, 0)
+    alive = np.exp(-sum_before(in_cell)[..., None] - up_to_node)
+    return Survivors(
+        x=x.reshape(len(x), -1),
+        weight=(width * WEIGHTS).reshape(len(x), -1),
+        alive=alive.reshape(len(x), -1),
+        left=np.exp(-in_cell.sum(axis=1, keepdims=True)),
     )
-    x, weight, mu, alive = (
-        values.reshape(len(x), -1) for values in (x, width * WEIGHTS, mu, alive)
-    )
-    return Survivors(x, weight, mu, alive, np.exp(-in_cell.sum(axis=1, keepdims=True)))
 
 
 def _at_nodes(curve: Curve, low: Array, high: Array) -> tuple[Array, Array, Array]:
-    """The nodes, widths and hazards of the cells with these edges: tables x cells x nodes."""
+    """The nodes, widths and hazards of these cells: tables x cells x nodes."""
     width = (high - low)[..., None]
     x = low[..., None] + width * NODES
-    return x, width, curve.hazard(x.reshape(len(x), -1)).reshape(x.shape)
+    mu = curve.hazard(x.reshape(len(x), -1))
+    return x, width, mu.reshape(len(mu), *x.shape[1:])
 
 
 def root(
     falling: Callable[[Array], Array], low: Array, high: Array, rounds: int
 ) -> Array:
-    """Where a function goes from positive to negative, for many brackets at once: tables x brackets.
+    """Where a function goes from positive to negative, within tables x brackets.
 
-    Each round cuts a bracket into 16. Over the last piece the function is taken as a straight line.
+    Each round cuts a bracket into 16. Over the last piece the function is taken as a
+    straight line.
     """
     for _ in range(rounds):
         step = (high - low) / 16
         x = low[..., None] + step[..., None] * np.arange(17)
         values = falling(x.reshape(len(x), -1)).reshape(x.shape)
         piece = np.logical_and.accumulate(values[..., 1:-1] > 0, axis=-1).sum(axis=-1)
-        low, high = low + step * piece, low + step * (piece + 1)
-    above, below = np.moveaxis(
-        np.take_along_axis(values, piece[..., None] + [0, 1], axis=-1), -1, 0
-    )
-    part = np.divide(
-        above, above - below, out=np.zeros_like(above), where=(above > 0) & (below <= 0)
-    )
+        high = low + step * (piece + 1)
+        low = low + step * piece
+    ends = np.take_along_axis(values, piece[..., None] + [0, 1], axis=-1)
+    above = ends[..., 0]
+    below = ends[..., 1]
+    crosses = (above > 0) & (below <= 0)
+    part = np.divide(above, above - below, out=np.zeros_like(above), where=crosses)
     return np.where(np.isnan(above), np.nan, low + part * (high - low))

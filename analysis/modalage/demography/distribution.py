@@ -1,4 +1,4 @@
-"""What a user asks of a law or a fit: the measures of its curve, as plain numbers or arrays."""
+"""What a user asks of a law or a fit: its curve's measures, as numbers or arrays."""
 
 from collections.abc import Callable
 from numbers import Real
@@ -18,9 +18,8 @@ from modalage.demography.modal_measures import (
     spread,
 )
 
-Values = (
-    float | NDArray[np.float64]
-)  # a number for one table at one age, else a row for each table
+# A number for one table at one age, else a row for each table.
+Values = float | NDArray[np.float64]
 
 
 class Distribution:
@@ -38,25 +37,23 @@ class Distribution:
         return self._at(self.curve.hazard, x)
 
     def survival(self, x: ArrayLike) -> Values:
-        r"""The share who live to the ages `x`: :math:`l(x) = \exp(-\int^x \mu(u) du)`."""
+        r"""The share :math:`l(x) = \exp(-\int^x \mu)` who live to the ages `x`."""
         return self._at(self.curve.survival, x)
 
     def density(self, x: ArrayLike) -> Values:
-        r"""The share who die per year of age, at the ages `x`: :math:`d(x) = \mu(x) l(x)`."""
+        r"""The share :math:`d(x) = \mu(x) l(x)` who die per year of age, at `x`."""
         return self._at(lambda ages: density(self.curve, ages), x)
 
     def ageing_rate(self, x: ArrayLike) -> Values:
-        r"""The life-table ageing rate (Horiuchi and Coale 1990): :math:`k(x) = d \ln \mu(x) / dx`."""
+        r"""The ageing rate :math:`k(x) = d \ln \mu / dx` (Horiuchi and Coale 1990)."""
         return self._at(self.curve.ageing_rate, x)
 
     def expectancy(self, x: ArrayLike) -> Values:
-        r"""Remaining life expectancy at the ages `x`: :math:`e(x) = \int_x^\infty l(u) du / l(x)`."""
-        return self._at(
-            lambda ages: np.hstack(
-                [expectancy(self.curve, a[:, None]) for a in ages.T]
-            ),
-            x,
-        )
+        r"""Remaining life expectancy :math:`e(x) = \int_x^\infty l(u) du / l(x)`."""
+        return self._at(self._expectancies, x)
+
+    def _expectancies(self, x: Array) -> Array:
+        return np.hstack([expectancy(self.curve, age[:, None]) for age in x.T])
 
     @property
     def mode(self) -> Values:
@@ -98,7 +95,7 @@ class Distribution:
         return self._each(self._M - age_reached_by(self.curve, _proportion(share)))
 
     def shortest_interval(self, share: float = 0.5) -> tuple[Values, Values]:
-        """The first age and the length of the shortest span of ages that holds a `share` of all deaths."""
+        """The first age and the length of the shortest span with a `share` of deaths."""
         span = np.where(
             np.isnan(self._M), np.nan, shortest_interval(self.curve, _proportion(share))
         )
@@ -113,7 +110,7 @@ class Distribution:
         x: ArrayLike,
         first: float | None = None,
     ) -> Values:
-        """A function of age in the shape of `x`. It is NaN below `first`, by default the curve's start."""
+        """A function of age, in the shape of `x`. NaN below `first`, or the start."""
         try:
             ages = np.asarray(x, float)
         except (TypeError, ValueError):
@@ -121,9 +118,8 @@ class Distribution:
         grid = np.broadcast_to(ages.ravel(), (len(self.curve.end), ages.size))
         values = function(grid) if ages.size else grid
         first = self.curve.start if first is None else first
-        values = np.where(ages.ravel() >= first, values, np.nan).reshape(
-            self._shape + ages.shape
-        )
+        values = np.where(ages.ravel() >= first, values, np.nan)
+        values = values.reshape(self._shape + ages.shape)
         return values if values.ndim else float(values)
 
     def _each(self, values: Array) -> Values:

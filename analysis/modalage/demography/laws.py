@@ -1,6 +1,6 @@
-"""Laws of mortality, written in terms of M (Horiuchi et al. 2013; Canudas-Romo 2008).
+"""Laws of mortality, in terms of M (Horiuchi et al. 2013; Canudas-Romo 2008).
 
-A law is its hazard mu(x) and, if that has a closed form, the cumulative hazard H(x) from birth.
+A law is its hazard mu(x) and, if it has a closed form, the cumulative hazard H(x).
 """
 
 from collections.abc import Callable
@@ -14,11 +14,9 @@ from numpy.typing import ArrayLike
 
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.demography.curve import Parametric, Stepwise
+from modalage.demography.curve import TINY, Parametric, Stepwise
 from modalage.demography.distribution import Distribution, Values
 from modalage.demography.modal_measures import peaks
-
-TINY = 1e-100  # stands for zero where a formula holds only in the limit
 
 
 def _exp(exponent: Array) -> Array:
@@ -34,6 +32,7 @@ class Formula(Parametric):
     names: tuple[str, ...]
     theta: Array
     start: float = 0
+    lowest: ClassVar[float] = TINY
 
     @property
     def parameters(self) -> dict[str, Array]:
@@ -41,7 +40,7 @@ class Formula(Parametric):
 
     @cached_property
     def end(self) -> Array:
-        ages = np.tile(np.arange(120.0, 1001, 20), (len(self.theta), 1))
+        ages = np.arange(120.0, 1001, 20)[None] + np.zeros((len(self.theta), 1))
         outlived = self.survival(ages[:, :-1]) > np.exp(-25)
         return ages[0, outlived.sum(axis=1)][:, None]
 
@@ -49,34 +48,16 @@ class Formula(Parametric):
         return self.law.mu(x, **self.parameters)
 
     def survival(self, x: Array) -> Array:
-        return (
-            np.exp(-self.law.H(x, **self.parameters))
-            if self.law.H
-            else Parametric.survival(self, x)
-        )
+        if self.law.H is None:
+            return Parametric.survival(self, x)
+        return np.exp(-self.law.H(x, **self.parameters))
 
     def varied(self, tables: Array, theta: Array) -> Self:
-        return replace(
-            self, theta=np.maximum(theta, TINY)
-        )  # no law has a negative parameter
-
-    def gradient(self, x: Array, weights: Array) -> Array:
-        """The derivatives of sum[weights log mu(x)] with respect to theta."""
-        return (weights[:, None] @ self.log_hazard(x)[1])[:, 0]
-
-    def log_hazard(self, x: Array) -> tuple[Array, Array]:
-        """log mu(x), and its derivatives with respect to theta: tables x ages x parameters."""
-        h = 1e-6 * np.maximum(self.theta, 0.01)
-        steps = [np.zeros_like(h), *(h * one for one in np.eye(len(self.names)))]
-        at, *moved = (
-            np.log(replace(self, theta=self.theta + step).hazard(x) + TINY**2)
-            for step in steps
-        )
-        return at, (np.stack(moved, axis=-1) - at[..., None]) / h[:, None]
+        return replace(self, theta=theta)
 
 
 class Law(Distribution):
-    """A hazard in closed form, from birth on. Parameters may be arrays, for several tables at once."""
+    """A hazard in closed form, from birth. Arrays of parameters give several tables."""
 
     mu: ClassVar[Callable[..., Array]]
     H: ClassVar[Callable[..., Array] | None] = None
@@ -95,7 +76,8 @@ class Law(Distribution):
         for name, value in zip(parameters, values, strict=True):
             if np.any(value < 0 if name in self.may_be_zero else value <= 0):
                 raise InputError(
-                    f"{type(self).__name__}: {name} must be positive, not {np.nanmin(value):g}"
+                    f"{type(self).__name__}: {name} must be positive, "
+                    f"not {np.nanmin(value):g}"
                 )
         theta = np.column_stack([value.ravel() for value in values])
         curve = Formula(type(self), tuple(parameters), theta)
@@ -113,7 +95,7 @@ class Law(Distribution):
         return pd.DataFrame(self.curve.theta.copy(), columns=list(self.curve.names))
 
     def in_steps(self) -> "Steps":
-        """The same law as a life table in one-year steps, with each age's hazard taken at its start."""
+        """The law as a life table in one-year steps, each with its first hazard."""
         return Steps(self.curve, self._shape)
 
     def __repr__(self) -> str:
@@ -129,7 +111,7 @@ class Law(Distribution):
 
 
 class Senescent(Law):
-    """A hazard that rises with age and has its mode as a parameter, plus Makeham's constant c."""
+    """A rising hazard that has its mode as a parameter, plus Makeham's constant c."""
 
     @property
     def senescent_mode(self) -> Values:
@@ -150,7 +132,8 @@ class Gompertz(Senescent):
     Parameters
     ----------
     mode : float or array
-        The mode M or, with a Makeham constant, the senescent mode. The attribute `mode` is the true one.
+        The mode M or, with a Makeham constant, the senescent mode. The attribute `mode`
+        is the true one.
     b : float or array
         The rate of ageing.
     c : float or array, optional
@@ -185,7 +168,10 @@ class Gompertz(Senescent):
     def changing(
         cls, t: ArrayLike, alpha: float = -11, beta: float = 0.1, rho: float = 0.01
     ) -> Self:
-        r"""Canudas-Romo's (2008) model :math:`\mu(x, t) = e^{\alpha - \rho t + \beta x}` at times `t`."""
+        r"""Canudas-Romo's (2008) model at times `t`.
+
+        .. math:: \mu(x, t) = e^{\alpha - \rho t + \beta x}
+        """
         return cls.from_classical(np.exp(alpha - rho * np.asarray(t)), beta)
 
     @property
@@ -220,7 +206,9 @@ class GammaGompertz(Senescent):
 
     @staticmethod
     def H(x: Array, mode: Array, b: Array, gamma: Array, c: Values = 0) -> Array:
-        z, z0, gamma = _exp(b * (x - mode)), _exp(-b * mode), np.maximum(gamma, TINY)
+        z = _exp(b * (x - mode))
+        z0 = _exp(-b * mode)
+        gamma = np.maximum(gamma, TINY)
         return c * x + np.log1p(gamma * (z - z0) / (1 + gamma * z0)) / gamma
 
     def __init__(
@@ -339,7 +327,8 @@ class Siler(Law):
     Parameters
     ----------
     a1, b1, a2, a3, b3 : float or array
-        The levels of the three terms, and the rates at which the first falls and the last rises.
+        The levels of the three terms, and the rates at which the first falls and the
+        last rises.
 
     Examples
     --------
@@ -374,13 +363,14 @@ class Siler(Law):
         beta3: float = 0.1,
         rho2: float = 0.01,
     ) -> Self:
-        """Canudas-Romo's (2008) model at times `t`: infant mortality falls at `rho1`, the rest at `rho2`."""
+        """Canudas-Romo's (2008) model at times `t`.
+
+        Infant mortality falls at the rate `rho1`, and the rest at `rho2`.
+        """
         t = np.asarray(t)
-        a1, a2, a3 = (
-            np.exp(alpha1 - rho1 * t),
-            np.exp(alpha2 - rho2 * t),
-            np.exp(alpha3 - rho2 * t),
-        )
+        a1 = np.exp(alpha1 - rho1 * t)
+        a2 = np.exp(alpha2 - rho2 * t)
+        a3 = np.exp(alpha3 - rho2 * t)
         return cls(a1, beta1, a2, a3, beta3)
 
     @property
@@ -391,7 +381,7 @@ class Siler(Law):
 
 
 class Steps(Distribution):
-    """A law as a life table in one-year steps, l(x + 1) = l(x) exp(-mu(x)), with deaths at whole ages."""
+    """A law with deaths at whole ages only: l(x + 1) = l(x) exp(-mu(x))."""
 
     curve: Stepwise
     _dx: Array

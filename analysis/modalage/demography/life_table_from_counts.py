@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from modalage.data.arrays import Array, first_known, from_here_on, ratio
-from modalage.data.causes import by_fate
+from modalage.data.causes import cause_tables
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block
@@ -23,28 +23,32 @@ def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
     Parameters
     ----------
     counts : Counts
-        To match HMD's tables, keep both sexes and select one afterwards: they share the age Y below.
+        To match HMD's tables, keep both sexes and select one afterwards: they share the
+        age Y below.
     old_age : {"hmd", "raw"}
-        ``"hmd"`` follows HMD's Methods Protocol, version 6. From Y, the first age in 80-95 with at most 100
-        deaths in either sex, the rates are a logistic curve fitted to ages 80 and over. Groups of several
-        ages, and an open group below 110, keep their own rates. ``"raw"`` uses observed rates at all ages.
+        ``"hmd"`` follows HMD's Methods Protocol, version 6. From Y, the first age in
+        80-95 with at most 100 deaths in either sex, the rates are a logistic curve
+        fitted to ages 80 and over. Groups of several ages, and an open group below 110,
+        keep their own rates. ``"raw"`` uses observed rates at all ages.
 
     Returns
     -------
     LifeTable
-        A period without data has a table of NaN. A cause of death has the table of those who die of it.
+        A period without data has a table of NaN. A cause of death has the table of
+        those who die of it.
 
     Notes
     -----
-    A single age has :math:`q_x = m_x / [1 + (1 - a_x) m_x]`, at most 1, with :math:`a_x = 0.5` except in
-    infancy. A group n years wide has :math:`q_x = 1 - e^{-n m_x}`.
+    A single age has :math:`q_x = m_x / [1 + (1 - a_x) m_x]`, at most 1, with :math:`a_x
+    = 0.5` except in infancy. A group n years wide has :math:`q_x = 1 - e^{-n m_x}`.
 
-    Where exposure runs out with under a tenth of those aged 40 still alive, the ages without a rate take
-    that of the oldest ages which together hold ten deaths (or 1% of all deaths, if that is less).
+    Where exposure runs out with under a tenth of those aged 40 still alive, the ages
+    without a rate take that of the oldest ages which together hold ten deaths (or 1% of
+    all deaths, if that is less).
 
-    Other holes raise a `DataWarning`. If the rates end sooner, or the last group is not open, e(x) is NaN
-    wherever over one in 1,000 outlive them. A lone missing age takes the mean of its neighbours' rates, and
-    a longer gap empties the table.
+    Other holes raise a `DataWarning`. If the rates end sooner, or the last group is not
+    open, e(x) is NaN wherever over one in 1,000 outlive them. A lone missing age takes
+    the mean of its neighbours' rates, and a longer gap empties the table.
 
     Examples
     --------
@@ -60,7 +64,8 @@ def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
     if old_age not in ("hmd", "raw"):
         raise InputError(f"old_age must be 'hmd' or 'raw', not {old_age!r}")
     made = [
-        of_block(by_fate(block), smooth=old_age == "hmd") for block in counts.blocks
+        of_block(cause_tables(block), smooth=old_age == "hmd")
+        for block in counts.blocks
     ]
     return with_warnings(made, counts.origins)
 
@@ -132,7 +137,8 @@ def _fill_gaps(block: Block, mx: Array) -> tuple[Array, Notes]:
     width = np.where(np.isinf(block.n), 0, block.n)
     beyond_data = from_here_on(np.isfinite(mx)) == 0
 
-    # Where exposure runs out: the rate of the oldest ages that together hold ten deaths.
+    # Where exposure runs out: the rate of the oldest ages that together hold ten
+    # deaths.
     deaths, exposure = (from_here_on(counts) for counts in old.usable_counts(block))
     start = np.maximum(
         (deaths >= np.minimum(10, deaths[:, :1] / 100)).sum(axis=1, keepdims=True) - 1,

@@ -1,15 +1,18 @@
-"""The mode M of a curve, and the measures around it. Ages and results are columns, with a row for each table.
+"""The mode M of a curve, and exact integrals around it. Ages and results are columns.
 
-d(x) = mu(x) l(x)
-mu(M) = k(M)                                                Horiuchi et al. (2013), equation A.4
-SD(M+)^2 = integral of (x - M)^2 d(x) / l(M), from M on     Ouellette and Bourbeau (2011)
+With the hazard mu, the ageing rate k, survival l and the density of deaths d = mu l:
+
+    mu(M) = k(M)                                      Horiuchi et al. (2013), A.4
+    SD(M+)^2 = integral of (x - M)^2 d(x) / l(M)      Ouellette and Bourbeau (2011)
+
+where the integral runs from M on.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from modalage.data.arrays import Array, sum_before
+from modalage.data.arrays import Array, ratio, sum_before
 from modalage.demography.curve import CELL, TAIL, Curve, follow, root
 
 
@@ -22,9 +25,7 @@ class Peaks(NamedTuple):
     """The adult mode of each table, and how far it stands out."""
 
     mode: Array
-    at_end: (
-        Array  # the density has no local maximum, so the mode is an end of the range
-    )
+    at_end: Array  # the density has no local maximum, so M is an end of the range
     rival: Array  # height of the next adult peak, as a share of the mode's
     young: Array  # the same for the highest peak at younger ages
 
@@ -32,43 +33,36 @@ class Peaks(NamedTuple):
 def peaks(curve: Curve, mode_from: float) -> Peaks:
     """Find M, the highest local maximum of the density from `mode_from` on.
 
-    The slope of log d(x) is k(x) - mu(x), so a peak lies where the hazard overtakes the ageing rate. A scan
-    of every half year of age finds the peaks, and a search within that half year places the highest.
+    The slope of log d(x) is k(x) - mu(x), so a peak lies where the hazard overtakes the
+    ageing rate. A scan of every half year of age finds the peaks, and a search within
+    that half year places the highest.
     """
     mode_from = max(mode_from, curve.start)
-    ages = np.union1d(np.arange(curve.start, curve.end.max() + CELL, CELL), [mode_from])
-    x, step = np.broadcast_to(ages, (len(curve.end), len(ages))), np.diff(ages)
-    mu = curve.hazard(x)
-    slope = curve.ageing_rate(x) - mu
+    x = np.union1d(np.arange(curve.start, curve.end.max() + CELL, CELL), [mode_from])
+    step = np.diff(x)
+    mu = curve.hazard(x[None])
+    slope = curve.ageing_rate(x[None]) - mu
     d = mu[:, :-1] * np.exp(-sum_before((mu[:, 1:] + mu[:, :-1]) / 2 * step))
 
-    # The height of each peak, where the slope changes sign. It is zero in the other half years.
-    before, after = slope[:, :-1], slope[:, 1:]
-    turns = (before > 0) & (after <= 0) & (ages[1:] <= curve.end)
-    to_top = step * np.divide(
-        before, before - after, out=np.zeros_like(before), where=turns
-    )
-    height = np.where(turns, d * (1 + before * to_top / 2), 0)
-    adult = np.where(ages[:-1] >= mode_from, height, 0)
+    # The height of each peak, where the slope changes sign, and zero elsewhere.
+    before = slope[:, :-1]
+    after = slope[:, 1:]
+    turns = (before > 0) & (after <= 0) & (x[1:] <= curve.end)
+    part = np.divide(before, before - after, out=np.zeros_like(before), where=turns)
+    height = np.where(turns, d * (1 + before * step * part / 2), 0)
+    adult = np.where(x[:-1] >= mode_from, height, 0)
     top = adult.argmax(axis=1)[:, None]
-    M = root(
-        lambda age: curve.ageing_rate(age) - curve.hazard(age),
-        ages[top],
-        ages[top + 1],
-        2,
-    )
+    M = root(lambda x: curve.ageing_rate(x) - curve.hazard(x), x[top], x[top + 1], 2)
 
-    # The other peaks. Where there is no adult one, M is the end that the density rises towards.
+    # Where there is no adult peak, M is the end that the density rises towards.
     second, highest = np.sort(adult, axis=1)[:, -2:].T
-    young = np.max(
-        height, axis=1, where=(ages[:-1] >= 10) & (ages[:-1] < mode_from), initial=0
-    )
-    at_end, first_adult = highest == 0, np.searchsorted(ages[:-2], mode_from)
+    at_end = highest == 0
+    first_adult = np.searchsorted(x[:-2], mode_from)
     higher_end = np.where(slope[:, [first_adult]] > 0, curve.end, mode_from)
     M = np.where(at_end[:, None] & ~np.isnan(M), higher_end, M)
     highest = np.where(at_end, d[:, first_adult], highest)
-    highest = np.where(highest > 0, highest, np.nan)
-    return Peaks(M, at_end, second / highest, young / highest)
+    young = height.max(axis=1, where=(x[:-1] >= 10) & (x[:-1] < mode_from), initial=0)
+    return Peaks(M, at_end, ratio(second, highest), ratio(young, highest))
 
 
 def expectancy(curve: Curve, x: Array) -> Array:
@@ -78,15 +72,12 @@ def expectancy(curve: Curve, x: Array) -> Array:
 
 
 def spread(curve: Curve, centre: Array, low: Array, high: Array) -> Array:
-    """The root mean square distance from `centre` of the deaths between two ages. From M on, SD(M+)."""
-    x, weight, _, alive, left = follow(curve, low, high)
-    # By parts, since survival stays smooth where a steep hazard makes the density a spike.
-    squares = 2 * np.sum(weight * (x - centre) * (alive - left), axis=1, keepdims=True)
-    return np.sqrt(
-        np.maximum(
-            squares / np.where(left < 1, 1 - left, np.nan) + (low - centre) ** 2, 0
-        )
-    )
+    """The root mean square distance from `centre` of the deaths between two ages."""
+    x, weight, alive, left = follow(curve, low, high)
+    # By parts, since survival stays smooth where the density is a spike.
+    squares = 2 * np.vecdot(weight * (x - centre), alive - left)[:, None]
+    mean_square = ratio(squares, 1 - left) + (low - centre) ** 2
+    return np.sqrt(np.maximum(mean_square, 0))
 
 
 def age_reached_by(curve: Curve, share: Array | float) -> Array:
@@ -94,20 +85,17 @@ def age_reached_by(curve: Curve, share: Array | float) -> Array:
     high, share = np.broadcast_arrays(curve.end, share)
 
     def excess(x: Array) -> Array:
-        return np.nan_to_num(curve.survival(x)) - np.repeat(
-            share, x.shape[1] // high.shape[1], axis=1
-        )
+        wanted = np.repeat(share, x.shape[1] // high.shape[1], axis=1)
+        return np.nan_to_num(curve.survival(x)) - wanted
 
     return root(excess, np.full(high.shape, curve.start), high, 5)
 
 
 def shortest_interval(curve: Curve, share: float) -> tuple[Array, Array]:
-    """The first age and the length of the shortest span of ages that holds a `share` of all deaths."""
+    """The first age and the length of the shortest span with a `share` of deaths."""
     tables = np.arange(len(curve.end))[:, None]
     alive_at_first = np.linspace(share, 1, 41)[None].repeat(len(tables), axis=0)
-    for _ in range(
-        4
-    ):  # each round looks ten times more closely at the best first age so far
+    for _ in range(4):  # each round looks ten times more closely
         first = age_reached_by(curve, alive_at_first)
         length = age_reached_by(curve, alive_at_first - share) - first
         best = length.argmin(axis=1)[:, None]

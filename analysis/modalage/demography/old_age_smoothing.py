@@ -1,7 +1,7 @@
 """Death rates at old ages, smoothed as in HMD's Methods Protocol, version 6.
 
-Kannisto's hazard, logit mu(x) = ln a + b (x + 0.5 - 80), is fitted to ages 80 and over by Poisson likelihood.
-It takes the place of the observed rates from an age Y on.
+Kannisto's hazard, logit mu(x) = ln a + b (x + 0.5 - 80), is fitted to ages 80 and over
+by Poisson likelihood. It takes the place of the observed rates from an age Y on.
 """
 
 import numpy as np
@@ -34,7 +34,8 @@ def _fit_kannisto(x: Array, deaths: Array, exposure: Array) -> Array:
             break
         D, E, mu = deaths[active], exposure[active], _logistic(theta @ design.T)
         score = ((D - E * mu) * (1 - mu)) @ design
-        # The larger of the observed and expected information: Newton's steps, but never too long.
+        # The larger of the observed and expected information: Newton's steps, but never
+        # too long.
         weight = mu * (1 - mu) * np.maximum(E * (1 - mu), D + E * (1 - 2 * mu))
         information = (design.T * weight[:, None]) @ design
         step = (np.linalg.pinv(information, hermitian=True) @ score[..., None])[..., 0]
@@ -75,7 +76,8 @@ def smoothed(block: Block, cells: Array) -> tuple[Array, Array]:
     failed = np.isnan(b[:, 0]) & cells.any(axis=1) & np.isfinite(mx).any(axis=1)
     mx = np.where(cells, first_known(_logistic(log_a + b * x), mx), mx)
     if np.isinf(block.n[-1]) and not old[-1]:
-        # An earlier open group is not one year wide: it keeps its own rate, if it has one.
+        # An earlier open group is not one year wide: it keeps its own rate, if it has
+        # one.
         tail = 1 / remaining_life(_logistic(log_a + b * (x[-1] - 0.5 + YEARS_AHEAD)))
         mx[:, -1] = np.where(mx[:, -1] > 0, mx[:, -1], tail)
     return mx, failed
@@ -84,7 +86,8 @@ def smoothed(block: Block, cells: Array) -> tuple[Array, Array]:
 def both_sexes(female: Block, male: Block) -> Array:
     """The two sexes' smoothed rates, weighted by the female share of exposure. NaN below Y.
 
-    The logit of that share is a quadratic in age, fitted by least squares weighted by exposure.
+    The logit of that share is a quadratic in age, fitted by least squares weighted by
+    exposure.
     """
     cells = smoothed_ages(female, [male])
     x = (female.age - 95) / 15

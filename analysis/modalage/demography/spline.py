@@ -9,7 +9,8 @@ import numpy as np
 from modalage.data.arrays import Array
 from modalage.demography.curve import CELL, TAIL, Parametric
 
-# Between two knots, at t from 0 to 1, four B-splines are not zero. Row k holds their coefficients of t^k.
+# Between two knots, at t from 0 to 1, four B-splines are not zero. Row k holds their
+# coefficients of t^k.
 CUBICS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 
 
@@ -29,18 +30,20 @@ def basis(
     segment, t = _between_knots(np.asarray(x), left, width, size)
     B = np.zeros((t.size, size))
     four = segment.reshape(-1, 1) + np.arange(4)
-    B[np.arange(t.size)[:, None], four] = (
-        np.vander(t.ravel(), 4, increasing=True) @ CUBICS
-    )
+    powers = np.vander(t.ravel(), 4, increasing=True)
+    B[np.arange(t.size)[:, None], four] = powers @ CUBICS
     return B.reshape(*t.shape, size)
 
 
 @dataclass(frozen=True, eq=False)
 class Spline(Parametric):
-    """log mu(x) = B(x) theta up to the last fitted age, and a straight line after it."""
+    """log mu(x) = B(x) theta up to the last fitted age, and a straight line after it.
+
+    The knots are columns, with a row for each table or one that serves for all.
+    """
 
     theta: Array
-    left: Array  # the first knot. This and the next two are columns, since each table has its own ages
+    left: Array  # the first knot
     width: Array  # the distance between knots
     last: Array  # the last fitted age
     start: float
@@ -48,55 +51,69 @@ class Spline(Parametric):
 
     @property
     def end(self) -> Array:
-        return self.last + TAIL
+        return self.last + np.full((len(self.theta), 1), TAIL)
 
     def hazard(self, x: Array) -> Array:
-        level, slope = self._tail
-        log_mu = np.where(
-            x <= self.last, self._log_mu(x), level + slope * (x - self.last)
-        )
+        log_mu = self._log_mu(x)
+        beyond = ~(x <= self.last)
+        if beyond.any():
+            level, slope = self._tail
+            log_mu = np.where(beyond, level + slope * (x - self.last), log_mu)
         return np.exp(np.minimum(log_mu, 100))
 
     def ageing_rate(self, x: Array) -> Array:
         return np.where(x <= self.last, self._slope(x), self._tail[1])
 
+    def mu(self, x: Array, theta: Array) -> Array:
+        """The hazard of a lone table's spline with these coefficients."""
+        return replace(self, theta=theta[None]).hazard(x[None])[0]
+
+    def gradient(self, x: Array) -> Array:
+        """B(x), continued as a straight line past the last fitted age."""
+        size = self.theta.shape[1]
+        B = basis(np.minimum(x, self.last), self.left, self.width, size)
+        ends = basis(self.last - [0, 1e-6], self.left, self.width, size)
+        slope = (ends[:, :1] - ends[:, 1:]) / 1e-6
+        return B + np.maximum(x - self.last, 0)[..., None] * slope
+
     def varied(self, tables: Array, theta: Array) -> Self:
+        rows = tables if len(self.last) > 1 else [0]
         return replace(
             self,
             theta=theta,
-            left=self.left[tables],
-            width=self.width[tables],
-            last=self.last[tables],
+            left=self.left[rows],
+            width=self.width[rows],
+            last=self.last[rows],
         )
 
     @cached_property
     def _tail(self) -> tuple[Array, Array]:
-        """The logarithm of the highest adult hazard, and the slope with which the tail goes on."""
-        # Few deaths often bend the fit down at the oldest ages. Continued, survival would never end.
-        ages = np.arange(
-            min(max(self.mode_from, self.start), self.last.min()),
-            self.last.max() + CELL,
-            CELL,
-        )
-        highest = self._log_mu(np.minimum(ages, self.last)).max(axis=1, keepdims=True)
+        """The log of the highest adult hazard, and the slope of the tail."""
+        # Few deaths often bend the fit down at the oldest ages. Were that continued,
+        # survival would never end.
+        first = min(max(self.mode_from, self.start), self.last.min())
+        ages = np.minimum(np.arange(first, self.last.max() + CELL, CELL), self.last)
+        highest = self._log_mu(ages).max(axis=1, keepdims=True)
         return highest, np.maximum(self._slope(self.last), 0)
 
     @cached_property
     def _cubics(self) -> Array:
         """The coefficients of t^0 to t^3, for every segment of every table in turn."""
         segments = self.theta.shape[1] - 3
-        return CUBICS @ np.array(
-            [self.theta[:, first : first + segments].ravel() for first in range(4)]
-        )
+        fours = [self.theta[:, first : first + segments].ravel() for first in range(4)]
+        return CUBICS @ np.array(fours)
 
     def _cubic_at(self, x: Array) -> tuple[Array, Array]:
         tables, size = self.theta.shape
         segment, t = _between_knots(x, self.left, self.width, size)
-        return self._cubics.take(
-            segment + (size - 3) * np.arange(tables)[:, None], axis=1
-        ), t
+        first_segment = (size - 3) * np.arange(tables)[:, None]
+        return self._cubics.take(first_segment + segment, axis=1), t
 
     def _log_mu(self, x: Array) -> Array:
+        if len(x) == len(self.last) == 1 < len(self.theta):  # one basis serves for all
+            return (
+                self.theta @ basis(x, self.left, self.width, self.theta.shape[1])[0].T
+            )
         (a, b, c, d), t = self._cubic_at(x)
         return a + t * (b + t * (c + t * d))
 

@@ -17,14 +17,16 @@ MOST_LEFT = 0.5  # with more survivors than this at the last closed age, the tai
 def graduate(table: Stepwise) -> Stepwise:
     """Keep l(x) at the start of each group, join those points smoothly, and close with a Gompertz tail.
 
-    The tail has the open group's life expectancy or, without one, goes on from the last rate.
+    The tail has the open group's life expectancy or, without one, goes on from the last
+    rate.
     """
     closed = np.isfinite(table.n) & (table.age >= table.start)
     if not closed.any():
         return replace(table, mx=np.full_like(table.mx, np.nan))
     age, n, mx = table.age[closed], table.n[closed], table.mx[:, closed]
     H = np.pad(np.nancumsum(n * mx, axis=1), [(0, 0), (1, 0)])
-    # Rates may run out among the last survivors, and the tail then takes over. An earlier hole is fatal.
+    # Rates may run out among the last survivors, and the tail then takes over. An
+    # earlier hole is fatal.
     known = np.isfinite(mx).sum(axis=1)
     last, tables = np.maximum(known - 1, 0), np.arange(len(mx))
     usable = np.isfinite(np.cumsum(mx, axis=1)[tables, last]) & (

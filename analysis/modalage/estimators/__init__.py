@@ -1,1 +1,1 @@
-"""The smoother and the estimators of M."""
+"""The ways to estimate M. Start at `contract.py`; `methods.py` lists them all."""

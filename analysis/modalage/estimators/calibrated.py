@@ -1,119 +1,194 @@
-"""A spline that is penalised for what real schedules do not do, after Schmertmann's (2021) D-splines.
+"""A spline that is penalised for what real mortality does not do (Schmertmann 2021).
 
     log mu(x) = B(x) theta,    theta ~ N(theta0, tau S),    Var(D) = m + k m^2,
 
-where theta0 and S are the mean and covariance of HMD's schedules. Each step of Fisher scoring also renews the
-overdispersion k, and the factor by which a table unlike those schedules widens the prior (MacKay 1992):
+where theta0 and S are the mean and covariance of HMD's schedules. The overdispersion k
+is estimated along with theta. So is the factor by which a table unlike those schedules
+widens the prior (MacKay 1992):
 
-    tau = max[1, (nu + (theta - theta0)' S^-1 (theta - theta0)) / (nu + effective dimension)].
+    tau = max[1, (nu + q) / (nu + effective dimension)],
+    q = (theta - theta0)' S^-1 (theta - theta0).
 """
+
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
-from modalage.data.errors import InputError
-from modalage.estimators.poisson import (
-    goodness,
-    linearise,
-    overdispersion,
-    times,
-    weighted_square,
-)
+from modalage.estimators import poisson
+from modalage.estimators.contract import Batch, Estimate, Options, Posterior, Table
+from modalage.estimators.poisson import times, weighted_square
 from modalage.estimators.prior import (
+    SIZE,
     YOUNGEST,
-    Calibration,
-    Schedules,
+    Prior,
     common_basis,
     curve_of,
     shipped,
 )
-from modalage.estimators.registry import Method, Options, Smooth, register
 
 NU = 4  # the prior's own width counts as much as this many effective parameters
 OLD = 50  # k is estimated apart below this age, where wars make spikes
-GROUP_ERROR = 0.005  # in a rate, for each further year in its group, since the exposure's spread is a guess
+# The error of a rate for each further year in its group, whose exposure by single age
+# is a guess.
+GROUP_ERROR = 0.005
+UNLIKE = 4  # a table is flagged if tau is larger, so that the prior's SDs have doubled
+# The SD of a further error in each coefficient, for intervals. The prior is right on
+# average, but a few schedules bend more than most, and should be covered too.
+ROUGHNESS = 0.012
 
 
-def calibrate(cells: Cells, prior: Schedules, widen: bool = True) -> Calibration:
-    """Fit each table under the prior, which knows nothing of ages below 10 and so leaves them out."""
-    B, P, known = common_basis(cells.x), prior.precision, cells.age >= YOUNGEST
-    least_k = (GROUP_ERROR * (cells.n - 1)) ** 2
+def calibrated(table: Table, options: Options) -> Estimate:
+    """Fit one table, and renew k and tau from the fit, until they have settled."""
+    prior = options.prior or shipped()
+    B = common_basis(table.x)
+    theta = prior.mean
+    tau = np.ones(())
+    k = np.zeros(len(table.age))
+    for _ in range(12):
+        P = prior.precision / tau
+        theta, m, leverage = poisson.fit_spline(table, B, P, theta, prior.mean, k)
+        k = _overdispersion(table, m, leverage)
+        tau = _widening(theta, leverage, prior)
+    return Estimate(
+        curve_of(theta[None], table.age[0], options.mode_from).mu,
+        theta,
+        columns={"effective_dimension": leverage.sum()},
+        flags=("unlike-prior",) if tau > UNLIKE else (),
+    )
+
+
+def _overdispersion(cells: Table | Cells, m: Array, leverage: Array) -> Array:
+    """k at each age: one value for the young, and one for the old."""
+    k = np.zeros(m.shape)
+    for ages in [(cells.age >= YOUNGEST) & (cells.age < OLD), cells.age >= OLD]:
+        parts = (values[..., ages] for values in (cells.deaths, m, leverage))
+        k[..., ages] = poisson.overdispersion(*parts)[..., None]
+    return np.maximum(k, (GROUP_ERROR * (cells.n - 1)) ** 2)
+
+
+def _widening(theta: Array, leverage: Array, prior: Prior) -> Array:
+    """tau."""
+    q = np.vecdot((theta - prior.mean) @ prior.precision, theta - prior.mean)
+    return np.maximum((NU + q) / (NU + leverage.sum(axis=-1)), 1)
+
+
+class Calibration(NamedTuple):
+    """Each table's fit. Near it, the log-likelihood is h'theta - theta'F theta / 2."""
+
+    theta: Array
+    V: Array  # its covariance, the inverse of F + the prior's precision
+    F: Array
+    h: Array
+    tau: Array
+    converged: Array
+
+
+def calibrate(cells: Cells, prior: Prior, widen: bool = True) -> Calibration:
+    """Fit a batch, renewing k and tau at each step. Ages below 10 are left out."""
+    B = common_basis(cells.x)
+    known = cells.age >= YOUNGEST
 
     # Start from a weighted least-squares fit to the observed log rates.
-    X = B if cells.groups is None else cells.groups @ B / cells.n[:, None]
+    X = cells.mean(B)
     w = known * cells.deaths / (1 + 1e-3 * cells.deaths)
-    F, score = weighted_square(X, w), (w * (cells.log_rates() - X @ prior.mean)) @ X
-    theta = prior.mean + np.linalg.solve(F + P, score[..., None])[..., 0]
+    F = weighted_square(X, w)
+    score = (w * (cells.log_rates() - X @ prior.mean)) @ X
+    theta = prior.mean + poisson.solve(F + prior.precision, score)
 
-    V, tau, k = np.empty_like(F), np.ones(len(F)), np.tile(least_k, (len(F), 1))
+    V = np.empty_like(F)
+    tau = np.ones(len(F))
+    k = np.tile((GROUP_ERROR * (cells.n - 1)) ** 2, (len(F), 1))
     active = np.arange(len(F))
     for turn in range(60):
-        own, precision = cells.take(active), P / tau[active, None, None]
-        m, X = linearise(own, theta[active] @ B.T, B)
-        trust = known / (
-            1 + k[active] * m
-        )  # the Poisson variance as a share of the whole
-        F[active] = information = weighted_square(X, trust * m)
-        V[active] = covariance = np.linalg.inv(information + precision)
-        score = times(X.mT, trust * (own.deaths - m)) - times(
-            precision, theta[active] - prior.mean
-        )
+        own = cells.take(active)
+        P = prior.precision / tau[active, None, None]
+        m, X = poisson.linearise(own, theta[active] @ B.T, B)
+        trust = known / (1 + k[active] * m)  # Poisson's share of the whole variance
+        F[active] = weighted_square(X, trust * m)
+        V[active] = covariance = np.linalg.inv(F[active] + P)
+        pull = times(P, theta[active] - prior.mean)
+        score = times(X.mT, trust * (own.deaths - m)) - pull
         step = times(covariance, score)
-        step /= np.maximum(
-            np.abs(step).max(axis=1, keepdims=True) / 2, 1
-        )  # a long one would overshoot
+        longest = np.abs(step).max(axis=1, keepdims=True)
+        step /= np.maximum(longest / 2, 1)  # a long step would overshoot
         theta[active] += step
 
         moving = ~(np.vecdot(score, step) < 0.02) | (turn == 0)
-        if turn < 12:  # by then they have settled, or circle closely
-            leverage, m = (
-                trust * m * np.vecdot(X @ covariance, X),
-                m * np.exp(times(X, step)),
-            )
-            k[active] = np.maximum(_overdispersion(own, m, leverage, known), least_k)
-            distance = np.vecdot(
-                (theta[active] - prior.mean) @ P, theta[active] - prior.mean
-            )
-            widened = np.maximum(
-                (NU + widen * distance) / (NU + leverage.sum(axis=1)), 1
-            )
-            tau[active[moving]] = widened[moving]
+        if turn < 12:  # by then k and tau have settled, or circle closely
+            leverage = trust * m * np.vecdot(X @ covariance, X)
+            k[active] = _overdispersion(own, m * np.exp(times(X, step)), leverage)
+            if widen:
+                tau[active[moving]] = _widening(theta[active], leverage, prior)[moving]
         active = active[moving]
         if not len(active):
             break
-    return Calibration(theta, V, F, tau, np.bincount(active, minlength=len(F)) == 0)
+    h = times(F, theta) + (theta - prior.mean) @ prior.precision / tau[:, None]
+    converged = np.bincount(active, minlength=len(F)) == 0
+    return Calibration(theta, V, F, h, tau, converged)
 
 
-def _overdispersion(cells: Cells, m: Array, leverage: Array, known: Array) -> Array:
-    """k at each age: one value for the young, and one for the old."""
-    old = cells.age >= OLD
-    k_young, k_old = (
-        overdispersion(cells.deaths[:, ages], m[:, ages], leverage[:, ages])
-        for ages in (known & ~old, old)
-    )
-    return np.where(old, k_old[:, None], k_young[:, None])
-
-
-def fit_calibrated(cells: Cells, options: Options) -> Smooth:
-    if cells.age[0] < YOUNGEST:
-        raise InputError(
-            f"calibrated knows mortality from age {YOUNGEST} on: start the ages there, or later"
-        )
-    fit = calibrate(cells, options.prior or shipped())
+def as_batch(
+    fit: Calibration, cells: Cells, options: Options, posterior: Posterior | None
+) -> Batch:
     m = cells.total(cells.expected(fit.theta @ common_basis(cells.x).T))
-    columns = goodness(cells, m, np.sum(fit.V * fit.F, axis=(1, 2)))
-    curve = curve_of(fit.theta, cells.age[0], options.mode_from)
-    return Smooth(curve, None, m, fit.converged, columns, fit)
-
-
-register(
-    Method(
-        "calibrated",
-        "spline",
-        fit_calibrated,
-        summary="fitting each year's death rates with a spline whose prior was learned from the Human "
-        "Mortality Database",
-        citation="Schmertmann 2021",
+    return Batch(
+        curve_of(fit.theta, cells.age[0], options.mode_from),
+        posterior,
+        m,
+        poisson.goodness(cells, m, np.sum(fit.V * fit.F, axis=(1, 2))),
+        {"no-convergence": ~fit.converged, "unlike-prior": fit.tau > UNLIKE},
     )
-)
+
+
+def calibrated_batch(cells: Cells, options: Options) -> Batch:
+    fit = calibrate(cells, options.prior or shipped())
+    return as_batch(fit, cells, options, learned_posterior(cells, options, fit=fit))
+
+
+def rough_precision(prior: Prior) -> Array:
+    """The prior's precision, as intervals take it."""
+    return np.linalg.inv(prior.covariance + ROUGHNESS**2 * np.eye(SIZE))
+
+
+def learned_posterior(
+    cells: Cells,
+    options: Options,
+    are_years: bool = False,
+    fit: Calibration | None = None,
+) -> Posterior:
+    """The posterior under the learned prior, which other splines may borrow.
+
+    A penalty on curvature says that hazards are straighter than they are, so a
+    posterior under it is narrow and, with few deaths, in the wrong place. The learned
+    prior knows the bends that the data may be hiding. Tables that `are_years` of one
+    series also learn from each other.
+    """
+    prior = options.prior or shipped()
+    fit = fit or calibrate(cells, prior)
+    F_h = np.dstack([fit.F, fit.h])
+    if are_years:
+        F_h += _from_other_years(F_h, cells.time, prior.yearly)
+    P = rough_precision(prior) / fit.tau[:, None, None]
+    V = np.linalg.inv(F_h[..., :-1] + P)
+    theta = times(V, F_h[..., -1] + P @ prior.mean)
+    return Posterior(curve_of(theta, cells.age[0], options.mode_from), V)
+
+
+def _from_other_years(F_h: Array, time: Array, Q: Array) -> Array:
+    """What the other years tell of each, if theta takes random steps of covariance Q.
+
+    Carried over t years, [F | h] becomes (I + t F Q)^-1 [F | h]. One pass each way
+    gathers all the years.
+    """
+    others = np.zeros_like(F_h)
+    for years in (np.argsort(time), np.argsort(time)[::-1]):
+        carried = np.zeros_like(F_h[0])
+        for before, year in pairwise(years):
+            carried += F_h[before]
+            t = abs(time[year] - time[before])
+            carried = np.linalg.solve(np.eye(SIZE) + t * carried[:, :-1] @ Q, carried)
+            others[year] += carried
+    return others

@@ -1,14 +1,16 @@
-"""Poisson regression of deaths on exposure, for many tables at once: the solver of splines and laws.
+"""Poisson regression of deaths on exposure: the solver of the splines and the laws.
 
-Deaths D are Poisson with mean m = E mu(theta). With a Gaussian prior of mean zero and precision P, the
-estimate minimises
+Deaths D are Poisson with mean m = E mu(theta). Under a penalty or a normal prior with
+the precision P, the estimate minimises
 
     deviance(D, m) + theta' P theta.
 
-With X = d log m / d theta, the score X'(D - m) and the information F = X' diag(m) X, Fisher
-scoring (IRLS) repeats the step
+With X = d log m / d theta, the score X'(D - m) and the information F = X' diag(m) X,
+Fisher scoring (IRLS) repeats the step
 
     (F + P)^-1 (score - P theta).
+
+`fit_spline` does this for one table, and `maximise` for a batch.
 """
 
 from collections.abc import Callable
@@ -18,22 +20,53 @@ import numpy as np
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
+from modalage.estimators.contract import Table
 
-# Given some tables' theta and their positions: log mu at each single age, and its derivatives.
+# From some tables' theta and positions to log mu at each single age, and its gradient.
 Model = Callable[[Array, Array], tuple[Array, Array]]
 
 
-class Prior(NamedTuple):
-    """What is believed of theta before the data. A penalty is a prior with mean zero."""
+def deviance(D: Array, m: Array) -> Array:
+    """2 sum[D log(D / m) - (D - m)] over the last axis."""
+    ratio = np.divide(D, m, out=np.ones(m.shape), where=D > 0)
+    return 2 * (D * np.log(ratio) - (D - m)).sum(axis=-1)
 
-    precision: Array  # tables x parameters x parameters
 
-    def pull(self, theta: Array) -> Array:
-        """P theta."""
-        return times(self.precision, theta)
+def residuals(D: Array, m: Array) -> Array:
+    """The signed root of each cell's deviance."""
+    return np.sign(D - m) * np.sqrt(np.maximum(deviance(D[..., None], m[..., None]), 0))
 
-    def penalty(self, theta: Array) -> Array:
-        return np.vecdot(theta, self.pull(theta))
+
+def overdispersion(D: Array, m: Array, leverage: Array) -> Array:
+    """k in Var(D) = m + k m^2. The excess of real tables grows with the count."""
+    excess = (D - m) ** 2 / np.maximum(1 - leverage, 1e-6) - m
+    return np.maximum(excess.sum(axis=-1), 0) / ((m**2).sum(axis=-1) + 1e-300)
+
+
+def fit_spline(
+    table: Table,
+    B: Array,
+    P: Array,
+    theta: Array,
+    mean: Array | float = 0,
+    k: Array | float = 0,
+) -> tuple[Array, Array, Array]:
+    """Fit log mu = B theta to one table. Return theta, m and each cell's leverage.
+
+    `theta` is the start, `mean` that of the prior, and `k` the overdispersion.
+    """
+    for _ in range(200):
+        mu = np.exp(B @ theta)
+        m = table.E @ mu
+        X = table.E @ (mu[:, None] * B) / m[:, None]
+        w = m / (1 + k * m)
+        V = np.linalg.inv(X.T * w @ X + P)
+        step = V @ (X.T @ (w * (table.deaths - m) / m) - P @ (theta - mean))
+        longest = np.abs(step).max()
+        if longest < 1e-6:
+            break
+        theta = theta + step / max(longest, 1)  # a long step would overshoot
+    return theta, m, w * np.vecdot(X @ V, X)
 
 
 class Solution(NamedTuple):
@@ -58,6 +91,11 @@ def times(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[..., None])[..., 0]
 
 
+def solve(matrices: Array, vectors: Array) -> Array:
+    """The inverse of each table's matrix times its vector."""
+    return np.linalg.solve(matrices, vectors[..., None])[..., 0]
+
+
 def weighted_square(X: Array, w: Array) -> Array:
     """X' diag(w) X for each table."""
     return (X.mT * w[:, None, :]) @ X
@@ -65,35 +103,23 @@ def weighted_square(X: Array, w: Array) -> Array:
 
 def invertible(matrices: Array) -> Array:
     """With the diagonal raised just above rounding error."""
-    raised, diagonal = matrices.copy(), np.arange(matrices.shape[-1])
-    raised[..., diagonal, diagonal] = (
-        raised[..., diagonal, diagonal] * (1 + 1e-13) + 1e-30
-    )
-    return raised
+    identity = np.eye(matrices.shape[-1])
+    return matrices * (1 + 1e-13 * identity) + 1e-30 * identity
 
 
-def deviance(D: Array, m: Array) -> Array:
-    """2 sum[D log(D / m) - (D - m)] over the last axis."""
-    ratio = np.divide(D, m, out=np.ones(m.shape), where=D > 0)
-    return 2 * (D * np.log(ratio) - (D - m)).sum(axis=-1)
-
-
-def design(cells: Cells, expected: Array, derivatives: Array) -> Array:
-    """X, from the deaths expected at single ages and the derivatives of the log hazard there."""
+def design(cells: Cells, expected: Array, gradient: Array) -> Array:
+    """X, from the deaths expected at single ages and the gradient of log mu there."""
     if cells.groups is None:
-        return derivatives
+        return gradient
     # A composite link: a group's deaths are the sum of its single ages'.
-    return (
-        cells.groups
-        @ (expected[..., None] * derivatives)
-        / (cells.total(expected) + ~cells.used)[..., None]
-    )
+    m = cells.total(expected) + ~cells.used
+    return cells.groups @ (expected[..., None] * gradient) / m[..., None]
 
 
-def linearise(cells: Cells, log_mu: Array, derivatives: Array) -> tuple[Array, Array]:
-    """m and X, from the log hazard and its derivatives at single ages."""
+def linearise(cells: Cells, log_mu: Array, gradient: Array) -> tuple[Array, Array]:
+    """m and X, from the log hazard and its gradient at single ages."""
     expected = cells.expected(log_mu)
-    return cells.total(expected), design(cells, expected, derivatives)
+    return cells.total(expected), design(cells, expected, gradient)
 
 
 def maximise(
@@ -101,88 +127,73 @@ def maximise(
     cells: Cells,
     tables: Array,
     theta: Array,
-    prior: Prior,
+    P: Array,
     lowest: Array | None = None,
     tolerance: float = 1e-3,
 ) -> tuple[Solution, Array]:
-    """Fit the `tables` at these positions, starting from `theta`, which may not fall below `lowest`.
+    """Fit the `tables` at these positions from `theta`, never going below `lowest`.
 
-    The last step is the first that is predicted to gain less than `tolerance`. Also return which
-    tables got that far.
+    The last step is the first that is predicted to gain less than `tolerance`. Also
+    return which tables got that far.
     """
 
     def at(theta: Array, some: Array) -> Solution:
         own = cells.take(some)
         m, X = linearise(own, *model(theta, some))
-        return Solution(
-            theta,
-            m,
-            deviance(own.deaths, m),
-            times(X.mT, own.deaths - m),
-            weighted_square(X, m),
-        )
+        score = times(X.mT, own.deaths - m)
+        return Solution(theta, m, deviance(own.deaths, m), score, weighted_square(X, m))
 
     best = now = at(theta.copy(), tables)
-    loss, stride = now.deviance + prior.penalty(theta), np.ones(len(tables))
-    active, converged = np.arange(len(tables)), np.zeros(len(tables), bool)
+    loss = now.deviance + np.vecdot(theta, times(P, theta))
+    stride = np.ones(len(tables))
+    active = np.arange(len(tables))
+    converged = np.zeros(len(tables), bool)
     for _ in range(200):
-        slope, curvature = now.score - prior.pull(now.theta), now.F + prior.precision
+        slope = now.score - times(P, now.theta)
+        curvature = now.F + P
         if lowest is not None:  # a parameter held by its bound stays fixed in this step
             free = (now.theta > lowest) | (slope > 0)
-            curvature = curvature * (
-                free[:, None] & free[..., None] | np.eye(len(lowest), dtype=bool)
+            curvature *= free[:, None] & free[..., None] | np.eye(
+                len(lowest), dtype=bool
             )
-            slope = slope * free
-        step = np.linalg.solve(invertible(curvature), slope[..., None])[..., 0]
+            slope *= free
+        step = solve(invertible(curvature), slope)
         theta = now.theta + stride[:, None] * step
-        trial = at(
-            theta if lowest is None else np.maximum(theta, lowest), tables[active]
-        )
-        trial_loss = trial.deviance + prior.penalty(trial.theta)
+        if lowest is not None:
+            theta = np.maximum(theta, lowest)
+        trial = at(theta, tables[active])
+        trial_loss = trial.deviance + np.vecdot(theta, times(P, theta))
 
-        # A full step can overshoot on a sparse table: take it only if it helps, else try a quarter of it.
-        done = converged[active] = np.vecdot(slope, step) < tolerance
+        # A step can overshoot on a sparse table. If it does not help, try a quarter.
+        done = np.vecdot(slope, step) < tolerance
+        converged[active] = done
         helps = trial_loss <= loss + 1e-3 * done
         best.put(active[helps], trial.take(helps))
-        loss = np.where(helps, trial_loss, loss)
         stride = np.where(helps, np.minimum(2 * stride, 1), stride / 4)
         going = ~done & (stride > 1e-9)
         if not going.any():
             break
-        active, loss, stride = active[going], loss[going], stride[going]
-        now, prior = best.take(active), Prior(prior.precision[going])
+        active = active[going]
+        loss = np.where(helps, trial_loss, loss)[going]
+        stride = stride[going]
+        P = P[going]
+        now = best.take(active)
     return best, converged
 
 
-def overdispersion(D: Array, m: Array, leverage: Array) -> Array:
-    """k in Var(D) = m + k m^2. The excess of real tables grows with the count, unlike a plain factor."""
-    excess = (D - m) ** 2 / np.maximum(1 - leverage, 1e-6) - m
-    return np.maximum(excess.sum(axis=-1), 0) / ((m**2).sum(axis=-1) + 1e-300)
-
-
-def covariance(D: Array, m: Array, X: Array) -> Array:
-    """The covariance of theta without a prior: V + k V X'W^2X V, with V = (X'WX)^-1."""
-    V = np.linalg.inv(invertible(weighted_square(X, m)))
-    influence = X @ V
-    leverage = m * np.vecdot(influence, X)
-    # A cell that a parameter fits almost alone, like age 0 under Siler's law, says little of k.
-    k = overdispersion(D, m, np.minimum(leverage, 0.9))
-    return V + k[:, None, None] * weighted_square(influence, m**2)
-
-
 def goodness(
-    cells: Cells, m: Array, dimension: Array | float, together: bool = False
+    cells: Cells, m: Array, dimension: Array | float, axis: int | None = 1
 ) -> dict[str, Array]:
-    """Deviance, BIC and adjusted R-squared: of each table or, if fitted `together`, of them all."""
-    D, E, axis = cells.deaths, cells.total(cells.exposure), None if together else 1
-    at_constant_rate = E * D.sum(axis, keepdims=True) / E.sum(axis, keepdims=True)
-    misfit, null = (
-        deviance(D, fitted)[:, None].sum(axis) for fitted in (m, at_constant_rate)
-    )
+    """Deviance, BIC and adjusted R-squared of each table or, with no `axis`, of all."""
+    D = cells.deaths
+    E = cells.total(cells.exposure)
+    constant_rate = D.sum(axis, keepdims=True) / E.sum(axis, keepdims=True)
+    misfit = deviance(D, m)[:, None].sum(axis)
+    null = deviance(D, E * constant_rate)[:, None].sum(axis)
     columns = {
         "effective_dimension": dimension,
         "deviance": misfit,
         "bic": misfit + np.log(cells.used.sum(axis)) * dimension,
         "r_squared": 1 - (misfit + dimension) / (null + 1),
     }
-    return {name: np.broadcast_to(values, len(D)) for name, values in columns.items()}
+    return {name: values + np.zeros(len(D)) for name, values in columns.items()}

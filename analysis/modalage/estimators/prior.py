@@ -1,27 +1,28 @@
-"""What real schedules of mortality look like: a normal distribution of their spline coefficients.
+"""What real mortality looks like: a normal distribution of a spline's coefficients.
 
-It is learned from the Human Mortality Database by `compendium.learning`, and kept in prior.json.
+`compendium.learning` learns it from the Human Mortality Database, for prior.json.
 """
 
 import json
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from modalage.data.arrays import Array
-from modalage.demography.spline import Spline, basis
+from modalage.demography.spline import Spline
 
 FILE = Path(__file__).with_name("prior.json")
-# Knots closer than a P-spline's five years can follow one wherever its own knots fall.
-YOUNGEST, OLDEST, SPACING = 10, 110, 4
+YOUNGEST = 10
+OLDEST = 110
+SPACING = 4  # knots closer than a P-spline's can follow one wherever its own knots fall
 SIZE = (OLDEST - YOUNGEST) // SPACING + 3
+AGES = YOUNGEST + SPACING * np.arange(-1, SIZE - 1)  # where each coefficient acts most
 
 
 @dataclass(frozen=True, eq=False)
-class Schedules:
+class Prior:
     """The distribution of theta over populations and years."""
 
     mean: Array
@@ -33,41 +34,20 @@ class Schedules:
         return np.linalg.inv(self.covariance)
 
 
-class Calibration(NamedTuple):
-    """Each table's fit under such a prior, widened by a factor tau."""
-
-    theta: Array
-    V: Array  # its covariance, the inverse of F + the prior's precision
-    F: Array  # X'WX, the information in the data
-    tau: Array
-    converged: Array
-
-
 @cache
-def shipped() -> Schedules:
+def shipped() -> Prior:
     stored = json.loads(FILE.read_text("utf-8"))
-    return Schedules(
-        *(np.array(stored[name]) for name in ["mean", "covariance", "yearly"])
-    )
+    return Prior(*(np.array(stored[name]) for name in ["mean", "covariance", "yearly"]))
+
+
+def curve_of(
+    theta: Array, first_age: float = YOUNGEST, mode_from: float = 40
+) -> Spline:
+    """The hazards that these rows of coefficients stand for."""
+    left, width, last = np.array([YOUNGEST, SPACING, OLDEST], float)[:, None, None]
+    return Spline(theta, left, width, last, float(max(first_age, YOUNGEST)), mode_from)
 
 
 def common_basis(x: Array) -> Array:
-    """B(x), the same for every table. Past the last knot it goes on as a straight line."""
-    return _common_basis(tuple(x.tolist()))
-
-
-@lru_cache(maxsize=16)
-def _common_basis(ages: tuple[float, ...]) -> Array:
-    x = np.array(ages)
-    last, before = basis(np.array([OLDEST, OLDEST - 1e-6]), YOUNGEST, SPACING, SIZE)
-    return (
-        basis(x, YOUNGEST, SPACING, SIZE)
-        + np.maximum(x - OLDEST, 0)[:, None] * (last - before) / 1e-6
-    )
-
-
-def curve_of(theta: Array, first_age: float, mode_from: float) -> Spline:
-    left, width, last = (
-        np.full((len(theta), 1), float(value)) for value in (YOUNGEST, SPACING, OLDEST)
-    )
-    return Spline(theta, left, width, last, float(max(first_age, YOUNGEST)), mode_from)
+    """B(x), the same for every table. Past the last knot it goes on in a line."""
+    return curve_of(np.zeros((1, SIZE))).gradient(x[None])[0]

@@ -1,9 +1,10 @@
-"""Siler's law from birth, in terms of its senescent mode M (Bergeron-Boucher et al. 2015).
+"""Siler's law from birth, with its senescent mode M (Bergeron-Boucher et al. 2015).
 
     mu(x) = h b1 exp(-b1 x) + c + b exp(b (x - M)).
 
-theta is (M, b, c, h, r). The infant term adds up to h over a lifetime, and the share r = exp(-b1) of it is
-left after the first birthday. Deaths pin these two down even where they say little of b1.
+theta is (M, b, c, h, r). The infant term adds up to h over a lifetime, and the share
+r = exp(-b1) of it is left after the first birthday. Deaths pin these two down even
+where they say little of b1.
 """
 
 import numpy as np
@@ -11,9 +12,10 @@ from numpy.polynomial.legendre import leggauss
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
-from modalage.demography.laws import TINY, Formula, Gompertz, Law, Siler
-from modalage.estimators.laws import fit_law, line_in_age
-from modalage.estimators.registry import Method, Options, Smooth, register
+from modalage.demography.curve import TINY
+from modalage.demography.laws import Formula, Gompertz, Law, Siler
+from modalage.estimators.contract import Batch, Options, Posterior
+from modalage.estimators.laws import law_batch, starting_values
 
 NAMES = ("mode", "b", "c", "h", "r")
 STEEPEST = 8  # b1 at r = 0. Yearly ages cannot tell a steeper fall from this one
@@ -35,44 +37,34 @@ class SilerByMode(Law):
 
 
 class YearlyRates(Law):
-    """A child's hazard falls too fast for mid-year to stand for the year, so its rate is d(x) / L(x)."""
+    """A child's hazard falls too fast for mid-year to stand for it, so take dx / Lx."""
 
     @staticmethod
     def mu(x: Array, **theta: Array) -> Array:
-        rates, young = SilerByMode.mu(x, **theta), x[:, x[0] < 10]
-        first, *inside, last = (
-            SilerByMode.H(young + u / 2, **theta) for u in [-1, *NODES, 1]
-        )
-        lived = sum(
-            w / 2 * np.exp(first - H) for w, H in zip(WEIGHTS, inside, strict=True)
-        )
-        rates[:, : young.size] = -np.expm1(first - last) / (lived + TINY)
+        young = x[:, x[0] < 10]
+        H = [SilerByMode.H(young + u / 2, **theta) for u in [-1, *NODES, 1]]
+        dx = -np.expm1(H[0] - H[-1])
+        Lx = np.tensordot(WEIGHTS / 2, np.exp(H[0] - np.array(H[1:-1])), 1)
+        rates = SilerByMode.mu(x, **theta)
+        rates[:, : young.size] = dx / (Lx + TINY)
         return rates
 
 
-def _start(cells: Cells) -> dict[str, Array]:
+def siler_batch(cells: Cells, options: Options) -> Batch:
     rates = np.exp(cells.log_rates())
     adults = cells._replace(deaths=cells.deaths * np.where(cells.age >= 50, 1, 1e-6))
-    lowest = np.min(rates, axis=1, where=cells.deaths > 0, initial=1)
-    return line_in_age(adults) | {
-        "c": lowest,
-        "h": rates[:, 0] * cells.n[0],
-        "r": np.full(len(rates), 0.1),
-    }
+    start = starting_values(Gompertz, adults)
+    start["c"] = np.min(rates, axis=1, where=cells.deaths > 0, initial=1)
+    start["h"] = rates[:, 0] * cells.n[0]
+    start["r"] = np.full(len(rates), 0.1)
+    batch = law_batch(YearlyRates, NAMES, cells, options, start)
+
+    assert batch.posterior
+    curve = Formula(SilerByMode, NAMES, batch.posterior.curve.theta)
+    posterior = Posterior(curve, batch.posterior.covariance)
+    return batch._replace(curve=curve, posterior=posterior)
 
 
-def fit_siler(cells: Cells, options: Options) -> Smooth:
-    smooth = fit_law(YearlyRates, NAMES, _start, cells, options)
-    return smooth._replace(curve=Formula(SilerByMode, NAMES, smooth.curve.theta))
-
-
-def _classical(mode: Array, b: Array, c: Array, h: Array, r: Array) -> Siler:
+def as_siler(mode: Array, b: Array, c: Array, h: Array, r: Array) -> Siler:
+    """The same law, with its classical parameters."""
     return Siler(h * _b1(r), _b1(r), c, np.maximum(b * np.exp(-b * mode), TINY), b)
-
-
-summary = "fitting Siler's law from birth by Poisson likelihood"
-register(
-    Method(
-        "siler", "law", fit_siler, summary, "Siler 1979", first_age=0, law=_classical
-    )
-)

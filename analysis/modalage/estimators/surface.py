@@ -2,11 +2,10 @@
 
     log mu = B_year A B_age',    penalty = lambda_age |A D'|^2 + lambda_year |D A|^2,
 
-where D takes second differences, and theta is the matrix A row by row. The design matrix B, the Kronecker
-product of the two bases, is never formed, and F = B'WB is kept as a band. The two lambdas minimise BIC.
+where D takes second differences, and theta is the matrix A row by row. The design
+matrix B, the Kronecker product of the two bases, is never formed, and F = B'WB is kept
+as a band. The two lambdas minimise BIC.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
@@ -15,7 +14,14 @@ from scipy.optimize import minimize
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
 from modalage.demography.spline import Spline, basis
-from modalage.estimators.poisson import design, deviance, goodness, weighted_square
+from modalage.estimators.contract import Batch, Options
+from modalage.estimators.poisson import (
+    Solution,
+    design,
+    deviance,
+    goodness,
+    weighted_square,
+)
 from modalage.estimators.pspline import (
     LOG_LAMBDAS,
     candidates,
@@ -23,17 +29,6 @@ from modalage.estimators.pspline import (
     knots,
     roughness,
 )
-from modalage.estimators.registry import Method, Options, Smooth, register
-
-
-class Point(NamedTuple):
-    """Some coefficients, and the likelihood around them."""
-
-    theta: Array
-    m: Array  # the fitted deaths
-    deviance: float
-    score: Array
-    F: Array  # B'WB, as a band
 
 
 class Surface:
@@ -42,7 +37,8 @@ class Surface:
     def __init__(self, cells: Cells, B_age: Array, B_year: Array) -> None:
         self.cells, self.B_age, self.B_year = cells, B_age, B_year
         self.shape = years, ages = B_year.shape[1], B_age.shape[1]
-        # A cubic B-spline overlaps three neighbours on each side, so B'WB has these entries and no others.
+        # A cubic B-spline overlaps three neighbours on each side, so B'WB has these
+        # entries and no others.
         t, s = np.nonzero(np.abs(np.subtract.outer(range(years), range(years))) <= 3)
         t, s = t[t >= s], s[t >= s]
         overlap = (
@@ -82,13 +78,13 @@ class Surface:
             sums, squares = (r[:, None] @ X)[:, 0], weighted_square(X, w)[:, i, j]
         return (self.B_year.T @ sums).ravel(), self.band(self.year_products.T @ squares)
 
-    def at(self, theta: Array) -> Point:
+    def at(self, theta: Array) -> Solution:
         expected = self.cells.expected(
             self.B_year @ theta.reshape(self.shape) @ self.B_age.T
         )
         deaths, m = self.cells.deaths, self.cells.total(expected)
         score, F = self.normal_equations(expected, m, deaths - m)
-        return Point(theta, m, deviance(deaths, m).sum(), score, F)
+        return Solution(theta, m, deviance(deaths, m).sum(), score, F)
 
     def pull(self, theta: Array, lambdas: Array) -> Array:
         """The penalty matrix times the coefficients."""
@@ -104,7 +100,7 @@ class Surface:
             information, lower=True, overwrite_ab=True, check_finite=False
         )
 
-    def newton(self, point: Point, lambdas: Array) -> tuple[Array, float, Array]:
+    def newton(self, point: Solution, lambdas: Array) -> tuple[Array, float, Array]:
         """The step towards the maximum, what it should gain, and the Cholesky factor that gave it."""
         factor, slope = (
             self.factor(point.F, lambdas),
@@ -113,7 +109,7 @@ class Surface:
         step = cho_solve_banded((factor, True), slope, check_finite=False)
         return step, step @ slope, factor
 
-    def dimension(self, point: Point, lambdas: Array, factor: Array) -> float:
+    def dimension(self, point: Solution, lambdas: Array, factor: Array) -> float:
         """The trace of the hat matrix: the slope of log det(sF + P) at s = 1, which needs no inverse."""
         h = 1e-5
         return (
@@ -122,7 +118,7 @@ class Surface:
             / np.log1p(h)
         )
 
-    def start(self, lambdas: Array) -> Point:
+    def start(self, lambdas: Array) -> Solution:
         """A weighted least-squares fit to the observed log rates."""
         w = self.cells.deaths + 0.01 * self.cells.used
         sums, F = self.normal_equations(
@@ -133,11 +129,11 @@ class Surface:
         )
 
     def maximise(
-        self, point: Point, lambdas: Array, tolerance: float
-    ) -> tuple[Point, Array, bool]:
+        self, point: Solution, lambdas: Array, tolerance: float
+    ) -> tuple[Solution, Array, bool]:
         """IRLS with step halving, until a step would gain less than `tolerance`."""
 
-        def loss(point: Point) -> float:
+        def loss(point: Solution) -> float:
             A = point.theta.reshape(self.shape)
             return point.deviance + lambdas @ [
                 np.sum(np.diff(A, 2, axis) ** 2) for axis in (1, 0)
@@ -158,19 +154,21 @@ class Surface:
             point = better
         return point, factor, False
 
-    def predict(self, point: Point, lambdas: Array, cost: float) -> float:
+    def predict(self, point: Solution, lambdas: Array, cost: float) -> float:
         """BIC at other lambdas, taking the deviance as quadratic around a fit."""
         step, _, factor = self.newton(point, lambdas)
         change = -step @ (point.score + self.pull(point.theta + step, lambdas))
         return point.deviance + change + cost * self.dimension(point, lambdas, factor)
 
-    def best_lambdas(self, cost: float, lowest_for_age: float) -> tuple[Point, Array]:
+    def best_lambdas(
+        self, cost: float, lowest_for_age: float
+    ) -> tuple[Solution, Array]:
         """Scan the whole range for the local minima of BIC, then refine those that may be the lowest."""
         bounds = [(lowest_for_age, LOG_LAMBDAS[-1]), (LOG_LAMBDAS[0], LOG_LAMBDAS[-1])]
         pilot = np.array([max(0.0, lowest_for_age), 2.0])
         first = self.maximise(self.start(10**pilot), 10**pilot, 1)[0]
 
-        def predict(log_lambdas: Array, point: Point = first) -> float:
+        def predict(log_lambdas: Array, point: Solution = first) -> float:
             return self.predict(point, 10**log_lambdas, cost)
 
         ages, years = (
@@ -210,7 +208,7 @@ class Surface:
         return min(fits, key=lambda fit: fit[0])[1:]
 
 
-def fit_surface(cells: Cells, options: Options) -> Smooth:
+def surface_batch(cells: Cells, options: Options) -> Batch:
     """Fit all years together, at the given lambdas (age, year) or at those that minimise the criterion."""
     last, each = cells.last[:, None] + 0.5, np.ones((len(cells.time), 1))
     left, width, segments = knots(cells.x[0], last.max(), options.knot_spacing)
@@ -222,7 +220,7 @@ def fit_surface(cells: Cells, options: Options) -> Smooth:
 
     if options.lambdas is None:
         cost = float(cost_of_dimension(options.criterion, cells.used.sum()))
-        point, lambdas = surface.best_lambdas(cost, candidates(cells)[0])
+        point, lambdas = surface.best_lambdas(cost, candidates(cells.n, options)[0])
     else:
         lambdas = np.resize(options.lambdas, 2).astype(float)
         point = surface.start(lambdas)
@@ -233,19 +231,8 @@ def fit_surface(cells: Cells, options: Options) -> Smooth:
         theta, left * each, width * each, last, float(cells.age[0]), options.mode_from
     )
     columns = goodness(
-        cells, point.m, surface.dimension(point, lambdas, factor), together=True
+        cells, point.m, surface.dimension(point, lambdas, factor), axis=None
     )
     columns["lambda_age"], columns["lambda_year"] = (lambdas * each).T
-    return Smooth(curve, None, point.m, np.full(len(theta), converged), columns)
-
-
-register(
-    Method(
-        "pspline2d",
-        "spline",
-        fit_surface,
-        summary="smoothing death rates over age and year with Poisson P-splines",
-        citation="Ouellette and Bourbeau 2011",
-        fewest_years=5,
-    )
-)
+    flags = {"no-convergence": np.full(len(theta), not converged)}
+    return Batch(curve, None, point.m, columns, flags)

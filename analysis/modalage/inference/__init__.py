@@ -1,1 +1,1 @@
-"""How far to trust an estimate: posteriors, intervals and flags."""
+"""How far to trust an estimate: intervals and flags."""

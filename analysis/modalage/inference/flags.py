@@ -9,102 +9,119 @@ from modalage.data.causes import FEWEST_DEATHS
 from modalage.data.cells_to_fit import Cells
 from modalage.data.cohorts import not_followed
 from modalage.data.labelled_tables import Block
+from modalage.data.labels import time_axis
 from modalage.demography.modal_measures import Peaks
 from modalage.estimators.poisson import deviance
-from modalage.estimators.registry import Smooth
 
 FEW_DEATHS = 2000
 RIVAL = 0.8  # a second peak this high, as a share of the mode's height, could take over
-UNLIKE = 4  # the prior's variance had to grow by this factor, and so its SDs to double
+LOW_MODE = 60
+# Over 30% of adults outlive the mode. If this share outlive the data, it lies near
+# their end or beyond it.
+MANY_LEFT = 0.25
+BASELINE = 10  # years, whose trend a shock departs from
 
 MEANINGS = {
-    "young-peak": "Deaths peak higher before the adult ages than at M, infancy aside, as in a war.",
-    "rival-peak": "M could jump to another age. Either a second adult peak of the smoothed deaths reaches "
-    "80% of the mode's height, or Kannisto's formula or DDT picked a spike over ten years from that mode.",
-    "heaping": "Deaths at ages 50, 60, 70, 80 and 90 are off the smooth curve: ages may have been rounded.",
-    "poor-fit": "Deaths stray from the smooth curve by over 5%, beyond what chance explains: check the data.",
-    "unlike-prior": "The rates are unlike those that the prior of calibrated was learned from: use pspline.",
-    "few-deaths": f"The fit rests on fewer than {FEW_DEATHS:,} deaths, too few to show the peak's shape.",
-    "edge": "M is at an end of the data or beyond it, so the data do not show a peak there.",
-    "shock": "Deaths from age 60 are well off the surface, which describes the trend and not this year.",
+    "young-peak": "Deaths peak higher before the adult ages than at M, infancy aside, "
+    "as in a war.",
+    "rival-peak": "M could jump to another age. Either a second adult peak of the "
+    "smoothed deaths reaches 80% of the mode's height, or Kannisto's formula or DDT "
+    "picked a spike over ten years from that mode.",
+    "low-mode": f"M is below {LOW_MODE}, which is rare outside a famine or an "
+    "epidemic: look at the density before you use it.",
+    "heaping": "Deaths at ages 50, 60, 70, 80 and 90 are off the smooth curve: ages "
+    "may have been rounded.",
+    "poor-fit": "Deaths stray from the smooth curve by over 5%, beyond what chance "
+    "explains: check the data.",
+    "unlike-prior": "The rates are unlike those that the prior of calibrated was "
+    "learned from: use pspline.",
+    "unlike-family": "The rates differ from those of the tables fitted together with "
+    "this one far more than these differ among themselves: estimate it on its own too.",
+    "few-deaths": f"The fit rests on fewer than {FEW_DEATHS:,} deaths, too few to show "
+    "the peak's shape.",
+    "deaths-only": "The data are ages at death, with nobody at risk. M is right only "
+    "for an extinct cohort or a stationary population.",
+    "edge": "M is at an end of the data or beyond it, so the data do not show a peak "
+    "there.",
+    "shock": "Deaths from age 60 are well off the trend of the years before. The "
+    "surface describes a trend, and not this year.",
     "interpolated": "The year has no data: its values come from the years around it.",
     "no-data": "The table has too few deaths or ages for an estimate.",
     "no-convergence": "The fit did not settle, so its numbers cannot be trusted.",
 }
 
 
-def _off_the_fit(
-    cells: Cells, fitted: Array, ages: Array, by: float, dispersion: Array | float = 1
-) -> Array:
-    """Whether the deaths at some ages miss the fit by over a share `by` and over 4 standard errors."""
-    expected = fitted[:, ages].sum(axis=1)
-    miss = np.abs(cells.deaths[:, ages].sum(axis=1) - expected)
-    return (miss > by * expected) & (miss > 4 * np.sqrt(dispersion * expected))
+def _is_off(D: Array, m: Array, by: float, dispersion: Array | float = 1) -> Array:
+    """Whether deaths miss those expected by over a share `by` and 4 standard errors."""
+    return (np.abs(D - m) > by * m) & (np.abs(D - m) > 4 * np.sqrt(dispersion * m))
 
 
 def shape_flags(
-    cells: Cells, smooth: Smooth, peaks: Peaks, are_counts: bool
+    cells: Cells, m: Array, peaks: Peaks, has_counts: bool
 ) -> dict[str, Array]:
-    """What a spline shows to be odd about each table, whichever method then estimates its mode."""
-    fitted, ages = smooth.fitted, cells.used.sum(axis=1)
+    """What a spline with the fitted deaths m shows to be odd about each table."""
+    D = cells.deaths
     dispersion: Array | float = 1
-    if (
-        not are_counts
-    ):  # a life table's deaths have no Poisson variance, so take it from the residuals
-        squares = (cells.deaths - fitted) ** 2 / (fitted + ~cells.used)
-        dispersion = np.maximum(
-            np.median(squares, axis=1) / 0.455, 1
-        )  # the median of a chi-square
-    round_ages = np.isin(cells.age, [50, 60, 70, 80, 90]) & (cells.n == 1)
-    # Chance gives a deviance of 1 an age. The excess, per death, is the mean square of the relative misses.
-    excess = deviance(cells.deaths, fitted) - dispersion * ages
-    raised = {
+    if not has_counts:  # dx have no Poisson variance, so take it from the residuals
+        squares = (D - m) ** 2 / (m + ~cells.used)
+        dispersion = np.maximum(np.median(squares, axis=1) / 0.455, 1)  # a chi-square's
+    is_round = np.isin(cells.age, [50, 60, 70, 80, 90]) & (cells.n == 1)
+    # Chance gives a deviance of 1 an age. The excess, per death, is the mean square of
+    # the relative misses.
+    ages = cells.used.sum(axis=1)
+    excess = deviance(D, m) - dispersion * ages
+    is_beyond_chance = excess > 4 * dispersion * np.sqrt(2 * ages)
+    return {
         "young-peak": peaks.young > 1,
         "rival-peak": peaks.rival >= RIVAL,
-        "heaping": _off_the_fit(cells, fitted, round_ages, 0.10, dispersion),
-        "poor-fit": (excess > 0.05**2 * fitted.sum(axis=1))
-        & (excess > 4 * dispersion * np.sqrt(2 * ages)),
+        "heaping": _is_off(D @ is_round, m @ is_round, 0.10, dispersion),
+        "poor-fit": (excess > 0.05**2 * m.sum(axis=1)) & is_beyond_chance,
     }
-    if smooth.calibration:
-        raised["unlike-prior"] = smooth.calibration.tau > UNLIKE
-    return raised
 
 
-def fit_flags(
-    cells: Cells, smooth: Smooth, peaks: Peaks, together: bool
-) -> dict[str, Array]:
-    """What any fitted curve may lack. Tables that were fitted `together` are the years of a surface."""
-    M = peaks.mode[:, 0]
-    inside = np.clip(M, cells.first + 0.5, cells.last + 0.5) == M
-    deaths = (
-        np.full(len(M), cells.deaths.sum()) if together else cells.deaths.sum(axis=1)
-    )
-    raised = {
-        "edge": peaks.at_end | ~inside,
-        "no-convergence": ~smooth.converged,
-        "few-deaths": deaths < FEW_DEATHS,
-    }
-    if together:
-        raised["shock"] = _off_the_fit(cells, smooth.fitted, cells.age >= 60, 0.05)
-        raised["interpolated"] = ~cells.used.any(axis=1)
-    return raised
+def shocks(cells: Cells) -> Array:
+    """The years of a series whose deaths from age 60 are off the trend before them.
+
+    The surface is no yardstick, since it bends towards a shock in its last years.
+    """
+    D = cells.deaths[:, cells.age >= 60]
+    E = cells.total(cells.exposure)[:, cells.age >= 60]
+    years = np.flatnonzero(D.sum(axis=1) > 0)
+    is_shock = np.zeros(len(D), bool)
+    for place, year in enumerate(years if len(years) > 3 else []):
+        # The first years have none before them, and take those that follow.
+        around = years[max(place - BASELINE, 0) :][: BASELINE + 1]
+        others = around[around != year]
+        rates = D[others].sum(axis=0) / (E[others].sum(axis=0) + 1e-9)
+        level = np.log(D[others].sum(axis=1) / (E[others] @ rates))
+        # Theil's line, through medians, is not moved by an earlier shock.
+        t = cells.time[others] - cells.time[year]
+        first, second = np.triu_indices(len(t), 1)
+        slope = np.median((level[second] - level[first]) / (t[second] - t[first]))
+        expected = E[year] @ rates * np.exp(np.median(level - slope * t))
+        is_shock[year] = _is_off(D[year].sum(), expected, 0.05, dispersion=1.5)
+    return is_shock
 
 
 def withheld(
-    block: Block, found: Mapping[str, Array], mode_from: float
+    block: Block, columns: Mapping[str, Array], is_rising: Array, mode_from: float
 ) -> dict[str, Array]:
-    """The tables whose estimate would mislead even with a flag, by the flag that they get in its place."""
-    reasons = {}
-    if "cohort" in block.labels:
-        reasons["edge"] = not_followed(block, found["mode"], mode_from)
+    """The tables whose estimate would mislead even with a flag, by the flag they get.
+
+    In those that are `is_rising`, deaths are higher at the last closed age than at M.
+    """
+    M = columns["mode"]
+    left = block.outliving(mode_from)
+    is_ripple = (is_rising & (left > MANY_LEFT)) | ((M < LOW_MODE) & (left > 0.5))
+    reasons = {"edge": is_ripple}
+    if time_axis(block.labels).is_cohort:
+        reasons["edge"] = is_ripple | not_followed(block, M, mode_from)
     if "cause" in block.labels:
-        reasons["few-deaths"] = found["deaths"] < FEWEST_DEATHS
+        reasons["few-deaths"] = columns["deaths"] < FEWEST_DEATHS
     return reasons
 
 
 def in_words(flags: Mapping[str, Array], tables: int) -> list[str]:
     """Each table's flags, separated by semicolons."""
-    return [
-        ";".join(word for word in MEANINGS if word in flags and flags[word][row])
-        for row in range(tables)
-    ]
+    words = [word for word in MEANINGS | dict(flags) if word in flags]
+    return [";".join(w for w in words if flags[w][row]) for row in range(tables)]

@@ -1,82 +1,108 @@
-"""Intervals for M and SD(M+). Every table gets these, so they draw no curves."""
+"""The one interval: of any function of curves, from curves drawn from their posteriors.
+
+Only M and SD(M+) of a single table go another way, in `fieller.py`.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Protocol
 
 import numpy as np
 
 from modalage.data.arrays import Array
-from modalage.data.cells_to_fit import Cells
-from modalage.demography.curve import Curve, follow
-from modalage.demography.laws import Formula
-from modalage.demography.modal_measures import Peaks, spread
-from modalage.estimators.registry import Options, Smooth
-from modalage.inference.fieller import spline_bounds
-from modalage.inference.posterior import Posterior
+from modalage.demography.curve import Parametric
+from modalage.demography.measures import Lifetimes
+from modalage.estimators.contract import Options, Posterior
+
+DRAWS = 400
+CURVES_AT_ONCE = 800  # which bounds the working memory
+
+
+class Drawable(Protocol):
+    """What an interval needs of a `Fit`."""
+
+    @property
+    def options(self) -> Options: ...
+
+    @property
+    def lifetimes(self) -> Lifetimes: ...
+
+    @property
+    def has_interval(self) -> Array: ...
+
+    def drawn(self, tables: Array, count: int, seed: int) -> Lifetimes: ...
+
+
+def draw(posterior: Posterior, tables: Array, count: int, seed: int) -> Parametric:
+    """So many curves for each of the tables at these positions, table after table.
+
+    Every table gets the same random numbers, so that its result does not depend on
+    what was fitted beside it.
+    """
+    V = posterior.covariance[tables]
+    size = V.shape[1]
+    normal = np.random.default_rng(seed).standard_normal((count // 2, size))
+    if len(normal) >= size:  # give them exactly the right covariance, so that few do
+        normal = np.linalg.qr(normal)[0] * np.sqrt(len(normal))
+    root = np.linalg.cholesky((V + V.mT) / 2 * (1 + 1e-9 * np.eye(size)))
+    theta = posterior.curve.theta[tables, None] + np.vstack([normal, -normal]) @ root.mT
+    theta = np.maximum(theta, posterior.curve.lowest)
+    return posterior.curve.varied(tables.repeat(count), theta.reshape(-1, size))
+
+
+def _drawn_values(
+    function: Callable[..., Array], fits: tuple[Drawable, ...], count: int
+) -> Iterator[tuple[Array, Array]]:
+    """A few tables at a time: their positions, and the function of their draws."""
+    tables = np.flatnonzero(np.all([fit.has_interval for fit in fits], axis=0))
+    at_once = max(CURVES_AT_ONCE // count, 1)
+    for first in range(0, len(tables), at_once):
+        some = tables[first : first + at_once]
+        drawn = [fit.drawn(some, count, seed) for seed, fit in enumerate(fits)]
+        values = function(*drawn)
+        yield some, values.reshape(len(some), count, *values.shape[1:])
+
+
+def draws(function: Callable[..., Array], *fits: Drawable, count: int = DRAWS) -> Array:
+    """The function, as in `interval`, of each table's draws: tables x count x any."""
+    value = function(*(fit.lifetimes for fit in fits))
+    drawn = np.full((len(value), count, *value.shape[1:]), np.nan)
+    for tables, values in _drawn_values(function, fits, count):
+        drawn[tables] = values
+    return drawn
+
+
+def with_bounds(value: Array, drawn: Array, level: float) -> Array:
+    """The value, and the quantiles of its draws, widened if need be to hold it."""
+    quantiles = Options(level=level).quantiles
+    low, high = np.quantile(drawn, quantiles, axis=1, method="hazen")
+    return np.array([value, np.minimum(low, value), np.maximum(high, value)])
+
+
+def interval(function: Callable[..., Array], *fits: Drawable) -> Array:
+    """A function of some fits' curves, with the ends of its interval: 3 x tables x any.
+
+    The function gets the `Lifetimes` of each fit, whose tables are paired by position,
+    and gives a row for each of their rows. The fits are taken as independent.
+
+    Examples
+    --------
+    >>> import modalage
+    >>> danes = modalage.load_sample().select(years=2010)
+    >>> fits = [modalage.fit(danes.select(sex=sex)) for sex in ["female", "male"]]
+    >>> interval(lambda a, b: a["median"] - b["median"], *fits).round(1).tolist()
+    [[4.0], [3.8], [4.3]]
+    """
+    value = function(*(fit.lifetimes for fit in fits))
+    result = np.array([value, value * np.nan, value * np.nan])
+    for tables, drawn in _drawn_values(function, fits, DRAWS):
+        result[:, tables] = with_bounds(value[tables], drawn, fits[0].options.level)
+    return result
 
 
 def with_ends(names: list[str], values: Array) -> dict[str, Array]:
-    """The columns NAME, NAME_low and NAME_high for each name, from values that are 3 x names x any."""
+    """The columns NAME, NAME_low and NAME_high, from values of 3 x names x any."""
     return {
         name + end: values[row, column]
         for column, name in enumerate(names)
         for row, end in enumerate(["", "_low", "_high"])
     }
-
-
-def sd_above_mode(
-    curve: Curve, M: Array, last: Array, options: Options
-) -> tuple[Array, Array]:
-    """SD(M+), and the age up to which it is summed: without the tail, the middle of the `last` fitted one."""
-    end = curve.end if options.tail else np.maximum(last[:, None] + 0.5, M)
-    return spread(curve, M, M, end), end
-
-
-def gradients(curve: Formula, M: Array, sd: Array, end: Array) -> tuple[Array, Array]:
-    """The derivatives, with respect to a law's theta, of M and of SD(M+) summed up to the age `end`."""
-    # M solves ageing rate = hazard, so it moves by the change in their difference over its slope.
-    h = 1e-3
-    around = M + np.array([-h, 0, h])
-    mu = curve.hazard(around)
-    rise = curve.ageing_rate(around) - mu
-    bend = np.minimum((rise[:, [2]] - rise[:, [0]]) / (2 * h), -1e-12)
-    of_M = (
-        -curve.gradient(around, np.array([-1, 0, 1]) / (2 * h) - mu * [0, 1, 0]) / bend
-    )
-
-    # A higher hazard at x takes its extra deaths from all later ages in proportion.
-    x, weight, hazard, alive, left = follow(curve, M, end)
-    dying, excess = weight * hazard * alive, (x - M) ** 2 - sd**2
-    later = np.cumsum((dying * excess)[:, ::-1], axis=1)[:, ::-1] - dying * excess / 2
-    direct = curve.gradient(
-        x, np.where(alive > 1e-9, dying * excess - weight * hazard * later, 0)
-    )
-    through_M = mu[:, [1]] * sd**2 - 2 * np.sum(
-        weight * (alive - left), axis=1, keepdims=True
-    )
-    return of_M, (direct + through_M * of_M) / np.maximum(2 * sd * (1 - left), 1e-12)
-
-
-def mode_and_spread(
-    smooth: Smooth, posterior: Posterior, peak: Peaks, cells: Cells, options: Options
-) -> dict[str, Array]:
-    """M and SD(M+), each between its `_low` and `_high`."""
-    M, z = peak.mode, options.z
-    sd, end = sd_above_mode(smooth.curve, M, cells.last, options)
-    if isinstance(
-        posterior.curve, Formula
-    ):  # a law has one smooth peak, so the delta method holds
-        errors = [
-            posterior.standard_error(g) for g in gradients(posterior.curve, M, sd, end)
-        ]
-        bounds = np.hstack([M, sd]) + np.multiply.outer(
-            [-z, z], np.column_stack(errors)
-        )
-    else:
-        bounds = spline_bounds(posterior, M, end, options.mode_from, z)
-    bounds[:, peak.at_end | ~smooth.converged] = np.nan
-    # A P-spline can lie outside the posterior's interval, above all on a surface. Stretch it just past.
-    estimates, margin = np.hstack([M, sd]), (bounds[1] - bounds[0]) / 20
-    low, high = (
-        np.minimum(bounds[0], estimates - margin),
-        np.maximum(bounds[1], estimates + margin),
-    )
-    low[:, 1] = np.maximum(low[:, 1], 0)
-    return with_ends(["mode", "sd_above_mode"], np.array([estimates.T, low.T, high.T]))

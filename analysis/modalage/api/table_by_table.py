@@ -1,0 +1,81 @@
+"""Call a plain estimator on each table in turn, and gather its estimates in a batch."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from modalage.data.arrays import Array
+from modalage.data.cells_to_fit import Cells
+from modalage.data.counts import Counts
+from modalage.data.labelled_tables import Block
+from modalage.data.labels import time_axis
+from modalage.demography.curve import TINY, Functions
+from modalage.demography.life_table_from_counts import life_table, of_block
+from modalage.estimators.contract import Batch, Estimate, Posterior, Table
+from modalage.estimators.poisson import goodness
+
+
+def raw_life_tables(block: Block) -> Block:
+    """Life tables as they are, or those of some counts with no rate smoothed."""
+    if not block.has_counts:
+        return block
+    if not time_axis(block.labels).is_cohort:
+        return life_table(Counts((block,)), old_age="raw").blocks[0]
+    # Most cohorts are seen over part of their life. A table starts at the first age.
+    unseen = ~np.logical_or.accumulate(block["exposure"] > 0, axis=1)
+    counts = {
+        "deaths": np.where(unseen, 0, block["deaths"]),
+        "exposure": np.where(unseen, 1, block["exposure"]),
+    }
+    life, _ = of_block(replace(block, columns=counts), smooth=False)
+    qx = np.where(unseen, np.nan, life["qx"])
+    return replace(life, columns={**life.columns, "qx": qx})
+
+
+def each_life_table(life: Block) -> list[Table]:
+    rows = zip(life["dx"], life["Lx"], life["mx"], strict=True)
+    return [Table(life.age, life.n, dx, Lx, mx) for dx, Lx, mx in rows]
+
+
+def each_table(cells: Cells) -> list[Table]:
+    groups = np.eye(len(cells.x)) if cells.groups is None else cells.groups
+    tables = []
+    for row, last in enumerate(cells.last):
+        used = cells.used[row]
+        ages = cells.x < last + 1
+        D = cells.deaths[row, used]
+        E = (groups * cells.exposure[row])[used][:, ages]
+        N = E.sum(axis=1)
+        tables.append(
+            Table(cells.age[used], cells.n[used], D, N, D / N, cells.x[ages], E)
+        )
+    return tables
+
+
+def gathered(estimates: list[Estimate], cells: Cells) -> Batch:
+    """The batch of these estimates. `cells` are their tables', if they have curves."""
+    names = dict.fromkeys(name for one in estimates for name in one.columns)
+    columns: dict[str, Array] = {
+        name: np.array([one.columns.get(name, np.nan) for one in estimates])
+        for name in names
+    }
+    words = dict.fromkeys(word for one in estimates for word in one.flags)
+    flags = {word: np.array([word in one.flags for one in estimates]) for word in words}
+    evidence = np.array([one.evidence for one in estimates])
+    example = next((one for one in estimates if one.hazard), None)
+    if example is None:
+        columns["mode"] = np.array([one.mode for one in estimates], float)
+        return Batch(None, None, None, columns, flags, evidence)
+
+    # A table that the estimator gave up on has the same curve, with NaN for theta.
+    unknown = example._replace(theta=np.full(np.size(example.theta), np.nan))
+    estimates = [one if one.hazard else unknown for one in estimates]
+    hazards = np.array([one.hazard for one in estimates])
+    theta = np.array([one.theta for one in estimates], float)
+    curve = Functions(hazards, theta, cells.last[:, None] + 0.5, cells.age[0])
+    posterior = None
+    if example.covariance is not None:
+        posterior = Posterior(curve, np.array([one.covariance for one in estimates]))
+    m = cells.total(cells.expected(np.log(curve.hazard(cells.x[None]) + TINY)))
+    columns |= goodness(cells, m, columns.get("effective_dimension", theta.shape[1]))
+    return Batch(curve, posterior, m, columns, flags, evidence)
