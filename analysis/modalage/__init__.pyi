@@ -2,6 +2,7 @@ from .api.curves import curves as curves
 from .api.estimation import estimate as estimate
 from .api.estimation import fit as fit
 from .api.result import Fit as Fit
+from .compendium.counts import load_hmd as load_hmd
 from .data.counts import Counts as Counts
 from .data.errors import DataWarning as DataWarning
 from .data.errors import InputError as InputError

@@ -246,7 +246,7 @@ class Tables:
         named = None if population is None else names_in(population, "population")
         sexes = None if sex is None else names_in(sex, "sex")
         labels = choose(self.labels, named, sexes, where or {})
-        kept = self._keep(labels.index[in_years(labels, years)], ages)
+        kept = self.take(labels.index[in_years(labels, years)], ages)
 
         # Populations cover different years, so only one that was named must have some.
         left = set(kept.labels["population"].unique()) if kept.blocks else set()
@@ -268,9 +268,9 @@ class Tables:
         has = has_sexes(self.labels)
         is_total = self.labels["sex"].to_numpy() == "total"
         redundant = is_total & has["female"] & has["male"]
-        return self._keep(self.labels.index[~redundant]) if redundant.any() else self
+        return self.take(self.labels.index[~redundant]) if redundant.any() else self
 
-    def _keep(self, tables: pd.Index, ages: Span | None = None) -> Self:
+    def take(self, tables: pd.Index, ages: Span | None = None) -> Self:
         """These tables, in this order."""
         blocks = []
         for block in self.blocks:
