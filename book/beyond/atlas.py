@@ -11,19 +11,30 @@
 # %% [markdown]
 # # An atlas of the mode
 #
-# Here is $M$ for all {{ atlas["population"].nunique() }} populations of the Human Mortality Database, by sex,
-# from {{ atlas["year"].min() }} to {{ atlas["year"].max() }}: {{ atlas["mode"].count():, }} estimates. Each
-# is a P-spline fitted to one year with the library's defaults, so $M$ is a true age, half a year above the
-# papers' convention.
+# Here is the modal age at death, $M$, for all {{ atlas["population"].nunique() }}
+# populations of the Human Mortality Database (HMD), by sex, from
+# {{ atlas["year"].min() }} to {{ atlas["year"].max() }}: {{ atlas["mode"].count():, }}
+# estimates. Each comes from a {term}`P-spline` fitted to the deaths of one year. These
+# values are half a year above those of the five papers, which use another
+# {term}`age convention`.
 #
 # ## Pick your populations
 #
-# On a screen, choose a measure and a range of years, and tick populations under "Add a population". To read
-# off a year's values, click the curves or move the slider under them.
+# On a screen, you can change the chart:
+#
+# - Choose a measure, a sex and a range of years. Besides $M$ there are life expectancy
+#   and the spread above the mode, {term}`SD(M+)`.
+# - Tick populations under "Add a population". Press a name in the legend to pick out
+#   its line.
+# - To read off a year's values, press the curves or move the slider under them.
+#
+# The page's address follows your choices. Copy it to share the view, or to come back to
+# it.
 
 # %% tags=["parameters"]
 populations = None  # all that the data have
 highlighted = ["FRATNP", "JPN", "USA"]
+shown_from = 1900
 ranking_year = 2019
 record_years = [1900, 2019]
 slope_from = 1970
@@ -37,6 +48,7 @@ import modalage
 from modalage.compendium import colour, exhibit, label, lines, show
 from modalage.compendium.papers import with_interval
 from modalage.plotting.charts import explorer
+from modalage.plotting.panels import NARROW
 
 SEXES = ["female", "male"]
 NUMBERS = ["mode", "mode_low", "mode_high", "sd_above_mode", "e0"]
@@ -48,7 +60,7 @@ NUMBERS = ["mode", "mode_low", "mode_high", "sd_above_mode", "e0"]
 def atlas(hmd, populations):
     counts = hmd.select(population=populations)
     e0 = modalage.life_table(counts).expectancy().rename(columns={"ex": "e0"})
-    rows = modalage.estimate(counts).merge(e0)
+    rows = modalage.estimate(counts, "pspline").merge(e0)
     rows["name"] = rows["population"].map(label)
     return rows[["population", "name", "sex", "year", *NUMBERS, "flags"]]
 
@@ -62,50 +74,51 @@ MEASURES = {
 }
 
 # %%
-fig, axes = plt.subplots(2, figsize=(7.5, 6), sharex=True, sharey=True)
-for ax, sex in zip(axes, SEXES, strict=True):
-    rows = atlas[atlas["sex"] == sex]
-    ax.plot(
-        rows.pivot(index="year", columns="population", values="mode"),
-        c="0.8",
-        lw=0.4,
-        rasterized=True,
-    )
-    lines(
-        ax,
-        rows.query("population in @shown"),
-        "year",
-        "mode",
-        by="population",
-        linewidth=1.3,
-    )
-    ax.set(title=label(sex), ylabel=MEASURES["mode"])
-axes[1].set_xlabel("Year")
-show(fig, "support-beyond-atlas", interactive=explorer(atlas, MEASURES, shown))
+rows = atlas.query("sex == 'female' and year >= @shown_from")
+everyone = rows.pivot(index="year", columns="population", values="mode")
+
+fig, ax = plt.subplots(figsize=(NARROW, 3.6))
+ax.plot(everyone, c="0.85", lw=0.4, rasterized=True)
+picked = rows.query("population in @shown")
+lines(ax, picked, "year", "mode", by="population", direct=False)
+ax.set(title=label("female"), xlabel="Year", ylabel=MEASURES["mode"])
+ax.set_ylim(picked["mode"].min() - 2, rows["mode"].max() + 1)
+ax.legend(loc="upper left")
+chart = explorer(atlas, MEASURES, shown, since=shown_from)
+show(fig, "support-beyond-atlas", interactive=chart)
 
 # %% [markdown]
-# Caption: The mode moved little in the nineteenth century and climbed in the twentieth, first for women and
-# then for men. In the web chart, pale bands are 95% intervals and circles mark flagged years.
+# Caption: The women's $M$ rose slowly until the middle of the twentieth century, and
+# then fast. On a screen, pale bands are 95% intervals and circles mark years with a
+# warning. In print, the grey lines are the other populations.
 #
-# Alt: The modal age at death by year, for women and for men, with France, Japan and the United States picked
-# out. It stays in the seventies until about 1950, then rises to around ninety.
+# Alt: The modal age at death of women by year in France, Japan and the United States.
+# It rises slowly until about 1950, and then fast. Japan starts lowest and ends highest.
 
 # %% tags=["findings", "remove-input"]
 flagged = atlas["flags"].str.split(";").explode().value_counts()
 width = (atlas["mode_high"] - atlas["mode_low"]).groupby(atlas["population"]).median()
 
 # %% [markdown]
-# The whole atlas is one file, {download}`the atlas as CSV </../../figures/support-beyond-atlas.csv>`. It has
-# a row for each population (its code and its `name`), `sex` and `year`, with `mode`, its interval
-# (`mode_low`, `mode_high`), `sd_above_mode`, `e0` and `flags`. If you use it, cite HMD too.
+# The whole atlas is one file,
+# {download}`the atlas as CSV </../../figures/support-beyond-atlas.csv>`. It has a row
+# for each population (its code and its `name`), `sex` and `year`, with `mode`, its
+# interval (`mode_low`, `mode_high`), `sd_above_mode`, `e0` and `flags`. If you use it,
+# cite HMD too.
 #
-# Read the [flags](../manual/methods.md#flags) before you quote a year:
-# {{ (atlas["flags"] != "").mean():.1% }} of the rows have one. The commonest are `few-deaths`
-# ({{ flagged["few-deaths"] }} rows), too few to show the shape of the peak; `poor-fit`
-# ({{ flagged["poor-fit"] }}), where the deaths stray from the curve by more than chance; and `heaping`
-# ({{ flagged["heaping"] }}), where ages at death seem to have been rounded. And mind the size of a
-# population: the typical interval is {{ width["JPN"]:.1f }} years wide in Japan, but {{ width["ISL"]:.1f }}
-# in Iceland, where so few die that the estimate [may also be biased](estimators.md).
+# A *flag* is a warning about one estimate, and {{ (atlas["flags"] != "").mean():.1% }}
+# of the rows have one. Read the [flags](../manual/methods.md#flags) before you quote a
+# year. Three common ones are:
+#
+# - `few-deaths` ({{ flagged["few-deaths"] }} rows): there are too few deaths to show
+#   the shape of the peak;
+# - `poor-fit` ({{ flagged["poor-fit"] }} rows): the deaths stray from the curve by more
+#   than chance explains;
+# - `heaping` ({{ flagged["heaping"] }} rows): ages at death seem to have been rounded.
+#
+# Mind the size of a population, too. The typical interval is {{ width["JPN"]:.1f }}
+# years wide in Japan, but {{ width["ISL"]:.1f }} in Iceland, where so few die that the
+# estimate [may also be biased](estimators.md).
 #
 # ## One year, side by side
 
@@ -125,12 +138,11 @@ WHOLES = {
 def without_overlap(atlas):
     tables = list(zip(atlas["population"], atlas["year"], strict=True))
     present = set(tables)
-    return atlas[
-        [
-            all((whole, year) not in present for whole in WHOLES.get(c, []))
-            for c, year in tables
-        ]
+    kept = [
+        all((whole, year) not in present for whole in WHOLES.get(code, []))
+        for code, year in tables
     ]
+    return atlas[kept]
 
 
 @exhibit(
@@ -144,46 +156,43 @@ def ranking(atlas, year):
 
 
 # %%
-women, men = (ranking[ranking["sex"] == sex].set_index("population") for sex in SEXES)
+women = ranking[ranking["sex"] == "female"].set_index("population")
+men = ranking[ranking["sex"] == "male"].set_index("population")
 order = women["mode"].sort_values(kind="stable").index
-fig, ax = plt.subplots(figsize=(7.5, 1.2 + 0.17 * len(order)))
-for sex, rows, marker in [
-    ("male", men.reindex(order), "s"),
-    ("female", women.reindex(order), "o"),
-]:
-    ax.hlines(
-        range(len(order)),
-        rows["mode_low"],
-        rows["mode_high"],
-        color=colour(sex),
-        alpha=0.45,
-        lw=2,
-    )
-    ax.plot(
-        rows["mode"], range(len(order)), marker, color=colour(sex), label=label(sex)
-    )
-ax.set_yticks(range(len(order)), map(label, order))
+places = range(len(order))
+
+fig, ax = plt.subplots(figsize=(NARROW, 1.1 + 0.18 * len(order)))
+for sex, table, marker in [("male", men, "s"), ("female", women, "o")]:
+    rows = table.reindex(order)
+    ax.hlines(places, rows["mode_low"], rows["mode_high"], color=colour(sex), alpha=0.4)
+    ax.plot(rows["mode"], places, marker, color=colour(sex), label=label(sex))
+ax.set_yticks(places, map(label, order))
 ax.set(title=str(ranking_year), xlabel=MEASURES["mode"], ylim=(-0.8, len(order) - 0.2))
 ax.legend(loc="upper left")
 show(fig, "support-beyond-ranking")
 
 # %% [markdown]
-# Caption: In {{ ranking_year }} the women's $M$ ran from {{ women["mode"].min():.1f }} in
-# {{ label(order[0]) }} to {{ women["mode"].max():.1f }} in {{ label(order[-1]) }}. The men's spans
-# {{ men["mode"].max() - men["mode"].min():.0f }} years. Neighbours in the ranking mostly have overlapping 95%
-# intervals.
+# Caption: In {{ ranking_year }} the women's $M$ ran from {{ women["mode"].min():.1f }}
+# in {{ label(order[0]) }} to {{ women["mode"].max():.1f }} in {{ label(order[-1]) }}.
+# The men's spans {{ men["mode"].max() - men["mode"].min():.0f }} years. The bars are
+# 95% intervals. Those of neighbours mostly overlap, so their order is uncertain.
 #
-# Alt: A dot chart of M with intervals, for women and men in each country, sorted by the women's value. The
-# men's dots lie to the left, and furthest in Eastern Europe.
+# Alt: A dot chart of M with intervals, for women and men in each country, sorted by the
+# women's value. The men's dots lie to the left, and furthest in Eastern Europe.
 
 # %% [markdown]
 # ## The record
 #
-# The highest of many noisy estimates is too high, and it tends to come from the smallest population. So our
-# rule is this. **A year's record is the $M$ of the population whose interval has the highest lower end.**
-# Flagged tables do not compete, and part of a country competes only in years without a table for the whole.
+# Which population had the highest $M$ in each year, and how fast has that record risen?
+# We cannot simply take the highest estimate. The highest of many noisy estimates owes
+# something to luck, and the smallest population is the noisiest. So we use this rule:
+#
+# 1. An estimate with a flag does not compete.
+# 2. Part of a country competes only in years without a table for the whole country.
+# 3. Among the rest, the winner is the population whose 95% interval has the **highest
+#    lower end**. Its $M$ is that year's record.
+#
 # We stop in {{ record_years[1] }}, because later years lack many populations.
-
 
 # %% tags=["hide-input"]
 @exhibit(
@@ -195,16 +204,11 @@ show(fig, "support-beyond-ranking")
 def record(atlas, years):
     tables = atlas[atlas["year"].between(*years)].dropna(subset="mode_low")
     fair = without_overlap(tables).query("flags == ''")
-    winners = [
-        rows.loc[rows.groupby(["sex", "year"])[by].idxmax()].assign(rule=rule)
-        for rule, rows, by in [
-            ("lower end", fair, "mode_low"),
-            ("highest estimate", tables, "mode"),
-        ]
-    ]
-    return pd.concat(winners)[
-        ["rule", "sex", "year", "population", "name", *NUMBERS[:3]]
-    ]
+    ours = fair.loc[fair.groupby(["sex", "year"])["mode_low"].idxmax()]
+    naive = tables.loc[tables.groupby(["sex", "year"])["mode"].idxmax()]
+    winners = [ours.assign(rule="lower end"), naive.assign(rule="highest estimate")]
+    columns = ["rule", "sex", "year", "population", "name", *NUMBERS[:3]]
+    return pd.concat(winners)[columns]
 
 
 @exhibit(
@@ -212,104 +216,82 @@ def record(atlas, years):
 )
 def slopes(record, years, turn):
     periods = [(years[0], turn - 1), (turn, years[1])]
-    return pd.concat(modalage.trend(record, years=period) for period in periods).drop(
-        columns="flags"
-    )
+    trends = [modalage.trend(record, years=period) for period in periods]
+    return pd.concat(trends).drop(columns="flags")
 
 
 # %%
-held, naive = (
-    record[record["rule"] == rule] for rule in ["lower end", "highest estimate"]
-)
-holders = held["population"].value_counts().sort_index().nlargest(8).index.tolist()
-fig, axes = plt.subplots(2, figsize=(7.5, 6.4), sharex=True)
-for ax, sex in zip(axes, SEXES, strict=True):
-    rows = held[held["sex"] == sex]
-    ax.plot(
-        "year",
-        "mode",
-        data=naive[naive["sex"] == sex],
-        c="0.7",
-        lw=0.8,
-        label="Highest estimate",
-    )
-    for code, marker in zip([*holders, "Others"], "osD^vPXh.", strict=False):
-        own = rows[
-            rows["population"].where(rows["population"].isin(holders), "Others") == code
-        ]
-        shade = "0.4" if code == "Others" else colour(code, among=holders)
-        ax.vlines(
-            own["year"],
-            own["mode_low"],
-            own["mode_high"],
-            color=shade,
-            alpha=0.3,
-            linewidth=1,
-        )
-        ax.plot(
-            own["year"],
-            own["mode"],
-            marker,
-            color=shade,
-            markersize=3.8,
-            label=label(code),
-        )
-    late = rows[rows["year"] >= slope_from]
-    if len(late) > 1:
-        line = np.polynomial.Polynomial.fit(late["year"], late["mode"], 1)
-        ax.plot(
-            *line.linspace(2),
-            color="black",
-            linewidth=0.9,
-            label=f"Trend from {slope_from}",
-        )
-    ax.set(title=label(sex), ylabel="Record $M$ (years)")
-    ax.locator_params("y", integer=True)
-axes[0].legend(loc="upper left", ncols=2)
-axes[1].set_xlabel("Year")
+held = record[record["rule"] == "lower end"]
+
+fig, ax = plt.subplots(figsize=(NARROW, 3.4))
+lines(ax, held, "year", "mode", by="sex")
+ax.set(xlabel="Year", ylabel="Record $M$ (years)")
+ax.locator_params("y", integer=True)
 show(fig, "support-beyond-record")
 
 # %% [markdown]
-# Caption: The record $M$ and who held it, with 95% intervals. The grey line is the highest estimate of all,
-# without our rule.
+# Caption: The record moved little for half a century. Then it took off, first for women
+# and later for men.
 #
-# Alt: The record mode since 1900 for women and men, marked by country. The women's rises steadily from the
-# 1960s and the men's from the 1970s. Norway and Sweden hold the early records, and Japan many later ones.
+# Alt: Two lines, the record mode of women and of men since 1900. The women's rises
+# steadily from the 1960s, and the men's from the 1970s.
 
 # %%
-table = slopes.assign(
+holders = held.groupby("name")["year"].median().sort_values(ascending=False).index
+
+fig, ax = plt.subplots(figsize=(NARROW, 1.1 + 0.25 * len(holders)))
+for sex, offset in [("female", 0.19), ("male", -0.19)]:
+    rows = held[held["sex"] == sex]
+    heights = holders.get_indexer(rows["name"]) + offset
+    ax.barh(heights, 1, 0.38, rows["year"] - 0.5, color=colour(sex), label=label(sex))
+ax.set_yticks(range(len(holders)), holders)
+ax.set(xlabel="Years in which it held the record", ylim=(-0.6, len(holders) - 0.4))
+ax.legend(loc="lower left")
+show(fig, table=held[["sex", "year", "population", "name"]])
+
+# %% [markdown]
+# Caption: Who held the record. It passed from Scandinavia to Japan, by way of several
+# other countries.
+#
+# Alt: A row for each country, with marks in the years in which it held the women's or
+# the men's record. Norway and Sweden hold the early records, and Japan many later ones.
+
+# %%
+cells = slopes.assign(
     Sex=slopes["sex"].map(label),
     Years=slopes["year"].astype(str) + "–" + slopes["last_year"].astype(str),
     text=slopes.dropna().apply(with_interval, axis=1, of="pace", digits=2),
-).pivot(index=["Sex", "Years"], columns="rule", values="text")
-table = table[["lower end", "highest estimate"]].set_axis(
-    ["By our rule", "Highest estimate"], axis=1
 )
+table = cells.pivot(index=["Sex", "Years"], columns="rule", values="text")
+table = table[["lower end", "highest estimate"]]
+table.columns = ["By our rule", "Highest estimate"]
 show(table.sort_index(ascending=[False, True]), "support-beyond-record-slopes")
 
 # %% [markdown]
-# Caption: The slope of the record, in years per decade. Its 95% interval allows for correlation between
-# neighbouring years.
+# Caption: The slope of the record, in years per decade. Its 95% interval allows for
+# correlation between neighbouring years.
 #
 # Alt: A table of the record's slope by sex, period and rule.
 
 # %% tags=["findings", "remove-input"]
-slope = slopes.set_index(["rule", "year", "sex"]).apply(
-    with_interval, axis=1, of="pace"
-)
+by_our_rule = slopes[slopes["rule"] == "lower end"].set_index(["year", "sex"])
+slope = by_our_rule.apply(with_interval, axis=1, of="pace")
 field = without_overlap(atlas).groupby("year")["population"].nunique()
 everyone = atlas[atlas["year"].between(*record_years)].set_index("population")
 leaders = everyone.groupby(["sex", "year"])[["mode", "mode_low"]].idxmax()
 iceland = (leaders == "ISL").mean()
 
 # %% [markdown]
-# Since {{ slope_from }} the record has risen by {{ slope["lower end", slope_from, "female"] }}
-# years per decade for women, and by {{ slope["lower end", slope_from, "male"] }} for men: several
-# times the pace of the seventy years before.
+# Since {{ slope_from }} the record has risen by {{ slope[slope_from, "female"] }} years
+# per decade for women, and by {{ slope[slope_from, "male"] }} for men. That is several
+# times the pace of the {{ slope_from - record_years[0] }} years before.
 #
-# The rule changes who holds the record more than it changes the slope. Iceland has the highest estimate in
-# {{ iceland["mode"]:.0% }} of these years, and even the highest lower end in {{ iceland["mode_low"]:.0% }},
-# but it has so few deaths that it is always flagged. No rule removes all luck or any fault in the data, and
-# ours leans towards large populations. The field has also grown, from {{ field[record_years[0]] }}
-# populations in {{ record_years[0] }} to {{ field[record_years[1]] }} in {{ record_years[1] }}, which by
-# itself lifts a record.
+# The rule changes who holds the record more than it changes the slope. Iceland has the
+# highest estimate in {{ iceland["mode"]:.0% }} of these years, and even the highest
+# lower end in {{ iceland["mode_low"]:.0% }}, but it has so few deaths that it is always
+# flagged.
+#
+# Two cautions remain. Our rule leans towards large populations, and no rule removes all
+# luck or any fault in the data. And more populations compete than before: their number
+# grew from {{ field[record_years[0]] }} in {{ record_years[0] }} to
+# {{ field[record_years[1]] }} in {{ record_years[1] }}, which by itself lifts a record.

@@ -1,20 +1,30 @@
 """Charts with the browser's own controls, for a page or a notebook.
 
-Everything is computed beforehand and travels with the chart, so it needs no server and no network.
+Everything is computed beforehand and travels with the chart, so it needs no server and
+no network.
 """
 
-import html
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import jinja2
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from modalage.plotting.style import COLOURS, PALETTE, label
+
+# One colour of each hue, so that thin lines can be told apart.
+DISTINCT = ["#0072B2", "#D55E00", "#222222", "#009E73", "#CC79A7", "#DDB300"]
+ELEMENT = jinja2.Template(
+    "<modalage-chart kind='{{ kind }}' content='{{ content }}' look='{{ look }}'>"
+    "This chart needs JavaScript. In a notebook, run its cell."
+    "</modalage-chart><script>{{ script | safe }}</script>",
+    autoescape=True,
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,18 +38,11 @@ class Chart:
         return f"<an interactive {self.kind}>"
 
     def _repr_html_(self) -> str:
-        data = json.dumps(
-            self.content, separators=(",", ":"), ensure_ascii=False, allow_nan=False
-        )
-        data = html.escape(data, quote=False).replace("'", "&#39;")
-        script, style = (
-            Path(__file__).with_suffix(end).read_text("utf-8")
-            for end in (".js", ".css")
-        )
-        return (
-            f"<modalage-chart kind='{self.kind}' content='{data}' look='{html.escape(style)}'>"
-            "This chart needs JavaScript. In a notebook, run its cell."
-            f"</modalage-chart><script>{script}</script>"
+        return ELEMENT.render(
+            kind=self.kind,
+            content=json.dumps(self.content, separators=(",", ":"), allow_nan=False),
+            look=Path(__file__).with_suffix(".css").read_text("utf-8"),
+            script=Path(__file__).with_suffix(".js").read_text("utf-8"),
         )
 
 
@@ -68,7 +71,19 @@ def slider(
     name: str,
     start: int = 0,
 ) -> Chart:
-    """Stack panels over age. `notes` maps each value of the quantity `name` to a line about it.
+    """Curves over age, which the reader changes by moving a slider.
+
+    Parameters
+    ----------
+    ages : array_like
+        The ages at which every curve is given.
+    panels : list of Panel
+    notes : dict
+        Each position of the slider, as text, with a line about it.
+    name : str
+        The quantity that the slider sets.
+    start : int
+        The position at which it starts, counted as in a list.
 
     Examples
     --------
@@ -76,54 +91,82 @@ def slider(
     >>> slider([80, 87], [panel], {"85": "as before", "92": "halved"}, "M")
     <an interactive slider>
     """
-    drawn = [
-        vars(one)
-        | {
-            "curves": list(map(_short, np.asarray(one.curves))),
-            "fixed": _short(one.fixed),
-        }
-        for one in panels
-    ]
-    stops = {"name": name, "stops": list(notes.items()), "start": start % len(notes)}
-    return Chart(
-        "slider",
-        stops | {"ages": _short(ages, 6), "panels": drawn, "colour": PALETTE[0]},
-    )
+    content = {
+        "ages": _short(ages, 6),
+        "panels": [_drawn(panel) for panel in panels],
+        "name": name,
+        "stops": list(notes.items()),
+        "start": start % len(notes),
+        "colour": PALETTE[0],
+    }
+    return Chart("slider", content)
+
+
+def _drawn(panel: Panel) -> dict[str, Any]:
+    curves = [_short(curve) for curve in np.asarray(panel.curves)]
+    return vars(panel) | {"curves": curves, "fixed": _short(panel.fixed)}
+
+
+def _series(rows: pd.DataFrame, measures: Iterable[str]) -> dict[str, Any]:
+    """One population and sex, with every year from its first to its last."""
+    years = range(rows["year"].min(), rows["year"].max() + 1)
+    rows = rows.set_index("year").reindex(years)  # a missing year breaks the line
+    columns = [name + end for name in measures for end in ["", "_low", "_high"]]
+    numbers = {name: _short(rows[name], 5) for name in columns if name in rows}
+    flags = {year: words for year, words in rows["flags"].dropna().items() if words}
+    return numbers | {"from": years[0], "flags": flags}
 
 
 def explorer(
-    table: pd.DataFrame, measures: Mapping[str, str], chosen: Iterable[str]
+    table: pd.DataFrame,
+    measures: Mapping[str, str],
+    chosen: Sequence[str],
+    since: int | None = None,
 ) -> Chart:
-    """Yearly estimates with a panel for each sex, in which the reader picks populations and a measure.
+    """Yearly estimates, of which the reader picks populations, a measure and years.
 
-    `measures` maps columns to their names. One that has `_low` and `_high` beside it gets a band.
+    The reader's choices are kept in the page's address, so a view can be shared.
+
+    Parameters
+    ----------
+    table : DataFrame
+        With the columns ``population``, ``sex``, ``year`` and ``flags``.
+    measures : dict
+        The columns to offer, with their names. One that has ``_low`` and ``_high``
+        beside it gets a band.
+    chosen : list of str
+        The populations that are shown at first.
+    since : int, optional
+        The first year that is shown at first.
     """
-    ends = [f"{name}{end}" for name in measures for end in ("", "_low", "_high")]
-    sexes, first = list(table["sex"].unique()), set(chosen)
-
-    def series(rows: pd.DataFrame) -> dict[str, Any]:
-        years = range(rows["year"].min(), rows["year"].max() + 1)
-        rows = rows.set_index("year").reindex(years)  # a missing year breaks the line
-        numbers = {name: _short(rows[name], 5) for name in ends if name in rows}
-        return numbers | {
-            "from": years[0],
-            "flags": {y: f for y, f in rows["flags"].dropna().items() if f},
-        }
-
     populations: list[dict[str, Any]] = [
-        {"name": label(code), "colour": COLOURS.get(str(code)), "chosen": code in first}
-        | {"sexes": {label(sex): series(own) for sex, own in rows.groupby("sex")}}
+        {
+            "code": code,
+            "name": label(code),
+            "colour": COLOURS.get(str(code)),
+            "sexes": {sex: _series(own, measures) for sex, own in rows.groupby("sex")},
+        }
         for code, rows in table.groupby("population")
     ]
-    return Chart(
-        "explorer",
-        {
-            "populations": sorted(
-                populations, key=lambda population: population["name"]
-            ),
-            "sexes": list(map(label, sexes)),
-            "measures": dict(measures),
-            "years": [int(table["year"].min()), int(table["year"].max())],
-            "palette": [*PALETTE, "#882255", "#222222"],
-        },
-    )
+    sexes = list(table["sex"].unique())
+    first = int(table["year"].min())
+    last = int(table["year"].max())
+    shown = table[table["population"].isin(chosen)]
+    last_in_common = min(shown.groupby("population")["year"].max(), default=last)
+    opening = {
+        "populations": ",".join(chosen),
+        "measure": next(iter(measures)),
+        "sex": sexes[0],
+        "from": max(first, since or first),
+        "to": last,
+        "year": last_in_common,
+    }
+    content = {
+        "populations": sorted(populations, key=lambda population: population["name"]),
+        "sexes": {sex: label(sex) for sex in sexes},
+        "measures": dict(measures),
+        "years": [first, last],
+        "palette": DISTINCT,
+        "opening": opening,
+    }
+    return Chart("explorer", content)
