@@ -1,13 +1,3 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - support-beyond-atlas
-#     - support-beyond-ranking
-#     - support-beyond-record
-#     - support-beyond-record-slopes
-# ---
-
 # %% [markdown]
 # # An atlas of the mode
 #
@@ -39,9 +29,8 @@ ranking_year = 2019
 record_years = [1900, 2019]
 slope_from = 1970
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 
 import modalage
@@ -57,8 +46,8 @@ NUMBERS = ["mode", "mode_low", "mode_high", "sd_above_mode", "e0"]
 @exhibit(
     "support-beyond-atlas", populations=populations, decimals=dict.fromkeys(NUMBERS, 2)
 )
-def atlas(hmd, populations):
-    counts = hmd.select(population=populations)
+def atlas(populations):
+    counts = modalage.load_hmd(population=populations)
     e0 = modalage.life_table(counts).expectancy().rename(columns={"ex": "e0"})
     rows = modalage.estimate(counts, "pspline").merge(e0)
     rows["name"] = rows["population"].map(label)
@@ -85,17 +74,19 @@ ax.set(title=label("female"), xlabel="Year", ylabel=MEASURES["mode"])
 ax.set_ylim(picked["mode"].min() - 2, rows["mode"].max() + 1)
 ax.legend(loc="upper left")
 chart = explorer(atlas, MEASURES, shown, since=shown_from)
-show(fig, "support-beyond-atlas", interactive=chart)
+show(
+    fig,
+    "support-beyond-atlas",
+    interactive=chart,
+    caption="""The women's $M$ rose slowly until the middle of the twentieth century,
+    and then fast. On a screen, pale bands are 95% intervals and circles mark years with
+    a warning. In print, the grey lines are the other populations.""",
+    alt="""The modal age at death of women by year in France, Japan and the United
+    States. It rises slowly until about 1950, and then fast. Japan starts lowest and
+    ends highest.""",
+)
 
-# %% [markdown]
-# Caption: The women's $M$ rose slowly until the middle of the twentieth century, and
-# then fast. On a screen, pale bands are 95% intervals and circles mark years with a
-# warning. In print, the grey lines are the other populations.
-#
-# Alt: The modal age at death of women by year in France, Japan and the United States.
-# It rises slowly until about 1950, and then fast. Japan starts lowest and ends highest.
-
-# %% tags=["findings", "remove-input"]
+# %%
 flagged = atlas["flags"].str.split(";").explode().value_counts()
 width = (atlas["mode_high"] - atlas["mode_low"]).groupby(atlas["population"]).median()
 
@@ -123,7 +114,7 @@ width = (atlas["mode_high"] - atlas["mode_low"]).groupby(atlas["population"]).me
 # ## One year, side by side
 
 
-# %% tags=["hide-input"]
+# %%
 # Where a whole country has a table, its parts and its civilian series would count the
 # same deaths again.
 WHOLES = {
@@ -169,16 +160,18 @@ for sex, table, marker in [("male", men, "s"), ("female", women, "o")]:
 ax.set_yticks(places, map(label, order))
 ax.set(title=str(ranking_year), xlabel=MEASURES["mode"], ylim=(-0.8, len(order) - 0.2))
 ax.legend(loc="upper left")
-show(fig, "support-beyond-ranking")
-
-# %% [markdown]
-# Caption: In {{ ranking_year }} the women's $M$ ran from {{ women["mode"].min():.1f }}
-# in {{ label(order[0]) }} to {{ women["mode"].max():.1f }} in {{ label(order[-1]) }}.
-# The men's spans {{ men["mode"].max() - men["mode"].min():.0f }} years. The bars are
-# 95% intervals. Those of neighbours mostly overlap, so their order is uncertain.
-#
-# Alt: A dot chart of M with intervals, for women and men in each country, sorted by the
-# women's value. The men's dots lie to the left, and furthest in Eastern Europe.
+show(
+    fig,
+    "support-beyond-ranking",
+    caption="""In {{ ranking_year }} the women's $M$ ran from
+    {{ women["mode"].min():.1f }} in {{ label(order[0]) }} to
+    {{ women["mode"].max():.1f }} in {{ label(order[-1]) }}. The men's spans
+    {{ men["mode"].max() - men["mode"].min():.0f }} years. The bars are 95% intervals.
+    Those of neighbours mostly overlap, so their order is uncertain.""",
+    alt="""A dot chart of M with intervals, for women and men in each country, sorted by
+    the women's value. The men's dots lie to the left, and furthest in Eastern
+    Europe.""",
+)
 
 # %% [markdown]
 # ## The record
@@ -194,7 +187,8 @@ show(fig, "support-beyond-ranking")
 #
 # We stop in {{ record_years[1] }}, because later years lack many populations.
 
-# %% tags=["hide-input"]
+
+# %%
 @exhibit(
     "support-beyond-record",
     atlas=atlas,
@@ -227,14 +221,14 @@ fig, ax = plt.subplots(figsize=(NARROW, 3.4))
 lines(ax, held, "year", "mode", by="sex")
 ax.set(xlabel="Year", ylabel="Record $M$ (years)")
 ax.locator_params("y", integer=True)
-show(fig, "support-beyond-record")
-
-# %% [markdown]
-# Caption: The record moved little for half a century. Then it took off, first for women
-# and later for men.
-#
-# Alt: Two lines, the record mode of women and of men since 1900. The women's rises
-# steadily from the 1960s, and the men's from the 1970s.
+show(
+    fig,
+    "support-beyond-record",
+    caption="""The record moved little for half a century. Then it took off, first for
+    women and later for men.""",
+    alt="""Two lines, the record mode of women and of men since 1900. The women's rises
+    steadily from the 1960s, and the men's from the 1970s.""",
+)
 
 # %%
 holders = held.groupby("name")["year"].median().sort_values(ascending=False).index
@@ -247,14 +241,15 @@ for sex, offset in [("female", 0.19), ("male", -0.19)]:
 ax.set_yticks(range(len(holders)), holders)
 ax.set(xlabel="Years in which it held the record", ylim=(-0.6, len(holders) - 0.4))
 ax.legend(loc="lower left")
-show(fig, table=held[["sex", "year", "population", "name"]])
-
-# %% [markdown]
-# Caption: Who held the record. It passed from Scandinavia to Japan, by way of several
-# other countries.
-#
-# Alt: A row for each country, with marks in the years in which it held the women's or
-# the men's record. Norway and Sweden hold the early records, and Japan many later ones.
+show(
+    fig,
+    table=held[["sex", "year", "population", "name"]],
+    caption="""Who held the record. It passed from Scandinavia to Japan, by way of
+    several other countries.""",
+    alt="""A row for each country, with marks in the years in which it held the women's
+    or the men's record. Norway and Sweden hold the early records, and Japan many later
+    ones.""",
+)
 
 # %%
 cells = slopes.assign(
@@ -265,15 +260,15 @@ cells = slopes.assign(
 table = cells.pivot(index=["Sex", "Years"], columns="rule", values="text")
 table = table[["lower end", "highest estimate"]]
 table.columns = ["By our rule", "Highest estimate"]
-show(table.sort_index(ascending=[False, True]), "support-beyond-record-slopes")
+show(
+    table.sort_index(ascending=[False, True]),
+    "support-beyond-record-slopes",
+    caption="""The slope of the record, in years per decade. Its 95% interval allows for
+    correlation between neighbouring years.""",
+    alt="""A table of the record's slope by sex, period and rule.""",
+)
 
-# %% [markdown]
-# Caption: The slope of the record, in years per decade. Its 95% interval allows for
-# correlation between neighbouring years.
-#
-# Alt: A table of the record's slope by sex, period and rule.
-
-# %% tags=["findings", "remove-input"]
+# %%
 by_our_rule = slopes[slopes["rule"] == "lower end"].set_index(["year", "sex"])
 slope = by_our_rule.apply(with_interval, axis=1, of="pace")
 field = without_overlap(atlas).groupby("year")["population"].nunique()

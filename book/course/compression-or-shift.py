@@ -25,7 +25,7 @@ import numpy as np
 import pandas as pd
 
 import modalage
-from modalage.compendium import show
+from modalage.compendium import show  # shows a figure, as plt.show() does
 from modalage.compendium.exercises import compression_or_shift as check
 from modalage.plotting.charts import Panel, slider
 
@@ -93,7 +93,7 @@ print(f"by hand {by_hand:.2f}, modalage {before.sd_above_mode:.2f}")
 # Under Gompertz's law the width depends only on the ageing rate $b$. So we can give our
 # country two futures with the same gain in $M$, one of each kind.
 
-# %%
+# %% tags=["show-input"]
 laws = {
     "before": before,
     "shift": modalage.Gompertz(mode=86, b=0.09),
@@ -107,30 +107,29 @@ for name, law in laws.items():
     ax.plot(x, law.density(x), color=colours[name], label=name)
 ax.set(xlabel="Age (years)", ylabel="Share who die per year of age")
 ax.legend()
-plt.show()
+show(
+    fig,
+    caption="""Both futures add {{ laws["shift"].mode - before.mode:.0f }} years to $M$.
+    The shift keeps the shape of the hill, and compression makes it taller and
+    narrower.""",
+    alt="""Three hills of deaths: the original, one of the same shape further right, and
+    one taller and narrower.""",
+)
 
-# %% [markdown]
-# Caption: Both futures add {{ laws["shift"].mode - before.mode:.0f }} years to $M$. The
-# shift keeps the shape of the hill, and compression makes it taller and narrower.
-#
-# Alt: Three hills of deaths: the original, one of the same shape further right, and one
-# taller and narrower.
-
-# %%
+# %% tags=["show-input"]
 fig, ax = plt.subplots(figsize=(5, 3.2))
 for name, law in laws.items():
     ax.semilogy(x, law.hazard(x), color=colours[name], label=name)
 ax.set(xlabel="Age (years)", ylabel="Hazard (per person-year)")
 ax.legend()
-plt.show()
-
-# %% [markdown]
-# Caption: Under Gompertz's law, a shift lowers the hazard by the same share at every
-# age. Compression lowers it most at the younger ages, and in this example even raises
-# it at the oldest.
-#
-# Alt: Three hazards on a logarithmic scale: two parallel lines, and a steeper one that
-# crosses them.
+show(
+    fig,
+    caption="""Under Gompertz's law, a shift lowers the hazard by the same share at
+    every age. Compression lowers it most at the younger ages, and in this example even
+    raises it at the oldest.""",
+    alt="""Three hazards on a logarithmic scale: two parallel lines, and a steeper one
+    that crosses them.""",
+)
 
 # %% [markdown]
 # Could we tell the two futures apart from one year's deaths? We draw about 25,000
@@ -184,21 +183,21 @@ notes = {
     for row in fits.to_frame().itertuples()
 }
 panels = [Panel("Share who die per year of age", densities, densities[0])]
-show(fig, interactive=slider(ages, panels, notes, "Year", start=-1))
-
-# %% [markdown]
-# Caption: The deaths of Danish men, {{ years[0] }} to {{ years[1] }}, as a share of
-# those who reach age 10. On a screen, move the slider; the grey curve stays at
-# {{ years[0] }}.
-#
-# Alt: The hill of deaths moves little for twenty years, and then moves right and grows
-# taller and narrower.
+show(
+    fig,
+    interactive=slider(ages, panels, notes, "Year", start=-1),
+    caption="""The deaths of Danish men, {{ years[0] }} to {{ years[1] }}, as a share of
+    those who reach age 10. On a screen, move the slider; the grey curve stays at
+    {{ years[0] }}.""",
+    alt="""The hill of deaths moves little for twenty years, and then moves right and
+    grows taller and narrower.""",
+)
 
 # %% [markdown]
 # Until the 1990s the hill only creeps. Then it moves quickly to the right, and it grows
 # taller as it goes. Let us put numbers on that, for both sexes.
 
-# %%
+# %% tags=["show-input"]
 estimates = modalage.estimate(denmark, "pspline")
 
 fig, (left, right) = plt.subplots(1, 2, figsize=(5, 2.8))
@@ -209,14 +208,13 @@ for name, colour in {"female": "#CC3311", "male": "#004488"}.items():
 left.set(xlabel="Year", ylabel="$M$ (years)")
 right.set(xlabel="Year", ylabel="SD(M+) (years)")
 right.legend()
-plt.show()
-
-# %% [markdown]
-# Caption: $M$ rose for both sexes, but SD(M+) fell far more for men.
-#
-# Alt: On the left, the women's mode rises steadily, and the men's rises faster after
-# the mid-1990s. On the right, the men's spread falls to meet the women's, which
-# declines only slightly.
+show(
+    fig,
+    caption="""$M$ rose for both sexes, but SD(M+) fell far more for men.""",
+    alt="""On the left, the women's mode rises steadily, and the men's rises faster
+    after the mid-1990s. On the right, the men's spread falls to meet the women's, which
+    declines only slightly.""",
+)
 
 # %% [markdown]
 # Single years are noisy, so we compare the averages of the first five years and the

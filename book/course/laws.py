@@ -26,7 +26,7 @@ import numpy as np
 import pandas as pd
 
 import modalage
-from modalage.compendium import show
+from modalage.compendium import show  # shows a figure, as plt.show() does
 from modalage.compendium.exercises import laws as check
 from modalage.plotting.charts import Panel, slider
 
@@ -145,14 +145,14 @@ notes = {
     f"{mode}": f"Hazard: {a / family.a[0]:.0%} of the grey one"
     for mode, a in zip(stops, family.a, strict=True)
 }
-show(fig, interactive=slider(x[::2], panels, notes, "M", start=7))
-
-# %% [markdown]
-# Caption: Gompertz's law with $b$ = 0.1 as $M$ goes from 75 to 95. On a screen, move
-# the slider; the grey curves stay at 75.
-#
-# Alt: Parallel straight lines for the hazard on a logarithmic scale, and hills of
-# deaths of the same shape and height that stand at different ages.
+show(
+    fig,
+    interactive=slider(x[::2], panels, notes, "M", start=7),
+    caption="""Gompertz's law with $b$ = 0.1 as $M$ goes from 75 to 95. On a screen,
+    move the slider; the grey curves stay at 75.""",
+    alt="""Parallel straight lines for the hazard on a logarithmic scale, and hills of
+    deaths of the same shape and height that stand at different ages.""",
+)
 
 # %% [markdown]
 # A straight line that moves right also moves down. Under this law, *postponing* death
@@ -208,7 +208,7 @@ show(fig, interactive=slider(x[::2], panels, notes, "M", start=7))
 # `modalage.read` takes a data frame of counts; we label the runs as if they were years,
 # and `n` says that each row is one year of age wide.
 
-# %%
+# %% tags=["show-input"]
 rng = np.random.default_rng(seed)
 cells = [(run, age) for run in range(1901, 2001) for age in range(60, 100)]
 runs = pd.DataFrame(cells, columns=["year", "age"])
@@ -225,15 +225,14 @@ left.plot(1e6 * a, b, ".")
 left.set(xlabel="$a$ (per million)", ylabel="$b$ (per year)")
 right.plot(M, b, ".")
 right.set(xlabel="$M$ (years)")
-plt.show()
-
-# %% [markdown]
-# Caption: The same {{ len(M) }} fits, described in two ways. The correlation with $b$
-# is {{ np.corrcoef(a, b)[0, 1]:.2f }} for $a$, and {{ np.corrcoef(M, b)[0, 1]:.2f }}
-# for $M$.
-#
-# Alt: On the left, the estimates of a and b lie along a narrow falling line. On the
-# right, those of M and b form a loose, tilted cloud.
+show(
+    fig,
+    caption="""The same {{ len(M) }} fits, described in two ways. The correlation with
+    $b$ is {{ np.corrcoef(a, b)[0, 1]:.2f }} for $a$, and
+    {{ np.corrcoef(M, b)[0, 1]:.2f }} for $M$.""",
+    alt="""On the left, the estimates of a and b lie along a narrow falling line. On the
+    right, those of M and b form a loose, tilted cloud.""",
+)
 
 # %% [markdown]
 # The level $a$ belongs to age 0, {{ runs.age.min() }} years before our data begin. Tilt
@@ -259,7 +258,7 @@ results[["mode", "effective_dimension", "deviance", "bic"]].round(1)
 # %% [markdown] tags=["slide-only"]
 # Danish women in {{ year }}. The lower the BIC, the better the fit.
 
-# %%
+# %% tags=["show-input"]
 fig, axes = plt.subplots(1, 2, figsize=(5, 2.8), sharey=True)
 for ax, method in zip(axes, ["gompertz", "pspline"], strict=True):
     cells = modalage.fit(counts, method, ages=(60, 97)).residuals()
@@ -267,15 +266,14 @@ for ax, method in zip(axes, ["gompertz", "pspline"], strict=True):
     ax.plot(cells.age, cells.residual, ".")
     ax.set(xlabel="Age (years)", title=method)
 axes[0].set(ylabel="Residual")
-plt.show()
-
-# %% [markdown]
-# Caption: Residuals are positive where more people died than the fit predicts. They are
-# in standard deviations, so chance alone would leave nearly all inside the grey band,
-# in no order.
-#
-# Alt: Gompertz's residuals are positive at both ends of the age range and negative in
-# the middle. The P-spline's scatter around zero.
+show(
+    fig,
+    caption="""Residuals are positive where more people died than the fit predicts. They
+    are in standard deviations, so chance alone would leave nearly all inside the grey
+    band, in no order.""",
+    alt="""Gompertz's residuals are positive at both ends of the age range and negative
+    in the middle. The P-spline's scatter around zero.""",
+)
 
 # %% [markdown]
 # Gompertz's residuals form a valley: the real log hazard bends upwards, and a straight

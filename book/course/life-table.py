@@ -25,6 +25,7 @@ import numpy as np
 import pandas as pd
 
 import modalage
+from modalage.compendium import show  # shows a figure, as plt.show() does
 from modalage.compendium.exercises import life_table as check
 
 # %% [markdown]
@@ -193,7 +194,7 @@ for q in invented.qx:
     alive -= died[-1]
 
 
-# %%
+# %% tags=["show-input"]
 def mark_averages(ax, table):
     styles = {"mean": ":", "median": "--", "mode": "-"}
     for name, age in averages(table).items():
@@ -206,15 +207,14 @@ ax.plot(ages + 0.5, 10_000 * invented.dx, label="life table")
 mark_averages(ax, invented)
 ax.set(xlabel="Age (years)", ylabel="Deaths among 10,000 born")
 ax.legend(loc=(0.1, 0.45))
-plt.show()
-
-# %% [markdown]
-# Caption: The simulated deaths follow the life table, with one peak in infancy and
-# another in old age.
-#
-# Alt: Deaths by age, with a tall spike at age 0 and a broad hill in old age. Vertical
-# lines mark the mean, well left of the hill's top, then the median, then the mode at
-# the top.
+show(
+    fig,
+    caption="""The simulated deaths follow the life table, with one peak in infancy and
+    another in old age.""",
+    alt="""Deaths by age, with a tall spike at age 0 and a broad hill in old age.
+    Vertical lines mark the mean, well left of the hill's top, then the median, then the
+    mode at the top.""",
+)
 
 # %% [markdown]
 # Life expectancy here is {{ averages(invented)["mean"]:.0f }} years, but that is not a
@@ -233,7 +233,7 @@ counts = modalage.load_sample().select(sex=sex, years=year)
 data = counts.to_frame().set_index("age")
 data.loc[[0, 10, 50, 80, 99], ["deaths", "exposure"]].round()
 
-# %%
+# %% tags=["show-input"]
 denmark = build_table((data.deaths / data.exposure).to_numpy())
 closed = denmark.iloc[:-1]  # the open group is wider than a year, so we do not draw it
 
@@ -241,35 +241,33 @@ fig, ax = plt.subplots(figsize=(5, 3.2))
 ax.semilogy(closed.index + 0.5, closed.mx.where(closed.mx > 0), ".")
 ax.set(xlabel="Age (years)", ylabel="Death rate (per person-year)")
 ax.set_title(f"Denmark, {sex}s, {year}")
-plt.show()
-
-# %% [markdown]
-# Caption: On a logarithmic scale, the adults' death rates lie close to a straight line.
-# An age without a single death has no point.
-#
-# Alt: Death rates by age fall after infancy, and then climb along a nearly straight
-# line.
+show(
+    fig,
+    caption="""On a logarithmic scale, the adults' death rates lie close to a straight
+    line. An age without a single death has no point.""",
+    alt="""Death rates by age fall after infancy, and then climb along a nearly straight
+    line.""",
+)
 
 # %% [markdown]
 # A straight line on this scale means that the rate grows by the same percentage with
 # each year of age: it grows exponentially. Lesson 4 builds on this. Now we draw the
 # deaths of the synthetic cohort that meets these rates.
 
-# %%
+# %% tags=["show-input"]
 fig, ax = plt.subplots(figsize=(5, 3.2))
 ax.plot(closed.index + 0.5, closed.dx)
 mark_averages(ax, denmark)
 ax.set(xlabel="Age (years)", ylabel="Share who die at each age")
 ax.set_title(f"Denmark, {sex}s, {year}")
 ax.legend()
-plt.show()
-
-# %% [markdown]
-# Caption: The deaths of the synthetic cohort. The mean is the lowest of the three
-# averages, and the mode the highest.
-#
-# Alt: Deaths by age form one jagged hill in old age. Lines mark the mean, the median
-# and the mode, in that order.
+show(
+    fig,
+    caption="""The deaths of the synthetic cohort. The mean is the lowest of the three
+    averages, and the mode the highest.""",
+    alt="""Deaths by age form one jagged hill in old age. Lines mark the mean, the
+    median and the mode, in that order.""",
+)
 
 # %% [markdown]
 # Few Danish children die, yet the three averages still come in the same order. The hill

@@ -29,7 +29,7 @@ from scipy.interpolate import BSpline
 from scipy.special import xlogy
 
 import modalage
-from modalage.compendium import show
+from modalage.compendium import show  # shows a figure, as plt.show() does
 from modalage.compendium.exercises import psplines as check
 from modalage.plotting.charts import Panel, slider
 
@@ -74,7 +74,7 @@ K = segments + 3
 bumps = BSpline(knots, np.eye(K), 3)  # all K cubic B-splines at once
 B = bumps(x)  # a row for each age, a column for each bump
 
-# %%
+# %% tags=["show-input"]
 theta = 2 + np.sin(np.arange(K) / 2)  # any coefficients will do
 
 fig, (top, bottom) = plt.subplots(2, figsize=(5, 3.6), sharex=True)
@@ -83,14 +83,13 @@ top.set(ylabel="B-splines")
 bottom.plot(x, B * theta, linewidth=1)
 bottom.plot(x, B @ theta, color="black", label="sum")
 bottom.set(xlabel="Age (years)", ylabel="Scaled and added")
-plt.show()
-
-# %% [markdown]
-# Caption: The {{ K }} B-splines (top), and a curve made by scaling and adding them
-# (bottom). Each coefficient acts only on the ages under its own bump.
-#
-# Alt: A row of identical overlapping bumps. Below, the same bumps at different heights,
-# under a smooth black wave that is their sum.
+show(
+    fig,
+    caption="""The {{ K }} B-splines (top), and a curve made by scaling and adding them
+    (bottom). Each coefficient acts only on the ages under its own bump.""",
+    alt="""A row of identical overlapping bumps. Below, the same bumps at different
+    heights, under a smooth black wave that is their sum.""",
+)
 
 # %% [markdown]
 # ## Step 2: A measure of misfit
@@ -301,15 +300,15 @@ notes = {
     label: f"M = {mode(theta):.1f} (the truth is {truth.mode:.1f})"
     for label, theta in stops.items()
 }
-show(fig, interactive=slider(x, panels, notes, "λ"))
-
-# %% [markdown]
-# Caption: The simulated data (grey) and the P-spline as $\lambda$ changes. On a screen,
-# move the slider.
-#
-# Alt: Death rates on a logarithmic scale, and the density of deaths, as dots with a
-# fitted curve. The curve wiggles when lambda is small. When lambda is large, the log
-# rate is a straight line that misses the young ages.
+show(
+    fig,
+    interactive=slider(x, panels, notes, "λ"),
+    caption=r"""The simulated data (grey) and the P-spline as $\lambda$ changes. On a
+    screen, move the slider.""",
+    alt="""Death rates on a logarithmic scale, and the density of deaths, as dots with a
+    fitted curve. The curve wiggles when lambda is small. When lambda is large, the log
+    rate is a straight line that misses the young ages.""",
+)
 
 # %% [markdown]
 # With a tiny $\lambda$ the curve chases the noise. With a huge one the log hazard is a
@@ -343,7 +342,7 @@ show(fig, interactive=slider(x, panels, notes, "λ"))
 # $$
 
 
-# %%
+# %% tags=["show-input"]
 def search(deaths, exposure):
     """A row for each lambda."""
     rows = []
@@ -363,13 +362,13 @@ ax.plot(best.lam, best.bic, "o", color="black", label="lowest BIC")
 ax.set(xlabel=r"$\lambda$", ylabel="Criterion (lower is better)")
 ax.set_ylim(0, 3 * best.bic)
 ax.legend()
-plt.show()
-
-# %% [markdown]
-# Caption: The deviance only rises with $\lambda$, but BIC has a valley.
-#
-# Alt: Two curves against lambda on a logarithmic scale. The deviance is level and then
-# climbs steeply. BIC lies above it, dips to a marked minimum, and then climbs too.
+show(
+    fig,
+    caption=r"""The deviance only rises with $\lambda$, but BIC has a valley.""",
+    alt="""Two curves against lambda on a logarithmic scale. The deviance is level and
+    then climbs steeply. BIC lies above it, dips to a marked minimum, and then climbs
+    too.""",
+)
 
 # %% [markdown]
 # BIC picks $\lambda$ = {{ best.lam:,.0f }}, which uses {{ best.ed:.1f }} effective
@@ -405,18 +404,17 @@ both.round(2)
 # `modalage.fit` searches more values of $\lambda$, copes with sparse data, and adds an
 # interval for $M$ (lesson 6). It also draws itself.
 
-# %%
+# %% tags=["show-input"]
 fit = modalage.fit(counts, "pspline")
 fit.plot()
-plt.show()
-
-# %% [markdown]
-# Caption: The package's own fit, with $M$ = {{ fit.mode:.1f }}. The middle panel shows
-# each age's *residual*: its observed minus its fitted deaths, in standard deviations.
-# Most should lie between -2 and 2, with no pattern.
-#
-# Alt: Three panels: observed rates with a smooth curve through them, residuals
-# scattered around zero, and the density of deaths with a line at its peak.
+show(
+    plt.gcf(),
+    caption="""The package's own fit, with $M$ = {{ fit.mode:.1f }}. The middle panel
+    shows each age's *residual*: its observed minus its fitted deaths, in standard
+    deviations. Most should lie between -2 and 2, with no pattern.""",
+    alt="""Three panels: observed rates with a smooth curve through them, residuals
+    scattered around zero, and the density of deaths with a line at its peak.""",
+)
 
 # %% [markdown]
 # One residual stands out, at age 98. In these data the death rate at 98 is usually

@@ -25,6 +25,7 @@ import numpy as np
 import pandas as pd
 
 import modalage
+from modalage.compendium import show  # shows a figure, as plt.show() does
 from modalage.compendium.exercises import raw_mode as check
 
 # %% [markdown]
@@ -118,7 +119,7 @@ def peak(dx):
 dx = simulate(truth, size=27_000)  # about Denmark's female deaths in a year
 raw = peak(dx) + 0.5
 
-# %%
+# %% tags=["show-input"]
 top = ages[75:96]
 
 fig, ax = plt.subplots(figsize=(5, 3.2))
@@ -128,25 +129,24 @@ for run in range(3):
 ax.set(xlabel="Age (years)", ylabel="Share who die at each age")
 ax.locator_params("x", steps=[5])
 ax.legend()
-plt.show()
+show(
+    fig,
+    caption="""Three runs of the same year. The risks are the same in each, but chance
+    roughens the top of the hill.""",
+    alt="""Three jagged curves of deaths wander around a smooth, flat-topped one.""",
+)
 
-# %% [markdown]
-# Caption: Three runs of the same year. The risks are the same in each, but chance
-# roughens the top of the hill.
-#
-# Alt: Three jagged curves of deaths wander around a smooth, flat-topped one.
-
-# %%
+# %% tags=["show-input"]
 fig, ax = plt.subplots(figsize=(5, 2.8))
 ax.hist(raw, bins=np.arange(79, 93), color="grey", rwidth=0.9)
 ax.set(xlabel="Raw mode (years)", ylabel="Number of runs")
-plt.show()
-
-# %% [markdown]
-# Caption: The true mode is {{ truth.mode:.1f }} in every run, but the raw mode finds
-# that age in only {{ np.mean(raw == truth.mode):.0% }} of them.
-#
-# Alt: A histogram of raw modes spreads over several years on each side of the truth.
+show(
+    fig,
+    caption="""The true mode is {{ truth.mode:.1f }} in every run, but the raw mode
+    finds that age in only {{ np.mean(raw == truth.mode):.0% }} of them.""",
+    alt="""A histogram of raw modes spreads over several years on each side of the
+    truth.""",
+)
 
 # %% [markdown]
 # ## Kannisto's formula
@@ -233,21 +233,21 @@ modes["raw mode"] = peak(danish.to_numpy()) + 0.5
 modes["Kannisto"] = kannisto(danish.to_numpy())
 modes["P-spline"] = modalage.fit(counts, "pspline").mode
 
-# %%
+# %% tags=["show-input"]
 fig, ax = plt.subplots(figsize=(5, 3.2))
 ax.plot(modes["raw mode"], "o", color="grey", label="raw mode")
 ax.plot(modes["Kannisto"], color="#E69F00", label="Kannisto's formula")
 ax.plot(modes["P-spline"], color="#332288", label="P-spline")
 ax.set(xlabel="Year", ylabel="Modal age at death (years)", title=f"Denmark, {sex}s")
 ax.legend()
-plt.show()
-
-# %% [markdown]
-# Caption: The raw mode jumps by up to {{ modes["raw mode"].diff().abs().max():.0f }}
-# years from one year to the next, and Kannisto's formula jumps with it.
-#
-# Alt: Dots for the raw mode and a line for Kannisto's formula zigzag upwards over four
-# decades. The P-spline's line rises through them much more steadily.
+show(
+    fig,
+    caption="""The raw mode jumps by up to
+    {{ modes["raw mode"].diff().abs().max():.0f }} years from one year to the next, and
+    Kannisto's formula jumps with it.""",
+    alt="""Dots for the raw mode and a line for Kannisto's formula zigzag upwards over
+    four decades. The P-spline's line rises through them much more steadily.""",
+)
 
 # %% [markdown]
 # From one year to the next the raw mode moves by

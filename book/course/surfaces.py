@@ -24,7 +24,7 @@ import numpy as np
 import pandas as pd
 
 import modalage
-from modalage.compendium import show
+from modalage.compendium import show  # shows a figure, as plt.show() does
 from modalage.compendium.exercises import surfaces as check
 
 # %% [markdown]
@@ -141,7 +141,7 @@ print(f"2 x 1.96 x SE {2 * 1.96 * reruns.mode.std():.2f}")
 # Let the true $M$ rise for thirty years, slowly at first and then faster. The method
 # `"pspline2d"` fits the surface.
 
-# %%
+# %% tags=["show-input"]
 true_modes = 82 + 4 * np.linspace(0, 1, 30) ** 2
 simulated = simulate(true_modes)
 yearly = modalage.fit(simulated, "pspline")
@@ -153,15 +153,14 @@ ax.plot(surface.years, surface.mode, label="surface")
 ax.plot(yearly.years, true_modes, "--", color="black", lw=1, label="truth")
 ax.set(xlabel="Year", ylabel="Modal age at death (years)")
 ax.legend()
-plt.show()
-
-# %% [markdown]
-# Caption: The surface lies closer to the truth. Its root mean square error is
-# {{ np.sqrt(np.mean((surface.mode - true_modes) ** 2)):.2f }} years, against
-# {{ np.sqrt(np.mean((yearly.mode - true_modes) ** 2)):.2f }} for the yearly fits.
-#
-# Alt: Dots scatter around a dashed, rising curve. The surface's line follows that curve
-# closely.
+show(
+    fig,
+    caption="""The surface lies closer to the truth. Its root mean square error is
+    {{ np.sqrt(np.mean((surface.mode - true_modes) ** 2)):.2f }} years, against
+    {{ np.sqrt(np.mean((yearly.mode - true_modes) ** 2)):.2f }} for the yearly fits.""",
+    alt="""Dots scatter around a dashed, rising curve. The surface's line follows that
+    curve closely.""",
+)
 
 # %% [markdown]
 # The surface does better because each year borrows the deaths of its neighbours. Its
@@ -177,7 +176,7 @@ plt.show()
 # We do the same for Danish men. The truth is now unknown, so we draw the surface's
 # interval in its place.
 
-# %%
+# %% tags=["show-input"]
 counts = modalage.load_sample().select(sex=sex, years=years)
 each_year = modalage.fit(counts, "pspline")
 danish = modalage.fit(counts, "pspline2d")
@@ -188,14 +187,13 @@ ax.plot(danish.years, danish.mode, label="surface")
 ax.fill_between(danish.years, *danish.interval(), alpha=0.25, linewidth=0)
 ax.set(xlabel="Year", ylabel="Modal age at death (years)", title=f"Denmark, {sex}s")
 ax.legend()
-plt.show()
-
-# %% [markdown]
-# Caption: The surface shows two eras: slow gains until the mid-1990s, and fast gains
-# after. The band is its 95% interval.
-#
-# Alt: Yearly estimates scatter around a smooth line in a narrow band. The line rises
-# gently until the mid-1990s, and then steeply.
+show(
+    fig,
+    caption="""The surface shows two eras: slow gains until the mid-1990s, and fast
+    gains after. The band is its 95% interval.""",
+    alt="""Yearly estimates scatter around a smooth line in a narrow band. The line
+    rises gently until the mid-1990s, and then steeply.""",
+)
 
 # %%
 pace = pd.Series(danish.mode, danish.years).diff()  # the gain since the year before
@@ -225,15 +223,15 @@ ax.set(xlabel="Year", ylabel="Age (years)", title=f"Denmark, {sex}s")
 ax.legend(loc="upper left")
 fig.colorbar(image, label="Yearly fall in the hazard (%)")
 falls = pd.DataFrame(fall, later, ages).rename_axis(index="year", columns="age")
-show(fig, table=falls.stack().reset_index(name="fall (%)"))
-
-# %% [markdown]
-# Caption: Blue is progress and red is a setback. From the mid-1990s the hazard fell
-# quickly at the ages around and below $M$, and more slowly above: the compression of
-# lesson 5.
-#
-# Alt: A map of age against year, pale until the 1990s and then dark blue between about
-# ages 60 and 80. The line of the mode rises across it.
+show(
+    fig,
+    table=falls.stack().reset_index(name="fall (%)"),
+    caption="""Blue is progress and red is a setback. From the mid-1990s the hazard fell
+    quickly at the ages around and below $M$, and more slowly above: the compression of
+    lesson 5.""",
+    alt="""A map of age against year, pale until the 1990s and then dark blue between
+    about ages 60 and 80. The line of the mode rises across it.""",
+)
 
 # %% [markdown] tags=["slide-only"]
 # ## What to remember
