@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from modalage.compendium import folder, graph, site, store
+from modalage.compendium import folder, graph, site, store, teaching
 from modalage.compendium.build import run_notebooks, say
 from modalage.compendium.comparison import compare
 from modalage.compendium.graph import Notebook
@@ -294,6 +294,7 @@ class Request:
         files = folder.listing(settings.out, *own) | site.notebooks(executed, settings)
         if self.whole:
             say("Building the book...")
+            files |= teaching.materials(executed, settings.out)
             files |= site.html(executed, files, settings, reuse)
         if self.pdf:
             files |= site.pdf(executed, settings)
