@@ -244,11 +244,10 @@ ax.legend(loc="lower left")
 show(
     fig,
     table=held[["sex", "year", "population", "name"]],
-    caption="""Who held the record. It passed from Scandinavia to Japan, by way of
-    several other countries.""",
+    caption="""Norway and Sweden held most of the early records, and Japan many of the
+    later ones.""",
     alt="""A row for each country, with marks in the years in which it held the women's
-    or the men's record. Norway and Sweden hold the early records, and Japan many later
-    ones.""",
+    or the men's record. The marks run from the top left to the bottom right.""",
 )
 
 # %%

@@ -274,9 +274,9 @@ show(
 # %% [markdown]
 # ## Exercises
 #
-# Write your code in the cell under each question, and put your answers in place of the
-# three dots. Then run the next cell: it says whether they are right, and gives a hint
-# if they are not.
+# In the notebook, each question has a cell for your code. Put your answers in place of
+# its three dots. Then run the next cell: it says whether they are right, and gives a
+# hint if they are not.
 
 # %% [markdown]
 # ### Exercise 1: Kannisto by hand

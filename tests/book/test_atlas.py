@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from hands import HANDS, press, slide, swipe
+from matplotlib.colors import rgb_to_hsv, to_rgba_array
 from playwright.sync_api import expect
 
 from modalage.data.populations import NAMES
@@ -27,7 +29,7 @@ def test_the_stored_atlas_has_every_population_and_explains_its_gaps():
 def atlas(built_book, open_page):
     def chart(width=1280):
         found = open_page(built_book / "beyond/atlas.html", width).locator("modalage-chart")
-        expect(found.locator(".line")).to_have_count(6)
+        expect(found.locator(".line")).to_have_count(3)
         return found
 
     return chart
@@ -45,8 +47,11 @@ def test_a_reader_picks_a_population_a_measure_and_a_year(built_book, atlas, han
     press(chart.get_by_text("Add a population"), hand)
     press(chart.get_by_role("button", name="Clear all"), hand)
     press(chart.get_by_label("Belgium"), hand)
+    expect(chart.locator(".line")).to_have_count(1)
+    chart.get_by_label("Sex").select_option("each")
     expect(chart.locator(".line")).to_have_count(2)
-    assert chart.locator(".line").first.get_attribute("d").count("M") == 2  # no data for 1914 to 1918
+    women = chart.locator(".line").first.get_attribute("d")
+    assert women.count("M") == 2  # no data for 1914 to 1918
 
     cursor = chart.get_by_label("Year to read off")
     before = cursor.input_value()
@@ -55,7 +60,8 @@ def test_a_reader_picks_a_population_a_measure_and_a_year(built_book, atlas, han
     rows = belgium[belgium["year"] == int(cursor.input_value())]
     told = [f"{row.mode:.2f} ({row.mode_low:.2f} to {row.mode_high:.2f})" for row in rows.itertuples()]
     assert [" ".join(cell.split()[:4]) for cell in readings(chart, "Belgium")] == told
-    assert chart.locator("td").evaluate_all("cells => cells.every(one => one.scrollWidth <= one.clientWidth)")
+    fit = "cells => cells.every(one => one.scrollWidth <= one.clientWidth)"
+    assert chart.locator("td").evaluate_all(fit)
 
     measure = chart.get_by_label("Measure")
     measure.press("End") if hand == "keyboard" else measure.select_option("e0")
@@ -80,17 +86,98 @@ def test_the_list_scrolls_and_a_year_can_be_pointed_at(atlas, hand, width):
     expect(chart.locator("output")).to_have_text("Values in 2000")
 
 
+def looks(chart):
+    """The colour and the dashes of each entry of the legend."""
+    paths = chart.locator(".legend path").all()
+    return [(path.get_attribute("stroke"), path.get_attribute("stroke-dasharray")) for path in paths]
+
+
 def test_no_two_populations_look_alike(atlas):
     chart = atlas()
-
-    def looks():
-        each = "paths => paths.map(path => ['stroke', 'stroke-dasharray'].map(one => path.getAttribute(one)))"
-        return [tuple(look) for look in chart.locator("td path").evaluate_all(each)]
-
-    first = looks()
+    first = looks(chart)
     chart.get_by_text("Add a population").click()
-    chart.get_by_label("Chile").check()
-    chile, *others = looks()
-    assert others == first and chile[0] not in [colour for colour, _ in others]
+    chart.get_by_label("Sweden").check()  # whose own colour is a second blue
+    assert looks(chart)[:3] == first
     chart.get_by_role("button", name="Show all").click()
-    assert len(set(looks())) == len(NAMES)
+    everyone = looks(chart)
+    assert len(set(everyone)) == len(NAMES)
+    colours = rgb_to_hsv(to_rgba_array([colour for colour, _ in everyone])[:, :3])
+    hues = sorted({360 * hue for hue, saturation, _ in colours if saturation > 0})
+    assert np.diff([*hues, hues[0] + 360]).min() > 20
+
+    chart.get_by_role("button", name="Sweden").click()
+    clear = chart.locator("g[opacity='1'] .line")
+    assert clear.count() == 1 and clear.get_attribute("stroke") == everyone[3][0]
+
+
+def view(chart):
+    """All that the chart shows."""
+    expect(chart.locator(".line").first).to_be_attached()
+    lines = [line.get_attribute("d") for line in chart.locator(".line").all()]
+    controls = chart.locator("select, input:not([type=checkbox])").all()
+    values = [control.input_value() for control in controls]
+    return lines, looks(chart), values, chart.locator("table").inner_text()
+
+
+def test_a_view_survives_a_new_tab_and_going_back(built_book, atlas):
+    chart = atlas()
+    page = chart.page
+    opening = view(chart)
+    chart.get_by_text("Add a population").click()
+    chart.get_by_label("France", exact=True).uncheck()
+    for name in ["Sweden", "Chile"]:
+        chart.get_by_label(name).check()
+    chart.get_by_label("Measure").select_option("e0")
+    chart.get_by_label("Sex").select_option("male")
+    chart.get_by_label("From").fill("1995")
+    chart.get_by_label("to", exact=True).fill("2015")
+    chart.get_by_label("Year to read off").press("ArrowLeft")
+    chosen = view(chart)
+    assert chosen != opening and "populations=JPN,USA,SWE,CHL" in page.url
+
+    tab = page.context.new_page()
+    tab.set_viewport_size(page.viewport_size)
+    tab.goto(page.url)
+    assert view(tab.locator("modalage-chart")) == chosen
+
+    page.goto((built_book / "course/glossary.html").as_uri())
+    page.go_back()
+    assert view(chart) == chosen
+
+    page.locator("a.headerlink[href='#the-record']").dispatch_event("click")
+    chart.get_by_label("Sex").select_option("female")
+    assert page.url.endswith("#the-record")
+    page.go_back()
+    expect(chart.get_by_label("Sex")).to_have_value("male")
+    assert view(chart) == chosen
+
+
+def test_what_cannot_be_drawn_gets_a_word(atlas):
+    chart = atlas()
+    warning = chart.get_by_role("alert")
+    chart.get_by_label("From").fill("2010")
+    chart.get_by_label("to", exact=True).fill("1990")
+    expect(warning).to_contain_text("2010, must come before the last, 1990")
+    chart.get_by_label("From").fill("19")
+    expect(warning).to_contain_text("Give two years between")
+    chart.get_by_label("From").fill("1980")
+    expect(chart.locator(".warning")).to_be_empty()
+
+    address = chart.page.url.partition("?")[0]
+    chart.page.goto(f"{address}?populations=JPN,<b>Oz&measure=height")
+    expect(warning).to_contain_text("does not have: <b>Oz, height.")
+    expect(chart.locator(".legend")).to_have_text("Japan")
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_the_legend_stays_on_the_screen_with_the_last_panel(atlas, width):
+    chart = atlas(width)
+    chart.page.set_viewport_size({"width": width, "height": 600})
+    chart.get_by_label("Sex").select_option("each")
+    chart.get_by_text("Add a population").click()
+    chart.get_by_role("button", name="Show all").click()
+    last = chart.get_by_role("img").last
+    last.evaluate("node => node.scrollIntoView({block: 'end', behavior: 'instant'})")
+    expect(chart.locator(".legend")).to_be_in_viewport(ratio=0.99)
+    legend = chart.locator(".legend").bounding_box()
+    assert legend["y"] + legend["height"] <= last.bounding_box()["y"]

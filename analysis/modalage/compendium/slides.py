@@ -45,7 +45,8 @@ class Slide:
 
 def _tex(formula: str, options: dict[str, bool]) -> str:
     """A formula between the brackets that MathJax looks for."""
-    brackets = r"\[{}\]" if options["display_mode"] else r"\({}\)"
+    # &NoBreak; keeps a comma on the line of its formula.
+    brackets = r"\[{}\]" if options["display_mode"] else r"\({}\)&NoBreak;"
     return brackets.format(html.escape(formula))
 
 

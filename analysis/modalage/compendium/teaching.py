@@ -11,7 +11,7 @@ from typing import Any
 import nbformat
 
 from modalage.compendium import slides, takeaway
-from modalage.compendium.exercises.marking import RIGHT
+from modalage.compendium.exercises.marking import is_all_right
 from modalage.compendium.folder import write_if_changed
 from modalage.compendium.graph import BuildError
 
@@ -35,7 +35,7 @@ def _require_right(page: str, solution: Any) -> None:
     """A question that was changed without its check would fail every student."""
     if "check.exercise_" in solution.source:
         printed = "".join(output.get("text", "") for output in solution.outputs)
-        if RIGHT not in printed or ": not yet." in printed:
+        if not is_all_right(printed):
             raise BuildError(f"{page}.py: a solution fails its check:\n{printed}")
 
 

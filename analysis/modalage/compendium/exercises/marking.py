@@ -1,12 +1,11 @@
 """Tell a student whether an answer is right and, if it is not, where to look."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-
-RIGHT = "right."
 
 
 def mark(
@@ -40,7 +39,7 @@ def mark(
     radius: not yet. That is the diameter.
     """
     if answer is Ellipsis:
-        print(f"{name}: no answer yet. Put yours in place of the three dots.")
+        print(f"{name}: no answer yet.")
         return
 
     given = _numbers(answer)
@@ -53,10 +52,16 @@ def mark(
         wanted = "one number" if count == 1 else f"a list of {count} numbers"
         print(f"{name}: not yet. The answer is {wanted}.")
     elif gave(right):
-        print(f"{name}: {RIGHT}")
+        print(f"{name}: right.")
     else:
         known = [why for why, value in (mistakes or {}).items() if gave(value)]
         print(f"{name}: not yet. {known[0] if known else hint}")
+
+
+def is_all_right(printed: str) -> bool:
+    """Whether a cell's output holds verdicts, and all of them say "right"."""
+    verdicts = re.findall(r": (right|not yet|no answer yet)\.", printed)
+    return set(verdicts) == {"right"}
 
 
 def _numbers(answer: Any) -> Any:
