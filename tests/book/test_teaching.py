@@ -107,13 +107,7 @@ def test_the_slides_turn_and_a_reload_keeps_the_place(built_book, open_page, han
         if hand == "keyboard":
             page.keyboard.press("ArrowRight" if step > 0 else "ArrowLeft")
         elif hand == "touch":
-            start = 0.5 + 0.4 * step  # a swipe must pass the middle of the screen
-            touch = page.context.new_cdp_session(page)
-            gesture = {"x": start * width, "y": 700, "xDistance": -0.8 * step * width}
-            touch.send(
-                "Input.synthesizeScrollGesture",
-                gesture | {"gestureSourceType": "touch", "speed": 3000},
-            )
+            swipe(page.locator("main"), -0.7 * width * step)
         else:
             press(page.get_by_label("Next" if step > 0 else "Previous"), hand)
 
