@@ -36,10 +36,9 @@ def exercise_2(narrowing_women: Any, narrowing_men: Any) -> None:
         ("narrowing_women", "female", narrowing_women),
         ("narrowing_men", "male", narrowing_men),
     ]:
-        early, late = _first_and_last_period(sex)
-        start, length = np.subtract(
-            early.shortest_interval(0.5), late.shortest_interval(0.5)
-        )
+        fits = _first_and_last_period(sex)
+        early, late = np.array([fit.shortest_interval(0.5) for fit in fits])
+        start, length = early - late
         mark(
             name,
             answer,

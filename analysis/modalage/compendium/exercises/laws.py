@@ -53,7 +53,7 @@ def exercise_3(
         mark(
             f"range_{method}",
             answer,
-            np.ptp(modes),
+            np.ptp(np.array(modes)),
             within=0.015,
             hint=f'Fit "{method}" four times, each up to age 97. Subtract the lowest '
             "M from the highest, and keep two decimals.",
