@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from modalage.cli import build, referee, sources, studies, tables
+from modalage.cli import build, check, referee, sources, studies, tables
 from modalage.compendium.graph import BuildError
 from modalage.data.errors import DataWarning, InputError
 
@@ -23,6 +23,7 @@ from modalage.data.errors import DataWarning, InputError
         studies.trend,
         studies.decompose,
         studies.forecast,
+        check.check,
         sources.inspect,
         sources.download,
         build.build,
