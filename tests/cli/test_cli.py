@@ -76,11 +76,27 @@ def with_no_option(two_populations):
 @pytest.mark.parametrize("command", ["estimate", "curves", "lifetable"])
 @pytest.mark.parametrize(
     ("typed", "years"),
-    [("1990,2010", [1990, 2010]), ("2010,1990:1991", [1990, 1991, 2010])],
+    [("1990,2010", [1990, 2010]), ("2010,1990:1991", [1990, 1991, 2010]), ("latest", [2012])],
 )
-def test_a_list_of_years_is_not_a_range(command, typed, years):
+def test_a_list_of_years_or_the_latest(command, typed, years):
     printed = table(f"{command} sample --sex male --years {typed}")
     assert printed["year"].unique().tolist() == years
+
+
+@pytest.mark.parametrize("command", ["estimate", "lifetable"])
+def test_a_population_without_the_year_is_named(tmp_path, command):
+    rows = modalage.load_sample().select(sex="male", years=(2011, 2012)).to_frame()
+    late = rows.query("year == 2011").assign(population="Late")
+    pd.concat([rows, late]).to_csv(tmp_path / "a.csv", index=False)
+    assert "Late" in run(f"{command} --years 2012", tmp_path / "a.csv").stderr
+    latest = table(f"{command} --years latest", tmp_path / "a.csv")
+    assert latest.groupby("population")["year"].unique().tolist() == [[2012], [2011]]
+
+
+def test_an_encoding(tmp_path):
+    rows = modalage.load_sample().select(sex="male", years=2012).to_frame()
+    rows.assign(population="Łódź").to_csv(tmp_path / "a.csv", index=False, encoding="cp1250")
+    assert table("estimate --encoding cp1250", tmp_path / "a.csv")["population"][0] == "Łódź"
 
 
 def test_a_console_that_lacks_a_script_gets_no_traceback(tmp_path):

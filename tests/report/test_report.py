@@ -1,5 +1,6 @@
 """`modalage report`, from the command line to the browser."""
 
+import base64
 import csv
 import html
 import re
@@ -12,8 +13,8 @@ from command_line import run
 
 import modalage
 from modalage.compendium.simulation import TwoPeaks, expected_counts
+from modalage.estimators.methods import METHODS
 from modalage.report import report_html
-from modalage.report.contents import METHODS
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$a^$ 東京"]
 MEN = modalage.load_sample().select(sex="male", years=(2005, 2010))
@@ -111,6 +112,21 @@ def test_the_year_left_over_from_pooling_is_not_the_headline():
     full = modalage.fit(MEN.select(years=(2005, 2009)).pool_years(), "pspline")
     assert f"DNK male 2005-2009 {shown(full)}" in words and "M in 2010" not in words
     assert "pooled over periods of 5 years. These periods are shorter: 2010." in words
+
+
+@pytest.mark.long
+def test_districts_fitted_together_are_drawn_as_they_are_listed():
+    towns = pd.concat(
+        expected_counts(modalage.Gompertz(mode, 0.1), 200).to_frame().assign(population=name)
+        for name, mode in {"A": 84, "B": 85, "C": 86}.items()
+    )
+    counts = modalage.read(towns)
+    page = report_html(counts, together="population")
+    images = re.findall(r"svg\+xml;base64,([^\"]*)", page)
+    drawn = re.findall(r"M = ([\d.]+)", "".join(base64.b64decode(one).decode() for one in images))
+    modes = modalage.estimate(counts, together="population")["mode"]
+    assert drawn == [f"{mode:.1f}" for mode in modes] and np.ptp(modes) < 1.5
+    assert "differ only in population were fitted together" in page
 
 
 def test_a_life_table_is_told_why_it_has_no_interval(tmp_path):

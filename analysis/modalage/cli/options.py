@@ -36,12 +36,12 @@ class Listing(click.Option):
     """An option whose help lists the methods or measures, loaded only to show it."""
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str]:
-        from modalage.demography.lifespan_measures import MEASURES
-        from modalage.estimators.registry import methods
+        from modalage.demography.measures import MEASURES
+        from modalage.estimators.methods import METHODS
 
         flags, words = super().get_help_record(ctx) or ("", "")
         return flags, words.format(
-            methods=", ".join(methods()), measures=", ".join(MEASURES)
+            methods=", ".join(METHODS), measures=", ".join(MEASURES)
         )
 
 
@@ -89,6 +89,12 @@ def _where(text: str) -> dict[str, list[str]]:
     for name, value in _pairs(text):
         wanted.setdefault(name, []).append(value)
     return wanted
+
+
+def _between(text: str) -> dict[str, tuple[str, str]]:
+    label, values = text.split("=", 1)
+    a, b = names(values)
+    return {label.strip(): (a, b)}
 
 
 def _gather_reading(ctx: click.Context, option: click.Parameter, value: Any) -> None:
@@ -153,6 +159,12 @@ reading = _all_of(
         metavar="NAME",
         help="The encoding of a text file, such as cp1250. Default: recognised.",
     ),
+    _reading_option(
+        "--records",
+        is_flag=True,
+        default=None,
+        help="Each row is one person, or one spell of follow-up.",
+    ),
 )
 data = _all_of(
     reading,
@@ -216,6 +228,11 @@ fitting = _all_of(
         metavar="AGE",
         help="Look for the mode from this age on.",
     ),
+    click.option(
+        "--together",
+        metavar="LABEL",
+        help="Fit the tables that differ only in this label as one family.",
+    ),
     level,
     pool,
     click.option(
@@ -224,6 +241,15 @@ fitting = _all_of(
         default=None,
         help="Birth cohorts; --years are then years of birth.",
     ),
+)
+between = click.option(
+    "--between",
+    type=Parsed("LABEL=A,B", _between),
+    required=True,
+    help="A minus B, as in sex=female,male or year=2019,1990.",
+)
+of = click.option(
+    "--of", metavar="MEASURE", cls=Listing, help="One of {measures}. Default: mode."
 )
 measures = click.option(
     "--measures", type=NAMES, cls=Listing, help="Also any of {measures}."

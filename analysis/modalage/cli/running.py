@@ -44,9 +44,13 @@ def run(
     reading: dict[str, Any],
     output: Path | None,
     plot: Path | None = None,
+    drawing: dict[str, Any] | None = None,
     **options: Any,
 ) -> None:
-    """Write the table that `compute` makes of the data, and perhaps its picture."""
+    """Write the table that `compute` makes of the data, and perhaps its picture.
+
+    `options` are for `compute`, and `drawing` holds any keywords of the picture.
+    """
     from modalage.data.output import write_table
 
     check_files(output, plot, list(sources))
@@ -57,4 +61,4 @@ def run(
 
         # A command's picture has the command's name.
         draw = getattr(studies, click.get_current_context().command.name or "")
-        write_picture(lambda: draw(table), plot)
+        write_picture(lambda: draw(table, **(drawing or {})), plot)

@@ -12,6 +12,75 @@ from modalage.cli.running import run
 
 @click.command(epilog=SOURCE)
 @options.data
+@options.between
+@click.option(
+    "--of",
+    type=options.NAMES,
+    cls=options.Listing,
+    help="Any of {measures}. Default: mode,sd_above_mode.",
+)
+@options.fitting
+@options.output
+@options.plot
+def difference(**arguments: Any) -> None:
+    """Estimate the gap between two sexes, years or populations."""
+    run(modalage.difference, **arguments, progress=True)
+
+
+@click.command(epilog=SOURCE)
+@options.data
+@options.between
+@options.of
+@click.option(
+    "--over",
+    type=click.Choice(["age", "cause", "shape"]),
+    help="The parts. Default: for M, the hazard's shape (level and slope); else age.",
+)
+@options.fitting
+@options.output
+@options.plot
+def contributions(**arguments: Any) -> None:
+    """Split a gap by age, by cause, or into level and slope."""
+    run(modalage.contributions, **arguments, progress=True)
+
+
+@click.command(epilog=SOURCE)
+@options.data
+@click.option(
+    "--among",
+    default="population",
+    metavar="LABEL",
+    help="The label whose values are ranked. Default: population.",
+)
+@options.of
+@options.fitting
+@options.output
+@options.plot
+def rank(**arguments: Any) -> None:
+    """Rank populations, with the range of places that the data allow."""
+    drawing = {"among": arguments["among"]}
+    run(modalage.rank, **arguments, drawing=drawing, progress=True)
+
+
+@click.command(epilog=SOURCE)
+@options.data
+@click.option(
+    "--baseline",
+    type=SPAN,
+    required=True,
+    help="The years whose trend says what to expect.",
+)
+@options.of
+@options.fitting
+@options.output
+@options.plot
+def departure(**arguments: Any) -> None:
+    """Say how far later years lie from the trend of a baseline."""
+    run(modalage.departure, **arguments, progress=True)
+
+
+@click.command(epilog=SOURCE)
+@options.data
 @click.option(
     "--of",
     default="mode",
@@ -23,7 +92,7 @@ from modalage.cli.running import run
 @options.plot
 def trend(of: str, **arguments: Any) -> None:
     """Estimate the change per decade in M, or in another measure."""
-    from modalage.demography.lifespan_measures import MEASURES
+    from modalage.demography.measures import MEASURES
 
     def compute(data: Any, level: float = 0.95, **chosen: Any) -> Any:
         measures = [of] if of in MEASURES else None

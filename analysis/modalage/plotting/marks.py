@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from modalage.data.errors import InputError
-from modalage.data.labels import TIME, period_name, time_span
+from modalage.data.labels import TIME, period_name, time_axis, time_span
 from modalage.data.populations import NAMES
 from modalage.plotting.style import PALETTE, colour, label
 
@@ -33,22 +33,20 @@ def phrase(words: Iterable[str]) -> str:
 
 def in_words(labels: pd.DataFrame) -> pd.DataFrame:
     """Labels as a reader knows them. The time becomes one column, `when`."""
+    axis = time_axis(labels)
     words = {}
-    for name in labels.columns.drop(list(TIME), errors="ignore"):
+    for name in labels.columns.drop([*TIME, axis.last_column], errors="ignore"):
         text = labels[name].astype(object).fillna("").astype(str)
         if name == "population":
             text = text.map(lambda code: NAMES.get(code, code))
         elif name in ("sex", "method"):
             text = text.map(label)
         words[name] = text.map(_shortened).map(plain)
-    if "cohort" in labels:
-        last = labels.get("last_cohort", labels["cohort"])
-        words.pop("last_cohort", None)
-        words["when"] = "born " + labels["cohort"].combine(last, period_name)
-    elif "year" in labels:
-        last = labels.get("last_year", labels["year"])
-        periods = map(period_name, labels["year"], last)
-        words["when"] = pd.Series(list(periods), labels.index).str.replace("-", "–")
+    if axis.column in labels:
+        first = labels[axis.column]
+        periods = map(period_name, first, labels.get(axis.last_column, first))
+        when = [axis.prefix + period.replace("-", "–") for period in periods]
+        words["when"] = pd.Series(when, labels.index)
     return pd.DataFrame(words, labels.index)
 
 
@@ -112,7 +110,7 @@ def over_time(ax: Axes, rows: pd.DataFrame, measure: str, **look: Any) -> None:
         is_named = "Flagged" in ax.get_legend_handles_labels()[1]
         name = "_flagged" if is_named else "Flagged"
         ax.plot(time[flagged], values[flagged], "x", color="black", label=name)
-    ax.set_xlabel("Year of birth" if "cohort" in rows else "Year")
+    ax.set_xlabel(time_axis(rows).title)
     ax.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
 
 

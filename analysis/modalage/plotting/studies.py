@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from modalage.data.labels import TIME, time_span
+from modalage.data.labels import TIME, time_axis, time_span
 from modalage.plotting import marks
 from modalage.plotting.fits import curves as curves
 from modalage.plotting.marks import GREY, ends, in_words, title_and_names
@@ -214,7 +214,7 @@ def _series(ax: Axes, table: pd.DataFrame, measure: str, names: pd.Series) -> No
             ax.plot(time, rows[measure], color=shade, lw=0.6, alpha=0.5)
         count = names[own.index].nunique()
         ax.plot([], [], color=shade, label=f"{sex}: {count:,} series")
-    ax.set_xlabel("Year of birth" if "cohort" in table else "Year")
+    ax.set_xlabel(time_axis(table).title)
     ax.locator_params(axis="x", integer=True)
 
 

@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modalage.api.batches import selected
+from modalage.api.batches import SELECTION, fit_all, selected
 from modalage.api.estimation import estimate, fit
+from modalage.api.result import Fit
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labels import TIME, time_span
 from modalage.data.life_tables import LifeTable
 from modalage.data.output import as_csv
-from modalage.estimators.registry import Options, methods
+from modalage.estimators.contract import Options
+from modalage.estimators.methods import METHODS
 from modalage.inference.flags import MEANINGS
 from modalage.plotting import fits as plots
 from modalage.plotting.style import colour, label
 from modalage.report import parts, wording
 from modalage.studies.difference import difference
 
-METHODS = methods()
 MOST_SECTIONS = 12
-SELECTION = ["population", "sex", "years", "where", "pool", "cohorts"]
 NOT_OF_ONE_FIT = [*SELECTION, "methods", "measures", "together", "progress"]
 
 
@@ -35,17 +35,24 @@ def contents(data: Counts | LifeTable, options: dict[str, Any]) -> dict[str, Any
         data, **{key: options[key] for key in SELECTION if key in options}
     )
     fitting = {key: options[key] for key in options if key not in NOT_OF_ONE_FIT}
-    settings = Options(**fitting)
+    settings = Options(**fitting, together=options.get("together"))
     method = estimates["method"].iloc[0]
     rows = estimates[estimates["method"] == method].reset_index(drop=True)
     labels = [name for name in tables.labels.columns if name not in TIME]
     series = dict(list(rows.groupby(labels, sort=False)))
     latest = {key: _latest(own, "pool" in options) for key, own in series.items()}
 
+    # A member of a family cannot be fitted again on its own.
+    family = []
+    if settings.together:
+        family = fit_all(
+            tables, sex=options.get("sex"), together=settings.together, **fitting
+        )
+
     sections = []
     for key in list(series)[:MOST_SECTIONS]:
         own = tables.select(where=dict(zip(labels, key, strict=True)))
-        section = _section(own, series[key], latest[key], fitting, settings.level)
+        section = _section(own, series[key], latest[key], fitting, family)
         section["name"] = _name(key)
         section["gap"] = _sex_gap(series, key, "pool" in options, settings.level)
         sections.append(section)
@@ -100,14 +107,14 @@ def _section(
     rows: pd.DataFrame,
     latest: pd.DataFrame,
     fitting: dict[str, Any],
-    level: float,
+    family: list[Fit],
 ) -> dict[str, Any]:
     """One series: its latest table in a picture and by every method, and its past."""
     row = latest.iloc[0]
     if pd.isna(row["mode"]):
         return {"row": row, "estimates": latest}
     (first,), (last,) = time_span(latest)
-    table = series if np.isnan(first) else series.select(years=(int(first), int(last)))
+    table = series if len(rows) == 1 else series.select(years=(int(first), int(last)))
 
     def tables_for(method: str) -> Counts | LifeTable:
         return series if METHODS[method].fewest_years > 1 else table
@@ -119,7 +126,13 @@ def _section(
                 other = estimate(tables_for(name), name, **fitting)
                 found.append(other.merge(latest[list(series.labels)]))
     estimates = pd.concat(found)
-    fitted = fit(tables_for(row["method"]), row["method"], **fitting)
+    for fitted in family:
+        if row.name in fitted.tables.labels.index:
+            fitted = fitted.take(np.flatnonzero(fitted.tables.labels.index == row.name))
+            break
+    else:
+        fitted = fit(tables_for(row["method"]), row["method"], **fitting)
+    level = fitted.options.level
     firsts, lasts = time_span(rows)
     return {
         "row": row,

@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from modalage.data.labels import period_name, time_span
+from modalage.data.labels import period_name, time_axis, time_span
 
 PANEL = (3.6, 3.0)  # inches, so that a phone shows a panel at about its own size
 
@@ -46,7 +46,7 @@ def panels(figure: Figure) -> dict[str, str]:
 
 def period(row: Any) -> str:
     """The years or the cohort of a row of estimates, or "" if the data name none."""
-    if "cohort" in row:
+    if time_axis(row).is_cohort:
         return f"born {row['cohort']}"
     return period_name(row["year"], row["last_year"])
 
@@ -55,7 +55,7 @@ def when(row: Any) -> str:
     """The same, as it follows "M" in a sentence."""
     if not period(row):
         return ""
-    return f" for those {period(row)}" if "cohort" in row else f" in {period(row)}"
+    return f" {'for those' if time_axis(row).is_cohort else 'in'} {period(row)}"
 
 
 def periods(rows: pd.DataFrame) -> str:

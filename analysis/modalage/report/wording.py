@@ -9,7 +9,7 @@ import numpy as np
 from modalage.data.counts import Counts
 from modalage.data.labelled_tables import Tables
 from modalage.data.labels import listed, period_name, time_span
-from modalage.estimators.registry import Method, Options
+from modalage.estimators.contract import Method, Options
 
 REFERENCES = {
     "Camarda 2012": "Camarda, C. G. (2012). MortalitySmooth: An R package for "
@@ -49,7 +49,7 @@ def methods_paragraph(
         "The modal age at death, M, is the highest peak of the life-table "
         f"distribution of deaths from age {settings.mode_from:g} on.",
         f"It was estimated by {main.summary} ({main.citation}).",
-        *_fit(main, settings, options, tables),
+        *_fit(main, settings, tables),
         "SD(M+) is the root mean square distance from M of the deaths beyond it.",
     ]
     if settings.age_at == "start":
@@ -69,6 +69,11 @@ def methods_paragraph(
 
 
 def _tables(tables: Tables, options: dict[str, Any]) -> Iterator[str]:
+    if any(origin.deaths_only for origin in tables.origins):
+        yield (
+            "The data list only deaths, which were taken as those of an extinct cohort "
+            "or of a stationary population."
+        )
     if options.get("cohorts"):
         yield "Deaths and exposures were arranged by year of birth."
     years = options.get("pool")
@@ -81,12 +86,10 @@ def _tables(tables: Tables, options: dict[str, Any]) -> Iterator[str]:
             yield f"These periods are shorter: {periods}."
 
 
-def _fit(
-    method: Method, settings: Options, options: dict[str, Any], tables: Tables
-) -> Iterator[str]:
-    if options.get("together"):
+def _fit(method: Method, settings: Options, tables: Tables) -> Iterator[str]:
+    if settings.together:
         yield (
-            f"Tables that differ only in {options['together']} were fitted together, "
+            f"Tables that differ only in {settings.together} were fitted together, "
             "each borrowing from the curve that they share."
         )
     if settings.ages is not None:
@@ -108,7 +111,9 @@ def _fit(
             f"Fits stop before the first old age with {settings.min_deaths:g} deaths "
             "or fewer."
         )
-    if isinstance(tables, Counts):
+    if not isinstance(tables, Counts):
+        yield "The life table's deaths and person-years stood in for counts."
+    else:
         source = (
             "the covariance of the law's parameters"
             if method.kind == "law"
