@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from modalage.cli.options import FOLDER, Parsed, names
 
@@ -18,7 +19,8 @@ def _formats(text: str) -> list[str]:
 @click.option(
     "--hmd",
     metavar="PATH",
-    help="Counts, HMD's or your own. Default: $MODALAGE_HMD, else data/hmd, else the snapshot.",
+    help="Counts, HMD's or your own. "
+    "Default: $MODALAGE_HMD, else data/hmd, else the snapshot.",
 )
 @click.option(
     "--only",
@@ -66,31 +68,18 @@ def _formats(text: str) -> list[str]:
     is_flag=True,
     help="Redo the frozen tables, which is slow, and make no book.",
 )
-def build(**options: Any) -> None:
+@click.option(
+    "--timeout",
+    metavar="SECONDS",
+    type=click.IntRange(min=1),
+    help="How long one cell may run. Default: 600, or 7200 with --frozen.",
+)
+@click.pass_context
+def build(context: click.Context, **options: Any) -> None:
     """Run the notebooks that are out of date, and build the figures and the book."""
     from modalage.cli.building import Request
 
-    default = (
-        click.get_current_context().get_parameter_source("out")
-        is click.core.ParameterSource.DEFAULT
-    )
-    request = Request(**options, out_is_named=not default)
-    for clash, message in [
-        (request.given and not request.only, "-p needs --only"),
-        (
-            request.given and request.check,
-            "-p cannot go with --check: stored tables have the default parameters",
-        ),
-        (
-            request.custom and request.update,
-            "-p and --style cannot go with --update: stored results have the defaults",
-        ),
-        (request.update and request.check, "--update and --check exclude each other"),
-        (
-            request.pdf and not request.whole,
-            "--pdf makes the whole book, so it cannot go with --only or --frozen",
-        ),
-    ]:
-        if clash:
-            raise click.UsageError(message)
+    is_default = context.get_parameter_source("out") is ParameterSource.DEFAULT
+    request = Request(**options, out_is_named=not is_default)
+    request.refuse_clashes()
     sys.exit(0 if request.carry_out() else 1)

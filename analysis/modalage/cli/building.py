@@ -1,147 +1,20 @@
-"""What `modalage build` does with its options, and what it tells of the results."""
+"""What `modalage build` does with its options."""
 
 import os
-import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-import yaml
+import click
 
-from modalage.compendium import folder, graph, site, store, teaching
+from modalage.compendium import browser, folder, graph, outcome, parameters, site
 from modalage.compendium.build import run_notebooks, say
-from modalage.compendium.comparison import compare
 from modalage.compendium.graph import Notebook
 from modalage.compendium.settings import Settings, find_counts
 from modalage.compendium.store import Facts
 from modalage.data.errors import InputError
-from modalage.data.files import check_writable
 
-STORED = {
-    "redrawn": "redrawn from stored tables",
-    "kept": "kept as stored images",
-    "frozen": "frozen",
-}
-
-
-def _value(name: str, text: str, default: Any) -> Any:
-    """Read the YAML value of -p, in the shape of the parameter's default."""
-    several = isinstance(default, list | tuple)
-    if several and re.fullmatch(
-        r"\d+:\d+|[^][{}]+", text
-    ):  # 1950:2000, or FRACNP,JPN, or one item
-        text = f"[{text.replace(':', ',')}]"
-    try:
-        value = yaml.safe_load(
-            re.sub(r"\b(\d+)(e-\d+)", r"\1.0\2", text)
-        )  # YAML takes 1e-3 for text
-    except yaml.YAMLError:
-        raise InputError(f"-p {name}: {text!r} is not a YAML value") from None
-    for kind in (str, bool, (int, float), (list, tuple), dict):
-        if isinstance(default, kind) and not isinstance(value, kind):
-            raise InputError(f"-p {name} takes a value like {default!r}, not {text!r}")
-    return value
-
-
-def summarise(tables: dict[str, Facts]) -> None:
-    exhibits = {id for id in tables if not id.startswith("support-") and id != "ledger"}
-    for what, ids in [
-        ("Exhibits", exhibits),
-        ("Supporting tables", set(tables) - exhibits),
-    ]:
-        count = Counter(tables[id]["status"] for id in ids)
-        rest = "".join(
-            f", {count[status]} {words}"
-            for status, words in STORED.items()
-            if count[status]
-        )
-        fresh = count["computed"] + count["recomputed"]
-        if ids:
-            say(f"{what}: {fresh} of {len(ids)} computed from counts or models{rest}.")
-    inputs = [
-        one
-        for facts in tables.values()
-        if not facts["loaded"]
-        for one in facts["inputs"]
-    ]
-    if dated := store.vintage(inputs):
-        say(f"The HMD counts behind them were revised {dated}.")
-    if stored := [
-        id for id, facts in tables.items() if facts["loaded"] and not facts["frozen"]
-    ]:
-        which = ", ".join(stored) if len(stored) < 5 else f"{len(stored)} tables"
-        say(
-            f"The counts lack populations of {which}. Pass --hmd PATH with them all to recompute these."
-        )
-    for id, facts in tables.items():
-        if facts.get("stale"):
-            say(f"Note: the stored table of {id} is stale: {facts['stale']}.")
-
-
-def check(tables: dict[str, Facts], settings: Settings) -> bool:
-    """Print how each computed table differs from the stored one, and which others are stale. True if none."""
-    computed, different, stale = (
-        [id for id, facts in tables.items() if not facts["loaded"]],
-        0,
-        0,
-    )
-    if not computed:
-        raise InputError(
-            "--check had nothing to compare, since no table was computed. Pass --hmd PATH."
-        )
-    sources = [tables[id]["inputs"] for id in computed]
-    now = {
-        one["file"]: one["sha256"]
-        for own in sources
-        for one in own
-        if one.get("source") == "hmd"
-    }
-    for id, facts in tables.items():
-        if facts["loaded"]:
-            own = [one for one in facts["inputs"] if one.get("source") == "hmd"]
-            revised = [
-                one["file"]
-                for one in own
-                if now.get(one["file"], one["sha256"]) != one["sha256"]
-            ]
-            if facts["stale"] or revised:
-                print(
-                    f"{id:<36} STALE    {facts['stale'] or f'it was made from another {revised[0]}'}"
-                )
-                stale += 1
-            continue
-        found = compare(settings.stored(id), settings.made(id), facts["columns"])
-        largest = f"largest difference {found.largest:g}" + (
-            f" ({found.where})" if found.where else ""
-        )
-        print(f"{id:<36} {'DIFFERS' if found.faults else 'equal':<8} {largest}")
-        for fault in dict.fromkeys(found.faults[:3] + found.verdicts):
-            print(f"    {fault}")
-        different += bool(found.faults)
-    print(
-        f"{different} of {len(computed)} computed tables differ from the stored ones."
-    )
-    if loaded := len(tables) - len(computed):
-        print(
-            f"NOT RECOMPUTED: {loaded} tables are frozen or need more counts. {stale} of them are stale."
-        )
-    return not (different or stale)
-
-
-def update(tables: dict[str, Facts], settings: Settings) -> None:
-    for id, facts in tables.items():
-        for suffix in (
-            ["csv", "json", "svg", "png"]
-            if facts.get("raw_cells")
-            else ["csv", "json", "svg"]
-        ):
-            if settings.made(id, suffix).exists():
-                folder.write_if_changed(
-                    settings.stored(id, suffix), settings.made(id, suffix).read_bytes()
-                )
-    say(f"Updated {len(tables)} results in {settings.root / 'figures'}")
+FROZEN_TIMEOUT = 7200
 
 
 @dataclass
@@ -159,6 +32,7 @@ class Request:
     check: bool
     pdf: bool
     frozen: bool
+    timeout: int | None
 
     @property
     def whole(self) -> bool:
@@ -168,151 +42,151 @@ class Request:
     def custom(self) -> bool:
         return bool(self.given or self.style)
 
+    def refuse_clashes(self) -> None:
+        defaults = "stored results have the defaults"
+        clashes = {
+            "-p needs --only": self.given and not self.only,
+            f"-p cannot go with --check: {defaults}": self.given and self.check,
+            f"-p and --style cannot go with --update: {defaults}": (
+                self.custom and self.update
+            ),
+            "--update and --check exclude each other": self.update and self.check,
+            "--pdf makes the whole book, so it cannot go with --only or --frozen": (
+                self.pdf and not self.whole
+            ),
+        }
+        for message, is_clash in clashes.items():
+            if is_clash:
+                raise click.UsageError(message)
+
     def settings(self) -> Settings:
+        formats = {"svg", *(("png", "pdf") if self.whole else self.formats or ())}
+        usual_timeout = FROZEN_TIMEOUT if self.frozen else Settings.timeout
         settings = Settings(
-            out=self.out.expanduser().resolve(), hmd=find_counts(self.hmd)
+            out=self.out.expanduser().resolve(),
+            hmd=find_counts(self.hmd),
+            formats=tuple(sorted(formats)),
+            style=Path(self.style).expanduser().resolve() if self.style else None,
+            reuse=not (self.check or self.frozen),
+            timeout=self.timeout or usual_timeout,
         )
-        if settings.out == settings.root or settings.out.is_relative_to(
-            settings.root / "book"
-        ):
-            raise InputError(
-                f"--out {self.out} would write among the sources: choose another folder"
-            )
+        out, root = settings.out, settings.root
+        if out == root or out.is_relative_to(root / "book"):
+            fault = f"--out {self.out} would write among the sources"
+            raise InputError(f"{fault}: choose another folder")
         if settings.hmd and not os.path.exists(settings.hmd):
-            raise InputError(
-                f"there are no counts at {settings.hmd}: no such file or folder"
-            )
-        if self.style:
+            fault = f"there are no counts at {settings.hmd}"
+            raise InputError(f"{fault}: no such file or folder")
+        if settings.style:
             from modalage.plotting import style
 
-            settings = replace(settings, style=Path(self.style).expanduser().resolve())
             style.use(settings.style)  # to fail now, and not in every notebook
-        formats = {"svg", *(("png", "pdf") if self.whole else self.formats or ())}
-        return replace(settings, formats=tuple(sorted(formats)))
+        return settings
 
-    def notebooks(self, settings: Settings) -> dict[Notebook, Facts]:
-        """The notebooks to run, each with the parameters that -p sets in it."""
+    def notebooks(self, settings: Settings) -> list[Notebook]:
+        """The notebooks to run."""
         notebooks = graph.find_notebooks(settings.root / "book")
-        named = {notebook.page: notebook for notebook in notebooks} | graph.makers(
-            notebooks
-        )
-        if unknown := [id for id in self.only if id not in named]:
-            raise InputError(
-                f"no exhibit or notebook {unknown[0]!r}. There are: {', '.join(sorted(named))}"
-            )
+        named = {one.page: one for one in notebooks} | graph.makers(notebooks)
+        for id in self.only:
+            if id not in named:
+                names = ", ".join(sorted(named))
+                raise InputError(f"no exhibit or notebook {id!r}. There are: {names}")
         if self.only:
-            notebooks = [named[id] for id in self.only]
-        elif self.frozen:  # with those that read other tables, which may be frozen ones
-            frozen = {
-                id
-                for id in graph.makers(notebooks)
-                if settings.stored_facts(id).get("frozen", True)
-            }
-            makers = [one for one in notebooks if one.makes]
-            notebooks = [
-                one for one in makers if frozen & set(one.makes) or one.patterns
-            ]
-        chosen: dict[Notebook, Facts] = {notebook: {} for notebook in notebooks}
-        for name, text in self.given:
-            if not (
-                takers := [notebook for notebook in chosen if name in notebook.defaults]
-            ):
-                valid = sorted(
-                    {name for notebook in chosen for name in notebook.defaults}
-                )
-                raise InputError(
-                    f"no parameter {name!r}. There are: {', '.join(valid) or 'none'}"
-                )
-            for notebook in takers:
-                chosen[notebook][name] = _value(name, text, notebook.defaults[name])
-        return chosen
+            return [named[id] for id in self.only]
+        if not self.frozen:
+            return notebooks
 
-    def destination(
-        self, out: Path, ids: list[str], formats: Sequence[str]
-    ) -> tuple[Path, Facts]:
-        """The folder to fill, known to be safe, and the record of its last build."""
+        def may_change(notebook: Notebook) -> bool:
+            """Whether it makes a frozen table, or reads tables, which may be frozen."""
+            stored = map(settings.stored_facts, notebook.makes)
+            return any(notebook.patterns or one.get("frozen", True) for one in stored)
+
+        return list(filter(may_change, notebooks))
+
+    def to_redo(self, notebooks: list[Notebook]) -> tuple[str, ...]:
+        """The tables to compute even if they are frozen."""
+        return tuple(
+            id
+            for notebook in notebooks
+            for id in notebook.makes
+            if self.frozen and (not self.only or {id, notebook.page} & set(self.only))
+        )
+
+    def destination(self, settings: Settings, ids: list[str]) -> Path:
+        """The folder to fill, in which no file of anyone else's is in the way."""
+        out = settings.out
         earlier = folder.earlier(out, ids)
-        if (
-            self.custom
-            and not self.out_is_named
-            and earlier["files"]
-            and not earlier.get("custom")
-        ):
+        holds_book = earlier["files"] and not earlier.get("custom")
+        if self.custom and holds_book and not self.out_is_named:
             say(f"{out} holds the book's own results, so these go to {out / 'custom'}.")
-            out, earlier = out / "custom", folder.earlier(out / "custom", ids)
-        expected = [
-            f"figures/{id}.{suffix}"
-            for id in ids
-            for suffix in ["csv", "json", *formats]
-        ]
-        if self.whole:
-            expected += (
-                ["html/index.html", "modalage.pdf"] if self.pdf else ["html/index.html"]
-            )
-        folder.refuse_foreign(out, expected, earlier["files"])
-        check_writable(out / "record.json")
-        return out, earlier
+            out = out / "custom"
+            earlier = folder.earlier(out, ids)
+        suffixes = ["csv", "json", *settings.formats]
+        expected = [f"figures/{id}.{suffix}" for id in ids for suffix in suffixes]
+        expected += ["html/index.html"] * self.whole + ["modalage.pdf"] * self.pdf
+        ours = ["record.json", *earlier["files"]]
+        folder.refuse_foreign(out, [*expected, "record.json"], ours)
+        return out
 
     def carry_out(self) -> bool:
-        """Build in a staging folder, then swap the results in. Return whether the check, if any, passed."""
+        """Build, and return whether the check, if there is one, passed."""
         if self.pdf:
             site.require_latex()
-        settings, reuse = self.settings(), not (self.check or self.frozen)
-        chosen = self.notebooks(settings)
-        ids = [id for notebook in chosen for id in notebook.makes]
-        redo = [
-            id
-            for one in chosen
-            for id in one.makes
-            if not self.only or {id, one.page} & set(self.only)
-        ]
-        out, earlier = self.destination(settings.out, ids, settings.formats)
-        settings = replace(
-            settings, out=out / ".work", redo=tuple(redo) if self.frozen else ()
-        )
+        if self.whole:
+            browser.local_pyodide()  # to fail now, and not after the notebooks
+        settings = self.settings()
+        notebooks = self.notebooks(settings)
+        chosen = parameters.assign(notebooks, self.given)
+        ids = list(graph.makers(notebooks))
+        out = self.destination(settings, ids)
+        staging = replace(settings, out=out / folder.WORK, redo=self.to_redo(notebooks))
+        with folder.locked(out):
+            return self.fill(out, chosen, ids, staging)
 
-        say(
-            f"Counts: {settings.hmd or 'none'}. Running the notebooks that are out of date..."
-        )
-        record, executed = run_notebooks(chosen, settings, earlier["notebooks"], reuse)
+    def fill(
+        self,
+        out: Path,
+        chosen: dict[Notebook, Facts],
+        ids: list[str],
+        settings: Settings,
+    ) -> bool:
+        """Build in the staging folder, then swap the results into `out`."""
+        earlier = folder.earlier(out, ids)
+        counts = settings.hmd or "none"
+        say(f"Counts: {counts}. Running the notebooks that are out of date...")
+        record, executed = run_notebooks(chosen, settings, earlier["notebooks"])
         for page, done in executed.items():
             made = done.metadata["modalage"]
-            notes = {
-                note
-                for facts in made["tables"].values()
-                for note in facts["notes"]
-                if self.given
-            }
-            for message in [*made["warnings"], *sorted(notes)]:
-                say(f"Note from {page}.py: {message}")
-        summarise(record["tables"])
-        passed = not self.check or check(record["tables"], settings)
+            notes = list(made["warnings"])
+            if self.given:  # there is no page on which the tables' notes could stand
+                notes += [
+                    note for one in made["tables"].values() for note in one["notes"]
+                ]
+            for note in dict.fromkeys(notes):
+                say(f"Note from {page}.py: {note}")
+        outcome.summarise(record["tables"])
+        passed = not self.check or outcome.check(record["tables"], settings)
 
-        own = [f"figures/{id}.*" for id in ids] + [
-            f"illustrations/{page}/*" for page in executed
-        ]
+        own = [f"figures/{id}.*" for id in ids]
+        own += [f"illustrations/{page}/*" for page in executed]
         files = folder.listing(settings.out, *own) | site.notebooks(executed, settings)
         if self.whole:
             say("Building the book...")
-            files |= teaching.materials(executed, settings.out)
-            files |= site.html(executed, files, settings, reuse)
+            files |= site.html(executed, files, settings)
         if self.pdf:
             files |= site.pdf(executed, settings)
         if self.update:
-            update(record["tables"], settings)
+            outcome.update(record["tables"], settings)
         if self.whole:
-            files |= site.archives(settings)
-        record["custom"] = self.custom and (
-            earlier.get("custom") or not earlier["files"]
-        )
-        folder.swap(
-            out, files, ["*/*"] if self.whole else own, record, earlier["files"]
-        )
+            files |= site.archives(settings)  # which hold what was just updated
+
+        has_only_custom = earlier.get("custom") or not earlier["files"]
+        record["custom"] = self.custom and has_only_custom
+        outdated = ["*/*"] if self.whole else own
+        folder.swap(out, files, outdated, record, earlier["files"])
         say(f"Figures and tables: {out / 'figures'}")
-        for name, what in {
-            "html/index.html": "The book",
-            "modalage.pdf": "The PDF",
-        }.items():
-            if name in files:
-                say(f"{what}: {out / name}")
+        if self.whole:
+            say(f"The book: {out / 'html/index.html'}")
+        if self.pdf:
+            say(f"The PDF: {out / 'modalage.pdf'}")
         return passed

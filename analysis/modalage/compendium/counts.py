@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from modalage import readers
-from modalage.compendium.settings import find_counts, is_snapshot, run
+from modalage.compendium.settings import Settings, is_snapshot, run
 from modalage.compendium.store import Facts
 from modalage.data.counts import Counts
 from modalage.data.errors import DataWarning, InputError
@@ -73,7 +73,9 @@ class Source:
             message = f"{where} has no population {code!r}, only {present}."
             meant = code_of(str(code)) or str(code).upper()
             if meant != code and meant in [*NAMES, *self.populations]:
-                raise InputError(f"{message} Did you mean {meant}?")
+                message += f" Did you mean {meant}?"
+            if meant in self.populations:
+                raise InputError(message)
             raise MissingCountsError(f"{message} {GET_COUNTS}")
 
     def select(
@@ -118,13 +120,14 @@ def _lacking_years(counts: Counts, codes: list[str], years: Span) -> Iterator[st
 
 def hmd_source(vintage: int | str | None = None) -> Source:
     """The counts of this build or notebook, or the older ones of a vintage."""
+    settings = run.settings if run.notebook else Settings()
     if vintage is None:
         name = "hmd"
-        path = run.settings.hmd if run.notebook else find_counts()
+        path = settings.hmd
         advice = GET_COUNTS
     else:
         name = f"hmd_{vintage}"
-        path = run.settings.vintages.get(name)
+        path = settings.vintages.get(name)
         advice = f"It needs {name}: set $MODALAGE_VINTAGES."
     if not path:
         raise MissingCountsError(f"there are no such counts here. {advice}")

@@ -44,9 +44,7 @@ def _changes(old: Facts, new: Facts, parents: dict[str, Facts]) -> list[str]:
     """How the parameters, and the parent tables', differ from the stored table's."""
     differing = [name for name in old | new if old.get(name) != new.get(name)]
     changes = [f"{name} = {old.get(name)}, not {new.get(name)}" for name in differing]
-    return changes + [
-        f"another {id}" for id, parent in parents.items() if parent.get("varied")
-    ]
+    return changes + [f"another {id}" for id in parents if parents[id].get("varied")]
 
 
 def _stale(stored: Facts, code: str) -> str:
@@ -54,10 +52,10 @@ def _stale(stored: Facts, code: str) -> str:
     if stored.get("code", code) != code:
         return "its code has changed"
     parents = stored.get("parents", {})
-    moved = [
-        id for id in parents if parents[id] != store.sha256(run.settings.stored(id))
-    ]
-    return f"its parent {moved[0]} has changed" if moved else ""
+    for id, sha256 in parents.items():
+        if sha256 != store.sha256(run.settings.stored(id)):
+            return f"its parent {id} has changed"
+    return ""
 
 
 def _origins(usage: Usage, parents: dict[str, Facts]) -> Facts:

@@ -1,38 +1,47 @@
-"""The folder that a build fills. Its record.json lists the files that are ours: no other is ever touched."""
+"""The folder that a build fills.
 
-import fnmatch
+Its record.json lists the files that builds wrote, and no other is ever touched.
+"""
+
 import os
 import signal
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from modalage.compendium import store
+from modalage.compendium.graph import matching
 from modalage.compendium.store import Facts
 from modalage.data.errors import InputError
 from modalage.data.files import check_writable, write_atomically
 
 SUFFIXES = ["csv", "json", "svg", "png", "pdf"]
-FORMAT_1 = [
-    "html/**/*.html",
-    "html/_*/**/*",
-    "html/*.inv",
-    "html/*.js",
-    "html/.buildinfo",
-    "modalage.pdf",
-]
-FORMAT_1 += ["notebooks/**/*.ipynb", "lessons/*.ipynb"]
+MOVE_IT = "move it, or choose another --out"
+WORK = ".work"  # where a build stages its files, and remembers what it has run
+# A record of format 1 has no list of files, but they have these names.
+FORMAT_1 = ["html/**/*.html", "html/_*/**/*", "html/*.inv", "html/*.js", "html/.buildinfo", "modalage.pdf", "notebooks/**/*.ipynb", "lessons/*.ipynb"]
+
+
+@contextmanager
+def locked(out: Path) -> Iterator[None]:
+    """Keep other builds out. The system frees the lock if this one is killed."""
+    try:
+        lock = FileLock(out / WORK / "lock").acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"another build is writing in {out}: wait for it, or choose another --out"
+        ) from None
+    with lock:
+        yield
 
 
 def listing(folder: Path, *patterns: str) -> dict[str, Path]:
     """The files that match, by their names within the folder."""
-    found = sorted(
-        path for pattern in patterns for path in folder.glob(pattern) if path.is_file()
-    )
-    return {
-        path.relative_to(folder).as_posix(): path
-        for path in found
-        if "__pycache__" not in path.parts
-    }
+    found = sorted(path for pattern in patterns for path in folder.glob(pattern))
+    files = [one for one in found if one.is_file() and "__pycache__" not in one.parts]
+    return {path.relative_to(folder).as_posix(): path for path in files}
 
 
 def write_if_changed(path: Path, content: bytes) -> None:
@@ -43,20 +52,13 @@ def write_if_changed(path: Path, content: bytes) -> None:
 def earlier(out: Path, ids: Iterable[str]) -> Facts:
     """The record of the last build in this folder."""
     path = out / "record.json"
+    if not path.exists():
+        return {"notebooks": {}, "tables": {}, "files": []}
     try:
-        record = (
-            store.read_facts(path)
-            if path.exists()
-            else {"notebooks": {}, "tables": {}, "files": []}
-        )
-        if (
-            "files" not in record
-        ):  # format 1 had no list, but its files have these names
-            figures = [
-                f"figures/{id}.{suffix}"
-                for id in {*ids, *record["tables"]}
-                for suffix in SUFFIXES
-            ]
+        record = store.read_facts(path)
+        if "files" not in record:
+            ids = {*ids, *record["tables"]}
+            figures = [f"figures/{id}.{suffix}" for id in ids for suffix in SUFFIXES]
             record["files"] = list(listing(out, *figures, *FORMAT_1))
         inside = [
             name
@@ -65,9 +67,7 @@ def earlier(out: Path, ids: Iterable[str]) -> Facts:
         ]
         return record | {"notebooks": dict(record["notebooks"]), "files": inside}
     except (InputError, KeyError, TypeError, ValueError):
-        raise InputError(
-            f"{path} is not a record of this build: move it, or choose another --out"
-        ) from None
+        raise InputError(f"{path} is not a record of this build: {MOVE_IT}") from None
 
 
 def refuse_foreign(out: Path, names: Iterable[str], ours: Iterable[str]) -> None:
@@ -75,9 +75,7 @@ def refuse_foreign(out: Path, names: Iterable[str], ours: Iterable[str]) -> None
     ours = set(ours)
     for name in names:
         if name not in ours and os.path.lexists(out / name):
-            raise InputError(
-                f"{out / name} was not written by a build: move it, or choose another --out"
-            )
+            raise InputError(f"{out / name} was not written by a build: {MOVE_IT}")
         check_writable(out / name)
 
 
@@ -88,22 +86,17 @@ def swap(
     record: Facts,
     ours: list[str],
 ) -> None:
-    """Put staged files in their places, and delete those of ours that match `outdated` and are left over."""
+    """Put staged files in place, and delete any others of ours among `outdated`."""
     refuse_foreign(out, files, ours)
-    gone = {
-        name for pattern in outdated for name in fnmatch.filter(ours, pattern)
-    } - set(files)
+    gone = set(matching(ours, outdated)) - set(files)
     # Half a swap would be worse than none, and the whole takes a moment.
-    handlers = {
-        one: signal.signal(one, signal.SIG_IGN)
-        for one in (signal.SIGINT, signal.SIGTERM)
-    }
+    interrupts = (signal.SIGINT, signal.SIGTERM)
+    handlers = {one: signal.signal(one, signal.SIG_IGN) for one in interrupts}
     try:
         for name in gone:
             (out / name).unlink(missing_ok=True)
-        store.write_facts(
-            out / "record.json", record | {"files": sorted({*ours, *files} - gone)}
-        )
+        kept = sorted({*ours, *files} - gone)
+        store.write_facts(out / "record.json", record | {"files": kept})
         for name, staged in files.items():
             write_if_changed(out / name, staged.read_bytes())
     finally:

@@ -6,32 +6,32 @@ import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from typing import Any
 
+import jinja2
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from modalage.compendium import store
+from modalage.compendium import browser, store
 from modalage.compendium.graph import BuildError
-from modalage.compendium.settings import Settings, is_snapshot
+from modalage.compendium.settings import Settings
 from modalage.compendium.store import Facts
 
-CAPTION = re.compile(
-    r"\s*Caption:(?P<caption>.+?)(?:^Alt:(?P<alt>.+))?\Z", re.DOTALL | re.MULTILINE
-)
+CAPTION = re.compile(r"\s*Caption:(?P<caption>.+?)(?:^Alt:(?P<alt>.+))?\Z", re.S | re.M)
 STATUS = {
     "computed": "Computed from a model or the Danish sample.",
-    "recomputed": "Recomputed from {counts}.",
-    "redrawn": "Redrawn from stored results, since this build lacks some of their {counts}.",
-    "kept": "Image kept from an earlier build, since this one lacks its {counts}.",
-    "frozen": "Frozen: drawn from the stored results of a separate run on {counts}.",
+    "recomputed": "Recomputed from {}.",
+    "redrawn": "Redrawn from stored results, since this build lacks some of their {}.",
+    "kept": "Image kept from an earlier build, since this one lacks its {}.",
+    "frozen": "Frozen: drawn from the stored results of a separate run on {}.",
 }
 DOWNLOADS = {"svg": "SVG", "png": "PNG", "pdf": "PDF", "csv": "Table (CSV)"}
-INSTALLATION = "manual/install.html"
 MARKDOWN = "text/markdown"
 SOLUTION = ['<details class="solution"><summary>Solution</summary>', "</details>"]
-ARCHIVE = " These are an archive: start new research from mortality.org, which has newer data."
+LEFT_BY_DRAWING = re.compile(r"\[?(<matplotlib|<Axes|Text\()")
+NARROW = 5.5  # inches: such a figure is drawn for a phone, and does not fill a screen
+TEMPLATE = Path(__file__).with_suffix(".html").read_text("utf-8")
+HTML: Any = jinja2.Template(TEMPLATE, autoescape=True).module
 
 
 def _tagged(cell: Any, tag: str) -> bool:
@@ -93,65 +93,53 @@ def attach_captions(page: str, done: Any) -> None:
 
 
 def meanings(id: str, names: list[str], root: Path) -> dict[str, str]:
-    """What a table's columns hold, each by the most specific row of data/columns.csv."""
+    """What a table's columns hold, by the most specific rows of data/columns.csv."""
     path = root / "data/columns.csv"
-    rows = (
-        list(csv.DictReader(path.read_text("utf-8").splitlines()))
-        if path.exists()
-        else []
-    )
-    rows = [
-        row
-        for row in rows
-        if row["column"] in names and fnmatch.fnmatchcase(id, row["tables"] or "*")
-    ]
-    rows.sort(key=lambda row: len(row["tables"].replace("*", "")))
+    lines = path.read_text("utf-8").splitlines() if path.exists() else []
+    rows = [row for row in csv.DictReader(lines) if row["column"] in names]
     told = dict.fromkeys(names, "")
-    for row in rows:
-        told[row["column"]] = (
-            f"{row['meaning']} ({row['unit']})" if row["unit"] else row["meaning"]
-        )
+    for row in sorted(rows, key=lambda row: len(row["tables"].replace("*", ""))):
+        if fnmatch.fnmatchcase(id, row["tables"] or "*"):
+            unit = f" ({row['unit']})" if row["unit"] else ""
+            told[row["column"]] = row["meaning"] + unit
     return told
 
 
-def columns(id: str, facts: Facts, root: Path, title: str = "Columns") -> str:
+def columns(id: str, facts: Facts, root: Path, title: str) -> str:
     """The description of a table's columns, as folded HTML."""
-    told = meanings(id, list(facts["columns"]), root).items()
-    items = "".join(
-        f"<li><code>{escape(name)}</code> {escape(meaning)}</li>"
-        for name, meaning in told
-    )
-    return (
-        f'<details class="columns"><summary>{title}</summary><ul>{items}</ul></details>'
-    )
+    return str(HTML.columns(meanings(id, list(facts["columns"]), root), title))
 
 
-def status(facts: Facts, settings: Settings) -> str:
+def status(facts: Facts) -> str:
     """Where a table came from in this build."""
     # Only HMD's own files have a date; the older vintages are HMD's, too.
     hmd = [one for one in facts["inputs"] if one["date"] or one.get("source") != "hmd"]
-    dated, others = (
-        store.vintage(hmd),
-        [one["file"] for one in facts["inputs"] if one not in hmd],
-    )
+    others = [one["file"] for one in facts["inputs"] if one not in hmd]
     counts = []
     if hmd:
-        counts.append(f"HMD counts revised {dated}" if dated else "HMD counts")
+        dates = store.vintage(hmd)
+        counts.append(f"HMD counts revised {dates}" if dates else "HMD counts")
     if others:
         counts.append(f"the counts in {', '.join(others)}")
-    told = STATUS[facts["status"]].format(
-        counts=" and ".join(counts) or "a model or the Danish sample"
-    )
-    if hmd and (facts["loaded"] or is_snapshot(settings.hmd)):
-        told += ARCHIVE
-    return " ".join([told, *facts["notes"]])
+    origin = " and ".join(counts) or "a model or the Danish sample"
+    return " ".join([STATUS[facts["status"]].format(origin), *facts["notes"]])
 
 
 def _block(name: str, argument: str, body: str, /, **options: str | None) -> str:
-    # Tildes, since the argument of a fence of backticks cannot hold code.
+    """A MyST directive. Its fence is of tildes, so that its argument may hold code."""
     fence = "~" * max([3, *(len(tildes) + 1 for tildes in re.findall("~+", body))])
     head = "".join(f":{key}: {value}\n" for key, value in options.items() if value)
     return f"{fence}{{{name}}} {argument}\n{head}\n{body}\n{fence}"
+
+
+def _joined_folds(cells: list[Any]) -> Iterator[Any]:
+    """One fold for folded code that follows folded code."""
+    for cell, following in itertools.pairwise([*cells, new_markdown_cell()]):
+        are_folded = _tagged(cell, "hide-input") and _tagged(following, "hide-input")
+        if are_folded and not cell.outputs:
+            following.source = f"{cell.source}\n\n{following.source}"
+        else:
+            yield cell
 
 
 @dataclass
@@ -164,132 +152,95 @@ class Page:
     settings: Settings
     printed: bool
 
-    def link(self, file: str, text: str) -> str:
-        download = "" if ".html" in file else " download"
-        return f'<a href="{"../" * self.name.count("/")}{file}"{download}>{text}</a>'
+    @property
+    def root(self) -> str:
+        return "../" * self.name.count("/")
 
     def provenance(self, shown: Facts) -> str:
         """Where an exhibit's numbers came from, and its files."""
         facts = self.tables.get(shown["name"])
-        told = status(facts, self.settings) if facts else ""
+        told = status(facts) if facts else ""
         if self.printed:
             return re.sub(r"([][\\`*_${}<])", r"\\\1", told)
-        files = {
-            f"{shown['file']}.{suffix}": text for suffix, text in DOWNLOADS.items()
-        }
-        links = [
-            self.link(file, text)
-            for file, text in files.items()
-            if (self.settings.out / file).exists()
-        ]
-        line = " · ".join(
-            [*links, self.link(f"notebooks/{self.name}.ipynb", "Notebook")]
-        )
-        described = (
-            columns(shown["name"], facts or shown, self.settings.root)
-            if facts or shown["columns"]
-            else ""
-        )
-        return _block(
-            "raw",
-            "html",
-            f'<div class="provenance"><p>{escape(told)} {line}</p>{described}</div>',
-        )
+        files = {f"{shown['file']}.{end}": text for end, text in DOWNLOADS.items()}
+        made = {one: files[one] for one in files if (self.settings.out / one).exists()}
+        names = list((facts or shown)["columns"])
+        described = meanings(shown["name"], names, self.settings.root)
+        html = HTML.provenance(self.root, self.name, told, made, described)
+        return _block("raw", "html", html)
 
     def exhibit(self, shown: Facts, data: dict[str, str]) -> str:
         """A figure or table, with all that stands under it."""
-        caption, label, chart = shown.get("caption"), shown["label"], ""
-        if shown["kind"] == "table":
-            body = (
-                _block("table", caption, data[MARKDOWN], name=label)
-                if caption
-                else data[MARKDOWN]
-            )
-        else:
-            if "text/html" in data and not self.printed:
-                group = f'<div class="interactive" role="group" aria-label="{escape(shown["alt"])}">'
-                chart = _block("raw", "html", f"{group}{data['text/html']}</div>")
+        label = shown["label"]
+        caption = shown["caption"]
+        parts = []
+        if shown["kind"] == "figure":
             alt = '"' + shown["alt"].replace("\\", "").replace('"', "'") + '"'
-            options = {"name": label, "alt": alt, "figclass": chart and "print-only"}
-            body = _block(
-                "figure", f"/../../{shown['file']}.*", shown["caption"], **options
-            )
-        return "\n\n".join(
-            [chart, body, self.provenance(shown), self.annotations.get(label, "")]
-        )
+            style = "narrow" if shown["inches"] <= NARROW else None
+            if "text/html" in data and not self.printed:
+                chart = HTML.chart(shown["alt"], data["text/html"])
+                parts.append(_block("raw", "html", chart))
+                style = "print-only"
+            file = f"/../../{shown['file']}.*"
+            options = {"name": label, "alt": alt, "figclass": style}
+            parts.append(_block("figure", file, caption, **options))
+        elif caption:
+            parts.append(_block("table", caption, data[MARKDOWN], name=label))
+        else:
+            parts.append(data[MARKDOWN])
+        parts += [self.provenance(shown), self.annotations.get(label, "")]
+        return "\n\n".join(parts)
 
     def cells(self, cell: Any) -> Iterator[Any]:
-        """What a cell puts on the page. MyST outputs become cells, since only those may hold headings."""
+        """What a cell puts on the page.
+
+        An output in MyST becomes a cell, since only a cell may hold a heading.
+        """
         tags = set(cell.metadata["tags"])
         if {"caption", "remove-cell", "slide-only"} & tags:
             return
         if cell.cell_type != "code":
             yield new_markdown_cell(cell.source)
             return
-        if "hide-input" in tags:
-            tags = tags - {"hide-input"} | {
-                "remove-input" if self.printed else "hide-input"
-            }
+        if self.printed and "hide-input" in tags:
+            tags = tags - {"hide-input"} | {"remove-input"}
         parts = [new_code_cell(cell.source, metadata={"tags": sorted(tags)})]
         for output in [] if "remove-output" in tags else cell.outputs:
-            shown, data = _shown(output), output.get("data", {})
+            shown = _shown(output)
+            data = output.get("data", {})
             if shown or MARKDOWN in data:
-                parts.append(
-                    new_markdown_cell(
-                        self.exhibit(shown, data) if shown else data[MARKDOWN]
-                    )
-                )
+                text = self.exhibit(shown, data) if shown else data[MARKDOWN]
+                parts.append(new_markdown_cell(text))
                 parts.append(new_code_cell(metadata={"tags": ["remove-input"]}))
-            elif not re.match(
-                r"\[?(<matplotlib|<Axes|Text\()", data.get("text/plain", "")
-            ):
+            elif not LEFT_BY_DRAWING.match(data.get("text/plain", "")):
                 parts[-1].outputs.append(output)
-        yield from (
-            one
-            for one in parts
-            if one.get("outputs") or not _tagged(one, "remove-input")
-        )
+        if "opening" in tags and "load_hmd(" in cell.source and not self.printed:
+            parts.append(new_markdown_cell(str(HTML.counts(self.root))))
+        for part in parts:
+            if part.get("outputs") or not _tagged(part, "remove-input"):
+                yield part
 
     def notebook(self, done: Any) -> Any:
-        cells, solved = [], False
+        """The whole page, with each solution folded, and its offers under the title."""
         fold = ["**Solution**", ""] if self.printed else SOLUTION
-        for solution, group in itertools.groupby(
-            done.cells, lambda one: _tagged(one, "solution")
-        ):
-            own, solved = (
-                [part for cell in group for part in self.cells(cell)],
-                solved or solution,
-            )
-            cells += (
-                [new_markdown_cell(fold[0]), *own, new_markdown_cell(fold[1])]
-                if solution
-                else own
-            )
-        for first, second in itertools.pairwise(
-            list(cells)
-        ):  # one fold for code that follows code
-            if (
-                _tagged(first, "hide-input")
-                and _tagged(second, "hide-input")
-                and not first.outputs
-            ):
-                second.source = f"{first.source}\n\n{second.source}"
-                cells.remove(first)
+        cells = []
+        groups = itertools.groupby(done.cells, lambda cell: _tagged(cell, "solution"))
+        for is_solution, group in groups:
+            own = [part for cell in group for part in self.cells(cell)]
+            if is_solution:
+                own = [new_markdown_cell(fold[0]), *own, new_markdown_cell(fold[1])]
+            cells += own
+        cells = list(_joined_folds(cells))
+
         if not self.printed and any(cell.cell_type == "code" for cell in cells):
-            offer = self.link(
-                f"notebooks/{self.name}.ipynb", "Download this page as a notebook"
-            )
-            offer += ", without the solutions" if solved else ""
-            install = self.link(INSTALLATION, "install modalage from this site")
-            line = f'\n\n<p class="provenance">{offer}. To run it, {install}.</p>\n'
+            solved = any(_tagged(cell, "solution") for cell in done.cells)
+            offer = HTML.offer(self.root, self.name, browser.address(self.name), solved)
             first = next(cell for cell in cells if cell.cell_type == "markdown")
-            first.source = re.sub(
-                r"(?m)^# .*", lambda title: title[0] + line, first.source, count=1
-            )
+            title = rf"\g<0>\n\n{offer}\n"
+            first.source = re.sub(r"(?m)^# .*", title, first.source, count=1)
+        # Random ids would make Sphinx take each page for a changed one.
         for number, cell in enumerate(cells):
-            cell.id = f"cell-{number}"  # not at random, or Sphinx would take each page for a changed one
-        metadata = {
-            "kernelspec": done.metadata["kernelspec"],
-            "language_info": {"name": "python"},
-        }
+            cell.id = f"cell-{number}"
+        language = {"language_info": {"name": "python"}}
+        metadata = {"kernelspec": done.metadata["kernelspec"]} | language
         return new_notebook(cells=cells, metadata=metadata)

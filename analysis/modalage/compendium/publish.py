@@ -1,7 +1,8 @@
-"""Inside a notebook: publish figures and tables, and put computed numbers into the prose."""
+"""Inside a notebook: show figures and tables, and put numbers into the prose."""
 
 import ast
 import base64
+import io
 import itertools
 import math
 import os
@@ -10,7 +11,6 @@ import re
 import warnings
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -31,64 +31,64 @@ from modalage.plotting.style import colour, label, label_lines, lines
 
 __all__ = ["colour", "label", "label_lines", "lines", "show"]
 
+WIDE = 7.5  # inches, the usual figure
 _numbers = itertools.count(1)
 _postponed: list[tuple[Callable[[str], Any], str]] = []
 _captions: dict[str, dict[str, str]] = {}
 _warnings: list[str] = []
 
 
-def _markdown(table: pd.DataFrame, formats: dict[str, str]) -> str:
-    def cell(value: Any, spec: str | None) -> str:
-        if pd.api.types.is_scalar(value) and pd.isna(value):
-            return ""
-        if spec is None:
-            spec = (
-                (",.0f" if abs(value) >= 1e5 else ".5g")
-                if isinstance(value, float)
-                else ""
-            )
-        return " ".join(
-            format(value, "" if isinstance(value, str) else spec)
-            .replace("|", r"\|")
-            .split()
-        )
+def _shell() -> Any:
+    return get_ipython()
 
-    header = ["" if name == "index" else cell(str(name), "") for name in table.columns]
+
+def _cell(value: Any, spec: str | None = None) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    if spec is None and isinstance(value, float):
+        spec = ",.0f" if abs(value) >= 1e5 else ".5g"
+    text = value if isinstance(value, str) else format(value, spec or "")
+    return " ".join(text.replace("|", r"\|").split())
+
+
+def _markdown(table: pd.DataFrame, formats: dict[str, str]) -> str:
+    header = ["" if name == "index" else _cell(str(name)) for name in table.columns]
     rule = ["--:" if dtype.kind in "fiu" else ":--" for dtype in table.dtypes]
     specs = [formats.get(name) for name in table.columns]
-    body = [list(map(cell, row, specs)) for row in table.itertuples(index=False)]
+    body = [list(map(_cell, row, specs)) for row in table.itertuples(index=False)]
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *body])
 
 
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    """A table with one row of names, whose index is a column if it says anything."""
     if table.columns.nlevels > 1:
-        table = table.set_axis(
-            [" ".join(map(str, names)) for names in table.columns], axis=1
-        )
-    return table.reset_index(
-        drop=not any(table.index.names) and table.index.dtype.kind == "i"
-    )
+        names = [" ".join(map(str, parts)) for parts in table.columns]
+        table = table.set_axis(names, axis=1)
+    only_counts_rows = not any(table.index.names) and table.index.dtype.kind == "i"
+    return table.reset_index(drop=only_counts_rows)
 
 
-def _images(what: Any, name: str, stem: Path) -> dict[str, bytes]:
-    """The picture in each format."""
+def _kept_images(id: str) -> dict[str, bytes]:
+    """The stored picture of raw counts that this build lacks."""
+    run.tables[id]["status"] = "kept"
+    images = {end: run.settings.stored(id, end).read_bytes() for end in ("svg", "png")}
+    if "pdf" in run.settings.formats:
+        pdf = io.BytesIO()
+        picture = Image.open(io.BytesIO(images["png"])).convert("RGB")
+        picture.save(pdf, "pdf", resolution=300, creationDate=None, modDate=None)
+        images["pdf"] = pdf.getvalue()
+    return images
+
+
+def _images(what: Any, name: str) -> dict[str, bytes]:
+    """A figure, or what a function draws from raw counts, in each format."""
     formats = set(run.settings.formats)
     if not isinstance(what, Figure):
-        facts = run.tables[name]
-        facts["raw_cells"] = True
-        formats.add("png")  # which print needs when the image is kept
-        if facts["status"] == "redrawn" or not run.settings.hmd:
-            facts["status"] = "kept"
-            if "pdf" in formats:
-                with Image.open(run.settings.stored(name, "png")) as image:
-                    image.convert("RGB").save(
-                        f"{stem}.pdf", resolution=300, creationDate=None, modDate=None
-                    )
-            return {
-                suffix: run.settings.stored(name, suffix).read_bytes()
-                for suffix in ("svg", "png")
-            }
+        run.tables[name]["raw_cells"] = True
+        if run.tables[name]["status"] == "redrawn" or not run.settings.hmd:
+            return _kept_images(name)
         what = what(*[hmd_source()][: what.__code__.co_argcount])  # OLD FORM
+        formats.add("png")  # which the PDF needs when the image is kept
     plt.close(what)
     return style.render(what, formats)
 
@@ -111,7 +111,7 @@ def show(
         A figure of raw counts, which no stored table may hold, is given as a function
         that draws it. Without the counts, its stored image is kept.
     id : str, optional
-        That of the table which this shows. Any other name is only a label for cross-references.
+        That of the stored table which this shows, or else a label for references.
     caption, alt : str
         What it shows, and how it looks to someone who cannot see it. Both are prose,
         and may hold ``{{ fields }}``.
@@ -120,48 +120,46 @@ def show(
     interactive : object with `_repr_html_`, optional
         Takes the place of `what` on the web page.
     table : DataFrame, optional
-        The numbers to offer with a figure whose `id` is not a table's. By default, the points that it plots.
+        The numbers to offer with a figure whose `id` is not a table's. By default,
+        the points that it plots.
     """
     if not run.settings.formats:
         return plt.close("all")
     page = run.notebook.page if run.notebook else "notebook"
     name = id or f"{page.replace('/', '-')}-{next(_numbers)}"
     file = f"figures/{name}" if id in run.tables else f"illustrations/{page}/{name}"
-    stem, is_table = run.settings.out / file, isinstance(what, pd.DataFrame)
-    shown: Facts = {
-        "name": name,
-        "label": id,
-        "file": file,
-        "kind": "table" if is_table else "figure",
-    }
+    shown: Facts = {"name": name, "label": id, "file": file, "columns": []}
+    files: dict[str, Any] = {}
+    if isinstance(what, pd.DataFrame):
+        shown["kind"] = "table"
+        table = what
+        data = {"text/markdown": _markdown(_flat(what), formats or {})}
+    else:
+        shown["kind"] = "figure"
+        shown["inches"] = what.get_figwidth() if isinstance(what, Figure) else WIDE
+        if id not in run.tables:
+            table = points.plotted(what) if table is None else table
+            shown["columns"] = list(map(str, _flat(table)))
+        files = _images(what, name)
+        # JupyterLab shows no SVG of a notebook that it has not run itself.
+        if "png" in files:
+            data = {"image/png": base64.b64encode(files["png"]).decode()}
+        else:
+            data = {"image/svg+xml": files["svg"].decode()}
+    if table is not None and id not in run.tables:
+        files["csv"] = _flat(table).to_csv(index=False, float_format="%.6g")
+    for suffix, content in files.items():
+        write_atomically(run.settings.out / f"{file}.{suffix}", content)
+
     if run.prose and caption:
         words = _captions.setdefault(name, {})
         _fill(partial(words.__setitem__, "caption"), caption)
         _fill(partial(words.__setitem__, "alt"), alt)
-    if id not in run.tables:
-        if is_table or table is None:
-            table = what if is_table else points.plotted(what)
-        write_atomically(
-            Path(f"{stem}.csv"), _flat(table).to_csv(index=False, float_format="%.6g")
-        )
-        shown["columns"] = (
-            [] if is_table else list(map(str, _flat(table)))
-        )  # a table shows its own
-    if is_table:
-        data = {"text/markdown": _markdown(_flat(what), formats or {})}
-    else:
-        images = _images(what, name, stem)
-        for suffix, image in images.items():
-            write_atomically(Path(f"{stem}.{suffix}"), image)
-        if (
-            "png" in images
-        ):  # JupyterLab shows no SVG of a notebook that it has not run itself
-            data = {"image/png": base64.b64encode(images["png"]).decode()}
-        else:
-            data = {"image/svg+xml": images["svg"].decode()}
     if interactive is not None:
         data["text/html"] = HTMLFormatter()(interactive)
-    display(data, raw=True, metadata={"modalage": shown, "image/png": {"width": 750}})
+    pixels = round(100 * shown.get("inches", WIDE))
+    metadata = {"modalage": shown, "image/png": {"width": pixels}}
+    display(data, raw=True, metadata=metadata)
 
 
 def fill(text: str, names: dict[str, Any]) -> str:
@@ -170,14 +168,12 @@ def fill(text: str, names: dict[str, Any]) -> str:
     def value(field: re.Match[str]) -> str:
         result = eval(f"({field['code']})", names)
         result = result.item() if hasattr(result, "item") else result
-        if (
-            result is None
-            or isinstance(result, float)
-            and not (field["format"] and math.isfinite(result))
-        ):
-            raise ValueError(
-                f"{field[0]} is {result}: a number in prose must be finite and have a format"
-            )
+        is_sound = result is not None
+        if isinstance(result, float):
+            is_sound = bool(field["format"]) and math.isfinite(result)
+        if not is_sound:
+            rule = "a number in prose must be finite and have a format"
+            raise ValueError(f"{field[0]} is {result}: {rule}")
         return format(result, field["format"] or "")
 
     return FIELD.sub(value, text)
@@ -189,10 +185,6 @@ def _fill(deliver: Callable[[str], Any], text: str) -> None:
         deliver(fill(text, _shell().user_ns))
     except NameError:
         _postponed.append((deliver, text))
-
-
-def _shell() -> Any:
-    return get_ipython()
 
 
 def prose(text: str) -> None:
@@ -214,17 +206,18 @@ def opening(source: str) -> Any:
         return None
 
 
+def _note(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    _warnings.append(f"{category.__name__}: {message}")
+
+
 def start(state: bytes) -> None:
-    """Prepare a kernel of the build. Plain matplotlib figures and displayed tables get published too."""
+    """Prepare a kernel of the build. Any displayed figure or table goes to `show`."""
     vars(run).update(pickle.loads(state))
     os.chdir(run.notebook.path.parent if run.notebook else ".")
     style.use(run.settings.style)
-    shell: Any = get_ipython()
     for kind in (Figure, pd.DataFrame):
-        shell.display_formatter.ipython_display_formatter.for_type(kind, show)
-    warnings.showwarning = lambda message, kind, *_, **__: _warnings.append(
-        f"{kind.__name__}: {message}"
-    )
+        _shell().display_formatter.ipython_display_formatter.for_type(kind, show)
+    warnings.showwarning = _note
 
 
 def finish() -> None:

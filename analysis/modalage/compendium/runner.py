@@ -21,46 +21,40 @@ from modalage.compendium.store import Facts
 from modalage.data.errors import InputError
 
 KERNELSPEC = {"name": "python3", "display_name": "Python 3", "language": "python"}
-# With no debugger to load and fewer collections of garbage, a notebook takes a tenth less time.
+# With no debugger to load and fewer collections of garbage, a notebook takes a tenth
+# less time.
 KERNEL = """import gc, sys; gc.set_threshold(100_000); sys.modules['debugpy'] = None
 import ipykernel.kernelapp; ipykernel.kernelapp.launch_new_instance()"""
 ENVIRONMENT = {
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     "PYTHONHASHSEED": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
 }
-ENVIRONMENT |= dict.fromkeys(
-    ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"], "1"
-)
+LONGEST_SOCKET_FOLDER = 90
 
 
 def _kernel_manager(sockets: str) -> type:
-    argv = [
-        sys.executable,
-        "-P",
-        "-c",
-        KERNEL,
-        "-f",
-        "{connection_file}",
-        "--log-level=ERROR",
-    ]
-    local = (
-        {"transport": "ipc", "ip": f"{sockets}/k"}
-        if os.name == "posix" and len(sockets) < 90
-        else {}
-    )
+    argv = [sys.executable, "-P", "-c", KERNEL]
+    argv += ["-f", "{connection_file}", "--log-level=ERROR"]
 
     class Manager(AsyncKernelManager):
-        """Always this Python, whatever kernels the user has registered, and no open port."""
+        """Always this Python, whatever kernels are registered, and no open port."""
 
         kernel_spec = KernelSpec(argv=argv, env=ENVIRONMENT, language="python")
 
         def __init__(self, **options: Any) -> None:
-            super().__init__(**options, **local)
+            if os.name == "posix" and len(sockets) < LONGEST_SOCKET_FOLDER:
+                options.update(transport="ipc", ip=f"{sockets}/k")
+            super().__init__(**options)
 
     return Manager
 
 
-def _papermill(page: str, book: NotebookNode, parameters: Facts) -> NotebookNode:
+def _papermill(
+    page: str, book: NotebookNode, parameters: Facts, timeout: int
+) -> NotebookNode:
     for name in ("papermill", "papermill.translators"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
@@ -74,13 +68,18 @@ def _papermill(page: str, book: NotebookNode, parameters: Facts) -> NotebookNode
                 kernel_manager_class=_kernel_manager(sockets),
                 shutdown_kernel="immediate",
                 start_timeout=180,
+                execution_timeout=timeout,
             )
     except papermill.PapermillExecutionError as error:
-        if error.ename == "InputError":
+        if error.ename in ("InputError", "MissingCountsError"):
             raise InputError(f"{page}.py: {error.evalue}") from None
         trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback[1:]))
+        cause = f"{error.ename}: {error.evalue}"
+        raise BuildError(f"{trace}\n\n{page}.py failed: {cause}") from None
+    except TimeoutError as error:
         raise BuildError(
-            f"{trace}\n\n{page}.py failed: {error.ename}: {error.evalue}"
+            f"{error}\n{page}.py failed: a cell was still running after {timeout} "
+            "seconds. If it needs longer, pass --timeout SECONDS."
         ) from None
     except RuntimeError as error:  # the kernel died
         raise BuildError(f"{page}.py failed: {error}") from None
@@ -117,7 +116,7 @@ def execute(
     cells.append(new_code_cell("_page.finish()"))
     book = new_notebook(cells=cells, metadata={"kernelspec": KERNELSPEC})
 
-    done = _papermill(notebook.page, book, parameters)
+    done = _papermill(notebook.page, book, parameters, settings.timeout)
     _, *cells, last = done.cells
     if not last.outputs:  # papermill takes sys.exit() for success
         raise BuildError(f"{notebook.page}.py failed: it stopped before its last cell")

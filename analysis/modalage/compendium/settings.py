@@ -58,9 +58,9 @@ class Settings:
     formats: tuple[str, ...] = ("svg",)  # with none, a notebook draws nothing
     style: Path | None = None
     redo: tuple[str, ...] = ()  # the frozen tables to compute again
-
-    def counts(self, name: str) -> str | None:
-        return self.hmd if name == "hmd" else self.vintages.get(name)
+    # These two are no input of a result, so the hash of the settings leaves them out.
+    reuse: bool = field(default=True, repr=False)  # what an earlier build has run
+    timeout: int = field(default=600, repr=False)  # seconds, for one cell
 
     def made(self, id: str, suffix: str = "csv") -> Path:
         """A file of this build."""

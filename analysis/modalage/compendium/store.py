@@ -15,29 +15,36 @@ if TYPE_CHECKING:
 FORMAT = 2  # added `code`, `parents` and each input's `source`
 SIGNIFICANT = 5
 MOST_DECIMALS = 10  # below this, digits are the noise of one machine's arithmetic
+KINDS = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}
 
 Facts = dict[str, Any]
 
 
 def _decimals(size: float) -> int:
-    """How many decimals it takes to show the significant digits of a number of this size."""
+    """How many decimals show the significant digits of a number of this size."""
     if size == 0 or not math.isfinite(size):
         return MOST_DECIMALS
-    exponent = int(
-        f"{size:.{SIGNIFICANT - 1}e}".split("e")[1]
-    )  # after rounding, which may raise it
+    rounded = f"{size:.{SIGNIFICANT - 1}e}"  # which may raise the exponent
+    exponent = int(rounded.split("e")[1])
     return min(max(SIGNIFICANT - 1 - exponent, 1), MOST_DECIMALS)
 
 
+def _shared_decimals(numbers: list[float]) -> int | None:
+    """The decimals of a whole column, unless each number is to have its own."""
+    if all(value.is_integer() for value in numbers):
+        return 1
+    if min(numbers) < 0:  # a difference is no more precise where it passes zero
+        return _decimals(max(map(abs, numbers)))
+    return None
+
+
 def _rounded(value: Any, decimals: int | None) -> Any:
+    """Trailing zeros stay, so that the text shows its own precision."""
     if not isinstance(value, float):
         return value
-    # Trailing zeros stay, so that the text shows its own precision.
-    return (
-        ""
-        if math.isnan(value)
-        else f"{value:z.{_decimals(value) if decimals is None else decimals}f}"
-    )
+    if math.isnan(value):
+        return ""
+    return f"{value:z.{_decimals(value) if decimals is None else decimals}f}"
 
 
 def write_table(
@@ -46,28 +53,18 @@ def write_table(
     """Write the table rounded, and return the kind of each column."""
     table = table.reset_index(drop=not any(table.index.names)).rename(columns=str)
     if table.empty or set(decimals) - set(table.columns):
-        raise ValueError(
-            f"{path.stem}: the table is empty, or `decimals` names a column that it lacks"
-        )
+        fault = "the table is empty, or `decimals` names a column that it lacks"
+        raise ValueError(f"{path.stem}: {fault}")
     kinds = {}
-    for name, column in list(table.items()):
-        name, places = str(name), decimals.get(str(name))
-        kind = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}.get(
-            column.dtype.kind, "text"
-        )
-        values = column.astype(float).tolist() if kind == "number" else column.tolist()
-        numbers = [
-            value
-            for value in values
-            if isinstance(value, float) and math.isfinite(value)
-        ]
-        if kind == "number" and numbers and places is None:
-            if all(value.is_integer() for value in numbers):
-                places = 1
-            elif (
-                min(numbers) < 0
-            ):  # a difference is no more precise where it passes through zero
-                places = _decimals(max(map(abs, numbers)))
+    for name in list(table.columns):
+        column = table[name]
+        kind = KINDS.get(column.dtype.kind, "text")
+        values = (column.astype(float) if kind == "number" else column).tolist()
+        floats = [value for value in values if isinstance(value, float)]
+        numbers = list(filter(math.isfinite, floats))
+        places = decimals.get(name)
+        if kind == "number" and places is None:
+            places = _shared_decimals(numbers)
         kinds[name] = "mixed" if kind == "text" and numbers else kind
         if kinds[name] in ("number", "mixed"):
             table[name] = [_rounded(value, places) for value in values]
@@ -96,12 +93,10 @@ def read_table(path: Path, kinds: dict[str, str]) -> "pd.DataFrame":
 
 
 def sha256(table: Path) -> str:
-    """The hash of a CSV, whichever line ends a checkout gave it, or "" if there is none."""
-    return (
-        hashlib.sha256(table.read_text("utf-8").encode()).hexdigest()
-        if table.exists()
-        else ""
-    )
+    """The hash of a CSV, whichever line ends it has, or "" if there is none."""
+    if not table.exists():
+        return ""
+    return hashlib.sha256(table.read_text("utf-8").encode()).hexdigest()
 
 
 def read_facts(path: Path) -> Facts:
@@ -112,17 +107,14 @@ def read_facts(path: Path) -> Facts:
         raise InputError(f"{path} is damaged: {error}") from None
     found = facts.get("format") if isinstance(facts, dict) else None
     if found not in range(1, FORMAT + 1):
-        raise InputError(
-            f"{path} has format {found}, but this version reads formats 1 to {FORMAT}"
-        )
+        known = f"this version reads formats 1 to {FORMAT}"
+        raise InputError(f"{path} has format {found}, but {known}")
     return facts
 
 
 def write_facts(path: Path, facts: Facts) -> None:
-    write_atomically(
-        path,
-        json.dumps({"format": FORMAT} | facts, indent=1, ensure_ascii=False) + "\n",
-    )
+    text = json.dumps({"format": FORMAT} | facts, indent=1, ensure_ascii=False)
+    write_atomically(path, text + "\n")
 
 
 def vintage(inputs: list[Facts]) -> str:

@@ -1,4 +1,4 @@
-"""A Sphinx extension: the search's text, the PDF's part headings, the table of methods, round brackets."""
+"""A Sphinx extension: the search, the PDF's parts, the table of methods, brackets."""
 
 import html
 import json
@@ -20,14 +20,18 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 from modalage.estimators.registry import methods
 
 SECTIONS = "sections.js"
-# A section, an entry of the glossary or a name in the reference, with its anchor and its heading.
+# A section, or an entry of the glossary or the reference: its anchor and its heading.
 HEADING = re.compile(
-    r'<section[^>]* id="([^"]+)"[^>]*>.*?<h\d>(.*?)</h\d>|<dt[^>]* id="([^"]+)"[^>]*>(.*?)</dt>',
+    r'<section[^>]* id="([^"]+)"[^>]*>.*?<h\d>(.*?)</h\d>'
+    r'|<dt[^>]* id="([^"]+)"[^>]*>(.*?)</dt>',
     re.DOTALL,
 )
+# Any element, such as a claim of the ledger, can give the words to find it by.
+SEARCHABLE = re.compile(r'<\w+ [^<>]*data-search="[^<>]*>')
 NOT_PROSE = re.compile(
     r"<(script|style|summary|modalage-chart)\b.*?</\1>"
-    r'|<div class="(?:highlight-(?:python|ipython3)|math|provenance)\b.*?</div>|<a class="headerlink".*?</a>',
+    r'|<div class="(?:highlight-(?:python|ipython3)|math|provenance)\b.*?</div>'
+    r'|<p class="provenance\b.*?</p>|<a class="headerlink".*?</a>',
     re.DOTALL,
 )
 
@@ -38,24 +42,28 @@ def _text(markup: str) -> str:
 
 
 def sections(page: str, address: str) -> list[dict[str, str]]:
-    """Each section of an HTML page: its `address`, the `page`'s title, its `heading` and its `text`."""
-    article = NOT_PROSE.sub(
-        "", page.partition('<article class="bd-article"')[2].partition("</article>")[0]
-    )
-    heads = list(HEADING.finditer(article))
-    ends = [head.start() for head in heads[1:]] + [len(article)]
-    titles = [
-        _text(head[2] or head[4]).split("(")[0] if head[3] else _text(head[2])
-        for head in heads
-    ]
+    """What a search can find in a page: `address`, `page`, `heading` and `text`."""
+    article = page.partition('<article class="bd-article"')[2]
+    article = article.partition("</article>")[0]
+    prose = NOT_PROSE.sub("", article)
+    heads = list(HEADING.finditer(prose))
+    ends = [head.start() for head in heads[1:]] + [len(prose)]
+    found = []
+    for head, end in zip(heads, ends, strict=False):
+        heading = _text(head[2]) if head[1] else _text(head[4]).split("(")[0]
+        found.append((head[1] or head[3], heading, _text(prose[head.end() : end])))
+    for element in SEARCHABLE.findall(article):
+        told = dict(re.findall(r'([\w-]+)="([^"]*)"', element))
+        heading = _text(told.get("data-title", told["id"]))
+        found.append((told["id"], heading, _text(told["data-search"])))
     return [
         {
-            "address": f"{address}#{head[1] or head[3]}",
-            "page": titles[0],
-            "heading": title,
+            "address": f"{address}#{id}",
+            "page": found[0][1],
+            "heading": name,
+            "text": text,
         }
-        | {"text": _text(article[head.end() : end])}
-        for head, title, end in zip(heads, titles, ends, strict=False)
+        for id, name, text in found
     ]
 
 
@@ -64,10 +72,9 @@ def _write_sections(app: Sphinx, error: Exception | None) -> None:
         found = []
         for address in sorted(f"{name}.html" for name in app.env.found_docs):
             found += sections(Path(app.outdir, address).read_text("utf-8"), address)
-        # A script, since a page that is opened from a file may load no other kind of data.
-        Path(app.outdir, "_static", SECTIONS).write_text(
-            f"var SECTIONS = {json.dumps(found)};\n", "utf-8"
-        )
+        # A script, since a page that is opened from a file may load no other data.
+        script = f"var SECTIONS = {json.dumps(found)};\n"
+        Path(app.outdir, "_static", SECTIONS).write_text(script, "utf-8")
 
 
 def _load_sections(app: Sphinx, page: str, *_: Any) -> None:
@@ -81,13 +88,10 @@ def _head_parts(app: Sphinx, book: nodes.document, _: str) -> None:
         parts = app.env.get_doctree(app.config.root_doc).findall(addnodes.toctree)
         captions = {part["includefiles"][0]: part["caption"] for part in parts}
         for chapter in book.findall(addnodes.start_of_file):
-            if caption := captions.get(chapter["docname"]):
-                chapter.insert(
-                    0,
-                    nodes.raw(
-                        "", rf"\part{{{texescape.escape(caption)}}}", format="latex"
-                    ),
-                )
+            caption = captions.get(chapter["docname"])
+            if caption:
+                part = rf"\part{{{texescape.escape(caption)}}}"
+                chapter.insert(0, nodes.raw("", part, format="latex"))
 
 
 def table_of_methods() -> list[str]:
