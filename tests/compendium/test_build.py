@@ -13,27 +13,27 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
+from command_line import run
 from PIL import Image
 
 import modalage
-from modalage.compendium import exhibits, pages
+from modalage.compendium import browser, folder, pages, settings
 from modalage.compendium.build import recompute
 from modalage.compendium.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 
 CHAPTER = """
-# ---
-# jupyter:
-#   modalage:
-#     makes: [paper2000-fig1, paper2000-fig2]
-# ---
-
 # %% [markdown]
 # # Deaths
 #
 # In all there were {{ deaths["deaths"].sum():.0f }}, says {cite:t}`kannisto2001`.
 # See [the ledger](../ledger.md).
+
+# %%
+import modalage
+
+print("Tables:", len(modalage.load_hmd("DNK", "male").labels))
 
 # %% tags=["parameters"]
 population = "DNK"
@@ -42,86 +42,69 @@ years = [2010, 2012]
 # %%
 import matplotlib.pyplot as plt
 import pandas as pd
+import modalage
 from modalage.compendium import exhibit, label, show
 
-@exhibit("paper2000-fig1", population=population, years=years)
-def deaths(hmd, population, years):
-    cells = hmd.select(population=population, sex="female", years=years).to_frame()
+@exhibit("paper2000-fig1")
+def deaths():
+    cells = modalage.load_hmd(population, "female", years).to_frame()
     return cells.groupby("year")[["deaths"]].sum()
 
 fig, ax = plt.subplots()
 ax.plot(deaths["year"], deaths["deaths"])
 ax.set(title=label(population))
-show(fig, "paper2000-fig1")
-
-# %% [markdown]
-# Caption: A Danish conclusion about {{ deaths.set_index("year").loc[2010, "deaths"]:.0f }} deaths.
-#
-# Alt: One line.
+show(
+    fig,
+    "paper2000-fig1",
+    caption="A Danish conclusion about {{ in_2010:.0f }} deaths.",
+    alt="One line.",
+)
 
 # %%
-@exhibit("paper2000-fig2", deaths=deaths)
-def mean(deaths):
-    return pd.DataFrame({"mean": [deaths["deaths"].mean()]})
+in_2010 = deaths.set_index("year").loc[2010, "deaths"]
 
-def draw(hmd):
+# %%
+@exhibit("paper2000-fig2", table=deaths)
+def mean(table):
+    return pd.DataFrame({"mean": [table["deaths"].mean()]})
+
+def draw():
     fig, ax = plt.subplots()
-    ax.plot(hmd.select(population=population, years=2012).to_frame()["deaths"], ".", rasterized=True)
+    cells = modalage.load_hmd(population, years=2012).to_frame()
+    ax.plot(cells["deaths"], ".", rasterized=True)
     return fig
 
-show(draw, "paper2000-fig2")
-
-# %% [markdown]
-# Caption: Raw cells.
-#
-# Alt: Dots.
-
-# %% tags=["findings"]
-assert population == "DNK"
+show(draw, "paper2000-fig2", caption="Raw cells.", alt="Dots.")
 """
 LEDGER = """
-# ---
-# jupyter:
-#   modalage:
-#     makes: [ledger]
-#     reads: [paper2000-*1]
-# ---
-
 # %% [markdown]
 # # Ledger
 
 # %%
 import pandas as pd
-from modalage.compendium import exhibit, late, show
+from modalage.compendium import exhibit, results, show
 
 @exhibit("ledger")
 def ledger():
-    value = late.table("paper2000-fig1")["deaths"].iloc[0]
+    value = results.table("paper2000-fig1")["deaths"].iloc[0]
     verdict = "reproduced" if value > 20_000 else "differs"
-    return pd.DataFrame({"id": ["c-1"], "printed": ["2.70"], "recomputed": [value], "verdict": [verdict]})
+    row = {"id": "c-1", "printed": "2.70", "recomputed": value, "verdict": verdict}
+    return pd.DataFrame([row])
 
-show(ledger, "ledger")
-late.annotate("paper2000-fig1", f"One claim: **{ledger['verdict'][0]}**.")
-
-# %% [markdown]
-# Caption: Claims, by `id`.
-#
-# Alt: A table.
+show(ledger, "ledger", caption="Claims, by `id`.", alt="A table.")
+results.annotate("paper2000-fig1", f"One claim: **{ledger['verdict'][0]}**.")
 """
 FINDINGS = """
-# ---
-# jupyter:
-#   modalage:
-#     reads: ["*"]
-# ---
-
 # %%
-from modalage.compendium import late
+from modalage.compendium import results
+
+facts = results.facts("*")
 
 # %% [markdown]
 # # Findings
 #
-# Printed {{ late.table("ledger")["printed"][0] }}; figure {{ late.facts()["paper2000-fig2"]["status"] }}.
+# Printed {{ results.table("ledger")["printed"][0] }};
+# figure {{ facts["paper2000-fig2"]["status"] }}.
 """
 LESSON = """
 # %% [markdown]
@@ -131,34 +114,20 @@ LESSON = """
 
 # %%
 import matplotlib.pyplot as plt
-plt.plot([1, 2])
-plt.show()
-
-# %% [markdown]
-# Caption: A rising line.
-#
-# Alt: A line.
+from modalage.compendium import show
+fig, ax = plt.subplots(figsize=(5, 3))
+ax.plot([1, 2])
+show(fig, caption="A rising line.", alt="A line.")
 
 # %% tags=["solution"]
 print("the answer")
 
 # %% tags=["book-only"]
 from IPython.display import HTML
-from modalage.compendium import show
-show(plt.figure(), "slider", interactive=HTML("<input type='range'>"))
-
-# %% [markdown]
-# Caption: A chart.
-#
-# Alt: A line.
+slider = HTML("<input type='range'>")
+show(plt.figure(), "slider", interactive=slider, caption="A chart.", alt="A line.")
 """
 FROZEN = """
-# ---
-# jupyter:
-#   modalage:
-#     makes: [support-quick, support-slow]
-# ---
-
 # %% tags=["parameters"]
 size = 1
 
@@ -167,15 +136,14 @@ import time
 import pandas as pd
 from modalage.compendium import exhibit
 
-@exhibit("support-quick", size=size)
-def quick(size):
+@exhibit("support-quick")
+def quick():
     return pd.DataFrame({"size": [size + 0]})
 
-@exhibit("support-slow", frozen=True, quick=quick)
-def slow(quick):
+@exhibit("support-slow", frozen=True)
+def slow():
     return quick.assign(made=time.time_ns())
 """
-EXHIBIT = "import pandas, modalage.compendium\nmodalage.compendium.exhibit('support-one')"
 
 
 def write_book(root, files):
@@ -207,13 +175,19 @@ def write_counts(folder, code):
 
 
 def command(root, *arguments):
-    start = f"import pathlib, modalage.data.files as f; f.sources = lambda: pathlib.Path({str(root)!r})"
-    return [sys.executable, "-c", f"{start}; from modalage.cli import main; main()", "build", *arguments]
+    """For a build in a process of its own."""
+    start = "import pathlib, modalage.cli, modalage.compendium.settings as s"
+    start += f"; s.sources = lambda: pathlib.Path({str(root)!r}); modalage.cli.main()"
+    return [sys.executable, "-c", start, "build", *arguments]
 
 
 def build(root, *arguments, status=0):
-    done = subprocess.run(command(root, *arguments), cwd=root, capture_output=True, text=True)
-    assert done.returncode == status, done.stderr
+    """What a build of this project says. JupyterLite has tests of its own."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(root)
+        patch.setattr(settings, "sources", lambda: root)
+        patch.setattr(browser, "files", lambda *_: {})
+        done = run(["build", *arguments], status=status)
     return done.stdout + done.stderr
 
 
@@ -239,7 +213,7 @@ def no_counts_of_the_user():
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """A project that was built from counts into `first` and committed, then without counts into `_build`."""
+    """A project built from counts into `first`, then without them into `_build`."""
     root = tmp_path_factory.mktemp("a project")
     book = {"part/deaths.py": CHAPTER, "ledger.py": LEDGER, "findings.py": FINDINGS, "course/one.py": LESSON}
     write_book(root, book | {"references.md": (ROOT / "book/references.md").read_text()})
@@ -274,6 +248,8 @@ def test_a_table_is_computed_from_counts(built):
     page = (built / "first/html/part/deaths.html").read_text()
     assert f"In all there were {cells['deaths'].sum():.0f}," in page
     assert "Recomputed from HMD counts revised 2020-01-02" in page
+    assert f"A Danish conclusion about {table['deaths'][0]:.0f} deaths." in page
+    assert "Tables: 3" in page and "archive" not in page
     assert "Exhibits: 2 of 2 computed from counts or models." in (built / "first.log").read_text()
 
 
@@ -281,6 +257,7 @@ def test_without_counts_the_same_files_are_made_and_labelled(built):
     assert contents(built / "figures").items() <= contents(built / "_build/figures").items()
     page = (built / "_build/html/part/deaths.html").read_text()
     assert "Redrawn from stored results" in page and "Image kept" in page and "Recomputed" not in page
+    assert "Not run, since this build lacks these counts." in page
     assert (
         "0 of 2 computed from counts or models, 1 redrawn from stored tables, 1 kept"
         in (built / "second.log").read_text()
@@ -305,7 +282,7 @@ def test_a_second_build_is_identical_in_every_format(built, project):
     assert not (project / "_build/html").exists()
 
 
-def test_late_notebooks_see_this_build(built):
+def test_a_notebook_that_reads_others_sees_this_build(built):
     assert "Printed 2.70; figure recomputed." in (built / "first/html/findings.html").read_text()
     assert "Printed 2.70; figure kept." in (built / "_build/html/findings.html").read_text()
 
@@ -314,7 +291,10 @@ def test_the_students_notebook_has_no_solutions(built):
     cells = json.loads((built / "_build/html/notebooks/course/one.ipynb").read_text())["cells"]
     title, installation, *rest = ("".join(cell["source"]) for cell in cells)
     assert title == "# A lesson\n\nSee the figure, and $x^2$." and '"Installation"' in installation
-    assert rest == ["import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()", "A rising line."]
+    start, drawing, caption = rest
+    assert "takeaway.start('course/one')" in start
+    assert drawing.endswith("ax.plot([1, 2])\nshow(fig)")
+    assert caption == "A rising line."
 
 
 def test_a_lesson_in_the_browser(built, open_page):
@@ -391,7 +371,7 @@ def test_a_users_own_counts_are_not_called_hmd(project):
     )
     build(project, "--only", "paper2000-fig1", "--hmd", "mine.csv")
     facts = json.loads((project / "_build/record.json").read_text())["tables"]["paper2000-fig1"]
-    assert pages.status(facts, Settings(hmd="mine.csv")) == "Recomputed from the counts in mine.csv."
+    assert pages.status(facts) == "Recomputed from the counts in mine.csv."
 
 
 def test_counts_that_lack_a_population_leave_its_table_stored(project):
@@ -406,8 +386,11 @@ def test_counts_that_lack_a_population_leave_its_table_stored(project):
     [
         ("--only paper2000-fig3", "paper2000-fig1, paper2000-fig2"),
         ("--only paper2000-fig1 -p populaton SWE", "There are: population, years"),
-        ("--only paper2000-fig1 -p population -1", "takes a value like 'DNK'"),
-        ("--only paper2000-fig1 -p population SWE", "is for population = DNK, not SWE. Get HMD counts"),
+        ("--only paper2000-fig1 -p years soon", "takes a value like [2010, 2012]"),
+        (
+            "--only paper2000-fig1 -p population SWE",
+            "is for population = DNK, not SWE, and there are no such counts here. Get HMD",
+        ),
         ("--only paper2000-fig1 -p population SWE --update", "cannot go with --update"),
         ("-p population SWE", "-p needs --only"),
         ("--hmd nowhere", "no such file or folder"),
@@ -438,7 +421,7 @@ def test_a_frozen_table_is_redone_on_request_and_goes_stale_with_its_code_or_par
     build(tmp_path, "--frozen", "--update")
     first = contents(tmp_path / "figures")
 
-    edit(notebook, "def slow(quick):\n", 'def slow(quick):  # a remark\n    """A docstring."""\n')
+    edit(notebook, "def slow():\n", 'def slow():  # a remark\n    """A docstring."""\n')
     assert "1 frozen" in build(tmp_path, *check)
     assert contents(tmp_path / "_build/figures") == first
 
@@ -453,11 +436,9 @@ def test_a_frozen_table_is_redone_on_request_and_goes_stale_with_its_code_or_par
 
 
 def test_older_counts_are_found_by_name(tmp_path, monkeypatch):
-    old = FROZEN.replace("slow(quick)", "slow(quick, hmd_2009, hmd_2011)")
-    write_book(
-        tmp_path,
-        {"old.py": old.replace("time.time_ns()", "hmd_2009.populations[0] + hmd_2011.populations[0]")},
-    )
+    names = "hmd_source(2009).populations[0] + hmd_source(2011).populations[0]"
+    old = FROZEN.replace("import time", "from modalage.compendium.counts import *")
+    write_book(tmp_path, {"old.py": old.replace("time.time_ns()", names)})
     write_counts(tmp_path / "vintages/2009", "SWE")
     write_counts(tmp_path / "counts", "DNK")
     monkeypatch.setenv("MODALAGE_VINTAGES", "vintages")
@@ -468,7 +449,7 @@ def test_older_counts_are_found_by_name(tmp_path, monkeypatch):
 
 def test_tables_are_recomputed_on_other_counts_without_a_trace(project, monkeypatch):
     edit(project / "hmd/DNK.Deaths_1x1.txt", "\n2010 0 ", "\n2010 0 9")  # a digit before the girls' deaths
-    monkeypatch.setattr(exhibits.run, "settings", Settings(root=project, out=project / "_build"))
+    monkeypatch.setattr(settings.run, "settings", Settings(root=project, out=project / "_build"))
     stored = pd.read_csv(project / "figures/ledger.csv")["recomputed"].item()
     assert recompute(["ledger"], project / "hmd")["ledger"]["recomputed"].item() - stored in (900, 9000)
     assert not (project / "_build").exists()
@@ -491,12 +472,11 @@ def assert_no_kernel(root):
         ("os._exit(1)", "Kernel died"),
         ("raise SystemExit", "stopped"),
         ("# %% [markdown]\n# {{ float('nan'):.1f }}", "must be finite"),
-        ("import matplotlib.pyplot as plt\nplt.plot([1])", "Caption: and Alt:"),
-        ("from modalage.compendium import late\nlate.table('ledger')", "add that to `reads`"),
-        (f"{EXHIBIT}(lambda: pandas.DataFrame([1]))", "`makes` in its header"),
+        ("import matplotlib.pyplot as plt\nplt.plot([1])", "caption=, alt="),
+        ("from modalage.compendium import results\nresults.table(os.sep)", "never names"),
         (
-            f"year = 1\n{EXHIBIT}(lambda: pandas.DataFrame([year]))",
-            "support-one reads year from the notebook",
+            "import pandas, modalage.compendium as c\nc.exhibit(os.name)(lambda: pandas.DataFrame([1]))",
+            "written out so",
         ),
     ],
 )
@@ -511,6 +491,24 @@ def test_a_failed_notebook_is_named_and_stops_the_others(tmp_path, code, cause):
     assert_no_kernel(tmp_path)
 
 
+def test_a_cell_that_hangs_ends_the_build(tmp_path):
+    write_book(tmp_path, {"stuck.py": waiting("stuck") + "# %%\ntime.sleep(600)"})
+    said = build(tmp_path, "--timeout", "15", status=1)
+    assert "time.sleep(600)" in said
+    assert "stuck.py failed: a cell was still running after 15 seconds" in said
+    assert_no_kernel(tmp_path)
+
+
+def test_a_folder_takes_one_build_at_a_time(tmp_path):
+    write_book(tmp_path, {"page.md": "# Page"})
+    with folder.locked(tmp_path / "out"):
+        said = build(tmp_path, "--frozen", "--out", "out", status=2)
+        assert "another build is writing in" in said
+        assert not (tmp_path / "out/record.json").exists()
+        build(tmp_path, "--frozen", "--out", "elsewhere")
+    build(tmp_path, "--frozen", "--out", "out")
+
+
 @pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_build_leaves_no_kernel(tmp_path, interrupt):
     write_book(tmp_path, {"long.py": waiting("long") + "time.sleep(600)"})
@@ -518,6 +516,7 @@ def test_an_interrupted_build_leaves_no_kernel(tmp_path, interrupt):
     started = tmp_path / "book/long.pid"
     while process.poll() is None and not (started.exists() and started.read_text()):
         time.sleep(0.1)
+    assert "another build is writing in" in build(tmp_path, status=2)
     process.send_signal(interrupt)
     assert process.communicate(timeout=120)[1].splitlines()[-1] == "Interrupted while running long.py."
     assert process.returncode == 130

@@ -3,15 +3,13 @@
 import itertools
 import linecache
 import shutil
-import subprocess
-import sys
 from functools import partial
-from pathlib import Path
 
 import pytest
 
 import modalage
-from modalage.compendium.fingerprint import Fingerprint, digest
+from modalage.compendium import fingerprint as module
+from modalage.compendium.fingerprint import PACKAGE, Fingerprint, digest, files_behind
 
 CELL = """
 import functools
@@ -86,25 +84,81 @@ def test_a_partial_function_is_followed():
     assert len({Fingerprint(partial(compute(cell), 2), {}).sha256 for cell in (CELL, edited)}) == 2
 
 
-def test_a_global_is_found_through_a_helper():
-    assert fingerprint(CELL).undeclared == set()
-    assert fingerprint(CELL.replace("Law().hazard(1)", "[unused() for _ in AGES]")).undeclared == {"year"}
+def test_a_variable_is_found_through_a_helper():
+    assert fingerprint(CELL).variables == {}
+    cell = CELL.replace("Law().hazard(1)", "[unused() for _ in AGES]")
+    assert fingerprint(cell).variables == {"year": 2000}
 
 
-def test_of_the_package_only_what_computes_counts(tmp_path):
-    package = shutil.copytree(Path(modalage.__file__).parent, tmp_path / "modalage")
-    (tmp_path / "notebook.py").write_text(
-        "import modalage\nfrom modalage.compendium import fingerprint, label\n"
-        "def compute(): return modalage.estimate(modalage.load_sample()), label('M')\n"
-        "print(fingerprint.Fingerprint(compute, {}).sha256)"
-    )
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    return shutil.copytree(PACKAGE, tmp_path_factory.mktemp("copy") / "modalage")
 
-    def after(text, *modules):
-        for module in modules:
-            (package / module).write_text((package / module).read_text("utf-8") + text, "utf-8")
-        return subprocess.check_output([sys.executable, tmp_path / "notebook.py"])
 
-    first = after("# A remark.\n", "estimators/pspline.py")
-    elsewhere = ["cli/build.py", "plotting/style.py", "readers/__init__.py", "compendium/store.py"]
-    assert after("x = 1\n", *elsewhere, "studies/simulation.py") == first
-    assert after("x = 1\n", "estimators/pspline.py") != first
+@pytest.fixture
+def changes_hash(package, monkeypatch):
+    """Whether some text at the end of a file of the package changes a cell's hash."""
+    caches = [module._home, module._mentions, module._file_hash]  # noqa: SLF001
+    monkeypatch.setattr(module, "PACKAGE", package)
+    for cache in caches:
+        cache.cache_clear()
+
+    def hashes_differ(cell, file, text="x = 1\n"):
+        before = fingerprint(cell).sha256
+        original = (package / file).read_text("utf-8")
+        (package / file).write_text(original + text, "utf-8")
+        caches[-1].cache_clear()
+        after = fingerprint(cell).sha256
+        (package / file).write_text(original, "utf-8")
+        caches[-1].cache_clear()
+        return after != before
+
+    yield hashes_differ
+    for cache in caches:
+        cache.cache_clear()
+
+
+ESTIMATE = """
+import modalage
+from modalage.compendium import label
+def compute(): return modalage.estimate(modalage.load_hmd("SWE")), label("M")
+"""
+ESTIMATORS = [path.name for path in sorted(PACKAGE.glob("estimators/[a-z]*.*"))]
+
+
+def test_the_hash_sees_every_estimator():
+    seen = {path.name for path in files_behind(["modalage.estimate"])}
+    assert {"kannisto.py", "ddt.py", "surface.py", "siler.py"} < set(ESTIMATORS)
+    assert set(ESTIMATORS) - seen == {"prior.json"}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_an_edit_to_an_estimator_changes_the_hash(changes_hash, name):
+    assert changes_hash(ESTIMATE, f"estimators/{name}")
+
+
+@pytest.mark.long
+def test_what_does_not_compute_does_not_count(changes_hash):
+    assert not changes_hash(ESTIMATE, "estimators/pspline.py", "# A remark.\n")
+    for file in ["plotting/style", "readers/__init__", "compendium/simulation"]:
+        assert not changes_hash(ESTIMATE, f"{file}.py")
+
+
+@pytest.mark.parametrize("name", ["simulation", "learning", "rivals", "referee.ledger"])
+def test_the_books_own_statistics_count(name):
+    file = PACKAGE / "compendium" / f"{name.replace('.', '/')}.py"
+    assert file in files_behind([f"modalage.compendium.{name}.anything"])
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "import modalage\ny = modalage.Gompertz",
+        "from modalage import Gompertz",
+        "from ..demography import laws",
+    ],
+)
+def test_a_module_is_followed_however_it_imports(package, changes_hash, use):
+    (package / "compendium/new.py").write_text(use)
+    assert package / "demography/laws.py" in files_behind(["modalage.compendium.new"])

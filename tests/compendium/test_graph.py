@@ -1,4 +1,4 @@
-"""The order of the notebooks comes from their headers."""
+"""The order of the notebooks comes from the tables that they name."""
 
 from pathlib import Path
 
@@ -8,12 +8,14 @@ from modalage.compendium.graph import BuildError, Notebook, needs
 
 
 def notebook(page, makes="", reads="", code=""):
-    header = f"# ---\n# jupyter:\n#   modalage:\n#     makes: [{makes}]\n#     reads: [{reads}]\n# ---\n\n"
-    return Notebook(Path(f"{page}.py"), page, f'{header}# %% tags=["parameters"]\n{code}\n')
+    lines = ['# %% tags=["parameters"]', code, "# %%"]
+    lines += [f'@exhibit(\n    "{id}",\n)' for id in makes.split()]
+    lines += [f'results.facts("none", "{pattern}")' for pattern in reads.split()]
+    return Notebook(Path(f"{page}.py"), page, "\n".join(lines))
 
 
 def test_a_notebook_needs_those_whose_tables_match_but_not_itself():
-    a, b, c = notebook("a", "a-1"), notebook("b", "a-2, b-1", "a-*"), notebook("c", reads="'*'")
+    a, b, c = notebook("a", "a-1"), notebook("b", "a-2 b-1", "a-*"), notebook("c", reads="*")
     assert needs([c, b, a]) == {a: set(), b: {a}, c: {a, b}}
 
 

@@ -69,8 +69,11 @@ def _free(node: ast.AST) -> set[str]:
     free = set().union(*parts)
     if isinstance(node, (*SCOPES, ast.GeneratorExp)):
         free -= _bound(ast.walk(node))
-    # `exhibit(id, years=years)` above `def table(years)` reads the outer name.
-    return free.union(*map(_free, getattr(node, "decorator_list", [])))
+    # These parts are worked out outside, as is the last x of `[x for x in x]`.
+    outside = [one.iter for one in getattr(node, "generators", [])[:1]]
+    if isinstance(node, ast.FunctionDef | ast.Lambda):
+        outside = [node.args, *getattr(node, "decorator_list", [])]
+    return free.union(*map(_free, outside))
 
 
 def _changed(tree: ast.Module) -> set[str]:

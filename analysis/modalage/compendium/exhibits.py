@@ -87,8 +87,8 @@ def _load(id: str, stored: Facts, frozen: bool, code: Fingerprint) -> Facts:
 
 
 def _old_form(compute: Any) -> Facts:  # OLD FORM
-    names = inspect.signature(compute).parameters
-    names = [name for name in names if re.fullmatch(r"hmd(_\w+)?", name)]
+    given = inspect.signature(compute).parameters
+    names = [name for name in given if re.fullmatch(r"hmd(_\w+)?", name)]
     return {name: hmd_source(name[4:] or None) for name in names}
 
 

@@ -125,7 +125,8 @@ def _definition(code: CodeType) -> ast.Module:
     found: list[Any] = []
     for node in ast.walk(cell):
         if isinstance(node, ast.FunctionDef | ast.Lambda):
-            first, *_ = *vars(node).pop("decorator_list", []), node
+            decorators = vars(node).pop("decorator_list", [])
+            first = decorators[0] if decorators else node
             if first.lineno == code.co_firstlineno:
                 found.append(node)
     return ast.Module(found, [])

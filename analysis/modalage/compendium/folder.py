@@ -21,7 +21,13 @@ SUFFIXES = ["csv", "json", "svg", "png", "pdf"]
 MOVE_IT = "move it, or choose another --out"
 WORK = ".work"  # where a build stages its files, and remembers what it has run
 # A record of format 1 has no list of files, but they have these names.
-FORMAT_1 = ["html/**/*.html", "html/_*/**/*", "html/*.inv", "html/*.js", "html/.buildinfo", "modalage.pdf", "notebooks/**/*.ipynb", "lessons/*.ipynb"]
+FORMAT_1 = ["html/**/*.html", "html/_*/**/*", "html/*.inv", "html/*.js"]
+FORMAT_1 += [
+    "html/.buildinfo",
+    "modalage.pdf",
+    "notebooks/**/*.ipynb",
+    "lessons/*.ipynb",
+]
 
 
 @contextmanager

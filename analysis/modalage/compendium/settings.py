@@ -51,7 +51,7 @@ def find_vintages() -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Settings:
-    root: Path = field(default_factory=sources)
+    root: Path = field(default_factory=lambda: sources())
     out: Path = field(default_factory=lambda: Path("_build").resolve())
     hmd: str | None = field(default_factory=find_counts)
     vintages: dict[str, str] = field(default_factory=find_vintages)
