@@ -98,13 +98,12 @@ FINDINGS = """
 # %%
 from modalage.compendium import results
 
-facts = results.facts("*")
+status = results.facts("*")["paper2000-fig2"]["status"]
 
 # %% [markdown]
 # # Findings
 #
-# Printed {{ results.table("ledger")["printed"][0] }};
-# figure {{ facts["paper2000-fig2"]["status"] }}.
+# Printed {{ results.table("ledger")["printed"][0] }}; figure {{ status }}.
 """
 LESSON = """
 # %% [markdown]
@@ -187,7 +186,7 @@ def build(root, *arguments, status=0):
         patch.chdir(root)
         patch.setattr(settings, "sources", lambda: root)
         patch.setattr(browser, "files", lambda *_: {})
-        done = run(["build", *arguments], status=status)
+        done = run("build", *arguments, status=status)
     return done.stdout + done.stderr
 
 
@@ -212,27 +211,49 @@ def no_counts_of_the_user():
 
 
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    """A project built from counts into `first`, then without them into `_build`."""
+def sources(tmp_path_factory):
+    """A project with counts in `hmd`, which has never been built."""
     root = tmp_path_factory.mktemp("a project")
-    book = {"part/deaths.py": CHAPTER, "ledger.py": LEDGER, "findings.py": FINDINGS, "course/one.py": LESSON}
-    write_book(root, book | {"references.md": (ROOT / "book/references.md").read_text()})
+    book = {
+        "part/deaths.py": CHAPTER,
+        "ledger.py": LEDGER,
+        "findings.py": FINDINGS,
+        "course/one.py": LESSON,
+        "references.md": (ROOT / "book/references.md").read_text(),
+    }
+    write_book(root, book)
     (root / "data").mkdir()
     (root / "data/columns.csv").write_text(
         "column,tables,meaning,unit\ndeaths,paper2000-*,Women's deaths,count\ndeaths,*,Any deaths,count\n"
     )
     for code in ("DNK", "SWE"):
         write_counts(root / "hmd", code)
-    (root / "first.log").write_text(build(root, "--hmd", "hmd", "--out", "first", "--update"))
+    return root
+
+
+@pytest.fixture(scope="module")
+def built(sources, tmp_path_factory):
+    """It was built from counts into `first`, and then without them into `_build`."""
+    root = shutil.copytree(sources, tmp_path_factory.mktemp("built") / "a project")
+    said = build(root, "--hmd", "hmd", "--out", "first", "--update")
+    (root / "first.log").write_text(said)
     (root / "second.log").write_text(build(root))
     return root
 
 
 @pytest.fixture
-def project(built, tmp_path):
-    return shutil.copytree(built, tmp_path / "copy", ignore=shutil.ignore_patterns("first", "_build"))
+def unbuilt(sources, tmp_path):
+    return shutil.copytree(sources, tmp_path / "copy")
 
 
+@pytest.fixture
+def project(built, unbuilt):
+    """A copy with the stored tables, and no build."""
+    shutil.copytree(built / "figures", unbuilt / "figures")
+    return unbuilt
+
+
+@pytest.mark.long
 def test_a_table_is_computed_from_counts(built):
     cells = modalage.load_sample().select(sex="female", years=(2010, 2012)).to_frame()
     table = pd.read_csv(built / "figures/paper2000-fig1.csv")
@@ -253,6 +274,7 @@ def test_a_table_is_computed_from_counts(built):
     assert "Exhibits: 2 of 2 computed from counts or models." in (built / "first.log").read_text()
 
 
+@pytest.mark.long
 def test_without_counts_the_same_files_are_made_and_labelled(built):
     assert contents(built / "figures").items() <= contents(built / "_build/figures").items()
     page = (built / "_build/html/part/deaths.html").read_text()
@@ -264,17 +286,19 @@ def test_without_counts_the_same_files_are_made_and_labelled(built):
     )
 
 
+@pytest.mark.long
 def test_under_a_figure_stand_its_files_its_columns_and_its_claims(built):
     page = built / "first/html/part/deaths.html"
     links = set(re.findall(r'href="([^"]+)" download', page.read_text()))
     files = {f"../figures/paper2000-fig{n}.{suffix}" for n in "12" for suffix in ("svg", "png", "pdf", "csv")}
     assert links == files | {"../notebooks/part/deaths.ipynb"}
     assert all((page.parent / link).stat().st_size for link in links)
-    assert "Women&#x27;s deaths (count)" in page.read_text() and "Any deaths" not in page.read_text()
+    assert "Women&#39;s deaths (count)" in page.read_text() and "Any deaths" not in page.read_text()
     assert 'caption-text">Claims, by <code' in (built / "first/html/ledger.html").read_text()
     assert "One claim: <strong>reproduced</strong>." in page.read_text()
 
 
+@pytest.mark.long
 def test_a_second_build_is_identical_in_every_format(built, project):
     said = build(project, "--only", "paper2000-fig1", "--hmd", "hmd", "--format", "png,pdf", "--check")
     assert "0 of 2 computed tables differ" in said
@@ -282,11 +306,13 @@ def test_a_second_build_is_identical_in_every_format(built, project):
     assert not (project / "_build/html").exists()
 
 
+@pytest.mark.long
 def test_a_notebook_that_reads_others_sees_this_build(built):
     assert "Printed 2.70; figure recomputed." in (built / "first/html/findings.html").read_text()
     assert "Printed 2.70; figure kept." in (built / "_build/html/findings.html").read_text()
 
 
+@pytest.mark.long
 def test_the_students_notebook_has_no_solutions(built):
     cells = json.loads((built / "_build/html/notebooks/course/one.ipynb").read_text())["cells"]
     title, installation, *rest = ("".join(cell["source"]) for cell in cells)
@@ -297,6 +323,7 @@ def test_the_students_notebook_has_no_solutions(built):
     assert caption == "A rising line."
 
 
+@pytest.mark.long
 def test_a_lesson_in_the_browser(built, open_page):
     page = open_page(built / "_build/html/course/one.html")
     assert page.locator(".interactive input").is_visible()
@@ -306,6 +333,7 @@ def test_a_lesson_in_the_browser(built, open_page):
     assert answer.is_visible()
 
 
+@pytest.mark.long
 def test_only_what_changed_runs_again_and_only_our_files_go(project):
     everything = {"part/deaths", "ledger", "findings", "course/one"}
     assert ran(build(project, "--hmd", "hmd")) == everything
@@ -328,6 +356,7 @@ def test_only_what_changed_runs_again_and_only_our_files_go(project):
     assert [path.read_text() for path in mine] == ["mine", "mine"]
 
 
+@pytest.mark.long
 def test_a_run_with_parameters_keeps_the_books_results_and_so_does_a_failure(project):
     only = ["--only", "paper2000-fig1", "--hmd", "hmd"]
     build(project, *only)
@@ -348,32 +377,40 @@ def test_a_run_with_parameters_keeps_the_books_results_and_so_does_a_failure(pro
 
 
 @pytest.mark.parametrize("name", ["record.json", "figures/paper2000-fig1.svg", "html/index.html"])
-def test_a_foreign_file_stops_the_build_before_its_work(project, name):
-    (project / "out" / name).parent.mkdir(parents=True)
-    (project / "out" / name).write_text('{"format": 1}')
-    assert "choose another --out" in build(project, "--out", "out", status=2)
-    assert contents(project / "out", "**/*") == {Path(name): b'{"format": 1}'}
+def test_a_foreign_file_stops_the_build_before_its_work(unbuilt, name):
+    (unbuilt / "out" / name).parent.mkdir(parents=True)
+    (unbuilt / "out" / name).write_text('{"format": 1}')
+    assert "choose another --out" in build(unbuilt, "--out", "out", status=2)
+    assert contents(unbuilt / "out", "**/*") == {Path(name): b'{"format": 1}'}
 
 
-def test_a_style_sets_the_size(project):
-    (project / "journal.mplstyle").write_text("figure.figsize: 3.5, 2.5\nsavefig.dpi: 100\nfont.size: 7\n")
+@pytest.mark.long
+def test_a_style_sets_the_size(unbuilt):
+    (unbuilt / "journal.mplstyle").write_text("figure.figsize: 3.5, 2.5\nsavefig.dpi: 100\nfont.size: 7\n")
     build(
-        project, "--only", "paper2000-fig1", "--hmd", "hmd", "--style", "journal.mplstyle", "--format", "png"
+        unbuilt, "--only", "paper2000-fig1", "--hmd", "hmd", "--style", "journal.mplstyle", "--format", "png"
     )
-    with Image.open(project / "_build/figures/paper2000-fig1.png") as image:
+    with Image.open(unbuilt / "_build/figures/paper2000-fig1.png") as image:
         assert image.size == (350, 250)
 
 
-def test_a_users_own_counts_are_not_called_hmd(project):
+def test_a_users_own_counts_are_not_called_hmd(unbuilt):
     cells = modalage.load_sample().select(years=(2010, 2012), ages=(0, 98)).to_frame()
     cells[["population", "sex", "year", "age", "deaths", "exposure"]].to_csv(
-        project / "mine.csv", index=False
+        unbuilt / "mine.csv", index=False
     )
-    build(project, "--only", "paper2000-fig1", "--hmd", "mine.csv")
-    facts = json.loads((project / "_build/record.json").read_text())["tables"]["paper2000-fig1"]
+    build(unbuilt, "--only", "paper2000-fig1", "--hmd", "mine.csv")
+    facts = json.loads((unbuilt / "_build/record.json").read_text())["tables"]["paper2000-fig1"]
     assert pages.status(facts) == "Recomputed from the counts in mine.csv."
 
 
+@pytest.mark.long
+def test_a_stored_table_is_never_drawn_under_other_parameters(project):
+    said = build(project, "--only", "part/deaths", "-p", "population", "NO", status=2)
+    assert "is for population = DNK, not NO, and there are no such counts" in said
+
+
+@pytest.mark.long
 def test_counts_that_lack_a_population_leave_its_table_stored(project):
     for path in project.glob("hmd/DNK*"):
         path.unlink()
@@ -387,10 +424,6 @@ def test_counts_that_lack_a_population_leave_its_table_stored(project):
         ("--only paper2000-fig3", "paper2000-fig1, paper2000-fig2"),
         ("--only paper2000-fig1 -p populaton SWE", "There are: population, years"),
         ("--only paper2000-fig1 -p years soon", "takes a value like [2010, 2012]"),
-        (
-            "--only paper2000-fig1 -p population SWE",
-            "is for population = DNK, not SWE, and there are no such counts here. Get HMD",
-        ),
         ("--only paper2000-fig1 -p population SWE --update", "cannot go with --update"),
         ("-p population SWE", "-p needs --only"),
         ("--hmd nowhere", "no such file or folder"),
@@ -399,11 +432,12 @@ def test_counts_that_lack_a_population_leave_its_table_stored(project):
         ("--style _config.yml", "is not a matplotlib style"),
     ],
 )
-def test_bad_requests(project, arguments, message):
-    said = build(project, *arguments.split(), status=2)
+def test_bad_requests(unbuilt, arguments, message):
+    said = build(unbuilt, *arguments.split(), status=2)
     assert message in said and "Traceback" not in said
 
 
+@pytest.mark.long
 def test_check_finds_a_changed_value_and_its_verdict(project):
     path = project / "figures/paper2000-fig1.csv"
     table = pd.read_csv(path)
@@ -415,6 +449,7 @@ def test_check_finds_a_changed_value_and_its_verdict(project):
     assert "c-1: reproduced -> differs" in said and "NOT RECOMPUTED: 1 " in said
 
 
+@pytest.mark.long
 def test_a_frozen_table_is_redone_on_request_and_goes_stale_with_its_code_or_parent(tmp_path):
     write_book(tmp_path, {"slow.py": FROZEN})
     notebook, check = tmp_path / "book/slow.py", ["--only", "slow", "--check"]
@@ -435,6 +470,7 @@ def test_a_frozen_table_is_redone_on_request_and_goes_stale_with_its_code_or_par
     assert "STALE    its code has changed" in build(tmp_path, *check, status=1)
 
 
+@pytest.mark.long
 def test_older_counts_are_found_by_name(tmp_path, monkeypatch):
     names = "hmd_source(2009).populations[0] + hmd_source(2011).populations[0]"
     old = FROZEN.replace("import time", "from modalage.compendium.counts import *")
@@ -447,6 +483,7 @@ def test_older_counts_are_found_by_name(tmp_path, monkeypatch):
     assert pd.read_csv(tmp_path / "figures/support-slow.csv")["made"].tolist() == ["SWEDNK"]
 
 
+@pytest.mark.long
 def test_tables_are_recomputed_on_other_counts_without_a_trace(project, monkeypatch):
     edit(project / "hmd/DNK.Deaths_1x1.txt", "\n2010 0 ", "\n2010 0 9")  # a digit before the girls' deaths
     monkeypatch.setattr(settings.run, "settings", Settings(root=project, out=project / "_build"))
@@ -468,7 +505,6 @@ def assert_no_kernel(root):
 @pytest.mark.parametrize(
     ("code", "cause"),
     [
-        ("1 / 0", "ZeroDivisionError"),
         ("os._exit(1)", "Kernel died"),
         ("raise SystemExit", "stopped"),
         ("# %% [markdown]\n# {{ float('nan'):.1f }}", "must be finite"),
@@ -480,22 +516,29 @@ def assert_no_kernel(root):
         ),
     ],
 )
-def test_a_failed_notebook_is_named_and_stops_the_others(tmp_path, code, cause):
-    # The longer notebook starts first, so this also ends on one core.
-    write_book(
-        tmp_path,
-        {"bad.py": f"{waiting('bad')}{'#' * 99}\n{code}", "other.py": waiting("other") + "time.sleep(600)"},
-    )
+@pytest.mark.long
+def test_a_failed_notebook_is_named(tmp_path, code, cause):
+    write_book(tmp_path, {"bad.py": waiting("bad") + code})
     last = build(tmp_path, status=1).splitlines()[-1]
     assert "bad.py" in last and cause in last
     assert_no_kernel(tmp_path)
 
 
+@pytest.mark.long
+def test_a_failed_notebook_stops_the_others(tmp_path):
+    # The longer notebook starts first, so this also ends on one core.
+    bad = f"{waiting('bad')}{'#' * 99}\n1 / 0"
+    write_book(tmp_path, {"bad.py": bad, "other.py": waiting("other") + "time.sleep(600)"})
+    assert "bad.py failed: ZeroDivisionError" in build(tmp_path, status=1)
+    assert_no_kernel(tmp_path)
+
+
+@pytest.mark.long
 def test_a_cell_that_hangs_ends_the_build(tmp_path):
-    write_book(tmp_path, {"stuck.py": waiting("stuck") + "# %%\ntime.sleep(600)"})
-    said = build(tmp_path, "--timeout", "15", status=1)
+    write_book(tmp_path, {"stuck.py": waiting("stuck") + "time.sleep(600)"})
+    said = build(tmp_path, "--timeout", "2", status=1)
     assert "time.sleep(600)" in said
-    assert "stuck.py failed: a cell was still running after 15 seconds" in said
+    assert "stuck.py failed: a cell was still running after 2 seconds" in said
     assert_no_kernel(tmp_path)
 
 
@@ -510,6 +553,7 @@ def test_a_folder_takes_one_build_at_a_time(tmp_path):
 
 
 @pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.long
 def test_an_interrupted_build_leaves_no_kernel(tmp_path, interrupt):
     write_book(tmp_path, {"long.py": waiting("long") + "time.sleep(600)"})
     process = subprocess.Popen(command(tmp_path), cwd=tmp_path, stderr=subprocess.PIPE, text=True)
@@ -523,6 +567,7 @@ def test_an_interrupted_build_leaves_no_kernel(tmp_path, interrupt):
     assert_no_kernel(tmp_path)
 
 
+@pytest.mark.long
 def test_a_warning_fails_the_book(tmp_path):
     write_book(tmp_path, {"page.md": "# Page\n\n{ref}`nowhere`"})
     for _ in range(2):  # Sphinx by itself would not read the page again

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from modalage.compendium.cells import read_cells
+from modalage.compendium.cells import read_cells, without_captions
 from modalage.compendium.graph import Notebook
 
 STORES = '@exhibit("one")\ndef table():\n    return compute()'
@@ -50,3 +50,8 @@ def test_a_chapter_shows_the_code_that_prints():
 
 def test_a_lesson_shows_all_but_its_drawing():
     assert tags("x = 1", "show(fig)") == [[], ["hide-input"]]
+
+
+def test_a_reader_sees_no_caption_in_the_code():
+    source = 'x = "é"\nshow(\n  fig, "id", caption="""A (b),\nc""", alt="d", table=t\n)'
+    assert without_captions(source) == 'x = "é"\nshow(fig, "id", table=t)'

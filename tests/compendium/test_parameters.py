@@ -31,7 +31,7 @@ def test_a_value_takes_the_kind_of_its_default(text, default, value):
     assert repr(read_value("name", text, default)) == repr(value)
 
 
-@given(st.lists(st.from_regex(r"[A-Z0-9]{2,4}", fullmatch=True), min_size=1))
+@given(st.lists(st.text("NOYES01", min_size=1, max_size=3), min_size=1))
 def test_any_code_stays_text(codes):
     assert read_value("populations", ",".join(codes), ["SWE"]) == codes
 

@@ -21,6 +21,7 @@ from modalage.compendium.graph import BuildError, Notebook
 
 SHOWS = re.compile(r"(?<![\w.])show\(")
 PUBLISHES = re.compile(r"(?<![\w.])(show|exhibit|display)\(|\bresults\.annotate\(")
+WIDTH = 88
 SCOPES = (ast.FunctionDef, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp)
 
 
@@ -122,3 +123,24 @@ def read_cells(notebook: Notebook) -> list[Any]:
         if SHOWS.search(cell.source) and not told:
             tags.append("hide-input")
     return list(cells)
+
+
+def without_captions(source: str) -> str:
+    """A cell's code as a reader sees it: without the prose that it hands to `show`."""
+    if "caption=" not in source:
+        return source
+    shorter = source
+    for call in ast.walk(ast.parse(source)):
+        if isinstance(call, ast.Call) and ast.unparse(call.func) == "show":
+            kept = [one for one in call.keywords if one.arg not in ("caption", "alt")]
+            whole, *parts = (
+                str(ast.get_source_segment(source, node))
+                for node in [call, *call.args, *kept]
+            )
+            short = f"show({', '.join(parts)})"
+            if call.col_offset + len(short) > WIDTH:
+                margin = "\n" + " " * call.col_offset
+                lines = "".join(f"{margin}    {part}," for part in parts)
+                short = f"show({lines}{margin})"
+            shorter = shorter.replace(whole, short)
+    return shorter

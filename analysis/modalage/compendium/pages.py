@@ -43,16 +43,6 @@ def _shown(output: Any) -> Any:
     return output.get("metadata", {}).get("modalage")
 
 
-def _without_captions(source: str) -> str:
-    """A cell's code without the prose that it hands to `show`."""
-    source = re.sub(r'\s*\b(caption|alt)=r?("""(?s:.*?)"""|"[^"\n]*"),?', "", source)
-    return re.sub(r'\bshow\(\s+(\w+)(?:(,)\s+("[\w-]+"))?,\s+\)', _one_line, source)
-
-
-def _one_line(call: re.Match[str]) -> str:
-    return f"show({call[1]}, {call[3]})" if call[3] else f"show({call[1]})"
-
-
 def attach_captions(page: str, done: Any) -> None:
     """Give each caption to its output, to its table's record, and a cell of its own."""
     made = done.metadata["modalage"]
@@ -87,8 +77,6 @@ def attach_captions(page: str, done: Any) -> None:
                 own = new_markdown_cell(caption, metadata={"tags": [*tags, "caption"]})
                 own.id = f"caption-{len(cells)}"
                 cells.append(own)
-        if outputs:
-            cell.source = _without_captions(cell.source)
     done.cells = cells
 
 

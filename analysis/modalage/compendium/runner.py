@@ -14,7 +14,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from modalage.compendium.cells import read_cells
+from modalage.compendium.cells import read_cells, without_captions
 from modalage.compendium.graph import FIELD, BuildError, Notebook
 from modalage.compendium.settings import Settings
 from modalage.compendium.store import Facts
@@ -33,6 +33,8 @@ ENVIRONMENT = {
     "MKL_NUM_THREADS": "1",
 }
 LONGEST_SOCKET_FOLDER = 90
+STARTING = 180  # seconds for a kernel to start, and to load the package
+START = "import modalage.compendium.publish as _page"
 
 
 def _kernel_manager(sockets: str) -> type:
@@ -67,8 +69,8 @@ def _papermill(
                 request_save_on_cell_execute=False,
                 kernel_manager_class=_kernel_manager(sockets),
                 shutdown_kernel="immediate",
-                start_timeout=180,
-                execution_timeout=timeout,
+                start_timeout=STARTING,
+                timeout_func=lambda cell: STARTING if START in cell.source else timeout,
             )
     except papermill.PapermillExecutionError as error:
         if error.ename in ("InputError", "MissingCountsError"):
@@ -98,8 +100,7 @@ def execute(
     `warnings`. With `parameters`, the cells that assume the default ones are left out.
     """
     run = {"settings": settings, "notebook": notebook, "before": before, "prose": prose}
-    start = "import modalage.compendium.publish as _page\n_page.start({!r})"
-    cells = [new_code_cell(start.format(pickle.dumps(run)))]
+    cells = [new_code_cell(f"{START}\n_page.start({pickle.dumps(run)!r})")]
     for cell in read_cells(notebook):
         tags = cell.metadata["tags"]
         if parameters and "findings" in tags:
@@ -129,7 +130,8 @@ def execute(
         tags = cell.metadata.get("tags", [])
         if "prose" in cell.metadata:
             cell = new_markdown_cell(cell.outputs[-1].data["text/markdown"])
-        cell.source = cell.metadata.get("source", cell.source)
+        elif cell.cell_type == "code":
+            cell.source = without_captions(cell.metadata.get("source", cell.source))
         cell.id = f"cell-{number}"
         cell.metadata = {"tags": tags}
         done.cells.append(cell)
