@@ -17,7 +17,7 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
-from modalage.estimators.registry import methods
+from modalage.estimators.methods import METHODS
 
 SECTIONS = "sections.js"
 # A section, or an entry of the glossary or the reference: its anchor and its heading.
@@ -95,13 +95,13 @@ def _head_parts(app: Sphinx, book: nodes.document, _: str) -> None:
 
 
 def table_of_methods() -> list[str]:
-    """The registry of methods, as the lines of a Markdown table."""
+    """The methods, as the lines of a Markdown table."""
     interval = {"spline": "Yes", "life table": "No", "law": "If the law holds"}
     rows = [
         "| `--method` | Estimates $M$ by | From age | Interval |",
         "|---|---|--:|---|",
     ]
-    for m in methods().values():
+    for m in METHODS.values():
         needs = f"; needs {m.fewest_years} years" if m.fewest_years > 1 else ""
         how = f"{m.summary} ({m.citation}){needs}"
         rows.append(f"| `{m.name}` | {how} | {m.first_age} | {interval[m.kind]} |")
@@ -110,7 +110,7 @@ def table_of_methods() -> list[str]:
 
 class Methods(SphinxDirective):
     def run(self) -> list[nodes.Node]:
-        self.env.note_reread()  # the registry may change while the page does not
+        self.env.note_reread()  # the methods may change while the page does not
         parsed = nodes.Element()
         self.state.nested_parse(
             StringList(table_of_methods()), self.content_offset, parsed
