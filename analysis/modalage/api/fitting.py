@@ -139,7 +139,7 @@ def _from_cells(block: Block, cells: Cells, method: Method, options: Options) ->
             columns=_read_off(raw_life_tables(adults), batch.columns)
         )
     else:
-        batch = _with_mode(batch, cells, method, options, block.has_counts)
+        batch = _with_mode(batch, cells, method, options)
         fitted = np.full((len(cells.deaths), len(block.age)), np.nan)
         at = np.searchsorted(block.age, cells.age)
         fitted[:, at] = np.where(cells.used, batch.fitted, np.nan)
@@ -164,9 +164,7 @@ def _can_be_fitted(cells: Cells, method: Method) -> Array:
     return is_after_first & is_before_last & (enough.sum() >= method.fewest_years)
 
 
-def _with_mode(
-    batch: Batch, cells: Cells, method: Method, options: Options, has_counts: bool
-) -> Batch:
+def _with_mode(batch: Batch, cells: Cells, method: Method, options: Options) -> Batch:
     """Add M and SD(M+) of a batch's curves, with their intervals and flags."""
     curve = batch.curve
     assert curve and batch.fitted is not None
@@ -190,7 +188,7 @@ def _with_mode(
     is_outside = (M[:, 0] < cells.first + 0.5) | (M[:, 0] > cells.last + 0.5)
     raised = {"edge": peak.at_end | is_outside | batch.flags.get("edge", False)}
     if method.kind == "spline":
-        raised |= flags.shape_flags(cells, batch.fitted, peak, has_counts)
+        raised |= flags.shape_flags(cells, batch.fitted, peak)
     if is_surface:
         raised["shock"] = flags.shocks(cells)
         raised["interpolated"] = ~cells.used.any(axis=1)
@@ -213,7 +211,7 @@ def _odd_shapes(
     spline = pspline_batch(cells, Options(mode_from=options.mode_from))
     assert spline.curve and spline.fitted is not None
     peak = peaks(spline.curve, options.mode_from)
-    raised = flags.shape_flags(cells, spline.fitted, peak, block.has_counts)
+    raised = flags.shape_flags(cells, spline.fitted, peak)
     if raw_mode is not None:
         # In a ragged table the highest age can be a stray spike: far from the heap, or
         # on a slope that is still rising where the data end.

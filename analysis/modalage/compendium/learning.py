@@ -12,8 +12,8 @@ from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.files import write_atomically
 from modalage.estimators.calibrated import calibrate
-from modalage.estimators.prior import AGES, FILE, SIZE, SPACING, YOUNGEST, Prior
 from modalage.estimators.contract import Options
+from modalage.estimators.prior import AGES, FILE, SIZE, SPACING, YOUNGEST, Prior
 from modalage.readers import read
 
 FIRST_YEAR = 1950

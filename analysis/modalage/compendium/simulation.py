@@ -9,15 +9,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from modalage.api.batches import fit_all
 from modalage.api.estimation import estimate, fit
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.labelled_tables import Block, arrange
+from modalage.data.labels import Names
+from modalage.data.life_tables import LifeTable
 from modalage.demography.curve import NODES, WEIGHTS
 from modalage.demography.distribution import Values
 from modalage.demography.laws import Gompertz, Logistic, Weibull
 
 TRUE = {"mode": "true_mode", "sd_above_mode": "true_sd"}
+STEP = 0.002
+FINE = np.arange(40, 130, STEP)
 
 
 class Truth(Protocol):
@@ -110,77 +115,98 @@ class Known(NamedTuple):
     truth: pd.DataFrame  # their labels, with ``true_mode`` and ``true_sd``
 
     def draw(
-        self, deaths: float, runs: int = 1, noise: float = 0, seed: int = 0
+        self, deaths: ArrayLike, runs: int = 1, noise: float = 0, seed: int = 0
     ) -> Counts:
-        """Poisson counts with about so many deaths in a table, under a further label ``run``.
+        """Poisson counts with about so many deaths in each table, for each ``run``.
 
         Their rates vary by a gamma factor whose SD is `noise`.
         """
         (block,) = self.counts.blocks
         run, table = np.indices((runs, len(block))).reshape(2, -1)
         many = block.take(table)
-        mean, random = deaths * many["deaths"], np.random.default_rng(seed)
+        size = np.broadcast_to(deaths, len(block))[table, None]
+        mean = size * many["deaths"]
+        random = np.random.default_rng(seed)
         if noise:
             mean = mean * random.gamma(noise**-2, noise**2, mean.shape)
         columns = {
             "deaths": 1.0 * random.poisson(mean),
-            "exposure": deaths * many["exposure"],
+            "exposure": size * many["exposure"],
         }
         labels = many.labels.assign(run=run).reset_index(drop=True)
         return Counts(arrange([replace(many, labels=labels, columns=columns)]))
 
     def estimate(
-        self, counts: Counts, methods: str | Iterable[str], **options: Any
+        self, counts: Counts | LifeTable, methods: Names | None, **options: Any
     ) -> pd.DataFrame:
         """The estimates from counts with these tables' labels, each beside its truth."""
         return estimate(counts, methods, **options).merge(self.truth)
 
 
 def stationary(truth: Truth, lags: Iterable[float] = (0,)) -> Known:
-    """A stationary population for each year, in which the hazard comes so many years of age earlier.
+    """A stationary population for each year, with the hazard so many years earlier.
 
     Examples
     --------
     >>> known = stationary(Gompertz(mode=85, b=0.1), lags=[2, 0.5, 0])
-    >>> known.estimate(known.draw(deaths=1e8), "pspline")[["mode", "true_mode"]].round(1).values.tolist()
+    >>> found = known.estimate(known.draw(deaths=1e8), "pspline")
+    >>> found[["mode", "true_mode"]].round(1).values.tolist()
     [[83.0, 83.0], [84.5, 84.5], [85.0, 85.0]]
     """
     lags = list(lags)
     tables = [expected_counts(Earlier(truth, lag), 1).blocks[0] for lag in lags]
-    counts = _counts(
-        tables[0].age,
-        {name: np.vstack([t[name] for t in tables]) for name in tables[0].columns},
+    columns = {name: np.vstack([t[name] for t in tables]) for name in tables[0].columns}
+    counts = _counts(tables[0].age, columns)
+    M, sd = _mode_and_sd(
+        np.subtract(*map(truth.survival, [FINE - STEP / 2, FINE + STEP / 2]))
     )
-    x = np.arange(40, 130, 0.002)
-    dying = np.subtract(truth.survival(x - 0.001), truth.survival(x + 0.001))
-    top = dying.argmax()
-    sd = np.sqrt(np.average((x[top:] - x[top]) ** 2, weights=dying[top:]))
-    return Known(
-        counts, counts.labels.assign(true_mode=x[top] - np.array(lags), true_sd=sd)
-    )
+    return Known(counts, counts.labels.assign(true_mode=M - np.array(lags), true_sd=sd))
+
+
+def _mode_and_sd(density: Array) -> tuple[float, float]:
+    """M and SD(M+) by brute force, from a density at the `FINE` ages."""
+    top = density.argmax()
+    squares = np.average((FINE[top:] - FINE[top]) ** 2, weights=density[top:])
+    return FINE[top], np.sqrt(squares)
+
+
+def districts(table: Counts, levels: Array, tilts: Array) -> Known:
+    """Districts whose log hazards are a real table's P-spline, plus a line for each.
+
+    The line has its level at age 75, and rises by its tilt in 25 years.
+    """
+    spline = fit(table, "pspline")
+
+    def hazards(x: Array) -> Array:
+        lines = levels[:, None] + np.outer(tilts, (x - 75) / 25)
+        return np.nan_to_num(spline.hazard(x)) * np.exp(lines)
+
+    block = table.blocks[0].take(np.zeros(len(levels), int))
+    labels = block.labels.reset_index(drop=True).assign(district=range(len(levels)))
+    (block,) = arrange([replace(block, labels=labels)])
+    mu = hazards(FINE)
+    true = [_mode_and_sd(d) for d in mu * np.exp(-STEP * np.cumsum(mu, axis=1))]
+    truth = block.labels.join(pd.DataFrame(true, columns=list(TRUE.values())))
+    return Known(_with_hazards(block, hazards(block.age + 0.5)), truth)
+
+
+def _with_hazards(block: Block, mu: Array) -> Counts:
+    """A block's exposures and the deaths that hazards expect, scaled to one death."""
+    exposure = np.nan_to_num(block["exposure"])
+    deaths = exposure * np.nan_to_num(mu)
+    total = deaths.sum(axis=1, keepdims=True)
+    columns = {"deaths": deaths / total, "exposure": exposure / total}
+    return Counts((replace(block, columns=columns),))
 
 
 def smoothed(counts: Counts, **options: Any) -> Known:
-    """Real tables of single ages, with their own exposures and the deaths that their P-splines expect."""
+    """Real tables of single ages, with the deaths that their P-splines expect."""
     (block,) = counts.blocks
-    fits = [
-        fit(Counts(arrange([series])), "pspline", **options)
-        for series in block.series()
-    ]
-    exposure = np.nan_to_num(block["exposure"])
-    deaths = exposure * np.nan_to_num(
-        np.vstack([one.hazard(block.age + 0.5) for one in fits])
-    )
-    total = deaths.sum(axis=1, keepdims=True)
-    exact = Counts(
-        (
-            replace(
-                block, columns={"deaths": deaths / total, "exposure": exposure / total}
-            ),
-        )
-    )
+    fits = fit_all(counts, "pspline", **options)
+    mu = np.vstack([one.hazard(block.age + 0.5) for one in fits])
     found = pd.concat(one.to_frame() for one in fits)
-    return Known(exact, found[[*block.labels, *TRUE]].rename(columns=TRUE))
+    truth = found[[*block.labels, *TRUE]].rename(columns=TRUE)
+    return Known(_with_hazards(block, mu), truth)
 
 
 def score(

@@ -22,6 +22,7 @@ class Cells(NamedTuple):
     x: Array  # the middle of each single year of age
     exposure: Array  # tables x single ages
     groups: Array | None  # which single ages make up which group, unless they are alike
+    has_counts: bool  # else the deaths and exposure are a life table's dx and Lx
 
     def take(self, tables: Array) -> "Cells":
         return self._replace(
@@ -70,6 +71,7 @@ def cells_to_fit(
     block: Block, ages: Span, min_deaths: float | None, mode_from: float
 ) -> Cells:
     """The closed age groups within `ages` that have exposure."""
+    has_counts = block.has_counts
     block = block.as_counts()
     closed = block.aged(ages) & np.isfinite(block.n)
     age = block.age[closed]
@@ -88,11 +90,11 @@ def cells_to_fit(
 
     if (n == 1).all():
         exposure = np.where(used, exposure, 0)
-        return Cells(age, n, time, deaths, used, age + 0.5, exposure, None)
+        return Cells(age, n, time, deaths, used, age + 0.5, exposure, None, has_counts)
     x = np.arange(age[0], age[-1] + n[-1]) + 0.5
     groups = ((x > age[:, None]) & (x < (age + n)[:, None])).astype(float)
     exposure = _by_single_age(block, x) * (used @ groups)
-    return Cells(age, n, time, deaths, used, x, exposure, groups)
+    return Cells(age, n, time, deaths, used, x, exposure, groups, has_counts)
 
 
 def _by_single_age(block: Block, x: Array) -> Array:

@@ -85,6 +85,10 @@ class Calibration(NamedTuple):
     tau: Array
     converged: Array
 
+    @property
+    def dimension(self) -> Array:
+        return np.sum(self.V * self.F, axis=(1, 2))
+
 
 def calibrate(cells: Cells, prior: Prior, widen: bool = True) -> Calibration:
     """Fit a batch, renewing k and tau at each step. Ages below 10 are left out."""
@@ -133,18 +137,34 @@ def calibrate(cells: Cells, prior: Prior, widen: bool = True) -> Calibration:
 def as_batch(
     fit: Calibration, cells: Cells, options: Options, posterior: Posterior | None
 ) -> Batch:
-    m = cells.total(cells.expected(fit.theta @ common_basis(cells.x).T))
+    m = _fitted_deaths(fit, cells)
     return Batch(
         curve_of(fit.theta, cells.age[0], options.mode_from),
         posterior,
         m,
-        poisson.goodness(cells, m, np.sum(fit.V * fit.F, axis=(1, 2))),
+        poisson.goodness(cells, m, fit.dimension),
         {"no-convergence": ~fit.converged, "unlike-prior": fit.tau > UNLIKE},
     )
 
 
+def _fitted_deaths(fit: Calibration, cells: Cells) -> Array:
+    return cells.total(cells.expected(fit.theta @ common_basis(cells.x).T))
+
+
 def calibrated_batch(cells: Cells, options: Options) -> Batch:
-    fit = calibrate(cells, options.prior or shipped())
+    prior = options.prior or shipped()
+    fit = calibrate(cells, prior)
+    if not cells.has_counts:
+        # A life table's radix is not its number of deaths. If its dx scatter more than
+        # so many deaths would, scale them down until they do not.
+        m = _fitted_deaths(fit, cells)
+        pearson = np.sum((cells.deaths - m) ** 2 / (m + ~cells.used), axis=1)
+        freedom = np.maximum(cells.used.sum(axis=1) - fit.dimension, 1)
+        scale = np.maximum(pearson / freedom, 1)[:, None]
+        fewer = cells._replace(
+            deaths=cells.deaths / scale, exposure=cells.exposure / scale
+        )
+        fit = calibrate(fewer, prior)
     return as_batch(fit, cells, options, learned_posterior(cells, options, fit=fit))
 
 

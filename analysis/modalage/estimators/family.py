@@ -84,7 +84,7 @@ def family_batch(family: Family, cells: Cells, options: Options) -> Batch:
     fit = calibrate(cells, family.prior)
     # The family's error reaches an area as far as the area leans on the family.
     leaning = np.eye(SIZE) - fit.V @ fit.F
-    shared_error = family.error + (ROUGHNESS / 2) ** 2 * np.eye(SIZE)
+    shared_error = family.error + ROUGHNESS**2 * np.eye(SIZE)
     V = fit.V + leaning @ shared_error @ leaning.mT
     batch = as_batch(fit, cells, options, None)
     assert batch.curve

@@ -43,7 +43,7 @@ MEANINGS = {
     "for an extinct cohort or a stationary population.",
     "edge": "M is at an end of the data or beyond it, so the data do not show a peak "
     "there.",
-    "shock": "Deaths from age 60 are well off the trend of the years before. The "
+    "shock": "Deaths from age 60 are well above the trend of the years before. The "
     "surface describes a trend, and not this year.",
     "interpolated": "The year has no data: its values come from the years around it.",
     "no-data": "The table has too few deaths or ages for an estimate.",
@@ -56,13 +56,11 @@ def _is_off(D: Array, m: Array, by: float, dispersion: Array | float = 1) -> Arr
     return (np.abs(D - m) > by * m) & (np.abs(D - m) > 4 * np.sqrt(dispersion * m))
 
 
-def shape_flags(
-    cells: Cells, m: Array, peaks: Peaks, has_counts: bool
-) -> dict[str, Array]:
+def shape_flags(cells: Cells, m: Array, peaks: Peaks) -> dict[str, Array]:
     """What a spline with the fitted deaths m shows to be odd about each table."""
     D = cells.deaths
     dispersion: Array | float = 1
-    if not has_counts:  # dx have no Poisson variance, so take it from the residuals
+    if not cells.has_counts:  # dx have no Poisson variance, so ask the residuals
         squares = (D - m) ** 2 / (m + ~cells.used)
         dispersion = np.maximum(np.median(squares, axis=1) / 0.455, 1)  # a chi-square's
     is_round = np.isin(cells.age, [50, 60, 70, 80, 90]) & (cells.n == 1)
@@ -80,7 +78,7 @@ def shape_flags(
 
 
 def shocks(cells: Cells) -> Array:
-    """The years of a series whose deaths from age 60 are off the trend before them.
+    """The years of a series whose deaths from age 60 are above the trend before them.
 
     The surface is no yardstick, since it bends towards a shock in its last years.
     """
@@ -98,8 +96,10 @@ def shocks(cells: Cells) -> Array:
         t = cells.time[others] - cells.time[year]
         first, second = np.triu_indices(len(t), 1)
         slope = np.median((level[second] - level[first]) / (t[second] - t[first]))
-        expected = E[year] @ rates * np.exp(np.median(level - slope * t))
-        is_shock[year] = _is_off(D[year].sum(), expected, 0.05, dispersion=1.5)
+        on_line = np.median(level - slope * t)
+        scatter = 1.48 * np.median(np.abs(level - slope * t - on_line))  # a robust SD
+        excess = np.log(D[year].sum() / (E[year] @ rates)) - on_line
+        is_shock[year] = excess > max(0.05, 4 / np.sqrt(D[year].sum()), 3 * scatter)
     return is_shock
 
 
