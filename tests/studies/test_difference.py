@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from histories import draw_counts
+from histories import draw_counts, history, joined
 from made import counts_of, gompertz
 from pytest import approx
 
 import modalage
-from modalage import Gompertz, InputError
+from modalage import DataWarning, Gompertz, InputError
 from modalage.compendium.simulation import TwoPeaks, expected_counts
 
 SAMPLE = modalage.load_sample()
@@ -78,3 +78,73 @@ def test_a_label_may_have_any_name(name):
     assert modalage.difference(estimates, estimates)[label].tolist() == ["A", "B"]
     assert set(modalage.fit(one).residuals()[label]) == {"B"}
     assert set(modalage.fit(one, "ddt").conditions()[label]) == {"B"}
+
+
+def test_data_and_between_give_what_two_fits_give():
+    years = (2009, 2010)
+    of = ["mode", "e_dagger"]
+    gap = modalage.difference(SAMPLE, between={"sex": ("total", "male")}, years=years, of=of)
+    a, b = (modalage.fit(SAMPLE.select(sex=s, years=years)) for s in ["total", "male"])
+    pd.testing.assert_frame_equal(gap, modalage.difference(a, b, of=of))
+
+
+@pytest.fixture(scope="module")
+def states():
+    """M rises by a year each year, from 80 in Ohio, 83 in Iowa and 84 in Utah."""
+    starts = {"Ohio": (80, 4), "Iowa": (83, 4), "Utah": (84, 3)}
+    return joined(
+        *(
+            history(Gompertz(M + np.arange(years), 0.1), state=state)
+            for state, (M, years) in starts.items()
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    ("between", "options", "gaps"),
+    [
+        ({"state": ("Iowa", "Ohio")}, {}, [3] * 4),
+        ({"state": ("Iowa", "Ohio")}, {"years": 1950, "together": "state"}, [3]),
+        ({"state": ("Utah", "Ohio")}, {"years": "latest"}, [3]),
+        ({"year": ("1950", 1952)}, {}, [-2] * 3),
+        ({"year": ("1952-1953", 1950)}, {"pool": 2, "where": {"state": "Ohio"}}, [2]),
+        ({"state": ("Iowa", "Ohio"), "year": (1953, 1951)}, {}, [5]),
+    ],
+)
+def test_any_label_can_be_compared(states, between, options, gaps):
+    gap = modalage.difference(states, between=between, **options)
+    assert gap["mode"].tolist() == approx(gaps, abs=0.08)
+    assert {f"{label}_{side}" for label in between for side in "ab"} <= set(gap)
+
+
+def test_a_table_without_a_partner_is_named(states):
+    with pytest.warns(DataWarning, match="no such table: G female Ohio 1953"):
+        gap = modalage.difference(states, between={"state": ("Utah", "Ohio")})
+    assert gap["year"].tolist() == [1950, 1951, 1952]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"between": None}, "between must name a label"),
+        ({"between": {"county": ("a", "b")}}, "no label 'county'"),
+        ({"between": {"state": ("Ohio", "Maine")}}, "no state 'Maine'.*Ohio, Iowa"),
+        ({"between": {"year": (1950, 2050)}}, "no year '2050'"),
+        ({"between": {"state": "Ohio"}}, "two values of state"),
+        ({"between": {"year": (1950, "1950")}}, "the same year"),
+        ({"of": "height"}, "no measure 'height'"),
+        ({"colour": "red"}, "no option 'colour'"),
+    ],
+)
+def test_what_is_refused(states, options, message):
+    with pytest.raises(InputError, match=message):
+        modalage.difference(states, **{"between": {"year": (1951, 1950)}} | options)
+
+
+def test_unequal_ages_are_refused_only_where_they_matter():
+    rows = history(Gompertz([80, 82], 0.1))
+    counts = joined(rows.query("age >= 65 or year == 1950"))
+    years = {"year": (1951, 1950)}
+    assert modalage.difference(counts, between=years)["mode"].item() == approx(2, abs=0.05)
+    with pytest.raises(InputError, match=r"unequal ages \(30, 65\)"):
+        modalage.difference(counts, between=years, of="expectancy")

@@ -1,19 +1,29 @@
-"""Forecasts of histories that go on in a known way."""
+"""Forecasts of histories that go on in a known way, and of real ones."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from histories import covered, history, joined
+from histories import history, joined
+from pytest import approx
 
 import modalage
 from modalage import Gompertz, InputError
 from modalage.compendium import rivals
-from modalage.studies.forecast import MEASURES, Standard, measured
-from modalage.studies.walks import walk_on
+from modalage.studies.forecast import MEASURES, carried_on
+
+T = np.arange(20)
+AGES = range(60, 105)
 
 
 def measures_of(law, age=30):
     return np.column_stack([law.mode, law.sd_above_mode, law.expectancy(age)])
+
+
+def yearly(M, population="A", sex="female"):
+    """A table of yearly measures that follow M."""
+    names = {"population": population, "sex": sex, "year": 2000 + np.arange(len(M))}
+    values = {"mode": M, "sd_above_mode": 7.0, "expectancy": M - 35, "flags": ""}
+    return pd.DataFrame(names | values)
 
 
 @pytest.mark.parametrize(("rise", "steepening"), [(0, 0), (0.15, 0), (0.15, 0.004)])
@@ -21,44 +31,90 @@ def test_a_steady_change_goes_on(rise, steepening):
     def law(t):
         return Gompertz(80 + rise * t, 0.1 * np.exp(steepening * t))
 
-    table = modalage.forecast(joined(history(law(np.arange(20)))), 1989, past=True)
-    assert table["year"].tolist() == list(range(1950, 1990)) and set(table["flags"]) == {""}
+    table = modalage.forecast(joined(history(law(T))), 1989, past=True)
+    assert table["year"].tolist() == list(range(1950, 1990))
+    assert set(table["flags"]) == {""}
     assert table["mode_low"].isna().tolist() == [True] * 20 + [False] * 20
-    assert table[MEASURES].to_numpy() == pytest.approx(measures_of(law(np.arange(40))), abs=0.08)
+    truth = measures_of(law(np.arange(40)))
+    assert table[MEASURES].to_numpy() == approx(truth, abs=0.08)
 
 
-def test_the_standard_is_the_mean_density_and_stretches_like_it():
-    fit = modalage.fit(modalage.load_sample().select(sex="male", years={1975, 2010}, ages=(30, 110)))
-    standard, u = Standard.of(measured(fit.estimates, 30), 30), np.arange(-70, 40, 0.02) + 0.01
-    f = np.mean([np.nan_to_num(fit.density(M + u)[row]) for row, M in enumerate(fit.mode)], axis=0)
-    x = np.arange(0, 130, 0.02) + 0.01
-    d = np.interp((x - 88) / np.where(x < 88, 1.1, 0.8), u, f, right=0)
-    sd, e = np.sqrt(np.average((x - 88) ** 2, weights=d * (x > 88))), np.average(x, weights=d) - 30
-    parameters = np.array([88, np.log(1.1), np.log(0.8)])
-    assert standard.measures(parameters) == pytest.approx([88, sd, e], abs=0.01)
-    assert standard.parameters(standard.measures(parameters)) == pytest.approx(parameters)
+def test_the_pace_is_a_third_its_own_and_two_thirds_borrowed():
+    paces = {"still": 0, "usual": 0.15, "quick": 0.3}
+    counts = joined(
+        *(history(Gompertz(80 + b * T, 0.1), AGES, region=r) for r, b in paces.items())
+    )
+    table = modalage.forecast(counts, 1979)
+    found = table.groupby("region", sort=False)["mode"].agg(lambda M: M.diff().mean())
+    assert found.tolist() == approx([0.1, 0.15, 0.2], abs=0.005)
+    chosen = modalage.forecast(counts, 1979, where={"region": "still"})
+    pd.testing.assert_frame_equal(chosen, table.head(10))
 
 
-def test_a_plain_random_walk_gets_the_textbook_forecast():
-    changes = np.random.default_rng(0).normal(0.2, 1, 41)
-    y, ahead = np.cumsum(changes[1:] + changes[:-1]), np.arange(1, 11)  # smooth, so no noise is found
-    expected, drawn = walk_on(np.arange(40), np.array([y, -2 * y]), 39 + ahead)
-    value, *ends = rivals.drift(y, ahead)
-    assert expected == pytest.approx(np.array([value, -2 * value]), abs=1e-3)
-    assert np.quantile(drawn[0], [0.025, 0.975], axis=0) - value == pytest.approx(ends - value, rel=0.06)
+def test_men_who_are_catching_up_do_not_overtake():
+    both = pd.concat([yearly(85 + 0.05 * T), yearly(78 + 0.35 * T, sex="male")])
+    ahead = carried_on(both.reset_index(), 2100).pivot(index="year", columns="sex")
+    for name in ["mode", "expectancy"]:
+        gap = ahead[name, "female"] - ahead[name, "male"]
+        assert gap.to_numpy() == approx(1.3, abs=0.05)
+
+
+@pytest.mark.parametrize("years", [1, 3])
+def test_a_shock_is_no_start(years):
+    ahead = carried_on(yearly(80 + 0.2 * T - 2 * (T >= 20 - years)), 2030)
+    assert ahead["mode"].to_numpy() == approx(80 + 0.2 * np.arange(20, 31))
+    assert set(ahead["flags"]) == {"shock"}
+
+
+def test_a_fall_that_lasts_is_the_new_start():
+    ahead = carried_on(yearly(80 + 0.2 * T - 2 * (T >= 12)), 2020).iloc[0]
+    assert ahead["mode"] == approx(82, abs=0.3) and ahead["flags"] == ""
+
+
+def test_a_long_past_does_not_widen_the_next_year(hmd):
+    ahead = modalage.forecast(hmd("SWE"), 2025, years=(1751, 2019)).groupby("sex").head(1)
+    assert (ahead["mode_high"] - ahead["mode_low"]).max() < 1.5
+    actual = modalage.estimate(hmd("SWE"), years=2019)["mode"]
+    assert ahead["mode"].to_numpy() == approx(actual, abs=0.5)
+
+
+def test_czech_men_do_not_start_from_the_pandemic(hmd):
+    before, during = (
+        modalage.forecast(hmd("CZE"), 2050, sex="male", years=(1980, last)).iloc[-1]
+        for last in [2019, 2021]
+    )
+    assert during["mode"] == approx(before["mode"], abs=0.1)
+    assert (before["flags"], during["flags"]) == ("", "shock")
+
+
+@pytest.mark.parametrize("code", ["DNK", "NLD"])
+def test_danish_and_dutch_men_stay_behind_women(hmd, code):
+    ahead = modalage.forecast(hmd(code), 2100, years=(1980, 2019))
+    women, men = (rows[["mode", "expectancy"]] for _, rows in ahead.groupby("sex"))
+    assert (women.to_numpy() - men.to_numpy()).min() > 1
 
 
 def test_labels_are_kept_and_a_bad_series_is_flagged():
-    good = history(Gompertz(80 + 0.1 * np.arange(18), 0.1), range(65, 100), region="good")
-    short, gaps = good[good["year"] > 1960].assign(region="short"), good.assign(region="gaps")
+    good = history(Gompertz(80 + 0.1 * T[:18], 0.1), range(65, 100), region="good")
+    short = good[good["year"] > 1960].assign(region="short")
+    gaps = good[good["year"] != 1955].assign(region="gaps")
     gaps.loc[gaps["year"] == 1967, "deaths"] = np.nan
-    table = modalage.forecast(joined(good, short, gaps[gaps["year"] != 1955]), 1969)
+    older = history(Gompertz(80 + 0.3 * T[:18], 0.1), range(70, 100), region="older")
+    table = modalage.forecast(joined(good, short, gaps, older), 1969)
     named = [name + end for name in MEASURES for end in ["", "_low", "_high"]]
-    assert list(table) == ["population", "sex", "region", "year", "from_age", *named, "flags"]
-    assert table["flags"].tolist()[::2] == ["", "no-data", "years-left-out"]
-    assert table["mode"].tolist()[1::2] == pytest.approx([81.9, np.nan, 81.9], abs=0.02, nan_ok=True)
-    assert set(table["from_age"]) == {65}
-    pd.testing.assert_frame_equal(table.head(2), modalage.forecast(joined(good), 1969))
+    labels = ["population", "sex", "region", "year", "from_age"]
+    assert list(table) == [*labels, *named, "flags"]
+    assert table["flags"].tolist()[::2] == ["", "no-data", "years-left-out", ""]
+    modes = [81.9, np.nan, 81.9, 85.7]
+    assert table["mode"].tolist()[1::2] == approx(modes, abs=0.03, nan_ok=True)
+    assert table["from_age"].tolist()[::2] == [65, 65, 65, 70]
+
+
+def test_the_total_of_the_sexes_lies_between_them():
+    sexes = ["female", "total", "male"]
+    ahead = modalage.forecast(modalage.load_sample(), 2030, sex=sexes).query("year == 2030")
+    assert ahead["sex"].tolist() == sexes
+    assert ahead["expectancy"].is_monotonic_decreasing
 
 
 def test_what_is_refused():
@@ -66,7 +122,7 @@ def test_what_is_refused():
     for data, options, message in [
         (sample, {"years": (2000, 2012)}, "at least 15 years, and the selection has 13"),
         (sample, {"to": 2012}, "from 2013 to 2112, not to 2012"),
-        (sample, {"to": "2030"}, "to must be a whole number, not '2030'"),
+        (sample, {"to": "2030"}, "not to '2030'"),
         (sample, {"ages": (0, 98)}, "adult deaths"),
         (sample.select(years=(1975, 2012)).pool_years(2), {}, "single calendar years"),
         (sample.cohorts(), {}, "single calendar years"),
@@ -77,25 +133,38 @@ def test_what_is_refused():
 
 
 def test_the_rivals_carry_on_a_gompertz_shift():
-    past, future, ahead = (
-        Gompertz(80 + 0.2 * np.arange(20), 0.1),
-        Gompertz([84, 85.8], 0.1),
-        np.array([1, 10]),
-    )
-    lee_carter = rivals.lee_carter(past.hazard(rivals.AGES), ahead)
-    assert np.column_stack([lee_carter[name][0] for name in MEASURES]) == pytest.approx(
-        measures_of(future), abs=0.04
-    )
-    assert rivals.straight_line(past.mode, ahead) == pytest.approx(np.array([future.mode] * 3))
+    past = Gompertz(80 + 0.2 * T, 0.1)
+    future = Gompertz([84, 85.8], 0.1)
+    ahead = np.array([1, 10])
+    x = np.arange(30, 100)
+    exposure = 1e6 * past.survival(x)
+    rates = rivals.lee_carter(exposure * past.hazard(x), exposure, ahead)
+    assert rates[0] == approx(future.hazard(x), rel=1e-6)
+    for rival in [rivals.straight_line, rivals.drift]:
+        assert rival(past.mode, ahead) == approx(np.array([future.mode] * 3))
 
 
-@pytest.mark.slow
-def test_coverage_when_the_mode_takes_a_random_walk():
-    rng, ahead, actual = np.random.default_rng(0), [], []
-    for _ in range(60):
-        M, log_b = np.cumsum(rng.normal([[0.15], [0.003]], [[0.15], [0.005]], (2, 40)), axis=1)
-        counts = joined(history(Gompertz(80 + M, 0.1 * np.exp(log_b)), rng=rng))
-        ahead.append(modalage.forecast(counts, 1989, years=(1950, 1979)))
-        actual.append(measured(modalage.fit(counts.select(years=(1980, 1989))).estimates, 30))
-    for name in MEASURES:
-        assert 0.87 < covered(pd.concat(ahead), name, pd.concat(actual)[name].to_numpy()) < 0.995
+def test_lee_carter_gives_the_last_year_its_number_of_deaths():
+    men = modalage.load_sample().select(sex="male", ages=(30, 95)).blocks[0]
+    deaths, exposure = men["deaths"], men["exposure"]
+    rates = rivals.lee_carter(deaths, exposure, np.array([0]))[0, 0]
+    assert rates @ exposure[-1] == approx(deaths[-1].sum())
+
+
+@pytest.mark.long
+def test_it_beats_the_drift_on_real_series_that_it_was_not_tuned_on(hmd):
+    counts = hmd("CAN", "CHE", "FRATNP", "ITA", "JPN", "SWE", "USA")
+    table = modalage.forecast(counts, 2020, years=(1950, 2019), past=True)
+    modes = table.pivot(index="year", columns=["population", "sex"], values="mode")
+    for h in [10, 20]:
+        ours, drift, held = [], [], []
+        for origin in range(1979, 2020 - h, 10):
+            ahead = carried_on(table[table["year"] <= origin], origin + h)
+            ahead = ahead[ahead["year"] == origin + h].set_index(["population", "sex"])
+            actual = modes.loc[origin + h, ahead.index]
+            pace = (modes.loc[origin] - modes.loc[origin - 29]) / 29
+            ours += list(ahead["mode"] - actual)
+            drift += list(modes.loc[origin] + h * pace - actual)
+            held += list(actual.between(ahead["mode_low"], ahead["mode_high"]))
+        assert np.linalg.norm(ours) < 0.9 * np.linalg.norm(drift)
+        assert np.mean(held) >= 0.93

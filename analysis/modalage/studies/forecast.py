@@ -1,130 +1,47 @@
-"""Forecasts by shifting and stretching the distribution of deaths (Basellini and Camarda 2019).
+"""Forecasts of M, SD(M+) and life expectancy. The model is in `projection`."""
 
-The standard f is the mean of the years' smooth densities, aligned at their modes. A year's density is
-
-    d(x) proportional to f((x - M) / s),    with one stretch s below M and another above it.
-
-The two stretches are those that give the year's own SD(M+) and life expectancy. M and their logarithms go on
-as random walks with drift, seen through noise, and the intervals come from simulating these.
-"""
-
-from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
-from modalage.api.arguments import checked
 from modalage.api.batches import selected
-from modalage.api.block_estimates import Estimates
-from modalage.api.fitting import fit_block, methods_for
-from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
-from modalage.data.labels import Span
-from modalage.demography.curve import follow
-from modalage.demography.modal_measures import expectancy
-from modalage.estimators.registry import FIRST_AGE, Options, methods
-from modalage.inference.intervals import with_ends
+from modalage.data.labels import (
+    TIME,
+    Span,
+    in_years,
+    is_all_causes,
+    labelled,
+    series_number,
+    time_axis,
+    time_span,
+)
+from modalage.demography.spliced import FIRST_AGE
+from modalage.estimators.contract import Options
+from modalage.studies import projection
+from modalage.studies.projection import LONG_RUN, RECENT
 from modalage.studies.series import (
     ADULT_AGES,
-    Series,
     all_deaths,
-    first_age,
-    of_each_series,
+    as_is,
+    first_ages,
+    merged,
     series_flags,
+    values_of,
 )
-from modalage.studies.walks import walk_on
 
 FEWEST_YEARS = 15
 FURTHEST = 100  # years ahead
 MEASURES = ["mode", "sd_above_mode", "expectancy"]
+SERIES = ["population", "sex"]
+COLUMNS = [name + end for name in MEASURES for end in ["", "_low", "_high"]]
 
 
-class Standard(NamedTuple):
-    """All that the three measures need of f, with u = x - M."""
-
-    from_age: int
-    p: float  # the integral of f(u) below the mode
-    below: float  # that of -u f(u)
-    above: float  # that of u f(u) above the mode
-    sd: float  # its SD(M+)
-
-    @classmethod
-    def of(cls, years: pd.DataFrame, from_age: int) -> "Standard":
-        M, sd, e, l_M, e_M = years[[*MEASURES, "l_M", "e_M"]].to_numpy().T
-        above, spread = np.mean(l_M * e_M), np.sqrt(np.average(sd**2, weights=l_M))
-        return cls(
-            from_age, 1 - l_M.mean(), above - np.mean(from_age + e - M), above, spread
-        )
-
-    def measures(self, parameters: Array) -> Array:
-        """From M and the two log stretches to M, SD(M+) and life expectancy, along the first axis."""
-        M, (low, high) = parameters[0], np.exp(parameters[1:])
-        mean = (self.above * high**2 - self.below * low**2) / (
-            self.p * low + (1 - self.p) * high
-        )
-        return np.array([M, self.sd * high, M + mean - self.from_age])
-
-    def parameters(self, measures: Array) -> Array:
-        """The way back, which is a quadratic equation in the lower stretch."""
-        M, sd, e = measures
-        mean, high = self.from_age + e - M, sd / self.sd
-        b, c = mean * self.p, high * (mean * (1 - self.p) - self.above * high)
-        low = (np.sqrt(b**2 - 4 * self.below * np.minimum(c, -1e-6)) - b) / (
-            2 * self.below
-        )
-        return np.array([M, np.log(low), np.log(high)])
-
-
-def measured(fit: Estimates, from_age: int) -> pd.DataFrame:
-    """By year, the three measures of a fit and what else the standard needs."""
-    start = np.full_like(fit.M, from_age)
-    M = np.fmax(fit.M, start)
-    below, e_M = follow(fit.curve, start, M), expectancy(fit.curve, M)[:, 0]
-    e = np.sum(below.weight * below.alive, axis=1) + below.left[:, 0] * e_M
-    return (
-        fit.table()
-        .assign(expectancy=e, e_M=e_M, l_M=below.left[:, 0])
-        .set_index("year")
-    )
-
-
-def carried_on(
-    years: pd.DataFrame,
-    from_age: int,
-    to: int,
-    quantiles: Sequence[float] = (0.025, 0.975),
-) -> pd.DataFrame:
-    """The forecast from the years that were `measured`."""
-    used = years["expectancy"].notna() & ~years["flags"].str.contains(
-        "edge|no-convergence"
-    )
-    known, future = years[used], np.arange(years.index[-1] + 1, to + 1)
-    values = np.full((3, len(MEASURES), len(future)), np.nan)
-    if len(known) >= FEWEST_YEARS:
-        standard = Standard.of(known, from_age)
-        parameters = standard.parameters(known[MEASURES].to_numpy().T)
-        expected, drawn = walk_on(known.index.to_numpy(int), parameters, future)
-        values[0] = standard.measures(expected)
-        values[1:] = np.quantile(standard.measures(drawn), quantiles, axis=1)
-    rows = pd.DataFrame(with_ends(MEASURES, values), pd.Index(future, name="year"))
-    return rows.assign(flags=series_flags(years, used, FEWEST_YEARS))
-
-
-def _forecast(to: int, options: Options, past: bool, series: Series) -> pd.DataFrame:
-    from_age, pspline = first_age(series, options.ages), methods()["pspline"]
-    years = pd.concat(
-        measured(fit_block(part, pspline, options), from_age) for part in series
-    ).sort_index()
-    future = carried_on(years, from_age, to, options.quantiles)
-    rows = pd.concat([years[[*MEASURES, "flags"]], future]) if past else future
-    return rows.assign(from_age=from_age)[["from_age", *future]].reset_index()
-
-
-@checked
 def forecast(
     counts: Counts,
     to: int,
@@ -138,25 +55,33 @@ def forecast(
     past: bool = False,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """Forecast M, SD(M+) and life expectancy for each year from the end of the data up to the year `to`.
+    """Forecast M, SD(M+) and life expectancy, for each year up to the year `to`.
+
+    The sexes are forecast together, and each population borrows its pace in part from
+    the others in `counts`. A year of shock, such as an epidemic, is left out.
 
     Parameters
     ----------
     counts : Counts
         Single calendar years, at least 15 of them.
     to : int
+    population, sex, where : optional
+        The series to return, as in `estimate`. The others still lend their pace.
+    years : (first, last) or set, optional
+        The years that the forecast may know.
     ages : (first, last), optional
         The ages to smooth, by default from 30. Life expectancy is at the first of them.
     past : bool
         Put the years of the data first, with their smoothed values and no interval.
-    population, sex, years, where, level, progress
+    level, progress
         As in `estimate`.
 
     Returns
     -------
     DataFrame
-        The labels, ``year`` and ``from_age``; ``mode``, ``sd_above_mode`` and ``expectancy``, each with its
-        ``_low`` and ``_high``; and the ``flags`` of any year of the data.
+        The labels, ``year`` and ``from_age``; ``mode``, ``sd_above_mode`` and
+        ``expectancy``, each with its ``_low`` and ``_high``; and the ``flags`` of the
+        years behind the forecast.
 
     Examples
     --------
@@ -165,25 +90,99 @@ def forecast(
     >>> ahead[["mode_low", "mode", "mode_high"]].round().values[-1].tolist()
     [88.0, 90.0, 93.0]
     """
-    counts = all_deaths(
-        selected(counts, population, sex, years, where), "a forecast", FEWEST_YEARS
-    )
-    if (
-        "cohort" in counts.labels
-        or (counts.labels["year"] != counts.labels["last_year"]).any()
-    ):
-        raise InputError(
-            "a forecast needs single calendar years, not cohorts or longer periods"
-        )
-    options = Options(ages=ADULT_AGES if ages is None else ages, level=level)
-    last = counts.labels["year"].max()
-    if not (isinstance(to, Integral) and last < to <= last + FURTHEST):
-        raise InputError(
-            f"a forecast goes to a year from {last + 1} to {last + FURTHEST}, not to {to!r}"
-        )
-    methods_for(counts, "pspline", options)
-    if first_age(list(counts.blocks), options.ages) < FIRST_AGE:
+    Options(ages=ages, level=level)  # refuses bad values before any work
+    ages = ADULT_AGES if ages is None else ages
+    shown = selected(counts, population, sex, years, where)
+    shown = all_deaths(shown, "a forecast", FEWEST_YEARS)
+    _check(shown, to)
+    if first_ages(shown, ages).min() < FIRST_AGE:
         raise InputError(
             f"a forecast is of adult deaths, so its ages start at {FIRST_AGE} or later"
         )
-    return of_each_series(partial(_forecast, to, options, past), counts, progress)
+
+    known = _with_lenders(counts, shown, years)
+    names = [name for name in known.labels if name not in TIME]
+    from_ages = first_ages(known, ages)
+    found = []
+    for from_age in first_ages(shown, ages).unique():  # only like can lend to like
+        alike = known.take(from_ages.index[from_ages == from_age])
+        alike = alike.select(ages=(from_age, np.max(ages)))
+        table = values_of(alike, ["expectancy"], None, progress=progress, **as_is(alike))
+
+        # Whatever their labels, populations are numbered for the model.
+        number = series_number(table[names], but=["sex"])
+        yearly = table[["sex", "year", *MEASURES, "flags"]].assign(population=number)
+        rows = carried_on(yearly, to, level)
+        rows = pd.concat([yearly, rows], ignore_index=True) if past else rows
+        firsts = yearly[SERIES].drop_duplicates().reset_index(names="table")
+        rows = firsts.merge(rows).sort_values(["table", "year"]).assign(from_age=from_age)
+        results = rows[["year", "from_age", *COLUMNS, "flags"]]
+        found.append(labelled(table.loc[rows["table"], names], results))
+    every = pd.concat(found)
+    wanted = shown.labels[names].drop_duplicates()
+    return wanted.set_axis(every.columns[: len(names)], axis=1).merge(every)
+
+
+def carried_on(
+    table: pd.DataFrame, to: int, level: float = 0.95, recent: int = RECENT
+) -> pd.DataFrame:
+    """The forecast of every population and sex in a table of yearly measures."""
+    is_sound = ~table["flags"].str.contains("edge|no-convergence")
+    sound = table[MEASURES].where(is_sound & table[MEASURES].notna().all(axis=1))
+    wide = table[[*SERIES, "year"]].join(sound).pivot(index="year", columns=SERIES)
+    wide = wide.reindex(range(wide.index.min(), wide.index.max() + 1))
+    wide["sd_above_mode"] = np.log(wide["sd_above_mode"])  # so that it stays positive
+    is_shock = projection.shocks(wide["expectancy"])
+    reach = stdtrit(LONG_RUN - 2, Options(level=level).quantiles[1])
+
+    found = []
+    last_years = table.groupby("population")["year"].transform("max")
+    for last, ending in table[last_years < to].groupby(last_years):
+        future = np.arange(last + 1, to + 1)
+        usable = wide["mode"].loc[:last].notna()
+        is_enough = (usable.sum() >= FEWEST_YEARS) & usable.tail(RECENT).any()
+        columns = {}
+        for name in MEASURES if is_enough.any() else []:
+            y = wide[name].mask(is_shock).loc[:last, is_enough]
+            value, error = projection.carried_on(y, future, name, recent)
+            back = np.exp if name == "sd_above_mode" else np.positive
+            columns[name] = back(value)
+            columns[f"{name}_low"] = back(value - reach * error)
+            columns[f"{name}_high"] = back(value + reach * error)
+        for series, years in ending.groupby(SERIES):
+            values = {n: one[series] for n, one in columns.items() if series in one}
+            rows = pd.DataFrame(values, future, COLUMNS, float).reset_index(names="year")
+            flags = _flags(years.set_index("year"), usable[series], is_shock[series])
+            flags = flags if values else merged([flags, "no-data"])
+            found.append(rows.assign(population=series[0], sex=series[1], flags=flags))
+    return pd.concat(found, ignore_index=True)
+
+
+def _flags(years: pd.DataFrame, usable: pd.Series, is_shock: pd.Series) -> str:
+    """Those of the last years, and `shock` if the very last was passed over as one."""
+    years = years.tail(LONG_RUN)
+    flags = series_flags(years, usable[years.index], 1)
+    return merged([flags, "shock" if is_shock[years.index[-1]] else ""])
+
+
+def _with_lenders(counts: Counts, shown: Counts, years: Span | None) -> Counts:
+    """All the source's single years, of all causes, that the forecast may know."""
+    if "total" not in set(shown.labels["sex"]):
+        counts = counts.without_totals()
+    labels = counts.labels
+    is_single = (labels["year"] == labels["last_year"]).fillna(False).to_numpy(bool)
+    wanted = is_single & is_all_causes(labels) & in_years(labels, years)
+    return counts.take(labels.index[wanted])
+
+
+def _check(counts: Counts, to: int) -> None:
+    first, last = time_span(counts.labels)
+    if time_axis(counts.labels).is_cohort or (first != last).any():
+        raise InputError(
+            "a forecast needs single calendar years, not cohorts or longer periods"
+        )
+    end = int(last.max())
+    if not (isinstance(to, Integral) and end < to <= end + FURTHEST):
+        raise InputError(
+            f"a forecast goes to a year from {end + 1} to {end + FURTHEST}, not to {to!r}"
+        )

@@ -1,37 +1,74 @@
-"""What the studies of a series of years share."""
+"""What the studies share: tables of estimates, their flags, and series of years."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
-from modalage.api.labelled import labelled
+from modalage.api.batches import map_fits
 from modalage.api.result import Fit
 from modalage.data.arrays import Array
-from modalage.data.causes import by_fate
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
-from modalage.data.labelled_tables import Block
-from modalage.data.labels import ALL_CAUSES, TIME, Span, listed, series_number
+from modalage.data.labels import (
+    ALL_CAUSES,
+    TIME,
+    Span,
+    in_table_order,
+    listed,
+    series_number,
+)
 from modalage.data.life_tables import LifeTable
+from modalage.demography.measures import MEASURES
 
 ADULT_AGES = (30, 1000)
-Series = list[
-    Block
-]  # one population's years: a block for each set of age groups that it has had
+ROW_NUMBERS = ["index", "Unnamed: 0"]  # left by pandas' reset_index and read_csv
 
 
-def table_of(result: Fit | pd.DataFrame) -> pd.DataFrame:
+def table_of(result: Fit | pd.DataFrame, measures: Iterable[str] = ()) -> pd.DataFrame:
     """The rows of a fit, or those of a table that the user may have reworked."""
     if isinstance(result, Fit):
-        return result.to_frame()
-    if not result.columns.is_unique:
+        result = result.rows([name for name in measures if name in MEASURES])
+    if not isinstance(result, pd.DataFrame):
         raise InputError(
-            f"the table repeats a column: {listed(result.columns[result.columns.duplicated()])}"
+            f"this takes what estimate() or fit() gives, not a {type(result).__name__}"
         )
+    if not result.columns.is_unique:
+        repeated = result.columns[result.columns.duplicated()]
+        raise InputError(f"the table repeats a column: {listed(repeated)}")
     return result.reset_index(drop=True).infer_objects()
+
+
+def values_of(
+    data: Counts | LifeTable, names: list[str], method: str | None, **options: Any
+) -> pd.DataFrame:
+    """The rows of `estimate` with these measures, but not their costly intervals."""
+
+    def rows(fit: Fit) -> pd.DataFrame:
+        return fit.rows([]).assign(**{name: fit.lifetimes[name] for name in names})
+
+    return in_table_order(map_fits(rows, data, one_method(method), **options))
+
+
+def as_is(data: Counts | LifeTable) -> dict[str, Any]:
+    """The options of `estimate` that keep every table, even a total of the sexes."""
+    has_totals = len(data.without_totals().labels) < len(data.labels)
+    return {"sex": list(data.labels["sex"].unique()) if has_totals else None}
+
+
+def one_method(methods: str | Iterable[str] | None) -> str | None:
+    names = [methods] if isinstance(methods, str | None) else list(methods)
+    if len(names) != 1:
+        raise InputError(f"a comparison takes one method, not {listed(names)}")
+    return names[0]
+
+
+def series_labels(table: pd.DataFrame, of: str) -> list[str]:
+    """The columns that tell series apart: those before the time, and the method."""
+    before = table.columns[: np.argmax(table.columns.isin(TIME))]
+    names = {*before, "method"} - {*ROW_NUMBERS, of}
+    return [name for name in table if name in names]
 
 
 def require_numbers(table: pd.DataFrame, names: Iterable[str]) -> None:
@@ -39,39 +76,9 @@ def require_numbers(table: pd.DataFrame, names: Iterable[str]) -> None:
     for name in names:
         if name not in numeric:
             raise InputError(
-                f"no column of numbers {name!r} in the table, which has: {listed(numeric)}"
+                f"no column of numbers {name!r} in the table, "
+                f"which has: {listed(numeric)}"
             )
-
-
-def merged(flags: Iterable[object]) -> str:
-    """Every word of these flags, once."""
-    words = (
-        word for text in flags if isinstance(text, str) for word in text.split(";")
-    )
-    return ";".join(dict.fromkeys(filter(None, words)))
-
-
-def series_flags(years: pd.DataFrame, used: Array | pd.Series, fewest: int) -> str:
-    """The flags of a result that rests on the years `used`. If they are too few, those of all say why."""
-    flags = years.get("flags", pd.Series("", years.index))
-    if used.sum() < fewest:
-        return merged([*flags, "no-data"])
-    return merged([*flags[used], "" if used.all() else "years-left-out"])
-
-
-def time_columns(labels: pd.DataFrame) -> list[str]:
-    """The names of a span's first and last year or, for cohorts, year of birth."""
-    return ["cohort", "last_cohort"] if "cohort" in labels else ["year", "last_year"]
-
-
-def first_age(series: Series, ages: Span | None) -> int:
-    """The youngest of `ages` that every year has."""
-    return int(
-        max(
-            np.min(part.age, where=part.aged(ages), initial=part.age[-1])
-            for part in series
-        )
-    )
 
 
 def require_years(longest: int, fewest: int, study: str) -> None:
@@ -79,6 +86,41 @@ def require_years(longest: int, fewest: int, study: str) -> None:
         raise InputError(
             f"{study} needs at least {fewest} years, and the selection has {longest}"
         )
+
+
+def require_same_start(starts: Iterable[float], measures: Iterable[str]) -> None:
+    """Refuse to compare a measure that counts from one age with one from another."""
+    ages = sorted(set(starts))
+    for name in measures:
+        if len(ages) > 1 and name not in ["mode", "sd_above_mode", "hazard_at_mode"]:
+            raise InputError(
+                f"{name} counts from a table's first age, and these tables start at "
+                f"unequal ages ({listed(f'{age:g}' for age in ages)}): "
+                f"keep only the ages from {ages[-1]:g} on, in the data or with .select()"
+            )
+
+
+def merged(flags: Iterable[object]) -> str:
+    """Every word of these flags, once."""
+    words = ";".join(text for text in flags if isinstance(text, str)).split(";")
+    return ";".join(dict.fromkeys(filter(None, words)))
+
+
+def series_flags(years: pd.DataFrame, used: Array | pd.Series, fewest: int) -> str:
+    """The flags of the years `used`. If these are too few, the flags of all say why."""
+    flags = years.get("flags", pd.Series("", years.index))
+    if used.sum() < fewest:
+        return merged([*flags, "no-data"])
+    return merged([*flags[used], "" if used.all() else "years-left-out"])
+
+
+def first_ages(counts: Counts, ages: Span | None) -> pd.Series:
+    """For each table, the youngest of `ages` that every year of its series has."""
+    youngest = pd.Series(0, counts.labels.index)
+    for block in counts.blocks:
+        first = np.min(block.age, where=block.aged(ages), initial=block.age[-1])
+        youngest[block.labels.index] = int(first)
+    return youngest.groupby(series_number(counts.labels)).transform("max")
 
 
 def all_deaths(data: Counts | LifeTable, study: str, fewest: int) -> Counts:
@@ -89,23 +131,3 @@ def all_deaths(data: Counts | LifeTable, study: str, fewest: int) -> Counts:
         )
     require_years(np.bincount(series_number(data.labels)).max(), fewest, study)
     return data.select(where={"cause": ALL_CAUSES}) if "cause" in data.labels else data
-
-
-def of_each_series(
-    study: Callable[[Series], pd.DataFrame], counts: Counts, progress: bool
-) -> pd.DataFrame:
-    """A study's rows for every series, after its labels."""
-    number, every = series_number(counts.labels), defaultdict(list)
-    for block in counts.blocks:
-        for part in by_fate(block).series():
-            every[number[part.labels.index[0]]].append(part)
-    frames = []
-    for _, series in tqdm(
-        sorted(every.items()), unit=" series", disable=not progress, delay=2
-    ):
-        rows, labels = (
-            study(series),
-            series[0].labels.drop(columns=list(TIME), errors="ignore"),
-        )
-        frames.append(labelled(labels.iloc[[0] * len(rows)], rows))
-    return pd.concat(frames, ignore_index=True)

@@ -1,0 +1,213 @@
+"""Where a difference comes from: ages, causes of death, or the shape of the hazard."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modalage.api.result import Fit
+from modalage.data.arrays import Array
+from modalage.data.counts import Counts
+from modalage.data.errors import InputError
+from modalage.data.labels import ALL_CAUSES, is_all_causes, table_name
+from modalage.data.life_tables import LifeTable
+from modalage.demography.measures import Lifetimes, measure_names
+from modalage.demography.modal_measures import peaks
+from modalage.inference.intervals import interval, with_ends
+from modalage.studies import parts
+from modalage.studies.horiuchi import horiuchi
+from modalage.studies.pairs import (
+    Between,
+    Pairs,
+    fitted_sides,
+    in_batches,
+    note_unpaired,
+)
+from modalage.studies.parts import Tabulated
+from modalage.studies.series import merged, require_same_start
+
+GROUP = 5  # years of age in a part
+OPEN_AGE = 100
+REST = "other causes"
+
+
+def contributions(
+    data: Counts | LifeTable,
+    *,
+    between: Between,
+    of: str = "mode",
+    over: str | None = None,
+    methods: str | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Split the difference A - B in a measure into parts that add up to it.
+
+    Parameters
+    ----------
+    data : Counts or LifeTable
+    between : dict
+        A label, with its values on sides A and B, as in `difference`.
+    of : str
+        A measure.
+    over : {"age", "cause", "shape"}, optional
+        The parts: five-year age groups, causes of death, or the level and the slope of
+        the hazard at M. The default is ``"shape"`` for M, and otherwise ``"age"``.
+    methods, **options
+        As in `estimate`, with one method.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair of tables and part. The labels are those of `difference`,
+        and around ``measure, part`` and ``contribution``, with its ``_low`` and
+        ``_high``.
+
+    Examples
+    --------
+    >>> import modalage
+    >>> men = modalage.load_sample().select(sex="male")
+    >>> modalage.contributions(men, between={"year": (2010, 1980)})["part"].tolist()
+    ['level', 'slope']
+    """
+    over = over or ("shape" if of == "mode" else "age")
+    _check(of, over)
+    fits, a, b = fitted_sides(data, between, methods, options)
+    if "mode" in of and not fits[0].curve.fitted:
+        raise InputError(
+            f"the parts of {of} need a smooth hazard, and {fits[0].method} fits none: "
+            "choose a method such as calibrated"
+        )
+    if over == "cause":
+        pairs, causes, places = _pairs_of_causes(a, b, between)
+        shares = pd.concat([a, b])["share"]
+        whole = [shares[one].to_numpy() for one in places[2:]]
+        names = causes + _rest(np.reshape(whole, (2, len(causes), -1)).sum(axis=1))
+    else:
+        pairs = Pairs.of(a, b)
+        note_unpaired(pairs, a, b)
+        places = [pairs.a.index, pairs.b.index]
+        names = ["level", "slope"]
+
+    found = []
+    for rows, sides in in_batches(fits, *places, size=1):
+        starts = [fit.curve.start for fit in sides]
+        require_same_start(starts, [of])
+        if over == "age":
+            names = _age_groups(max(starts))
+        values = _split(sides, of, over, len(names), max(starts))
+        columns = with_ends(["contribution"], values)
+        index = rows.repeat(len(names))
+        found.append(pd.DataFrame({"measure": of, "part": names} | columns, index))
+    return pairs.labelled(pd.concat(found).sort_index(kind="stable"))
+
+
+def _split(sides: list[Fit], of: str, over: str, count: int, start: float) -> Array:
+    """The parts of one pair, with their ends: 3 x 1 x parts."""
+
+    def split(a: Lifetimes, b: Lifetimes, *causes: Lifetimes) -> Array:
+        A, B, *fates = (Tabulated.of(life.curve, start) for life in [a, b, *causes])
+        if over == "age":
+            path = parts.by_age(A, B, _first_ages(start))
+        elif over == "shape":
+            path = parts.by_shape(A, B)
+        else:
+            n = len(fates) // 2
+            shares = _shares(sides[2:], len(A.mu))
+            at_a = parts.cause_hazards(A, fates[:n], shares[:n], count > n)
+            at_b = parts.cause_hazards(B, fates[n:], shares[n:], count > n)
+            path = parts.by_cause(A.x, at_a, at_b)
+
+        def measure(w: Array) -> Array:
+            curve = path(w)
+            # The path's hazard has steps, which only `peaks` tells from a peak.
+            M = {"mode": peaks(curve, a.mode_from).mode[:, 0]} if "mode" in of else {}
+            return replace(a, curve=curve, known=M, step=parts.STEP, smooth=None)[of]
+
+        steps = max(3, 12 // count)
+        found = horiuchi(measure, np.zeros(count), np.ones(count), np.eye(count), steps)
+        # What the steps miss is shared out by size, so that the parts add up exactly.
+        missed = a[of] - b[of] - found.sum(axis=1)
+        size = np.abs(found) + 1e-12
+        return found + missed[:, None] * size / size.sum(axis=1, keepdims=True)
+
+    return interval(split, *sides)
+
+
+def _shares(causes: list[Fit], rows: int) -> Array:
+    """Each cause's share of all deaths, as causes x rows. Draws add Poisson error."""
+    shares = np.array([fit.rows([])["share"] for fit in causes])
+    if rows == 1:
+        return shares
+    deaths = np.array([np.nansum(fit.tables["deaths"], axis=1) for fit in causes])
+    noise = np.random.default_rng([0, 2]).standard_normal((len(causes), rows))
+    return shares * np.exp(noise / np.sqrt(deaths))
+
+
+def _first_ages(start: float) -> Array:
+    later = np.arange(0, OPEN_AGE + 1, GROUP)
+    return np.append(int(start), later[later > start])
+
+
+def _age_groups(start: float) -> list[str]:
+    ages = _first_ages(start)
+    closed = [f"{first}-{end - 1}" for first, end in zip(ages, ages[1:], strict=False)]
+    return [*closed, f"{ages[-1]}+"]
+
+
+def _pairs_of_causes(
+    a: pd.DataFrame, b: pd.DataFrame, between: Between
+) -> tuple[Pairs, list[str], list[pd.Index]]:
+    """The pairs of all causes, the causes, and the places of all their tables.
+
+    The places are those of A and B for all causes, then A's causes, then B's.
+    """
+    both = pd.concat([a, b])
+    causes = list(both["cause"][~is_all_causes(both)].unique()) if "cause" in a else []
+    if not causes or "cause" in between:
+        raise InputError("parts by cause need both sides' deaths by cause")
+    totals = [side[is_all_causes(side)] for side in [a, b]]
+    pairs = Pairs.of(*totals)
+    note_unpaired(pairs, *totals)
+
+    labels = both.loc[:, :"last_year"]
+    tables = pd.MultiIndex.from_frame(labels)
+    places = [pairs.a.index, pairs.b.index]
+    for side in [pairs.a, pairs.b]:
+        for cause in causes:
+            wanted = side[labels.columns].assign(cause=cause)
+            at = tables.get_indexer(pd.MultiIndex.from_frame(wanted))
+            if (at < 0).any():
+                lacking = table_name(wanted.iloc[at.argmin()].drop("cause"))
+                raise InputError(
+                    f"{lacking} has no cause {cause!r}: both sides need the same causes"
+                )
+            places.append(both.index[at])
+    of_causes = [both.loc[place, "flags"] for place in places]
+    flags = [merged(words) for words in zip(*of_causes, strict=True)]
+    return replace(pairs, a=pairs.a.assign(flags=flags)), causes, places
+
+
+def _rest(total_shares: Array) -> list[str]:
+    """A part for the deaths that the named causes leave, if they leave any."""
+    if (total_shares > 1.02).any():
+        raise InputError(
+            f"the causes overlap, since together they exceed {ALL_CAUSES!r}: "
+            "choose separate ones with `where`"
+        )
+    return [REST] if (total_shares < 0.995).any() else []
+
+
+def _check(of: str, over: str) -> None:
+    measure_names([of])
+    if over not in ["age", "cause", "shape"]:
+        raise InputError(f"over must be age, cause or shape, not {over!r}")
+    if of == "mode" and over == "age":
+        raise InputError(
+            "M depends on the hazard at M alone, so by age it would be one spike: "
+            "ask for M over shape or cause, or for expectancy over age"
+        )
+    if of != "mode" and over == "shape":
+        raise InputError(
+            f"only M splits into level and slope: ask for {of} over age or cause"
+        )

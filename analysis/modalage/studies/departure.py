@@ -1,0 +1,148 @@
+"""How far some years lie from the straight line through the years of a baseline."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modalage.api.result import Fit
+from modalage.data.counts import Counts
+from modalage.data.errors import InputError
+from modalage.data.labels import TIME, Span, labelled, time_axis, time_span, within
+from modalage.data.life_tables import LifeTable
+from modalage.demography.measures import measure_names
+from modalage.estimators.contract import Options
+from modalage.studies.lines import BEYOND_A_LINE, reach, slope_weights
+from modalage.studies.series import (
+    merged,
+    series_flags,
+    series_labels,
+    table_of,
+    values_of,
+)
+from modalage.studies.trend import FEWEST_YEARS, each_series, in_time, is_surface
+
+
+def departure(
+    data: Counts | LifeTable | Fit | pd.DataFrame,
+    *,
+    baseline: Span,
+    years: Span | str | None = None,
+    of: str = "mode",
+    methods: str | None = None,
+    level: float = 0.95,
+    **options: Any,
+) -> pd.DataFrame:
+    """How far each later year lies from the trend of a baseline.
+
+    Parameters
+    ----------
+    data : Counts, LifeTable, Fit or DataFrame
+        The data, or a table of estimates as `trend` takes it.
+    baseline : (first, last) or set
+        The years through which a line is drawn: at least five.
+    years : (first, last), set or "latest", optional
+        The years to set against the line. By default, all after the baseline.
+    of : str
+        A measure, or a column of the table.
+    methods, level, **options
+        As in `estimate`, with one method.
+
+    Returns
+    -------
+    DataFrame
+        A row for each later table: its labels, ``method, measure, observed``; then
+        ``expected`` and ``departure``, each with its ``_low`` and ``_high``; and the
+        ``flags`` of that table and of the baseline. An ordinary year lies within the
+        interval of ``expected``, so that the interval of its ``departure`` holds zero.
+
+    Examples
+    --------
+    >>> import modalage
+    >>> men = modalage.load_sample().select(sex="male")
+    >>> table = modalage.departure(men, baseline=(2000, 2009), years=2010)
+    >>> table.eval("departure_low < 0 < departure_high").tolist()
+    [True]
+    """
+    quantile = Options(level=level).quantiles[1]
+    if isinstance(data, Counts | LifeTable):
+        # Only the years in question are fitted, since all have a say in the method.
+        calendar = np.arange(10_000)
+        start = calendar[within(calendar, calendar, baseline, "baseline years")]
+        end = within(calendar, calendar, None if _is_latest(years) else years, "years")
+        span = (min(start, default=0), max([*start, *calendar[end]], default=0))
+        data = values_of(data, measure_names([of]), methods, years=span, **options)
+    elif methods or options:
+        raise InputError("estimates are already fitted: give the data, or no options")
+    table = in_time(table_of(data, [of]), of)
+    if is_surface(table):
+        raise InputError(
+            "a surface smooths later years into the baseline: fit each year on its own"
+        )
+
+    first, last = time_span(table)
+    in_baseline = within(first, last, baseline, "baseline years")
+    longest = max(each_series(table[in_baseline], of).size(), default=0)
+    if longest < FEWEST_YEARS:
+        raise InputError(
+            f"the baseline is too short: it needs {FEWEST_YEARS} years or periods, "
+            f"and the data have {longest} in {baseline}"
+        )
+    is_later = first > last[in_baseline].max()
+    if _is_latest(years):
+        time = time_axis(table).column
+        is_later &= table[time] == each_series(table, of)[time].transform("max")
+    elif years is not None:
+        wanted = within(first, last, years, "years")
+        if (wanted & ~is_later).any():
+            raise InputError(f"the years {years} must follow the baseline {baseline}")
+        is_later = wanted
+    if not is_later.any():
+        raise InputError(f"the data have no such year after the baseline {baseline}")
+
+    found = []
+    for _, rows in each_series(table, of):
+        before = rows[rows.index.isin(table.index[in_baseline])]
+        after = rows[rows.index.isin(table.index[is_later])]
+        if len(after):
+            found.append(_from_line(before, after, of, quantile))
+    results = pd.concat(found)
+    labels = [name for name in table if name in [*series_labels(table, of), *TIME]]
+    return labelled(table.loc[results.index, labels], results)
+
+
+def _is_latest(years: Span | str | None) -> bool:
+    return isinstance(years, str) and years == "latest"
+
+
+def _from_line(
+    before: pd.DataFrame, after: pd.DataFrame, of: str, quantile: float
+) -> pd.DataFrame:
+    time = time_axis(before).column
+    after = after.sort_values(time)
+    used = np.isfinite(before[of].to_numpy(float, na_value=np.nan))
+    known = before[used].sort_values(time)
+    expected = margin = np.full(len(after), np.nan)
+    if len(known) >= FEWEST_YEARS:
+        past = np.mean(time_span(known), axis=0)
+        later = np.mean(time_span(after), axis=0)
+        y = known[of].to_numpy(float)
+        on_line = 1 / len(past) + np.outer(later - past.mean(), slope_weights(past))
+        expected = on_line @ y
+        off_line = np.hstack([-on_line, np.eye(len(later))])
+        margin = reach(np.append(past, later), y, off_line, BEYOND_A_LINE, quantile)
+    observed = after[of].to_numpy(float, na_value=np.nan)
+    of_baseline = series_flags(before, used, FEWEST_YEARS)
+    own_flags = after.get("flags", [""] * len(after))
+    columns = {
+        "measure": of,
+        "observed": observed,
+        "expected": expected,
+        "expected_low": expected - margin,
+        "expected_high": expected + margin,
+        "departure": observed - expected,
+        "departure_low": observed - expected - margin,
+        "departure_high": observed - expected + margin,
+        "flags": [merged([own, of_baseline]) for own in own_flags],
+    }
+    return pd.DataFrame(columns, after.index)
