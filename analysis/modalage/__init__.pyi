@@ -15,7 +15,11 @@ from .demography.laws import Weibull as Weibull
 from .demography.life_table_from_counts import life_table as life_table
 from .readers import load_sample as load_sample
 from .readers import read as read
+from .studies.check import check as check
+from .studies.contributions import contributions as contributions
 from .studies.decompose import decompose as decompose
+from .studies.departure import departure as departure
 from .studies.difference import difference as difference
 from .studies.forecast import forecast as forecast
+from .studies.rank import rank as rank
 from .studies.trend import trend as trend

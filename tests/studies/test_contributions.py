@@ -56,9 +56,7 @@ def test_the_parts_add_up_to_the_difference(of):
     gap = modalage.difference(DANES, between=SEXES, of=of)
     assert table["contribution"].sum() == approx(gap[of].item(), abs=1e-9)
     labels = "population_a sex_a population_b sex_b year last_year method"
-    assert " ".join(table) == (
-        f"{labels} measure part contribution contribution_low contribution_high flags"
-    )
+    assert " ".join(table) == (f"{labels} measure part contribution contribution_low contribution_high flags")
 
 
 def test_the_routine_splits_a_product_in_the_known_way():
@@ -79,8 +77,7 @@ def causes():
     }
     hazards["all"] = sum(hazards.values())
     return pd.concat(
-        cells.assign(cause=cause, deaths=mu * cells["exposure"])
-        for cause, mu in hazards.items()
+        cells.assign(cause=cause, deaths=mu * cells["exposure"]) for cause, mu in hazards.items()
     )
 
 

@@ -64,8 +64,7 @@ def test_the_interval_holds_ordinary_real_years(hmd):
     counts = hmd("CAN", "CHE", "FIN", "FRATNP", "ITA", "JPN", "SWE", "USA")
     modes = modalage.estimate(counts, years=(1957, 2019))
     found = pd.concat(
-        modalage.departure(modes, baseline=(t - 9, t), years=(t + 1, t + 3))
-        for t in range(1966, 2017, 5)
+        modalage.departure(modes, baseline=(t - 9, t), years=(t + 1, t + 3)) for t in range(1966, 2017, 5)
     )
     assert 0.93 < covered(found, "departure", 0) < 0.98
 

@@ -93,10 +93,7 @@ def states():
     """M rises by a year each year, from 80 in Ohio, 83 in Iowa and 84 in Utah."""
     starts = {"Ohio": (80, 4), "Iowa": (83, 4), "Utah": (84, 3)}
     return joined(
-        *(
-            history(Gompertz(M + np.arange(years), 0.1), state=state)
-            for state, (M, years) in starts.items()
-        )
+        *(history(Gompertz(M + np.arange(years), 0.1), state=state) for state, (M, years) in starts.items())
     )
 
 

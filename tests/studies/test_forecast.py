@@ -41,9 +41,7 @@ def test_a_steady_change_goes_on(rise, steepening):
 
 def test_the_pace_is_a_third_its_own_and_two_thirds_borrowed():
     paces = {"still": 0, "usual": 0.15, "quick": 0.3}
-    counts = joined(
-        *(history(Gompertz(80 + b * T, 0.1), AGES, region=r) for r, b in paces.items())
-    )
+    counts = joined(*(history(Gompertz(80 + b * T, 0.1), AGES, region=r) for r, b in paces.items()))
     table = modalage.forecast(counts, 1979)
     found = table.groupby("region", sort=False)["mode"].agg(lambda M: M.diff().mean())
     assert found.tolist() == approx([0.1, 0.15, 0.2], abs=0.005)
@@ -61,7 +59,7 @@ def test_men_who_are_catching_up_do_not_overtake():
 
 @pytest.mark.parametrize("years", [1, 3])
 def test_a_shock_is_no_start(years):
-    ahead = carried_on(yearly(80 + 0.2 * T - 2 * (T >= 20 - years)), 2030)
+    ahead = carried_on(yearly(80 + 0.2 * T - 2 * (20 - years <= T)), 2030)
     assert ahead["mode"].to_numpy() == approx(80 + 0.2 * np.arange(20, 31))
     assert set(ahead["flags"]) == {"shock"}
 
@@ -80,8 +78,7 @@ def test_a_long_past_does_not_widen_the_next_year(hmd):
 
 def test_czech_men_do_not_start_from_the_pandemic(hmd):
     before, during = (
-        modalage.forecast(hmd("CZE"), 2050, sex="male", years=(1980, last)).iloc[-1]
-        for last in [2019, 2021]
+        modalage.forecast(hmd("CZE"), 2050, sex="male", years=(1980, last)).iloc[-1] for last in [2019, 2021]
     )
     assert during["mode"] == approx(before["mode"], abs=0.1)
     assert (before["flags"], during["flags"]) == ("", "shock")

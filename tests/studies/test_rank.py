@@ -23,8 +23,7 @@ def test_clear_places_are_sure_and_close_ones_are_shared():
     counts = joined(*districts([80, 86, 83, 83.01]))
     table = modalage.rank(counts, among="district")
     assert " ".join(table) == (
-        "population sex district year last_year method mode mode_low mode_high "
-        "rank rank_low rank_high flags"
+        "population sex district year last_year method mode mode_low mode_high rank rank_low rank_high flags"
     )
     assert table["district"].tolist() == ["d1", "d3", "d2", "d0"]
     places = table[["rank", "rank_low", "rank_high"]].values.tolist()

@@ -68,8 +68,8 @@ def decompose(
         A law. The default is ``"siler"`` where the ages start at 0, and otherwise
         ``"gompertz-makeham"``.
     ages : (first, last), optional
-        The ages to fit, by default from birth for Siler's law and from 30 for the others.
-        The gain is in the law's life expectancy at the first of them.
+        The ages to fit, by default from birth for Siler's law and from 30 for the
+        others. The gain is in the law's life expectancy at the first of them.
     population, sex, years, where, pool, level, progress
         As in `estimate`.
 
@@ -90,12 +90,13 @@ def decompose(
     """
     from tqdm import tqdm
 
-    counts = selected(counts, population, sex, years, where, pool)
-    counts = all_deaths(counts, "a decomposition", 2)
+    chosen = selected(counts, population, sex, years, where, pool)
+    counts = all_deaths(chosen, "a decomposition", 2)
     laws = [name for name, one in METHODS.items() if one.kind == "law"]
     if method not in [None, *laws]:
         raise InputError(
-            f"a decomposition takes one law, not {method!r}; the laws are {listed(laws)}"
+            f"a decomposition takes one law, not {method!r}; "
+            f"the laws are {listed(laws)}"
         )
     methods_for(counts, method, Options(ages=ages, level=level))
 

@@ -67,10 +67,7 @@ def departure(
     quantile = Options(level=level).quantiles[1]
     if isinstance(data, Counts | LifeTable):
         # Only the years in question are fitted, since all have a say in the method.
-        calendar = np.arange(10_000)
-        start = calendar[within(calendar, calendar, baseline, "baseline years")]
-        end = within(calendar, calendar, None if _is_latest(years) else years, "years")
-        span = (min(start, default=0), max([*start, *calendar[end]], default=0))
+        span = _span(baseline, None if isinstance(years, str) else years)
         data = values_of(data, measure_names([of]), methods, years=span, **options)
     elif methods or options:
         raise InputError("estimates are already fitted: give the data, or no options")
@@ -89,9 +86,12 @@ def departure(
             f"and the data have {longest} in {baseline}"
         )
     is_later = first > last[in_baseline].max()
-    if _is_latest(years):
+    if isinstance(years, str):
+        if years != "latest":
+            raise InputError(f'years must be numbers or "latest", not {years!r}')
         time = time_axis(table).column
-        is_later &= table[time] == each_series(table, of)[time].transform("max")
+        latest = each_series(table, of)[time].transform("max")
+        is_later &= (table[time] == latest).to_numpy(bool)
     elif years is not None:
         wanted = within(first, last, years, "years")
         if (wanted & ~is_later).any():
@@ -102,8 +102,9 @@ def departure(
 
     found = []
     for _, rows in each_series(table, of):
-        before = rows[rows.index.isin(table.index[in_baseline])]
-        after = rows[rows.index.isin(table.index[is_later])]
+        at = table.index.get_indexer(rows.index)
+        before = rows[in_baseline[at]]
+        after = rows[is_later[at]]
         if len(after):
             found.append(_from_line(before, after, of, quantile))
     results = pd.concat(found)
@@ -111,8 +112,12 @@ def departure(
     return labelled(table.loc[results.index, labels], results)
 
 
-def _is_latest(years: Span | str | None) -> bool:
-    return isinstance(years, str) and years == "latest"
+def _span(baseline: Span, years: Span | None) -> tuple[int, int]:
+    """From the first year of the baseline to the last that is needed."""
+    calendar = np.arange(10_000)
+    before = calendar[within(calendar, calendar, baseline, "baseline years")]
+    after = calendar[within(calendar, calendar, years, "years")]
+    return int(before.min(initial=9999)), int(np.append(before, after).max(initial=0))
 
 
 def _from_line(

@@ -122,7 +122,7 @@ def _drawn(batches: Iterator[tuple[Array, list[Fit]]], names: list[str]) -> Arra
     def gaps(a: Lifetimes, b: Lifetimes) -> Array:
         return np.column_stack([a[name] - b[name] for name in names])
 
-    found = {}
+    found: dict[int, Array] = {}
     for rows, fits in batches:
         require_same_start([fit.curve.start for fit in fits], names)
         found |= dict(zip(rows, interval(gaps, *fits).swapaxes(0, 1), strict=True))

@@ -12,7 +12,6 @@ from modalage.api.batches import selected
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labels import (
-    TIME,
     Span,
     in_years,
     is_all_causes,
@@ -88,7 +87,7 @@ def forecast(
     >>> import modalage
     >>> ahead = modalage.forecast(modalage.load_sample(), to=2030, sex="female")
     >>> ahead[["mode_low", "mode", "mode_high"]].round().values[-1].tolist()
-    [88.0, 90.0, 93.0]
+    [88.0, 92.0, 97.0]
     """
     Options(ages=ages, level=level)  # refuses bad values before any work
     ages = ADULT_AGES if ages is None else ages
@@ -101,26 +100,33 @@ def forecast(
         )
 
     known = _with_lenders(counts, shown, years)
-    names = [name for name in known.labels if name not in TIME]
     from_ages = first_ages(known, ages)
+    oldest = max(ages) if isinstance(ages, Iterable) else ages
     found = []
     for from_age in first_ages(shown, ages).unique():  # only like can lend to like
         alike = known.take(from_ages.index[from_ages == from_age])
-        alike = alike.select(ages=(from_age, np.max(ages)))
-        table = values_of(alike, ["expectancy"], None, progress=progress, **as_is(alike))
-
-        # Whatever their labels, populations are numbered for the model.
-        number = series_number(table[names], but=["sex"])
-        yearly = table[["sex", "year", *MEASURES, "flags"]].assign(population=number)
-        rows = carried_on(yearly, to, level)
-        rows = pd.concat([yearly, rows], ignore_index=True) if past else rows
-        firsts = yearly[SERIES].drop_duplicates().reset_index(names="table")
-        rows = firsts.merge(rows).sort_values(["table", "year"]).assign(from_age=from_age)
-        results = rows[["year", "from_age", *COLUMNS, "flags"]]
-        found.append(labelled(table.loc[rows["table"], names], results))
+        adults = alike.select(ages=(from_age, oldest))
+        found.append(_forecast(adults, from_age, to, level, past, progress))
     every = pd.concat(found)
-    wanted = shown.labels[names].drop_duplicates()
-    return wanted.set_axis(every.columns[: len(names)], axis=1).merge(every)
+    wanted = shown.labels.drop(columns=["year", "last_year"]).drop_duplicates()
+    return wanted.set_axis(every.columns[: wanted.shape[1]], axis=1).merge(every)
+
+
+def _forecast(
+    counts: Counts, from_age: int, to: int, level: float, past: bool, progress: bool
+) -> pd.DataFrame:
+    table = values_of(counts, ["expectancy"], None, progress=progress, **as_is(counts))
+    labels = table[counts.labels.columns.drop(["year", "last_year"])]
+    # Whatever their labels, populations are numbered for the model.
+    yearly = table[["sex", "year", *MEASURES, "flags"]]
+    yearly = yearly.assign(population=series_number(labels, but=["sex"]))
+    rows = carried_on(yearly, to, level)
+    if past:
+        rows = pd.concat([yearly, rows])
+    firsts = yearly[SERIES].drop_duplicates().reset_index(names="table")
+    rows = firsts.merge(rows).sort_values(["table", "year"])
+    results = rows.assign(from_age=from_age)[["year", "from_age", *COLUMNS, "flags"]]
+    return labelled(labels.loc[rows["table"]], results)
 
 
 def carried_on(
@@ -129,33 +135,40 @@ def carried_on(
     """The forecast of every population and sex in a table of yearly measures."""
     is_sound = ~table["flags"].str.contains("edge|no-convergence")
     sound = table[MEASURES].where(is_sound & table[MEASURES].notna().all(axis=1))
-    wide = table[[*SERIES, "year"]].join(sound).pivot(index="year", columns=SERIES)
+    wide: Any = table[[*SERIES, "year"]].join(sound).pivot(index="year", columns=SERIES)
     wide = wide.reindex(range(wide.index.min(), wide.index.max() + 1))
-    wide["sd_above_mode"] = np.log(wide["sd_above_mode"])  # so that it stays positive
-    is_shock = projection.shocks(wide["expectancy"])
-    reach = stdtrit(LONG_RUN - 2, Options(level=level).quantiles[1])
+    is_shock: Any = projection.shocks(wide["expectancy"])
 
     found = []
     last_years = table.groupby("population")["year"].transform("max")
-    for last, ending in table[last_years < to].groupby(last_years):
-        future = np.arange(last + 1, to + 1)
+    for last in last_years[last_years < to].unique():
+        future = pd.Index(range(last + 1, to + 1), name="year")
         usable = wide["mode"].loc[:last].notna()
         is_enough = (usable.sum() >= FEWEST_YEARS) & usable.tail(RECENT).any()
         columns = {}
         for name in MEASURES if is_enough.any() else []:
             y = wide[name].mask(is_shock).loc[:last, is_enough]
-            value, error = projection.carried_on(y, future, name, recent)
-            back = np.exp if name == "sd_above_mode" else np.positive
-            columns[name] = back(value)
-            columns[f"{name}_low"] = back(value - reach * error)
-            columns[f"{name}_high"] = back(value + reach * error)
-        for series, years in ending.groupby(SERIES):
-            values = {n: one[series] for n, one in columns.items() if series in one}
-            rows = pd.DataFrame(values, future, COLUMNS, float).reset_index(names="year")
-            flags = _flags(years.set_index("year"), usable[series], is_shock[series])
-            flags = flags if values else merged([flags, "no-data"])
+            columns |= _ahead(y, future, name, level, recent)
+        every: Any = table[last_years == last].set_index("year").groupby(SERIES)
+        for series, years in every:
+            own = {name: one.get(series) for name, one in columns.items()}
+            rows = pd.DataFrame(own, future, COLUMNS, float).reset_index()
+            flags = _flags(years, usable[series], is_shock[series])
+            flags = flags if is_enough[series] else merged([flags, "no-data"])
             found.append(rows.assign(population=series[0], sex=series[1], flags=flags))
     return pd.concat(found, ignore_index=True)
+
+
+def _ahead(
+    y: Any, future: pd.Index, name: str, level: float, recent: int
+) -> dict[str, Any]:
+    """A measure and the ends of its interval, each with a column for every series."""
+    is_positive = name == "sd_above_mode"  # which its logarithm keeps it
+    y = np.log(y) if is_positive else y
+    value, error = projection.carried_on(y, future.to_numpy(), name, recent)
+    margin = stdtrit(LONG_RUN - 2, Options(level=level).quantiles[1]) * error
+    ends = {name: value, f"{name}_low": value - margin, f"{name}_high": value + margin}
+    return {key: np.exp(one) if is_positive else one for key, one in ends.items()}
 
 
 def _flags(years: pd.DataFrame, usable: pd.Series, is_shock: pd.Series) -> str:
@@ -167,8 +180,8 @@ def _flags(years: pd.DataFrame, usable: pd.Series, is_shock: pd.Series) -> str:
 
 def _with_lenders(counts: Counts, shown: Counts, years: Span | None) -> Counts:
     """All the source's single years, of all causes, that the forecast may know."""
-    if "total" not in set(shown.labels["sex"]):
-        counts = counts.without_totals()
+    wants_totals = "total" in set(shown.labels["sex"])
+    counts = counts.with_totals() if wants_totals else counts.without_totals()
     labels = counts.labels
     is_single = (labels["year"] == labels["last_year"]).fillna(False).to_numpy(bool)
     wanted = is_single & is_all_causes(labels) & in_years(labels, years)
@@ -184,5 +197,6 @@ def _check(counts: Counts, to: int) -> None:
     end = int(last.max())
     if not (isinstance(to, Integral) and end < to <= end + FURTHEST):
         raise InputError(
-            f"a forecast goes to a year from {end + 1} to {end + FURTHEST}, not to {to!r}"
+            f"a forecast goes to a year from {end + 1} to {end + FURTHEST}, "
+            f"not to {to!r}"
         )

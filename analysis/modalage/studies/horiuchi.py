@@ -1,4 +1,4 @@
-"""Split a change in any function among its causes (Horiuchi, Wilmoth and Pletcher 2008).
+"""Split a change in any function into parts (Horiuchi, Wilmoth and Pletcher 2008).
 
 Go from the start to the end in small steps. At the middle of each, a part is credited
 with the change that its own share of the step makes.

@@ -1,6 +1,6 @@
 """Three ways to turn one hazard into another, a part at a time.
 
-Each returns a function of weights w, one for each part, from 0 at side B to 1 at side A.
+Each returns a function of the parts' weights w, which are 0 at side B and 1 at side A.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Carry a yearly measure on, with one pace for both sexes and help from all populations.
+"""Carry a yearly measure on, with one pace for both sexes, borrowed from all.
 
 So many years ahead, h, a series stands at
 

@@ -94,18 +94,19 @@ def rank(
     places = np.full((3, len(table)), np.nan)
     known = table[table[of].notna()]
     for rows in known.groupby(ranking[known.index]).groups.values():
-        places[:, rows] = _places(*estimates[rows].T, level)
+        places[:, rows] = _places(estimates[rows], level)
     ranks = pd.DataFrame(with_ends(["rank"], places[:, None])).astype("Int64")
     results = table[["method", *columns]].join(ranks).join(table["flags"])
     in_order = np.lexsort([places[0], ranking])
     return labelled(table.loc[in_order, labels], results.loc[in_order])
 
 
-def _places(value: Array, low: Array, high: Array, level: float) -> Array:
+def _places(estimates: Array, level: float) -> Array:
     """The rank, and its ends, from draws that have each table's own interval.
 
     Drawing curves would take ten times as long as fitting them.
     """
+    value, low, high = estimates.T
     z = np.random.default_rng(0).standard_normal((len(value), DRAWS))
     margin = np.where(z < 0, (value - low)[:, None], (high - value)[:, None])
     drawn = value[:, None] + np.nan_to_num(margin) * z / Options(level=level).z

@@ -68,7 +68,7 @@ def series_labels(table: pd.DataFrame, of: str) -> list[str]:
     """The columns that tell series apart: those before the time, and the method."""
     before = table.columns[: np.argmax(table.columns.isin(TIME))]
     names = {*before, "method"} - {*ROW_NUMBERS, of}
-    return [name for name in table if name in names]
+    return [name for name in table.columns if name in names]
 
 
 def require_numbers(table: pd.DataFrame, names: Iterable[str]) -> None:
@@ -96,7 +96,7 @@ def require_same_start(starts: Iterable[float], measures: Iterable[str]) -> None
             raise InputError(
                 f"{name} counts from a table's first age, and these tables start at "
                 f"unequal ages ({listed(f'{age:g}' for age in ages)}): "
-                f"keep only the ages from {ages[-1]:g} on, in the data or with .select()"
+                f"keep the ages from {ages[-1]:g} on, in the data or with .select()"
             )
 
 

@@ -48,8 +48,8 @@ def trend(
     -------
     DataFrame
         A row for each series and method: its labels, ``year, last_year, measure``, then
-        ``pace`` with its ``_low`` and ``_high``, and the ``flags`` of any year. A series
-        of under five years has an empty row.
+        ``pace`` with its ``_low`` and ``_high``, and the ``flags`` of any year. A
+        series of under five years has an empty row.
 
     Examples
     --------
