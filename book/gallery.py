@@ -1,14 +1,11 @@
-# ---
-# jupyter:
-#   modalage:
-#     reads: ["*"]
-# ---
-
 # %% [markdown]
 # # Gallery
 #
-# Every figure and table of the five papers, as recomputed here. Each card leads to the chapter that explains
-# it. Those of Canudas-Romo follow the working paper, which differs from the article of 2008.
+# Here is every figure and table of the five papers, as this book recomputes it. Choose
+# a card to open the chapter that explains it.
+#
+# For Canudas-Romo we follow his working paper, which differs from the article that was
+# published in 2008.
 
 # %% tags=["remove-input"]
 import re
@@ -16,7 +13,7 @@ import re
 import pandas as pd
 from IPython.display import Markdown, display
 
-from modalage.compendium import late
+from modalage.compendium import results
 from modalage.data.files import sources
 
 PAPERS = {
@@ -26,17 +23,18 @@ PAPERS = {
     "ouellette2011surfaces": "Ouellette and Bourbeau (2011): surfaces",
     "vazquez2024": "Vazquez-Castillo et al. (2024)",
 }
-facts = late.facts()
+facts = results.facts("*-fig*", "*-tab*")
 
 
-def card(id: str) -> str:
-    kind, number = facts[id]["kind"], re.sub(r".*-(fig|tab)", "", id)
-    opening = re.split(r"(?<=[a-z)$\d]\.) (?=[A-Z$])", facts[id]["caption"])[0]
-    body = f"{{ref}}`{kind.capitalize()} {number} <{id}>`. {opening}"
+def card(id):
+    kind = facts[id]["kind"]
+    number = re.sub(r".*-(fig|tab)", "", id)
+    sentences = re.split(r"(?<=[a-z)$\d]\.) (?=[A-Z$])", facts[id]["caption"])
+    body = f"{{ref}}`{kind.capitalize()} {number} <{id}>`. {sentences[0]}"
     if kind == "figure":  # as a figure, which the PDF never parts from its caption
         alt = facts[id]["alt"].replace('"', "'").replace("\\", "")
         options = f':alt: "{alt}"\n:width: 300px\n:class: no-scaled-link'
-        body = f"```{{figure}} {late.link(id)}\n{options}\n\n{body}\n```"
+        body = f"```{{figure}} {results.link(id)}\n{options}\n\n{body}\n```"
     return f":::{{grid-item-card}}\n{body}\n:::"
 
 

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # The modal age at death
 #
-# Ask how long people live, and the usual answer is life expectancy: the mean age at death. But few people
-# die near that mean. Deaths heap up some years later, and the top of the heap is the **modal age at death**,
-# $M$: the most common length of adult life.
+# Ask how long people live, and the usual answer is life expectancy: the mean age at
+# death. But few people die near that mean. Deaths pile up some years later. The top of
+# that pile is the **modal age at death**, $M$: the most common length of adult life.
 
 # %% tags=["parameters", "remove-cell"]
 sex = "female"
@@ -15,19 +15,22 @@ import numpy as np
 
 import modalage
 from modalage.compendium import colour, label, show
+from modalage.plotting.panels import NARROW
 
 counts = modalage.load_sample().select(years=years)
 table = modalage.life_table(counts).select(sex=sex)
-fit = modalage.fit(counts.select(sex=sex))
-e0, median = table.expectancy()["ex"].item(), table.median()["median"].item()
+fit = modalage.fit(counts.select(sex=sex), "pspline")
+e0 = table.expectancy()["ex"].item()
+median = table.median()["median"].item()
 
-rows, ages = table.to_frame().query("n == 1"), np.arange(10, 110, 0.1)
-alive_at_10 = (
-    rows.set_index("age")["lx"][10] / 1000
-)  # in percent: the fit starts from those who reach 10
-fig, ax = plt.subplots(figsize=(7.5, 3.8))
-ax.bar(rows["age"] + 0.5, rows["dx"] / 1000, width=0.8, color="#CCCCCC")
-ax.plot(ages, alive_at_10 * fit.density(ages), color=colour("M"))
+rows = table.to_frame().query("n == 1")
+ages = np.arange(10, 110, 0.1)
+# The fit starts from those who reach age 10. The table starts from 100,000 births.
+percent_at_10 = rows.set_index("age")["lx"][10] / 1000
+
+fig, ax = plt.subplots(figsize=(NARROW, 3.2))
+ax.bar(rows["age"] + 0.5, rows["dx"] / 1000, width=1, color="#D4D4D4")
+ax.plot(ages, percent_at_10 * fit.density(ages), color=colour("M"))
 for key, name, age, height in [
     ("e0", "Mean", e0, 3.7),
     ("median", "Median", median, 4.2),
@@ -35,58 +38,79 @@ for key, name, age, height in [
 ]:
     ax.vlines(age, 0, height, color=colour(key))
     ax.text(age - 1, height, f"{name} {age:.1f}", ha="right", va="top")
-ax.set(
-    xlabel="Age (years)",
-    ylabel="Share of all deaths (%)",
-    title=f"Denmark, {label(sex).lower()}, {years}",
+ax.set(xlabel="Age (years)", ylabel="Share of all deaths (%)")
+ax.set_title(f"Denmark, {label(sex).lower()}, {years}")
+show(
+    fig,
+    caption="""The bars show at what ages people would die if one year's death rates
+    held for their whole lives. The curve is a smooth fit to the same rates. Its peak,
+    the mode, lies {{ fit.mode - e0:.1f }} years above the mean.""",
+    alt="""Bars of deaths by age, low until about 60 and highest in the late 80s. Three
+    vertical lines mark the mean, the median and, furthest right at the top, the
+    mode.""",
 )
-show(fig)
-
-# %% [markdown]
-# Caption: Deaths at each age if one year's death rates held for a whole life (bars), and a smooth curve
-# fitted to those rates. The mode lies {{ fit.mode - e0:.1f }} years above the mean.
-#
-# Alt: Bars of deaths by age, low until about 60 and heaped in the late 80s. Three vertical lines mark the
-# mean, the median and, furthest right at the top of the heap, the mode.
 
 # %% tags=["remove-input"]
-harsh, mild = (
-    modalage.Siler(a1=infant, b1=1, a2=0.001, a3=2e-5, b3=0.1)
-    for infant in (0.2, 0.002)
-)
+harsh = modalage.Siler(a1=0.2, b1=1, a2=0.001, a3=2e-5, b3=0.1)
+mild = modalage.Siler(a1=0.002, b1=1, a2=0.001, a3=2e-5, b3=0.1)
 
 # %% [markdown]
 # ```{rubric} Why it matters
 # ```
 #
-# Life expectancy mixes all ages, and a child's death weighs heavily in it. $M$ depends on old age alone.
-# Take a model population with the infant mortality of the 19th century, and remove 99% of that mortality:
-# life expectancy gains {{ mild.expectancy(0) - harsh.expectancy(0):.1f }} years, and $M$ gains
-# {{ mild.mode - harsh.mode:z.1f }}. So $M$ tells whether old people themselves are living longer. The
-# spread of deaths above it, SD(M+), tells how: by *compression* into fewer ages, or by a *shift* of the
-# whole heap.
+# Life expectancy mixes all ages, and a child's death weighs heavily in it. $M$ depends
+# on old age alone. To see the difference, take a model population with the infant
+# mortality of the 19th century, and remove 99% of that infant mortality. Life
+# expectancy gains {{ mild.expectancy(0) - harsh.expectancy(0):.1f }} years, and $M$
+# gains {{ mild.mode - harsh.mode:z.1f }}. So $M$ tells whether old people themselves
+# are living longer.
 #
-# Two cautions. $M$ describes people who would live through one period's death rates; it is not the commonest
-# age among that year's actual deaths. And the tallest bar jumps about by chance, so $M$ has to be estimated.
+# A second measure tells how they are doing so. $SD(M+)$, the standard deviation above
+# the mode, says how widely the deaths after $M$ are spread.
+#
+# - If $M$ rises and $SD(M+)$ falls, deaths are being packed into fewer ages. This is
+#   called *compression*.
+# - If $M$ rises and $SD(M+)$ stays level, the whole pile is moving to older ages
+#   without changing shape. This is called a *shift*.
+#
+# $M$ is not the commonest age among one year's actual deaths, which also depends on how
+# many people there are of each age. Nor is it simply the tallest bar above, which jumps
+# about by chance. It has to be estimated from the death rates.
 #
 # ```{rubric} What is here
 # ```
 #
-# This book recomputes every figure and table of five papers on $M$, from the counts of the Human Mortality
-# Database (HMD). The Python package behind it, `modalage`, gives $M$ for your own data.
+# This book recomputes every figure and table of five papers on $M$. It starts from the
+# deaths and populations in the Human Mortality Database (HMD). The Python package
+# behind the book, `modalage`, gives $M$ for your own data too.
 #
-# - **To get $M$ and its interval**, see the [quick start](manual/quick-start.md), and then
-#   [Your own data](manual/your-data.md).
-# - **To see the papers' figures**, open the [gallery](gallery.md). Each chapter is also a notebook that you
-#   can take away, and run for another country.
-# - **To recompute everything**, [install the package](manual/install.md) and
-#   [rebuild the book](manual/building.md). The counts come with it.
-# - **To know whether the papers hold**, read [the referee's report](replication/findings.md).
+# - **To try it with nothing to install**, <a href="browser/index.html">estimate $M$
+#   from your own file in the browser</a>.
+# - **To get $M$ and its interval** in Python or on the command line, see the
+#   [quick start](manual/quick-start.md), and then [Your own data](manual/your-data.md).
 # - **To learn or teach the subject**, take [the course](course/index.md).
-# - **To see what has happened since**, ask [Did the findings last?](beyond/findings.md), or browse the
+# - **To see the papers' figures**, open the [gallery](gallery.md). Each chapter is also
+#   a notebook that you can take away, and run for another country.
+# - **To know whether the papers hold**, read
+#   [the referee's report](replication/findings.md).
+# - **To see what has happened since**, read
+#   [Did the findings last?](beyond/findings.md), or browse the
 #   [atlas](beyond/atlas.md).
+# - **To recompute everything**, [install the package](manual/install.md) and
+#   [rebuild the book](manual/building.md). The data come with it.
 #
-# The five papers are [Horiuchi et al. (2013)](horiuchi2013/index.md),
-# [Canudas-Romo (2008)](canudas2008/index.md), Ouellette and Bourbeau (2011) on
-# [compression and shift](ouellette2011/index.md) and on [surfaces](ouellette2011surfaces/index.md), and
-# [Vazquez-Castillo et al. (2024)](vazquez2024/index.md). Their authors had no part in this book.
+# ```{rubric} The five papers
+# ```
+#
+# - [Horiuchi et al. (2013)](horiuchi2013/index.md) make the case for $M$ as a measure
+#   of the length of life.
+# - [Canudas-Romo (2008)](canudas2008/index.md) asks whether compression is giving way
+#   to a shift.
+# - [Ouellette and Bourbeau (2011)](ouellette2011/index.md) estimate $M$ from a smooth
+#   curve, and date that change in four countries.
+# - [A second paper of theirs (2011)](ouellette2011surfaces/index.md) smooths over years
+#   as well as ages.
+# - [Vazquez-Castillo et al. (2024)](vazquez2024/index.md) find $M$ without fitting any
+#   curve.
+#
+# Their authors had no part in this book.

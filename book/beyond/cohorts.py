@@ -1,110 +1,161 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - support-beyond-cohorts
-# ---
-
 # %% [markdown]
 # # Period and cohort modes
 #
-# The papers' $M$ belongs to a period: it is the commonest length of life for people who would spend all of
-# it under one year's death rates. Nobody does. When mortality falls, those who reach old age in a given year
-# go on to meet lower rates than that year's. So is the mode that real generations lived a different one?
+# The papers' $M$ belongs to a *period*, that is, to a calendar year. It is the
+# commonest length of life for people who would meet that year's death rates at every
+# age. Nobody does. A {term}`cohort`, the people born in one year, meets each age in a
+# different year, while mortality keeps changing.
+#
+# So is the mode that real generations lived a different one? These lines estimate it
+# for the Swedish women who were born in 1920. Most of them reached it around 2008, so
+# the mode of that period stands beside it.
+
+# %%
+import modalage
+
+women = modalage.load_hmd("SWE", sex="female")
+ages = (40, 104)
+cohort = modalage.estimate(women, "pspline", ages=ages, years=1920, cohorts=True)
+period = modalage.estimate(women, "pspline", ages=ages, years=2008)
+
+print(f"Born in 1920:    M = {cohort['mode'].item():.1f}")
+print(f"The period 2008: M = {period['mode'].item():.1f}")
 
 # %% tags=["parameters"]
 populations = ["SWE", "DNK", "NLD", "CHE", "FRATNP", "GBRTENW"]
 born = [1850, 1935]
 ages = [40, 104]  # those in each fit
 
-# %% tags=["hide-input"]
+# %%
+import numpy as np
 import pandas as pd
 
 import modalage
 from modalage.compendium import colour, exhibit, label, show
-from modalage.plotting.panels import country, grid
+from modalage.compendium.papers import with_interval
+from modalage.plotting.panels import NARROW, country, grid, key_below
 
 # %% [markdown]
 # ## From years to generations
 #
-# Those born in year $c$ have the age $x$ partly in the year $c + x$ and partly in the next, so their deaths
-# and exposure are each the mean of those two years'. That is what `cohorts=True`, or `--cohorts`, does. A
-# cohort gets a mode only once it has been followed well past it.
+# The data count deaths by age and calendar year, so we first rearrange them by year of
+# birth.
 #
-# To compare the two kinds of mode, we place each cohort in the year in which it reached its own, $c + M$.
+# 1. Take the people born in year $c$. They are aged $x$ partly in the year $c + x$, and
+#    partly in the year after.
+# 2. So their deaths at age $x$ are taken as the mean of those two years' deaths at that
+#    age. Their {term}`exposure`, the years that they lived at that age, is found in the
+#    same way. That is what `cohorts=True` does, or `--cohorts` on the command line.
+# 3. A {term}`P-spline`, a smooth curve through the death rates, then gives the cohort's
+#    $M$. A cohort gets one only when it has been followed well past that age.
+#
+# To compare the two kinds of mode, we draw each cohort at the year in which it reached
+# its own mode, $c + M$.
 
 
 # %%
-@exhibit("support-beyond-cohorts", populations=populations, born=born, ages=ages)
-def modes(hmd, populations, born, ages):
-    counts = hmd.select(populations)
-    cohorts = modalage.estimate(counts, cohorts=True, years=born, ages=ages)
+@exhibit("support-beyond-cohorts")
+def modes():
+    counts = modalage.load_hmd(populations)
+    cohorts = modalage.estimate(counts, "pspline", cohorts=True, years=born, ages=ages)
     cohorts = cohorts.dropna(subset="mode")
     # Born in the middle of year c on average, a cohort is aged M at c + M + 0.5.
     cohorts["year"] = (cohorts["cohort"] + cohorts["mode"] + 0.5).astype(int)
     years = cohorts["year"].min(), cohorts["year"].max()
-    periods = modalage.estimate(counts, years=years, ages=ages)
+    periods = modalage.estimate(counts, "pspline", years=years, ages=ages)
     periods = periods[["population", "sex", "year"]].assign(period_mode=periods["mode"])
     kept = ["population", "sex", "cohort", "year", "mode", "mode_low", "mode_high"]
     return periods.merge(cohorts[kept], how="left")
 
 
 # %%
-fig, axes = grid(modes["population"], across=3, height=2.3)
+size = (NARROW, 1.2 + 1.8 * np.ceil(len(populations) / 2))
+fig, axes = grid(modes["population"], across=2, height=1.8, figsize=size)
 for (code, sex), rows in modes.groupby(["population", "sex"], sort=False):
-    ax, shade, rows = axes[code], colour(sex), rows.sort_values("year")
+    ax = axes[code]
+    rows = rows.sort_values("year")
     dots = {"ls": "", "marker": ".", "ms": 3.5, "label": f"{label(sex)}, cohorts"}
-    ax.plot(rows["year"], rows["mode"], color=shade, **dots)
+    ax.plot(rows["year"], rows["mode"], color=colour(sex), **dots)
     line = {"lw": 1, "alpha": 0.55, "label": f"{label(sex)}, periods"}
-    ax.plot(rows["year"], rows["period_mode"], color=shade, **line)
+    ax.plot(rows["year"], rows["period_mode"], color=colour(sex), **line)
     ax.set_title(country(code))
-fig.supxlabel(
-    "Year of the period, or in which the cohort reached its mode", size="medium"
-)
+    ax.locator_params(axis="x", nbins=3)
+for ax in list(axes.values())[-2:]:
+    ax.set_xlabel("Year")
 fig.supylabel("Modal age at death (years)", size="medium")
-fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-show(fig, "support-beyond-cohorts")
+key_below(fig, across=2)
+show(
+    fig,
+    "support-beyond-cohorts",
+    caption="""While old-age mortality falls, a cohort's mode (dots) stays below the
+    mode of the year in which the cohort reaches it (lines). In a deadly year, such as
+    the first winters of the Second World War, the deaths of many cohorts peak at once,
+    so their dots stand above each other.""",
+    alt="""A panel for each country, with dots for cohorts and a line for periods, women
+    above men. Dots and lines rise together from the middle of the twentieth century,
+    the dots about a year below.""",
+)
 
 # %% [markdown]
-# Caption: While old-age mortality falls, a cohort's mode stays below that of the period in which it is
-# reached. A deadly year, such as the first winters of the Second World War, becomes the peak of many cohorts
-# at once, and stacks their dots.
+# ## The gap opened when mortality began to fall
 #
-# Alt: A panel for each country, with dots for cohorts and a line for periods, women above men. Dots and lines
-# rise together from the middle of the twentieth century, the dots about a year below.
+# The table gives the cohort's mode minus the period's, on average over these countries.
 
-# %% tags=["findings", "hide-input"]
-gaps = modes.assign(lead=modes["mode"] - modes["period_mode"])
+# %%
+gaps = modes.assign(gap=modes["mode"] - modes["period_mode"])
 eras = {"Before 1950": gaps["year"] < 1950, "From 1980": gaps["year"] >= 1980}
-lead = {era: gaps[rows].groupby("sex")["lead"].mean() for era, rows in eras.items()}
-early, late = lead.values()
+gap = {era: gaps[rows].groupby("sex")["gap"].mean() for era, rows in eras.items()}
+by_era = (
+    pd.DataFrame(gap).rename(index=label).rename_axis("Cohort minus period (years)")
+)
+show(by_era, formats=dict.fromkeys(eras, "+.1f"))
+
+# %%
+pace = 0.15
+slope = 0.1
+
 women = modes.query("population == 'SWE' and sex == 'female'").dropna()
 women = women.set_index(women.pop("cohort").astype(int))
 last = women.index.max()
-pace = modalage.trend(women.reset_index()[["cohort", "mode"]], years=(1890, last))
-
-# %% tags=["findings", "hide-input"]
-by_era = pd.DataFrame(lead).rename(index=label).rename_axis("Cohort minus period")
-show(by_era, formats=dict.fromkeys(eras, "+.1f"))
+rise = modalage.trend(women.reset_index()[["cohort", "mode"]], years=(1890, last))
 
 # %% [markdown]
-# ## What the gap means
+# Before 1950, when old-age mortality changed little, the two modes were close. From
+# 1980 on, the cohort's mode has been lower by {{ -gap["From 1980"]["female"]:.1f }}
+# years for women and {{ -gap["From 1980"]["male"]:.1f }} for men.
 #
-# The table gives the cohort's mode minus the period's, in years, on average over these countries. Before
-# 1950 it was {{ early["female"]:+.1f }} for women and {{ early["male"]:+.1f }} for men. From 1980 on it is
-# {{ late["female"]:+.1f }} and {{ late["male"]:+.1f }}.
+# ## Why progress puts the cohort's mode lower
 #
-# A Gompertz hazard $b\,e^{b(x - M)}$ shows what to expect. If the period mode rises by $r$ years a year, a
-# cohort's hazard climbs with the slope $b(1 - r)$ only. Deaths peak where the hazard equals its own slope, so
-# the cohort peaks at a *lower* hazard than the period in which it does so, by the factor $1 - r$. It is then
-# younger than that period's mode, by $-\ln(1 - r)/b$: over a year and a half at $r = 0.15$ and $b = 0.1$.
+# One might expect the opposite, since a cohort gains from progress as it ages. A simple
+# model shows what happens. Let the {term}`hazard`, the death rate at age $x$, follow
+# {term}`Gompertz's law` in every year:
 #
-# Against the period of its birth, a cohort is of course far ahead. Swedish women born in {{ last }}, the last
-# with a mode here, reached {{ women.at[last, "mode"]:.1f }} years ({{ women.at[last, "mode_low"]:.1f }} to
-# {{ women.at[last, "mode_high"]:.1f }}). From the cohort of 1890 on, their mode rose by
-# {{ pace.at[0, "pace"]:.1f }} years for each decade of births.
+# $$
+# \mu(x) = b\,e^{b(x - M)} .
+# $$
+#
+# Here $M$ is that year's mode, and $b$ is the slope of $\ln \mu$ over age. Now let $M$
+# rise by $r$ years in each calendar year.
+#
+# 1. In one year a cohort grows a year older, but $M$ moves $r$ further away. So $x - M$
+#    grows by only $1 - r$, and the slope of the cohort's $\ln \mu$ is $b(1 - r)$.
+# 2. Deaths always peak at the age where the hazard equals the slope of its logarithm.
+#    So the cohort's deaths peak where $\mu = b(1 - r)$.
+# 3. Put that into the law: $b\,e^{b(x - M)} = b(1 - r)$. Solving for the age gives
+#    $x = M + \ln(1 - r)/b$.
+#
+# The logarithm is negative, so the cohort peaks before it reaches that year's $M$. With
+# $r$ = {{ pace:g }} and $b$ = {{ slope:g }}, it does so
+# {{ -np.log(1 - pace) / slope:.1f }} years earlier.
+#
+# Each generation still outlives the one before. Swedish women born in {{ last }}, the
+# last who have a mode here, reached {{ with_interval(women.loc[last]) }} years; the
+# brackets hold a 95% interval. From the cohort of 1890 on, the mode rose by
+# {{ rise.at[0, "pace"]:.1f }} years for each decade of births.
 #
 # ## Try another country
+#
+# Change `populations` in this chapter's notebook, or run:
 #
 # ```bash
 # modalage build --only support-beyond-cohorts -p populations FIN,ITA --out cohorts

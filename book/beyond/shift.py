@@ -1,27 +1,23 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - support-beyond-shift
-#     - support-beyond-shift-laws
-#     - support-beyond-shift-periods
-# ---
-
 # %% [markdown]
 # # How much of the gain was shift?
 #
-# Three of the papers ask whether deaths are being compressed or only moved to older ages, and answer by
-# whether a spread falls. That says if there was compression, but not how much it mattered.
-# {cite:t}`bergeron2015` put both in one currency, years of life expectancy. They fit Siler's law to each
-# year,
+# Life expectancy can rise in two ways. In a {term}`shift`, the pile of deaths moves to
+# older ages and keeps its shape. In {term}`compression`, the pile stays where it is and
+# grows narrower, mostly because fewer people die young.
 #
-# $$
-# \mu(x) = a\,e^{-b_1 x} + c + b\,e^{b(x - M)} ,
-# $$
-#
-# in which the senescent mode $M$ says where the hill of deaths stands, and the other parameters how widely
-# deaths are spread. The *shift* is the gain that comes from the change in $M$, and *compression* is the rest.
-# `modalage.decompose` adds both up along the way from year to year {cite:p}`horiuchi2008`.
+# Three of the papers look for compression by asking whether the spread of the ages at
+# death falls. That tells whether there was any, but not how much it mattered. This
+# chapter measures both in the same unit, years of life expectancy. Here is the answer
+# for Swedish women:
+
+# %%
+import modalage
+
+women = modalage.load_hmd("SWE", sex="female")
+parts = modalage.decompose(women, years=(1965, 2010)).iloc[0]
+
+print(f"Life expectancy gained {parts['gain']:.1f} years from 1965 to 2010.")
+print(f"Shift gave {parts['shift']:.1f}, and compression {parts['compression']:.1f}.")
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -32,17 +28,18 @@ every = 6  # years from one fit to the next; 1 is slower, and gives much the sam
 compared = list(papers.YEARS["ouellette2011"])  # CAN, FRACNP, JPN and USA
 periods = [[1950, 1990], [1990, 2019]]
 
-# %% tags=["hide-input"]
+# %%
+import matplotlib.pyplot as plt
 import pandas as pd
 
 import modalage
 from modalage.compendium import exhibit, label, show
-from modalage.compendium.papers import with_interval
-from modalage.plotting import studies
-from modalage.plotting.panels import country
+from modalage.compendium.papers import SEXES, with_interval
+from modalage.plotting.panels import NARROW, country, key_below
+from modalage.plotting.studies import COMPRESSION, SHIFT
 
 
-def spaced(first, last, every):
+def spaced(first, last):
     return {*range(first, last, every), last}
 
 
@@ -52,44 +49,94 @@ def share(table):
 
 
 # %% [markdown]
+# ## How the gain is split
+#
+# We follow {cite:t}`bergeron2015`. The {term}`hazard` $\mu(x)$ is the death rate at age
+# $x$. {term}`Siler's law` writes it as a sum of three terms:
+#
+# $$
+# \mu(x) = a\,e^{-b_1 x} + c + b\,e^{b(x - M)} .
+# $$
+#
+# - The first term is the mortality of childhood, which falls with age.
+# - The constant $c$ is a risk that is the same at every age.
+# - The last term is the mortality of old age. Its $M$ says where the pile of old-age
+#   deaths stands, and its slope $b$ says how narrow the pile is. This $M$ is called the
+#   {term}`senescent mode`.
+#
+# The split then takes three steps.
+#
+# 1. Fit the law to the death rates of each year.
+# 2. Move the five parameters from one year's values to the next in small steps, and
+#    note how much each parameter adds to life expectancy {cite:p}`horiuchi2008`.
+# 3. Add these amounts up over the years. What $M$ added is the *shift*. What the other
+#    four parameters added is the *compression*.
+#
 # ## Ten countries
 
 
 # %%
-@exhibit("support-beyond-shift", populations=populations, years=years, every=every)
-def parts(hmd, populations, years, every):
-    return modalage.decompose(hmd.select(populations), years=spaced(*years, every))
+@exhibit("support-beyond-shift")
+def parts():
+    return modalage.decompose(modalage.load_hmd(populations), years=spaced(*years))
 
-
-# %% tags=["findings", "remove-cell"]
-shares = share(parts.set_index(["population", "sex"]))
 
 # %%
-show(studies.decompose(parts), "support-beyond-shift")
+order = parts.groupby("population")["gain"].mean().sort_values().index
+size = (NARROW, 1.5 + 0.3 * len(order))
+fig, axes = plt.subplots(1, 2, figsize=size, sharex=True, sharey=True)
+for ax, sex in zip(axes, SEXES, strict=True):
+    rows = parts[parts["sex"] == sex].set_index("population").reindex(order)
+    places = range(len(order))
+    bars = ax.barh(places, rows["shift"], color=SHIFT, label="Shift")
+    start = rows["shift"].where(rows["compression"] > 0, 0)
+    look = {"color": COMPRESSION, "label": "Compression"}
+    ax.barh(places, rows["compression"], left=start, **look)
+    percents = share(rows).map("{:.0%}".format)
+    ax.bar_label(bars, percents, label_type="center", color="white")
+    ax.set_title(label(sex))
+    ax.grid(False, axis="y")
+axes[0].set_yticks(places, map(country, order))
+for ax in axes:
+    ax.set_xlabel(f"Years gained,\n{years[0]}–{years[1]}")
+key_below(fig)
+show(
+    fig,
+    "support-beyond-shift",
+    caption="""Most of the gain was shift. Each bar is the gain in life expectancy at
+    birth from {{ years[0] }} to {{ years[1] }}, and its label is the share of shift.
+    The table (CSV) has the 95% intervals.""",
+    alt="""A bar for each country, for women and for men, with a long blue part for
+    shift and a short orange one for compression. The bars are longest in Japan and
+    Italy.""",
+)
+
+# %%
+shares = share(parts.set_index(["population", "sex"]))
 
 # %% [markdown]
-# Caption: From {{ years[0] }} to {{ years[1] }}, shift made up {{ shares.min():.0% }} to
-# {{ shares.max():.0% }} of the gain in life expectancy at birth. Lines are 95% intervals.
+# The gains run from {{ parts["gain"].min():.1f }} to {{ parts["gain"].max():.1f }}
+# years. Yet the share of shift is much the same everywhere: between
+# {{ shares.min():.0% }} and {{ shares.max():.0% }}. It is lowest in
+# {{ country(shares.idxmin()[0]) }}.
 #
-# Alt: A bar for each country and sex, with a long blue part for shift and a short orange one for compression.
-# The bars are longest in Japan and Italy.
-
-# %% [markdown]
-# The share is much the same everywhere, although the gains run from {{ parts["gain"].min():.1f }} to
-# {{ parts["gain"].max():.1f }} years. It is lowest in {{ country(shares.idxmin()[0]) }}. From birth,
-# compression includes the fall in infant deaths, which the papers leave aside.
+# These figures count from birth, so their compression includes the fall in infant
+# deaths. The papers look only at adults, as we do further down.
 #
 # ## How much does the law matter?
 #
-# {cite:t}`bergeron2015` report that shift explains over 70% of Swedish women's gain since the mid-1960s. We
-# take that case, and the decades before it, under three laws. Makeham's drops the infant term and Gompertz's
-# the constant $c$ too, so those two start at age 30.
+# The split rests on a formula for the hazard, and another formula could give another
+# answer. To find out, we try three laws on Swedish women:
+#
+# - Siler's law has all three terms, and is fitted from birth.
+# - Makeham's law drops the term for childhood, so it is fitted from age 30.
+# - Gompertz's law drops the constant $c$ as well, and is also fitted from age 30.
 
 
 # %%
 @exhibit("support-beyond-shift-laws", periods=[[1900, 1965], [1965, 2010]])
-def by_law(hmd, periods):
-    women = hmd.select("SWE", "female")
+def by_law(periods):
+    women = modalage.load_hmd("SWE", "female")
     return pd.concat(
         modalage.decompose(women, law, years=period)
         for period in periods
@@ -97,7 +144,6 @@ def by_law(hmd, periods):
     )
 
 
-# %% tags=["hide-input"]
 def in_words(table, **index):
     columns = {
         "Gain": table["gain"].map("{:.1f}".format),
@@ -110,66 +156,88 @@ def in_words(table, **index):
 
 laws = by_law["method"].str.split("-").str[-1].str.capitalize()
 laws += ", from age " + by_law["from_age"].astype(str)
-show(in_words(by_law, Law=laws).swaplevel(), "support-beyond-shift-laws")
+show(
+    in_words(by_law, Law=laws).swaplevel(),
+    "support-beyond-shift-laws",
+    caption="""Swedish women's gain in life expectancy, in years, with 95% intervals in
+    brackets. After 1965, most of the gain is shift under every law. Before 1965, the
+    law decides the answer.""",
+    alt="""A table of the gain, its compression and its share of shift, in two periods
+    under three laws.""",
+)
+
+# %%
 of_law = share(by_law.set_index(["year", "method"]))
 
 # %% [markdown]
-# Caption: Swedish women's gain in life expectancy, in years, with 95% intervals. Under every law most of the
-# gain after 1965 is shift. Before that, the law decides the answer.
+# {cite:t}`bergeron2015` report that shift explains over 70% of Swedish women's gain
+# since the mid-1960s. Under Siler's law we find {{ of_law[1965, "siler"]:.0% }}, which
+# agrees.
 #
-# Alt: A table of the gain, its compression and its share of shift, in two periods under three laws.
-
-# %% [markdown]
-# We find {{ of_law[1965, "siler"]:.0% }} under Siler's law, in line with the published figure. But for
-# 1900–65, the same gain at age 30 is {{ of_law[1900, "gompertz"]:.0% }} shift by Gompertz's law and
-# {{ of_law[1900, "gompertz-makeham"]:.0% }} by Makeham's. Young adults' mortality was high in 1900. Makeham's
-# constant takes that up, whereas Gompertz's law can follow it only by putting $M$ far too low, and later
-# counts the error's disappearance as shift. The intervals allow for chance, but not for the choice of law.
+# For 1900–65 the laws disagree. Gompertz's and Makeham's split the same gain, that at
+# age 30. Gompertz's law calls {{ of_law[1900, "gompertz"]:.0% }} of it shift, and
+# Makeham's law {{ of_law[1900, "gompertz-makeham"]:.0% }}.
+#
+# The cause is that many young adults died in 1900. Makeham's law describes their deaths
+# with its constant $c$. Gompertz's law has no such term, and can follow those deaths
+# only by putting $M$ far too low. As young adults' mortality fell, that error went
+# away, so the fitted $M$ rose, and the rise was counted as shift. The intervals in the
+# table allow for chance in the number of deaths, but not for a wrong law.
 #
 # ## Does that bear out the papers?
 #
-# {cite:t}`canudas2008` argues that compression has been giving way to a shift. {cite:t}`ouellette2011` date
-# that to the 1990s in Japan and the 2000s among women in three other countries, whose men they see as still
-# compressing. Here are their countries before and after {{ periods[1][0] }}, from age 30.
+# {cite:t}`canudas2008` argues that compression has been giving way to a shift.
+# {cite:t}`ouellette2011` put dates on that change:
+#
+# - In Japan it came in the 1990s, for both sexes.
+# - Among women in Canada, France and the United States it came in the 2000s.
+# - Among men in those three countries, compression was still going on.
+#
+# The table splits the gain in these four countries before and after
+# {{ periods[1][0] }}. It counts from age 30, under Makeham's law.
 
 
 # %%
-@exhibit(
-    "support-beyond-shift-periods",
-    compared=compared,
-    periods=periods,
-    every=every,
-)
-def by_period(hmd, compared, periods, every):
-    adults = hmd.select(compared, ages=(30, 110))
-    tables = [modalage.decompose(adults, years=spaced(*one, every)) for one in periods]
+@exhibit("support-beyond-shift-periods")
+def by_period():
+    adults = modalage.load_hmd(compared, ages=(30, 110))
+    tables = [modalage.decompose(adults, years=spaced(*one)) for one in periods]
     return pd.concat(tables).sort_values(["sex", "population"], kind="stable")
 
 
-# %% tags=["hide-input"]
 who = {"Sex": by_period["sex"].map(label)}
 who["Country"] = by_period["population"].map(country)
-show(in_words(by_period, **who), "support-beyond-shift-periods")
+show(
+    in_words(by_period, **who),
+    "support-beyond-shift-periods",
+    caption="""The gain in life expectancy at 30, in years, with 95% intervals in
+    brackets. A share above 100% means that deaths spread out, which cost some of what
+    the shift had gained.""",
+    alt="""A table of the gain, its compression and its share of shift, by sex, country
+    and period.""",
+)
 
-# %% [markdown]
-# Caption: The gain in life expectancy at 30 under Makeham's law, in years, with 95% intervals. A share above
-# 100% means that deaths spread out, which cost some of what the shift had gained.
-#
-# Alt: A table of the gain, its compression and its share of shift, by sex, country and period.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 indexed = by_period.set_index(["year", "sex", "population"]).sort_index()
-early, late = (share(indexed.loc[first]) for first, _ in periods)
+before = share(indexed.loc[periods[0][0]])
+after = share(indexed.loc[periods[1][0]])
 lately = indexed.loc[periods[1][0], "compression"]
 
 # %% [markdown]
-# For women, yes. Shift was {{ early["female"].min():.0% }} to {{ early["female"].max():.0% }} of their gain
-# in the first period, and at least {{ late["female"].min():.0% }} in the second. The turn is sharpest in
-# Japan, and there it holds for men too: from {{ early["male", "JPN"]:.0% }} to {{ late["male", "JPN"]:.0% }}.
+# **For women, the papers are borne out.** Before {{ periods[1][0] }}, shift was
+# {{ before["female"].min():.0% }} to {{ before["female"].max():.0% }} of their gain.
+# Since then it has been at least {{ after["female"].min():.0% }}.
 #
-# For other men, only in part. Compression has lately given French men {{ lately["male", "FRACNP"]:.1f }}
-# year, but it took {{ -lately["male", "CAN"]:.1f }} from Canadian men and {{ -lately["male", "USA"]:.1f }}
-# from US men. That does not contradict their falling $SD(M+)$, which looks only above the mode. A steeper
-# hazard around a fixed mode saves lives below it and shortens them above, so it does little for life
-# expectancy, and a setback at younger ages can outweigh it. In years of life, shift was the larger part in
-# both periods.
+# **So they are for Japanese men.** Their share of shift rose from
+# {{ before["male", "JPN"]:.0% }} to {{ after["male", "JPN"]:.0% }}.
+#
+# **For the other men, only in part.** Since {{ periods[1][0] }}, compression has given
+# French men {{ lately["male", "FRACNP"]:.1f }} year. But the deaths of Canadian and US
+# men have spread out. That has cost Canadian men {{ -lately["male", "CAN"]:.1f }} year,
+# and US men {{ -lately["male", "USA"]:.1f }}.
+#
+# How can that be, when Ouellette and Bourbeau see compression among these men? They
+# measure it by {term}`SD(M+)`, the spread of the deaths above the mode, which falls
+# when the hazard grows steeper. A steeper hazard around a fixed mode saves some lives
+# below the mode and shortens others above it. The two effects nearly cancel in life
+# expectancy, so a setback at younger ages can outweigh them.
