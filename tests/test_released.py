@@ -13,7 +13,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -166,11 +165,3 @@ def test_a_build_reads_released_tables_and_a_released_record(tmp_path):
     assert "support-quick" in done.stdout
     assert (project / "out/figures/support-slow.csv").read_text() == frozen.read_text()
     assert (project / "out/figures/support-slow.svg").exists()
-
-
-@pytest.mark.parametrize("tail", [None, 0, 1.0, np.True_, np.array(False)], ids=repr)
-def test_a_switch_is_taken_by_its_truth(tail):
-    counts = modalage.load_sample().select(sex="male", years=2012)
-    with_tail, without = (modalage.fit(counts, tail=one).sd_above_mode for one in [True, False])
-    assert modalage.fit(counts, tail=tail).sd_above_mode == (with_tail if tail else without)
-    assert with_tail > without

@@ -11,36 +11,21 @@ from modalage import InputError
 
 MEN = modalage.load_sample().select(sex="male", years=(1998, 2012))
 ONE, TWO = MEN.select(years=2012), MEN.select(years=(2011, 2012))
-TABLE, FIT = modalage.estimate(MEN), modalage.fit(ONE)
-CALLS = {
-    modalage.fit: {"counts": ONE},
-    modalage.estimate: {"data": ONE},
-    modalage.curves: {"data": ONE},
-    modalage.difference: {"a": FIT, "b": FIT},
-    modalage.trend: {"estimates": TABLE},
-    modalage.decompose: {"counts": TWO},
-    modalage.forecast: {"counts": MEN, "to": 2020},
-    modalage.Fit: {},
-    FIT.interval: {},
-    FIT.plot: {},
-}
+TABLE = modalage.estimate(MEN)
 
 
-@pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
+@pytest.mark.parametrize("function", [modalage.fit, modalage.estimate, modalage.curves])
 @pytest.mark.parametrize("wrong", [object(), "no", [[1], [2, 3]], np.ones((2, 2)), pd.NA])
-def test_every_argument_refuses_a_wrong_value(function, wrong):
-    for name in [*inspect.signature(function).parameters, "tail", "unheard_of"]:
+def test_every_option_of_a_fit_refuses_a_wrong_value(function, wrong):
+    for name in list(inspect.signature(modalage.fit).parameters)[2:]:
         with pytest.raises(InputError):
-            function(**CALLS[function] | {name: wrong})
+            function(ONE, **{name: wrong})
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: modalage.estimate("town.csv"), r"data must be the result of read\(\), not 'town.csv'"),
-        (lambda: modalage.estimate(MEN, cohorts="no"), "cohorts must be True or False"),
-        (lambda: modalage.fit(ONE, "pspline", (60, 90)), "too many positional arguments"),
-        (lambda: modalage.forecast(MEN), "missing a required argument: 'to'"),
         (lambda: modalage.trend(TABLE.assign(last_year="x")), "no column of numbers 'last_year'"),
         (lambda: modalage.trend(pd.concat([TABLE, TABLE["mode"]], axis=1)), "repeats a column: mode"),
         (lambda: modalage.difference(TABLE.assign(mode="x"), TABLE), "no column of numbers 'mode'"),

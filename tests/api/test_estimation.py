@@ -13,9 +13,8 @@ from scipy.integrate import trapezoid
 
 import modalage
 from modalage import InputError
-from modalage.estimators.registry import methods
+from modalage.estimators.methods import METHODS
 
-METHODS = list(methods())
 SAMPLE = modalage.load_sample()
 WOMEN = SAMPLE.select(sex="female", years=(2004, 2010))
 COLUMNS = """population sex year last_year method age_at mode mode_low mode_high sd_above_mode
@@ -35,7 +34,7 @@ def test_every_method_side_by_side():
     assert has_interval.equals(~rows["method"].isin(["kannisto", "ddt"]))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", list(METHODS))
 @settings(max_examples=3)
 @given(st.integers(1974, 2008), st.sampled_from(["female", "male"]))
 def test_the_age_conventions_differ_by_half_a_year(method, year, sex):
@@ -101,6 +100,8 @@ def test_bad_options_name_the_valid_ones(options, message):
     "call",
     [
         lambda: modalage.difference(WOMEN, WOMEN),
+        lambda: modalage.fit(WOMEN, tail=None),
+        lambda: modalage.fit(WOMEN, tail="no"),
         lambda: modalage.fit(WOMEN, ["pspline"]),
         lambda: modalage.fit(WOMEN, mode_from=None),
         lambda: modalage.fit(WOMEN, knot_spacing="5"),
@@ -185,7 +186,8 @@ def test_the_statistics_load_no_reader_plot_or_notebook():
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::modalage.DataWarning")
 @pytest.mark.parametrize(
-    "method", [m if m == "pspline" else pytest.param(m, marks=pytest.mark.slow) for m in METHODS]
+    "method",
+    [pytest.param(m, marks=pytest.mark.long if m == "pspline" else pytest.mark.slow) for m in METHODS],
 )
 def test_all_of_hmd(hmd_folder, method):
     counts = modalage.read(hmd_folder).select(sex=["female", "male"])

@@ -1,5 +1,7 @@
 """`--measures` and `curves`, against closed forms, quadrature and R's LifeIneq."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from histories import draw_counts
@@ -11,8 +13,7 @@ from scipy.special import exp1
 import modalage
 from modalage import Gompertz, InputError
 from modalage.compendium.simulation import smoothed
-from modalage.demography import lifespan_measures as lifetimes
-from modalage.demography.lifespan_measures import MEASURES
+from modalage.demography.measures import MEASURES
 
 TRUTH, B = Gompertz(85, 0.1), 0.1
 Z = np.exp(B * (10 - 85))
@@ -38,21 +39,23 @@ EXACT = {
     "shortest_half": min(age_at(s - 0.5) - age_at(s) for s in np.arange(0.6, 0.7, 1e-4)),
     "e_dagger": 1 / B - Z * E10,
     "gini": 1 - np.exp(2 * Z) * exp1(2 * Z) / B / E10,
+    "survival_at_mode": np.exp(Z - 1),
 }
 
 
 def errors(rows):
     return {
-        name: abs(rows[name].item() - exact) * (50 if name == "gini" else 1) for name, exact in EXACT.items()
+        name: abs(rows[name].item() - exact) * (50 if name in ("gini", "survival_at_mode") else 1)
+        for name, exact in EXACT.items()
     }
 
 
 @pytest.mark.parametrize("method", ["pspline", "gompertz", "weibull-makeham", "kannisto", "ddt"])
 def test_every_measure_of_an_exact_table(method):
-    rows = modalage.estimate(counts_of(gompertz()), method, measures=list(MEASURES))
+    rows = modalage.estimate(counts_of(gompertz()), method, measures=list(EXACT))
     assert max(errors(rows).values()) < (1.5 if "weibull" in method else 0.03)
     assert list(rows)[24:28] == ["deaths", "expectancy", "expectancy_low", "expectancy_high"]
-    for name in MEASURES:
+    for name in EXACT:
         has_interval = rows.eval(f"{name}_low <= {name} <= {name}_high and {name}_low < {name}_high").item()
         assert has_interval == (method not in ("kannisto", "ddt"))
 
@@ -70,54 +73,69 @@ def test_every_measure_of_an_exact_table(method):
 )
 def test_a_published_life_table(ages, keep, within):
     table = modalage.read(gompertz(ages).rename(columns={"deaths": "dx", "exposure": "Lx"})[:keep])
-    rows = modalage.estimate(table, measures=list(MEASURES))
+    rows = modalage.estimate(table, measures=list(EXACT))
     assert max(errors(rows).values()) < within
     assert rows.filter(regex="_low|_high").isna().all(axis=None)
 
 
 def test_lifeineq(hmd):
-    row = modalage.estimate(hmd("CAN"), sex="female", years=2016, measures=list(MEASURES)).iloc[0]
+    row = modalage.estimate(hmd("CAN"), sex="female", years=2016, measures=list(EXACT)).iloc[0]
     published = {"expectancy": 74.52, "e_dagger": 9.584, "sd": 12.99, "iqr": 14.46, "shortest_half": 13.07}
     assert row[list(published)].to_dict() == approx(published, abs=0.07)
     assert row["gini"] == approx(0.0913, abs=0.0003)
 
 
 def test_a_new_measure_is_one_function(monkeypatch):
-    monkeypatch.setitem(MEASURES, "oldest_tenth", None)  # so that it is removed afterwards
-
-    @lifetimes.measure
-    def oldest_tenth(life):
-        return life.age_at(0.1)
-
+    monkeypatch.setitem(MEASURES, "oldest_tenth", lambda life: life.age_at(0.1)[:, 0])
     rows = modalage.estimate(counts_of(gompertz()), ["pspline", "gompertz", "ddt"], measures="oldest_tenth")
     assert rows["oldest_tenth"].tolist() == approx([age_at(0.1)] * 3, abs=0.02)
     assert rows["oldest_tenth_low"].notna().tolist() == [True, True, False]
 
 
 def test_a_new_measure_that_reads_the_mode_gets_that_of_each_draw(monkeypatch):
-    monkeypatch.setitem(MEASURES, "lead", lambda life: life.M[:, 0] - life.age_at(0.5))
+    monkeypatch.setitem(MEASURES, "lead", lambda life: life["mode"] - life["median"])
     row = modalage.estimate(counts_of(gompertz()), measures="lead").iloc[0]
     assert row["lead"] - 1 < row["lead_low"] < row["lead"] < row["lead_high"] < row["lead"] + 1
 
 
 def assert_measures_cover(rows, truth):
-    covered = [(rows[f"{k}_low"].lt(truth[k]) & rows[f"{k}_high"].gt(truth[k])).mean() for k in MEASURES]
+    covered = [(rows[f"{k}_low"].lt(truth[k]) & rows[f"{k}_high"].gt(truth[k])).mean() for k in EXACT]
     assert min(covered) > 0.82 and np.mean(covered) < 0.98
 
 
 def test_a_laws_intervals_of_measures_cover():
-    rows = modalage.estimate(draw_counts(TRUTH, 5000, 150), "gompertz", measures=list(MEASURES), level=0.9)
+    rows = modalage.estimate(draw_counts(TRUTH, 5000, 150), "gompertz", measures=list(EXACT), level=0.9)
     assert_measures_cover(rows, EXACT)
 
 
 def test_a_splines_intervals_of_measures_cover_a_real_hazard(hmd):
     real = hmd("CAN").select(sex="male", years=2000)
-    rows = modalage.estimate(smoothed(real).draw(5000, 150), measures=list(MEASURES), level=0.9)
-    assert_measures_cover(rows, modalage.estimate(real, measures=list(MEASURES)).iloc[0])
+    rows = modalage.estimate(smoothed(real).draw(5000, 150), measures=list(EXACT), level=0.9)
+    assert_measures_cover(rows, modalage.estimate(real, measures=list(EXACT)).iloc[0])
+
+
+@pytest.mark.parametrize("method", ["calibrated", "gompertz-makeham"])
+@pytest.mark.parametrize("options", [{}, {"age_at": "start", "tail": False, "ages": (50, 95)}], ids=str)
+def test_the_quick_measures_of_draws_are_the_exact_ones(method, options):
+    fit = modalage.fit(modalage.load_sample().select(sex="male", years=2010), method, **options)
+    certain = fit.posterior._replace(curve=fit.curve.fitted, covariance=1e-12 * fit.posterior.covariance)
+    drawn = replace(fit, found=fit.found._replace(posterior=certain)).drawn(np.array([0]), 2, seed=0)
+    for name in ["mode", "sd_above_mode", "hazard_at_mode", "survival_at_mode", "density_at_mode"]:
+        assert drawn[name].mean() == approx(getattr(fit, name), rel=2e-4 if name == "mode" else 4e-3), name
+
+
+def test_the_shortest_half_counts_from_age_ten(hmd):
+    children_die = hmd("SWE").select(sex="female", years=1900)
+    whole, adults = (
+        modalage.estimate(counts, measures="shortest_half")["shortest_half"].item()
+        for counts in [children_die, children_die.select(ages=(10, 110))]
+    )
+    assert whole == adults == approx(modalage.fit(children_die).shortest_interval()[1], abs=0.01)
+    assert "from $x_0$" in MEASURES["shortest_half"].__doc__
 
 
 def test_an_unknown_measure_lists_the_known():
-    with pytest.raises(InputError, match="the measures are expectancy, median"):
+    with pytest.raises(InputError, match="the measures are .*expectancy, median"):
         modalage.estimate(counts_of(gompertz()), measures="theil")
 
 
@@ -153,7 +171,9 @@ def test_curves_of_many_tables_are_those_of_each_fit():
 
 
 def test_bands_cover():
-    rows = modalage.curves(draw_counts(TRUTH, 5000, 150), level=0.9).query("age in (50, 70, 85, 95)")
+    rows = modalage.curves(draw_counts(TRUTH, 5000, 150), "pspline", level=0.9).query(
+        "age in (50, 70, 85, 95)"
+    )
     alive = TRUTH.survival(rows["age"]) / TRUTH.survival(10)
     mu = TRUTH.hazard(rows["age"])
     for name, truth in {"hazard": mu, "survival": alive, "density": mu * alive}.items():

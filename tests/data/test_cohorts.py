@@ -8,7 +8,7 @@ from pytest import approx
 
 import modalage
 from modalage import InputError
-from modalage.estimators.registry import methods
+from modalage.estimators.methods import METHODS
 
 
 def test_a_cohort_cell_is_the_mean_of_two_years():
@@ -35,9 +35,9 @@ def test_swedish_women(hmd):
     assert rows.set_index("cohort")["mode"].to_dict() == approx(born, abs=0.03)
 
 
-@pytest.mark.parametrize("method", methods())
+@pytest.mark.parametrize("method", METHODS)
 def test_a_cohort_that_was_not_followed_past_its_mode_has_none(hmd, method):
-    from_birth = methods()[method].first_age == 0
+    from_birth = METHODS[method].first_age == 0
     counts = hmd("SWE").select(sex="female", years=(1885 if from_birth else 1940, 2022))
     rows = modalage.estimate(counts, method, cohorts=True, years=set(range(1854, 2010, 7))).set_index(
         "cohort"

@@ -9,9 +9,9 @@ from made import LABELS, counts_of, gompertz
 from pytest import approx
 
 import modalage
-from modalage.data.labelled_tables import Block
+from modalage.estimators.contract import Options, Table
 from modalage.estimators.kannisto import formula
-from modalage.estimators.registry import Options, methods
+from modalage.estimators.kannisto import kannisto as estimator
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::modalage.DataWarning")
 
@@ -23,8 +23,8 @@ def kannisto(rows):
 
 
 def of_deaths(dx, first=60):
-    """From a table with these deaths at closed ages, and as many again in the open group."""
-    dx = np.append(dx, np.nansum(dx))
+    """From a table with these deaths at closed ages, and a hundredth as many in the open group."""
+    dx = np.append(dx, np.nansum(dx) / 100)
     lx = np.nancumsum(dx[::-1])[::-1]
     ages = {"age": first + np.arange(len(dx)), "n": [*[1] * (len(dx) - 1), np.inf]}
     return kannisto(pd.DataFrame(LABELS | ages | {"deaths": dx, "exposure": lx - dx / 2}))
@@ -60,7 +60,7 @@ def test_spread_without_an_open_group_or_with_too_long_a_tail():
 
 
 @given(st.lists(st.integers(1, 10_000), min_size=8, max_size=30, unique=True))
-def test_a_batch_gives_what_the_formula_gives(dx):
+def test_a_table_gives_what_the_formula_gives(dx):
     d = [0.5, *dx, 0.5]
     x = int(np.argmax(d))
     assert of_deaths(d).mode == approx(formula(60 + x, 1, d[x] - d[x - 1], d[x] - d[x + 1]))
@@ -81,11 +81,9 @@ def test_a_batch_gives_what_the_formula_gives(dx):
     ],
 )
 def test_ties_and_ends(dx, first, mode, edge):
-    table = Block(
-        pd.DataFrame([LABELS]), first + np.arange(len(dx)), np.ones(len(dx)), {"dx": np.array([dx])}
-    )
-    reading = methods()["kannisto"].fit(table, Options())
-    assert (reading.mode, reading.edge) == (mode, edge)
+    dx, ones = np.array(dx, float), np.ones(len(dx))
+    found = estimator(Table(first + np.arange(len(dx)), ones, dx, ones, ones), Options())
+    assert (found.mode, "edge" in found.flags) == (mode, edge)
 
 
 @given(st.floats(65, 95), st.floats(0.08, 0.14))

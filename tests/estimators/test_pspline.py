@@ -24,20 +24,21 @@ def compare_with_mortalitysmooth(counts, reference):
     for _, row in reference.iterrows():
         table = counts.select(row.population, row.sex, row.year)
         as_in_r = {"ages": (row.first_age, row.last_age), "age_at": "start", "tail": False}
-        fit = modalage.fit(table, lambdas=row["lambda"], **as_in_r)
+        fit = modalage.fit(table, "pspline", lambdas=row["lambda"], **as_in_r)
         assert fit.mode == approx(row["mode"], abs=0.005)
         assert np.log(fit.hazard([30, 60, 80])) == approx(row.filter(like="log_rate").tolist(), abs=0.001)
         assert fit.sd_above_mode == approx(row.sd_above_mode, abs=0.005)
         assert fit.density_at_mode == approx(row.density_at_mode, rel=1e-4)
-        assert modalage.fit(table, **as_in_r).to_frame()["bic"].item() <= row.bic + 0.05
+        assert modalage.fit(table, "pspline", **as_in_r).to_frame()["bic"].item() <= row.bic + 0.05
         if row.rule == "ten-deaths":
-            assert modalage.fit(table, min_deaths=10).to_frame()["last_age"].item() == row.last_age
+            assert modalage.fit(table, "pspline", min_deaths=10).to_frame()["last_age"].item() == row.last_age
 
 
 def test_mortalitysmooth_on_the_sample(sample, mortalitysmooth):
     compare_with_mortalitysmooth(sample, mortalitysmooth("pspline-danish-sample"))
 
 
+@pytest.mark.long
 def test_mortalitysmooth_on_hmd(hmd, mortalitysmooth):
     reference = mortalitysmooth("pspline")
     compare_with_mortalitysmooth(hmd(*reference["population"].unique()), reference)
@@ -74,7 +75,7 @@ def test_statsmodels_finds_the_same_fit(sample):
 
 def assert_bic_is_lowest(counts, within):
     def bic(lambdas):
-        return modalage.estimate(counts, lambdas=lambdas)["bic"]
+        return modalage.estimate(counts, "pspline", lambdas=lambdas)["bic"]
 
     assert (bic(None) - np.min([bic(value) for value in np.logspace(-4, 6, 41)], axis=0)).max() < within
 
@@ -91,7 +92,7 @@ def test_aic_smooths_less_and_closer_knots_allow_more_detail(sample):
     table = sample.select(sex="female", years=2000)
 
     def dimension(**options):
-        return modalage.fit(table, **options).to_frame()["effective_dimension"].item()
+        return modalage.fit(table, "pspline", **options).to_frame()["effective_dimension"].item()
 
     assert dimension(criterion="aic") > dimension()
     assert dimension(knot_spacing=10, lambdas=1e-6) == approx(8 + 3, abs=0.01)
@@ -100,13 +101,13 @@ def test_aic_smooths_less_and_closer_knots_allow_more_detail(sample):
 @given(st.floats(70, 95), st.floats(0.08, 0.14))
 def test_an_exact_table_gives_its_mode_and_spread(mode, b):
     truth = Gompertz(mode, b)
-    fit = modalage.fit(expected_counts(truth, 100_000))
+    fit = modalage.fit(expected_counts(truth, 100_000), "pspline")
     assert (fit.mode, fit.sd_above_mode) == approx((mode, truth.sd_above_mode), abs=0.03)
 
 
 @given(st.integers(0, 10_000), st.sampled_from([100, 1000, 10_000]))
 def test_sparse_tables_converge_to_the_top_of_their_density(seed, deaths):
-    fit = modalage.fit(draw_counts(Gompertz(82, 0.1, 0.001), deaths, 1, seed=seed))
+    fit = modalage.fit(draw_counts(Gompertz(82, 0.1, 0.001), deaths, 1, seed=seed), "pspline")
     ages = np.arange(40, 109, 0.002)
     assert "no-convergence" not in fit.flags
     assert fit.mode == approx(ages[fit.density(ages).argmax()], abs=0.002)
@@ -145,6 +146,8 @@ def test_five_year_groups_on_a_surface(sample):
 @pytest.mark.parametrize("population", ["AUS", "FRACNP", "JPN"])
 def test_five_year_groups_come_near_single_ages(hmd, population):
     counts = hmd(population).select(years=(1970, 2016))
-    error = (modalage.estimate(regrouped(counts))["mode"] - modalage.estimate(counts)["mode"]).abs()
+    error = (
+        modalage.estimate(regrouped(counts), "pspline")["mode"] - modalage.estimate(counts, "pspline")["mode"]
+    ).abs()
     assert error.median() <= 0.3
     assert (error <= 0.8).mean() >= 0.95

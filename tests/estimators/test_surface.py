@@ -74,6 +74,15 @@ def test_a_year_that_the_surface_smooths_away_is_flagged(hmd):
     assert "shock" in rows["flags"]["pspline2d", 2020]
 
 
+@pytest.mark.parametrize("last", [2020, 2023])
+def test_2020_is_a_shock_wherever_the_surface_ends_and_however_it_bends(hmd, last):
+    counts = hmd("CHE", "FRATNP", "GBRTENW", "ITA", "USA").select(years=(1990, last))
+    stiff, supple = (modalage.estimate(counts, "pspline2d", lambdas=(100, year)) for year in [1e5, 1e-2])
+    is_shock = stiff["flags"].str.contains("shock")
+    assert is_shock[stiff["year"] == 2020].all() and is_shock[stiff["year"] < 2020].mean() < 0.04
+    assert is_shock.equals(supple["flags"].str.contains("shock"))
+
+
 def test_fewer_than_five_years_are_refused():
     with pytest.raises(InputError, match="at least 5 years"):
         modalage.estimate(modalage.load_sample(), "pspline2d", years=(2000, 2003))

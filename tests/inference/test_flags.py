@@ -11,7 +11,7 @@ from pytest import approx
 import modalage
 from modalage import Gompertz
 from modalage.compendium.simulation import TwoPeaks, expected_counts, regroup
-from modalage.estimators.registry import methods
+from modalage.estimators.methods import METHODS
 
 TRUTH = Gompertz(85, 0.1)
 G = expected_counts(TRUTH, 100_000, first_age=0)
@@ -35,7 +35,7 @@ def altered(deaths=DEATHS, exposure=EXPOSURE):
     ids=["zeros at 10-14", "empty from 105", "fractions", "a missing cell", "closed at 95+", "from 50"],
 )
 def test_the_mode_of_an_exact_table_survives(counts):
-    fit = modalage.fit(counts)
+    fit = modalage.fit(counts, "pspline")
     assert fit.mode == approx(85, abs=0.01)
     assert set(fit.flags) <= {"few-deaths"}
 
@@ -55,7 +55,7 @@ def test_broken_ages_are_a_poor_fit(method):
 
 def test_a_mode_in_middle_age_does_not_pass_in_silence(hmd):
     fit = modalage.fit(hmd("SWE").select(sex="female", years=1773))
-    assert fit.mode < 50 and fit.flags == ("poor-fit",) and np.ptp(fit.interval()) > 8
+    assert fit.mode < 50 and fit.flags == ("low-mode", "poor-fit") and np.ptp(fit.interval()) > 8
 
 
 @pytest.mark.parametrize("method", ["kannisto", "ddt"])
@@ -119,7 +119,7 @@ def test_an_empty_table_gives_an_empty_flagged_row(method, deaths):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::modalage.DataWarning")
-@pytest.mark.parametrize("method", [name for name, method in methods().items() if method.first_age >= 10])
+@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if method.first_age >= 10])
 @given(st.integers(0, 1000), st.sampled_from([3, 10, 30, 300]), st.sampled_from([0.01, 0.1, 0.5]))
 def test_a_tiny_population_is_near_its_mode_or_says_why_not(method, seed, deaths, b):
     counts = draw_counts(Gompertz(80, b, 0.002), deaths, 5, noise=0.5, seed=seed)
@@ -136,6 +136,7 @@ def test_a_tiny_population_is_near_its_mode_or_says_why_not(method, seed, deaths
     assert ((plain["mode"] - truth).abs() <= allowed).all()
 
 
+@pytest.mark.long
 def test_ordinary_tables_carry_no_flag(hmd_folder):
     populations = "AUT CAN CHE DEUTW DNK FIN FRACNP FRATNP GBRCENW GBRTENW ITA JPN NLD NOR SWE USA".split()  # noqa: SIM905
     rows = modalage.estimate(modalage.read(hmd_folder), population=populations, years=(1960, 2019))

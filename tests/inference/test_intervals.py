@@ -9,6 +9,7 @@ from scipy.linalg import block_diag
 
 import modalage
 from modalage import Gompertz, InputError
+from modalage.compendium.learning import learn_prior
 from modalage.compendium.simulation import (
     SMOOTH_HAZARDS,
     TwoPeaks,
@@ -20,10 +21,16 @@ from modalage.compendium.simulation import (
 )
 from modalage.data.counts import Counts
 from modalage.demography.modal_measures import peaks, spread
+from modalage.estimators.calibrated import ROUGHNESS
 from modalage.estimators.prior import SIZE, shipped
-from modalage.inference.posterior import ROUGHNESS
+from modalage.inference.intervals import draw, interval
 
 MEN = modalage.load_sample().select(sex="male", years=2000)
+
+
+@pytest.fixture(scope="module")
+def unseen_prior(hmd):
+    return learn_prior(hmd("CHE", "DNK", "FIN", "FRATNP", "ITA", "NLD", "SWE"))
 
 
 def scored(known, counts, method):
@@ -38,7 +45,7 @@ def scored(known, counts, method):
 def test_the_ends_are_the_quantiles_of_many_drawn_curves(hmd, method, level, tail):
     women = hmd("FRATNP").select(sex="female", years=2000, ages=(10, 99))
     row = modalage.estimate(women, method, level=level, tail=tail).iloc[0]
-    drawn = modalage.fit(women, method).posterior.draw(np.array([0]), draws=4000)
+    drawn = draw(modalage.fit(women, method).posterior, np.array([0]), 4000, seed=0)
     M = peaks(drawn, 40).mode
     sd = spread(drawn, M, M, drawn.end if tail else np.full_like(M, 99.5))
     for name, values in {"mode": M, "sd_above_mode": sd}.items():
@@ -65,13 +72,15 @@ def test_a_surface_s_posterior_is_that_of_all_its_years_at_once():
         )
 
 
-@pytest.mark.parametrize(("deaths", "widest"), [(300, 5.5), (3000, 3.1), (100_000, 1.4)])
-def test_the_pspline_covers_real_hazards(hmd, deaths, widest):
+@pytest.mark.parametrize(
+    ("deaths", "widest"), [(300, 4.6), (1000, 3.5), (3000, 2.7), (10_000, 2.1), (100_000, 1.25)]
+)
+def test_the_pspline_covers_real_hazards_that_the_prior_has_not_seen(hmd, unseen_prior, deaths, widest):
     known = smoothed(hmd("CAN", "GBRTENW", "JPN", "USA").select(years={1970, 1995, 2019}))
-    rows = known.estimate(known.draw(deaths, runs=25), "pspline")
+    rows = known.estimate(known.draw(deaths, runs=25), "pspline", prior=unseen_prior)
     each = pd.DataFrame(score(r, r["true_mode"], r["true_sd"]) for _, r in rows.groupby("true_mode"))
     assert len(each) == 24 and (each["coverage"] < 0.75).sum() <= 1
-    assert each["coverage"].mean() >= 0.93 and each["sd_coverage"].mean() >= 0.92
+    assert each["coverage"].mean() >= 0.94 and each["sd_coverage"].mean() >= 0.92
     assert each["width"].mean() <= widest
 
 
@@ -132,6 +141,20 @@ def test_a_table_s_interval_does_not_depend_on_its_neighbours(hmd, method):
     )
 
 
+def test_any_function_of_several_fits_has_an_interval():
+    # Under a Gompertz law M is a parameter, so a sum of independent modes has a known standard error.
+    fits = [modalage.fit(draw_counts(Gompertz(m, 0.1), 20_000, 2, seed=m), "gompertz") for m in (80, 85, 90)]
+    value, low, high = interval(lambda a, b, c: a["mode"] - 2 * b["mode"] + c["mode"], *fits)
+    variances = np.array([fit.posterior.covariance[:, 0, 0] for fit in fits])
+    assert value == approx(fits[0].mode - 2 * fits[1].mode + fits[2].mode)
+    assert high - low == approx(2 * 1.96 * np.sqrt([1, 4, 1] @ variances), rel=0.1)
+
+
+def test_a_fit_gives_the_interval_of_any_measure():
+    row = modalage.estimate(MEN, measures="e_dagger").iloc[0]
+    assert modalage.fit(MEN).interval("e_dagger") == (row["e_dagger_low"], row["e_dagger_high"])
+
+
 def test_ages_below_the_prior_s_are_left_out_of_the_interval():
     from_birth, usual = modalage.fit(MEN, ages=(0, 98)), modalage.fit(MEN)
     assert from_birth.interval() == approx(usual.interval())
@@ -139,6 +162,5 @@ def test_ages_below_the_prior_s_are_left_out_of_the_interval():
 
 @pytest.mark.parametrize("level", [0, 1, 95, "0.9"])
 def test_a_level_is_a_share(level):
-    message = "be a number, not '0.9'" if level == "0.9" else "lie between 0 and 1"
-    with pytest.raises(InputError, match=f"level must {message}"):
+    with pytest.raises(InputError, match="level must lie between 0 and 1"):
         modalage.estimate(MEN, level=level)

@@ -1,5 +1,6 @@
 """Fit one method to one block of tables, and find all that follows from its answer."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,11 +13,10 @@ from modalage.api.table_by_table import (
     gathered,
     raw_life_tables,
 )
-from modalage.data.arrays import Array, ratio
+from modalage.data.arrays import Array, only_where_known, ratio
 from modalage.data.cells_to_fit import Cells
 from modalage.data.labelled_tables import Block
 from modalage.data.labels import time_axis
-from modalage.demography.curve import Parametric
 from modalage.demography.modal_measures import peaks, spread
 from modalage.demography.spliced import Spliced, observed_rates
 from modalage.estimators.calibrated import learned_posterior
@@ -45,43 +45,49 @@ def fit_block(
     else:
         batch = _from_cells(block, cells, method, options)
 
-    columns = dict.fromkeys([*COLUMNS, "deaths"], np.full(len(block), np.nan))
-    columns |= batch.columns
+    unknown = np.full(len(block), np.nan)
+    columns = dict.fromkeys([*COLUMNS, "deaths"], unknown) | dict(batch.columns)
     if not block.has_counts:
-        columns["deaths"] = np.full(len(block), np.nan)
-    M = columns["mode"]
-    raised = dict(batch.flags)
-    is_rising = raised.get("edge", np.False_) & (batch.curve is None)
+        columns["deaths"] = unknown
+    batch = _with_flags(batch._replace(columns=columns), block, method, options)
+
+    shift = 0.5 if options.age_at == "start" else 0
+    batch = batch._replace(
+        columns={**batch.columns, **{age: batch.columns[age] - shift for age in AGES}},
+        flags={**batch.flags, "deaths-only": np.full(len(block), deaths_only)},
+    )
+    first_age = batch.columns["first_age"][:, None]
+    # A cohort may lack too many young ages for a curve to stand in for them.
+    bridges = not time_axis(block.labels).is_cohort
+    curve = Spliced(observed, batch.curve, first_age, bridges, shift)
+    return Fit(method.name, options, block, curve, batch, method.law)
+
+
+def _with_flags(batch: Batch, block: Block, method: Method, options: Options) -> Batch:
+    """Add the flags that hold for every method, and empty what would mislead."""
+    M = batch.columns["mode"]
+    raised = defaultdict(lambda: np.zeros(len(block), bool), batch.flags)
+    is_rising = raised["edge"] & (batch.curve is None)
     if method.kind != "spline":
         raw_mode = M if batch.curve is None else None
         for word, tables in _odd_shapes(block, options, raw_mode).items():
-            raised[word] = raised.get(word, False) | (tables & ~np.isnan(M))
-    behind = (
-        np.nansum(columns["deaths"]) if method.fewest_years > 1 else columns["deaths"]
-    )
-    raised["few-deaths"] = (behind < flags.FEW_DEATHS) & ~np.isnan(M)
+            raised[word] = raised[word] | (tables & ~np.isnan(M))
+    deaths = batch.columns["deaths"]
+    if method.fewest_years > 1:  # each year rests on them all
+        deaths = np.nansum(deaths)
+    raised["few-deaths"] = (deaths < flags.FEW_DEATHS) & ~np.isnan(M)
     raised["low-mode"] = M < flags.LOW_MODE
-    raised["deaths-only"] = np.full(len(block), deaths_only)
     raised["no-data"] = np.isnan(M)
 
-    fitted_ages = block.at_ages(block.aged(options.ages))
-    withheld = flags.withheld(fitted_ages, columns, is_rising, options.mode_from)
-    for word, tables in withheld.items():
+    columns = dict(batch.columns)
+    for reason, tables in flags.withheld(block, columns, is_rising, options).items():
         if tables.any():
             for name in columns.keys() - {"deaths"}:
                 columns[name] = np.where(tables, np.nan, columns[name])
-            raised = {other: has & ~tables for other, has in raised.items()}
-            raised[word] = raised.get(word, False) | tables
-
-    shift = 0.5 if options.age_at == "start" else 0
-    columns |= {name: columns[name] - shift for name in AGES}
-    # A cohort may lack too many young ages for a curve to stand in for them.
-    bridges = not time_axis(block.labels).is_cohort
-    curve = Spliced(
-        observed, batch.curve, columns["first_age"][:, None], bridges, shift
-    )
-    batch = batch._replace(columns=columns, flags=raised)
-    return Fit(method.name, options, block, curve, batch, method.law)
+            for word in raised:
+                raised[word] = raised[word] & ~tables
+            raised[reason] = raised[reason] | tables
+    return batch._replace(columns=columns, flags=dict(raised))
 
 
 def _from_life_tables(
@@ -95,11 +101,11 @@ def _from_life_tables(
     estimates = [method.estimator(table, options) for table in each_life_table(chosen)]
     batch = gathered(estimates, cells)
     columns = _read_off(life, batch.columns)
-    or_nan = 0 * columns["mode"]
+    M = columns["mode"]
     deaths = block.as_counts()["deaths"][:, np.isin(block.age, chosen.age)]
-    columns["deaths"] = np.nansum(deaths, axis=1) + or_nan
-    columns["first_age"] = chosen.age[0] + or_nan
-    columns["last_age"] = ends[-1] - 1 + or_nan
+    columns["deaths"] = only_where_known(M, np.nansum(deaths, axis=1))
+    columns["first_age"] = only_where_known(M, chosen.age[0])
+    columns["last_age"] = only_where_known(M, ends[-1] - 1)
     return batch._replace(columns=columns)
 
 
@@ -113,7 +119,7 @@ def _read_off(life: Block, found: Mapping[str, Array]) -> dict[str, Array]:
         return np.array([np.interp(M, middle, row) for M, row in rows])
 
     d_M = found.get("density_at_mode", at_mode(closed["dx"] / closed.n))
-    radix = life["lx"][:, 0] + 0 * life["qx"][:, 0]  # NaN for a cohort seen only later
+    radix = only_where_known(life["qx"], life["lx"])[:, 0]  # a cohort may be seen late
     at_M = {
         "hazard_at_mode": at_mode(closed["mx"]),
         "density_at_mode": ratio(d_M, radix),
@@ -140,13 +146,14 @@ def _from_cells(block: Block, cells: Cells, method: Method, options: Options) ->
         )
     else:
         batch = _with_mode(batch, cells, method, options)
+        assert batch.fitted is not None
         fitted = np.full((len(cells.deaths), len(block.age)), np.nan)
         at = np.searchsorted(block.age, cells.age)
         fitted[:, at] = np.where(cells.used, batch.fitted, np.nan)
         batch = batch._replace(fitted=fitted)
     columns = dict(batch.columns)
-    columns["first_age"] = cells.first + 0 * columns["mode"]
-    columns["last_age"] = cells.last + 0 * columns["mode"]
+    columns["first_age"] = only_where_known(columns["mode"], cells.first)
+    columns["last_age"] = only_where_known(columns["mode"], cells.last)
     columns["deaths"] = cells.deaths.sum(axis=1)
     return _among_all(batch._replace(columns=columns), rows)
 
@@ -185,8 +192,10 @@ def _with_mode(batch: Batch, cells: Cells, method: Method, options: Options) -> 
     columns = with_ends(["mode", "sd_above_mode"], values.mT)
     columns["hazard_at_mode"] = curve.hazard(M)[:, 0]
 
-    is_outside = (M[:, 0] < cells.first + 0.5) | (M[:, 0] > cells.last + 0.5)
-    raised = {"edge": peak.at_end | is_outside | batch.flags.get("edge", False)}
+    is_outside: Array = (M[:, 0] < cells.first + 0.5) | (M[:, 0] > cells.last + 0.5)
+    raised: dict[str, Array] = {
+        "edge": peak.at_end | is_outside | batch.flags.get("edge", False)
+    }
     if method.kind == "spline":
         raised |= flags.shape_flags(cells, batch.fitted, peak)
     if is_surface:
@@ -215,10 +224,10 @@ def _odd_shapes(
     if raw_mode is not None:
         # In a ragged table the highest age can be a stray spike: far from the heap, or
         # on a slope that is still rising where the data end.
-        M = peak.mode[:, 0]
-        left = block.at_ages(block.aged(options.ages)).outliving(options.mode_from)
-        raised["rival-peak"] |= np.abs(raw_mode[rows] - M) > 10
-        raised["edge"] = (M > cells.last + 1) | (left[rows] > flags.MANY_LEFT)
+        smooth_mode = peak.mode[:, 0]
+        left = flags.outliving(block, options)[rows]
+        raised["rival-peak"] |= np.abs(raw_mode[rows] - smooth_mode) > 10
+        raised["edge"] = (smooth_mode > cells.last + 1) | (left > flags.MANY_LEFT)
     return _among_all(Batch(None, None, None, {}, raised), rows).flags
 
 
@@ -228,13 +237,11 @@ def _among_all(batch: Batch, rows: Array) -> Batch:
         return batch
     nearest = np.maximum(np.cumsum(rows) - 1, 0)
     batch = batch.take(nearest)
-    empty = np.where(rows, 0, np.nan)
-
-    def emptied(curve: Parametric) -> Parametric:
-        return curve.varied(np.arange(len(rows)), curve.theta + empty[:, None])
-
+    empty = np.where(rows, 0, np.nan)  # to add to each value
+    curve = batch.curve
     return batch._replace(
-        curve=batch.curve and emptied(batch.curve),
+        curve=curve
+        and curve.varied(np.arange(len(rows)), curve.theta + empty[:, None]),
         fitted=None if batch.fitted is None else batch.fitted + empty[:, None],
         columns={name: values + empty for name, values in batch.columns.items()},
         flags={word: tables & rows for word, tables in batch.flags.items()},

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from modalage.data.arrays import Array
+from modalage.data.arrays import Array, only_where_known
 from modalage.data.errors import InputError, note
 from modalage.data.labelled_tables import Block
 from modalage.data.labels import (
@@ -121,12 +121,14 @@ class Fit(Distribution):
         """The fitted law, from birth and on exact ages whatever `age_at` is."""
         if not (self.make_law and isinstance(self.curve.fitted, Formula)):
             raise AttributeError(f"this {self.method} fit has no law")
-        parameters = self.curve.fitted.parameters.items()
-        or_nan = 0 * self._M
-        return self.make_law(**{name: self._each(p + or_nan) for name, p in parameters})
+        parameters = {
+            name: self._each(only_where_known(self._M, values))
+            for name, values in self.curve.fitted.parameters.items()
+        }
+        return self.make_law(**parameters)
 
     def expectancy(self, x: ArrayLike) -> Values:
-        """Remaining life expectancy e(x). Below the fit's ages it uses the raw rates."""
+        """Remaining life expectancy e(x). Below the fit it uses the raw rates."""
         first = self.tables.age[0]
         values = self._at(self._expectancies, x, first)
         if np.any(np.asarray(x, float) < first):
@@ -200,7 +202,7 @@ class Fit(Distribution):
     def _evidence(self, kind: str) -> pd.DataFrame:
         if self.method != "ddt":
             raise InputError(f"only a ddt fit has {kind}, not a {self.method} fit")
-        every = [] if self.found.evidence is None else self.found.evidence
+        every: Any = [] if self.found.evidence is None else self.found.evidence
         frames = {at: pd.DataFrame(one.get(kind)) for at, one in enumerate(every)}
         rows = pd.concat(frames or {0: pd.DataFrame()})
         return labelled(self.tables.labels.iloc[rows.index.get_level_values(0)], rows)
@@ -259,7 +261,7 @@ class Fit(Distribution):
         fitted = draw(self.posterior, tables, count, seed)
         curve = replace(self.curve.take(each), fitted=fitted)
         if curve.first_age.max() > curve.start:
-            # The observed rates below the fit vary too: a count's root has an SD of 1/2.
+            # The rates below the fit vary too: the root of a count has an SD of 1/2.
             D = self.tables.as_counts()["deaths"][tables, None]
             random = np.random.default_rng([seed, 1])
             normal = random.standard_normal((count // 2, D.shape[2]))
@@ -271,7 +273,7 @@ class Fit(Distribution):
         return Lifetimes(
             curve,
             step=0.5,
-            smooth=replace(curve, first_age=0 * curve.first_age),
+            smooth=replace(curve, first_age=np.zeros((1, 1))),
             mode_from=max(self.options.mode_from, fitted.start),
             last=OLDEST if self.options.tail else last,
         )
@@ -310,8 +312,8 @@ class Fit(Distribution):
             columns["share"] = self.tables["share"][:, at]
         columns |= self._measured(measures)
         if hasattr(self, "law"):
-            for name, values in self.law.to_frame().items():
-                columns[f"law_{name}"] = values.array
+            for parameter, values in self.law.to_frame().items():
+                columns[f"law_{parameter}"] = values.array
         if self.options.together:
             columns["together"] = self.options.together
         return pd.DataFrame(columns, index=labels.index)

@@ -68,7 +68,7 @@ def gathered(estimates: list[Estimate], cells: Cells) -> Batch:
         return Batch(None, None, None, columns, flags, evidence)
 
     # A table that the estimator gave up on has the same curve, with NaN for theta.
-    unknown = example._replace(theta=np.full(np.size(example.theta), np.nan))
+    unknown = example._replace(theta=np.full_like(example.theta, np.nan))
     estimates = [one if one.hazard else unknown for one in estimates]
     hazards = np.array([one.hazard for one in estimates])
     theta = np.array([one.theta for one in estimates], float)
@@ -77,5 +77,6 @@ def gathered(estimates: list[Estimate], cells: Cells) -> Batch:
     if example.covariance is not None:
         posterior = Posterior(curve, np.array([one.covariance for one in estimates]))
     m = cells.total(cells.expected(np.log(curve.hazard(cells.x[None]) + TINY)))
-    columns |= goodness(cells, m, columns.get("effective_dimension", theta.shape[1]))
+    dimension = columns.get("effective_dimension", np.array(theta.shape[1]))
+    columns |= goodness(cells, m, dimension)
     return Batch(curve, posterior, m, columns, flags, evidence)

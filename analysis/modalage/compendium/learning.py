@@ -1,4 +1,4 @@
-"""Learn the prior of `calibrated` from HMD's counts. `make frozen` runs this to rewrite prior.json."""
+"""Learn the prior of `calibrated` from HMD. `make frozen` runs this for prior.json."""
 
 import json
 import sys
@@ -25,37 +25,38 @@ DAMPING = 10
 
 
 def learn_prior(counts: Counts) -> Prior:
-    """The normal distribution under which the tables of females and males are likeliest, by the EM algorithm.
+    """The normal distribution that makes the tables likeliest, by the EM algorithm.
 
     Each round fits every table under the last prior. The next has the mean of those
     fits, and their covariance plus that of their errors, so a small table or a sparse
     age adds no noise.
     """
-    series = [
-        Options().cells(one)
-        for block in counts.select(
-            sex=["female", "male"], years=(FIRST_YEAR, 9999)
-        ).blocks
-        for one in block.series()
-    ]
+    counts = counts.select(sex=["female", "male"], years=(FIRST_YEAR, 9999))
+    series = [Options().cells(one) for block in counts.blocks for one in block.series()]
+    series = [cells.take(cells.enough) for cells in series]
     prior = _vague()
     for _ in range(ROUNDS):
-        fits = [
-            calibrate(cells.take(cells.enough), prior, widen=False) for cells in series
-        ]
+        fits = [calibrate(cells, prior, widen=False) for cells in series]
         theta = np.vstack([fit.theta for fit in fits])
         error = sum(fit.V.sum(axis=0) for fit in fits) / len(theta)
         prior = Prior(theta.mean(axis=0), np.cov(theta.T) + error, prior.yearly)
 
     changes = []
     for cells, fit in zip(series, fits, strict=True):
-        year, deaths = cells.time[cells.enough], cells.deaths[cells.enough].sum(axis=1)
-        chosen = (np.diff(year) == 1) & (deaths[:-1] > LARGE)
+        chosen = (np.diff(cells.time) == 1) & (cells.deaths[:-1].sum(axis=1) > LARGE)
         changes.append(np.diff(fit.theta, axis=0)[chosen])
     change = np.vstack(changes)
     D = np.diff(np.eye(SIZE), 4, axis=0)
     damped = np.linalg.inv(np.linalg.inv(prior.covariance) + DAMPING * D.T @ D)
     return Prior(prior.mean, damped, change.T @ change / len(change))
+
+
+def prior_without(counts: Counts, tested: Iterable[str]) -> Prior:
+    """The prior of the other populations, with which these can be tested fairly."""
+    # A code's first three letters also catch its kin: Scotland with England and Wales.
+    countries = {code[:3] for code in tested}
+    codes = counts.labels["population"].unique()
+    return learn_prior(counts.select([c for c in codes if c[:3] not in countries]))
 
 
 def _vague() -> Prior:
@@ -70,32 +71,21 @@ def _vague() -> Prior:
 def write_prior(counts: Counts, path: Path) -> None:
     """Write the prior with its provenance, a row of a matrix to a line."""
 
-    def lines(rows: Iterable[object]) -> str:
-        return (
-            "[\n"
-            + ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
-            + "\n]"
-        )
-
     about = (
-        f"Coefficients of cubic B-splines of the log hazard, with knots every {SPACING} years from age "
-        f"{YOUNGEST}. Learned by modalage.compendium.learning from the tables of females and males since "
-        f"{FIRST_YEAR} in these files of the Human Mortality Database (www.mortality.org, CC BY 4.0)."
+        f"Coefficients of cubic B-splines of the log hazard, with knots every "
+        f"{SPACING} years from age {YOUNGEST}. Learned by modalage.compendium.learning "
+        f"from the tables of females and males since {FIRST_YEAR} in these files of "
+        "the Human Mortality Database (www.mortality.org, CC BY 4.0)."
     )
-    files = sorted(
-        [Path(origin.file).name, origin.date, origin.sha256]
-        for origin in counts.origins
-    )
-    parts = {"about": json.dumps(about), "files": lines(files)}
-    parts |= {
-        name: lines(values.round(7).tolist())
-        for name, values in asdict(learn_prior(counts)).items()
-    }
-    text = (
-        "{\n"
-        + ",\n".join(f'"{name}": {part}' for name, part in parts.items())
-        + "\n}\n"
-    )
+    files = [[Path(one.file).name, one.date, one.sha256] for one in counts.origins]
+    tables = {"files": sorted(files)}
+    for name, values in asdict(learn_prior(counts)).items():
+        tables[name] = values.round(7).tolist()
+    parts = [f'"about": {json.dumps(about)}']
+    for name, rows in tables.items():
+        lines = ",\n".join(json.dumps(row, separators=(",", ":")) for row in rows)
+        parts.append(f'"{name}": [\n{lines}\n]')
+    text = "{\n" + ",\n".join(parts) + "\n}\n"
     write_atomically(path, text)
 
 

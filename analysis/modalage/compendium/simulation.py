@@ -1,4 +1,4 @@
-"""Draw counts from a known hazard, and see how near the estimators and their intervals come to the truth."""
+"""Draw counts from a known hazard, and see how near the estimates come to it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ class Truth(Protocol):
 
 
 class TwoPeaks:
-    """Ages at death from 0.49 N(65, 6) + 0.51 N(88, 6): two peaks of nearly one height."""
+    """Ages at death from 0.49 N(65, 6) + 0.51 N(88, 6): peaks of nearly one height."""
 
     def survival(self, x: ArrayLike) -> Values:
         return 0.49 * ndtr((65 - np.asarray(x)) / 6) + 0.51 * ndtr(
@@ -61,7 +61,7 @@ SMOOTH_HAZARDS: dict[str, Truth] = {
 def expected_counts(
     truth: Truth, deaths: float, first_age: int = 10, open_age: int = 110
 ) -> Counts:
-    """The exact counts of a stationary population with this many deaths from `first_age` on."""
+    """The exact counts of a stationary population with this many deaths."""
     age = np.arange(first_age, open_age + 60.0)
     lx = np.asarray(truth.survival(np.append(age, age[-1] + 1)))
     columns = {
@@ -139,7 +139,7 @@ class Known(NamedTuple):
     def estimate(
         self, counts: Counts | LifeTable, methods: Names | None, **options: Any
     ) -> pd.DataFrame:
-        """The estimates from counts with these tables' labels, each beside its truth."""
+        """The estimates from tables with these labels, each beside its truth."""
         return estimate(counts, methods, **options).merge(self.truth)
 
 
@@ -157,9 +157,10 @@ def stationary(truth: Truth, lags: Iterable[float] = (0,)) -> Known:
     tables = [expected_counts(Earlier(truth, lag), 1).blocks[0] for lag in lags]
     columns = {name: np.vstack([t[name] for t in tables]) for name in tables[0].columns}
     counts = _counts(tables[0].age, columns)
-    M, sd = _mode_and_sd(
-        np.subtract(*map(truth.survival, [FINE - STEP / 2, FINE + STEP / 2]))
+    dying = np.subtract(
+        truth.survival(FINE - STEP / 2), truth.survival(FINE + STEP / 2)
     )
+    M, sd = _mode_and_sd(dying)
     return Known(counts, counts.labels.assign(true_mode=M - np.array(lags), true_sd=sd))
 
 

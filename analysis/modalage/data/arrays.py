@@ -21,6 +21,11 @@ def first_known(*choices: Array | float) -> Array:
     return known
 
 
+def only_where_known(other: Array, values: Array | float) -> Array:
+    """These values, but NaN wherever the other array is."""
+    return np.where(np.isnan(other), np.nan, values)
+
+
 def from_here_on(values: Array) -> Array:
     """Sum over each age and all older ones."""
     return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]

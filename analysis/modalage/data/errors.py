@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 
 class InputError(ValueError):
-    """Data or options that cannot be used. The message names the place and the cause."""
+    """Data or options that cannot be used. The message names the cause."""
 
     def __init__(self, message: str, row: Hashable | None = None) -> None:
         super().__init__(message)
@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 class NotATable(InputError):
-    """A file or sheet without a table by age, which a folder or a workbook may well contain."""
+    """A file or sheet without a table by age, as a folder or a workbook may have."""
 
 
 class DataWarning(UserWarning):

@@ -209,7 +209,8 @@ def in_years(labels: pd.DataFrame, years: Span | str | None) -> Array:
 def note_left_out(labels: pd.DataFrame, years: Span | str | None) -> None:
     """Name the series that have no table in these years, or in one of a set."""
     series = series_number(labels)
-    for span in sorted(years) if isinstance(years, set) else [years]:
+    spans: list[Any] = sorted(years) if isinstance(years, set) else [years]
+    for span in spans:
         is_lost = ~np.isin(series, series[in_years(labels, span)])
         if not is_lost.any():
             continue

@@ -1,10 +1,9 @@
-"""The identities of a life table, in the notation of Preston, Heuveline and Guillot (2001, chapter 3).
+"""The identities of a life table, as in Preston, Heuveline and Guillot (2001, ch. 3).
 
-    qx = n mx / (1 + (n - ax) mx)      dx = lx qx                    Tx = sum of Lx from x on
-    l(x + n) = lx (1 - qx)             Lx = n l(x + n) + ax dx       ex = Tx / lx
+    qx = n mx / (1 + (n - ax) mx)      dx = lx qx                  Tx = sum of later Lx
+    l(x + n) = lx (1 - qx)             Lx = n l(x + n) + ax dx     ex = Tx / lx
 
-`age` and `n` run over age groups. Every other array is periods x ages, NaN where
-unknown.
+`age` and `n` run over age groups. Every other array is tables x ages, NaN if unknown.
 """
 
 from collections.abc import Mapping
@@ -25,7 +24,7 @@ def remaining_life(hazard: Array) -> Array:
 
 
 def infant_ax(m0: Array, sex: str | Array) -> Array:
-    """a0, by HMD's Methods Protocol, version 6. For both sexes, the mean of the two rules."""
+    """a0, by HMD's Methods Protocol, version 6. A total takes the mean of the sexes."""
     female = np.select(
         [m0 < 0.01724, m0 < 0.06891],
         [0.14903 - 2.05527 * m0, 0.04667 + 3.88089 * m0],
@@ -42,7 +41,7 @@ def infant_ax(m0: Array, sex: str | Array) -> Array:
 
 
 def usual_ax(age: Array, n: Array, mx: Array, sex: str | Array) -> Array:
-    """Years lived in a group by those who die in it: a half in one year, else as under a constant hazard."""
+    """Years lived in a group by its dead: a half of one, else as if mu were level."""
     width = np.where(np.isinf(n), 1, n)
     risk = np.clip(width * mx, 1e-6, 700)
     ax = np.where(n == 1, 0.5, width * (1 / risk - 1 / np.expm1(risk)))
@@ -66,12 +65,16 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
 
     # Backwards, by ex = Lx / lx + (1 - qx) e(x + n), so that it exists even at ages
     # that nobody reaches.
-    ex, outliving = np.empty_like(mx), np.empty_like(mx)
-    years, share = np.zeros(len(mx)), np.ones(len(mx))
+    ex = np.empty_like(mx)
+    outliving = np.empty_like(mx)  # the share who reach the ages that have no rate
+    years = np.zeros(len(mx))
+    share = np.ones(len(mx))
     for x in reversed(range(len(n))):
         unknown = np.isnan(lived[:, x])
-        years = ex[:, x] = np.where(unknown, 0, lived[:, x] + (1 - qx[:, x]) * years)
-        share = outliving[:, x] = np.where(unknown, 1, (1 - qx[:, x]) * share)
+        years = np.where(unknown, 0, lived[:, x] + (1 - qx[:, x]) * years)
+        share = np.where(unknown, 1, (1 - qx[:, x]) * share)
+        ex[:, x] = years
+        outliving[:, x] = share
     ex[outliving > NEGLIGIBLE] = np.nan  # too many live on where the table says nothing
 
     columns = dict(
@@ -82,15 +85,13 @@ def from_rates(n: Array, mx: Array, ax: Array) -> dict[str, Array]:
 
 
 def rates_of(age: Array, n: Array, qx: Array, ax: Array, sex: str | Array) -> Array:
-    """mx = qx / (n - (n - ax) qx) in the closed groups. `ax` is NaN where the usual one applies."""
+    """mx = qx / (n - (n - ax) qx) in closed groups. NaN in `ax` means the usual one."""
     width = np.where(np.isinf(n), np.nan, n)
-    mx = (
-        -np.log1p(-np.where(qx < 1, qx, qx - np.exp(-2))) / width
-    )  # q = 1: as if deaths were even
+    q = np.where(qx < 1, qx, qx - np.exp(-2))  # q = 1: as if deaths were spread evenly
+    mx = -np.log1p(-q) / width
     for _ in range(8):  # a0 depends on m0
-        mx = ratio(
-            qx, width - (width - first_known(ax, usual_ax(age, n, mx, sex))) * qx
-        )
+        a = first_known(ax, usual_ax(age, n, mx, sex))
+        mx = ratio(qx, width - (width - a) * qx)
     return mx
 
 
@@ -104,16 +105,15 @@ def probabilities(given: Mapping[str, Array]) -> Array:
 
 
 def implied_ax(n: Array, lx: Array, qx: Array, Lx: Array) -> Array:
-    """ax of Lx = n (lx - dx) + ax dx, where there are enough deaths for rounding not to matter."""
+    """ax from Lx = n (lx - dx) + ax dx, where rounding is small beside dx."""
     width = np.where(np.isinf(n), np.nan, n)
-    ax = width - ratio(
-        width * lx - Lx, np.where(lx * qx > 0.005 * lx[:, :1], lx * qx, 0)
-    )
+    dx = np.where(lx * qx > 0.005 * lx[:, :1], lx * qx, 0)
+    ax = width - ratio(width * lx - Lx, dx)
     return np.where((ax > 0) & (ax < width), ax, np.nan)
 
 
 def stated_open_rate(given: Mapping[str, Array]) -> Array:
-    """The rate of an open last group, in which mx = 1 / ex = 1 / ax = lx / Lx = lx / Tx."""
+    """The rate of an open group: mx = 1 / ex = 1 / ax = lx / Lx = lx / Tx."""
     mx, ax, lx, Lx, Tx, ex = (
         given[name][:, -1] for name in ["mx", "ax", "lx", "Lx", "Tx", "ex"]
     )

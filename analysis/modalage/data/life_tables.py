@@ -40,9 +40,10 @@ class LifeTable(Tables):
         frames = []
         for block in self.blocks:
             if age not in block.age:
+                name = block.labels["population"].iloc[0]
                 raise InputError(
-                    f"no age group of {block.labels['population'].iloc[0]} starts at {age!r}: "
-                    f"the first starts at {block.age[0]:g} and the last at {block.age[-1]:g}"
+                    f"no age group of {name} starts at {age!r}: the first starts at "
+                    f"{block.age[0]:g} and the last at {block.age[-1]:g}"
                 )
             frames.append(
                 block.labels.assign(ex=block["ex"][:, block.age == age][:, 0])
@@ -50,7 +51,7 @@ class LifeTable(Tables):
         return in_table_order(frames)
 
     def median(self) -> pd.DataFrame:
-        """Return the age by which half of the radix have died, interpolating lx linearly.
+        """Return the age by which half have died, interpolating lx linearly.
 
         Returns
         -------

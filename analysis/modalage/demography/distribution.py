@@ -95,7 +95,7 @@ class Distribution:
         return self._each(self._M - age_reached_by(self.curve, _proportion(share)))
 
     def shortest_interval(self, share: float = 0.5) -> tuple[Values, Values]:
-        """The first age and the length of the shortest span with a `share` of deaths."""
+        """The first age and length of the shortest span with a `share` of deaths."""
         span = np.where(
             np.isnan(self._M), np.nan, shortest_interval(self.curve, _proportion(share))
         )

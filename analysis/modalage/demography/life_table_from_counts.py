@@ -15,6 +15,15 @@ from modalage.data.life_tables import LifeTable
 from modalage.demography import old_age_smoothing as old
 
 BATCH = 1000  # tables at once, which bounds the working memory
+INTERPOLATED = (
+    "an age with a missing count or no exposure was given the mean of its neighbours' "
+    "rates"
+)
+BROKEN = (
+    "some ages have a missing count or no exposure, so the life table is empty; select "
+    "the ages that have data"
+)
+UNSMOOTHED = "too few deaths at ages 80 and over to smooth, so the rates there are raw"
 
 
 def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
@@ -59,7 +68,8 @@ def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
     """
     if not isinstance(counts, Counts):
         raise InputError(
-            f"life_table needs deaths and exposures from read(), not a {type(counts).__name__}"
+            "life_table needs deaths and exposures from read(), "
+            f"not a {type(counts).__name__}"
         )
     if old_age not in ("hmd", "raw"):
         raise InputError(f"old_age must be 'hmd' or 'raw', not {old_age!r}")
@@ -72,7 +82,8 @@ def life_table(counts: Counts, *, old_age: str = "hmd") -> LifeTable:
 
 def of_block(block: Block, smooth: bool) -> tuple[Block, Notes]:
     """A block's life tables and, for each assumption, the tables that needed it."""
-    female, male = block.counterpart(sex="female"), block.counterpart(sex="male")
+    female = block.counterpart(sex="female")
+    male = block.counterpart(sex="male")
     batches = zip(
         block.batches(BATCH), female.batches(BATCH), male.batches(BATCH), strict=True
     )
@@ -91,7 +102,7 @@ def of_block(block: Block, smooth: bool) -> tuple[Block, Notes]:
 def _life_tables(
     block: Block, female: Block, male: Block, smooth: bool
 ) -> tuple[dict[str, Array], Notes]:
-    """The columns and the assumptions, given the females and males that belong with each table."""
+    """The columns and the assumptions, given each table's females and males."""
     sex = block.labels["sex"].to_numpy()
     # A total is made of the two sexes only where it really is their sum.
     summed = np.isclose(
@@ -99,38 +110,30 @@ def _life_tables(
     )
     summed = (summed | np.isnan(block["deaths"])).all(axis=1) & (sex == "total")
 
-    mx, unsmoothed = block.rates, np.zeros(len(block), bool)
+    mx = block.rates
+    unsmoothed = np.zeros(len(block), bool)
     if smooth:
-        alone, with_sexes = (
-            old.smoothed_ages(block, []),
-            old.smoothed_ages(block, [female, male]),
-        )
-        mx, unsmoothed = old.smoothed(
-            block, np.where(sex[:, None] == "total", alone, with_sexes)
-        )
-        mx[summed] = first_known(
-            old.both_sexes(female.take(summed), male.take(summed)), mx[summed]
-        )
+        alone = old.smoothed_ages(block, [])
+        with_sexes = old.smoothed_ages(block, [female, male])
+        cells = np.where(sex[:, None] == "total", alone, with_sexes)
+        mx, unsmoothed = old.smoothed(block, cells)
+        weighted = old.both_sexes(female.take(summed), male.take(summed))
+        mx[summed] = first_known(weighted, mx[summed])
     mx, assumed = _fill_gaps(block, mx)
-    assumed[
-        "too few deaths at ages 80 and over to smooth, so the rates there are raw"
-    ] = unsmoothed
+    assumed[UNSMOOTHED] = unsmoothed
 
     ax = usual_ax(block.age, block.n, mx, sex)
     if block.age[0] == 0 and block.n[0] == 1:
-        girls, boys = female["deaths"][:, 0], male["deaths"][:, 0]
-        a0_girls, a0_boys = (
-            infant_ax(female.rates[:, 0], "female"),
-            infant_ax(male.rates[:, 0], "male"),
-        )
-        ax[summed, 0] = first_known(
-            ratio(a0_girls * girls + a0_boys * boys, girls + boys), ax[:, 0]
-        )[summed]
+        girls = female["deaths"][:, 0]
+        boys = male["deaths"][:, 0]
+        lived = girls * infant_ax(female.rates[:, 0], "female")
+        lived += boys * infant_ax(male.rates[:, 0], "male")
+        ax[summed, 0] = first_known(ratio(lived, girls + boys), ax[:, 0])[summed]
     return from_rates(block.n, mx, ax), assumed
 
 
 def _fill_gaps(block: Block, mx: Array) -> tuple[Array, Notes]:
-    """Supply the rates that the counts do not give. Also return the periods of each assumption."""
+    """Supply the rates that the counts lack, and say which tables needed what."""
     mx = np.where(
         np.isinf(block.n) & (mx == 0), np.nan, mx
     )  # else its members would never die
@@ -140,18 +143,13 @@ def _fill_gaps(block: Block, mx: Array) -> tuple[Array, Notes]:
     # Where exposure runs out: the rate of the oldest ages that together hold ten
     # deaths.
     deaths, exposure = (from_here_on(counts) for counts in old.usable_counts(block))
-    start = np.maximum(
-        (deaths >= np.minimum(10, deaths[:, :1] / 100)).sum(axis=1, keepdims=True) - 1,
-        0,
-    )
+    enough = np.minimum(10, deaths[:, :1] / 100)
+    start = np.maximum((deaths >= enough).sum(axis=1, keepdims=True) - 1, 0)
     closing = np.take_along_axis(ratio(deaths, exposure), start, axis=1)
     risk = np.nan_to_num(mx) * width * (block.age >= 40)
-    few_left = (
-        np.exp(risk - np.cumsum(risk, axis=1)) < 0.1
-    )  # of those aged 40: well past the mode
-    mx = np.where(
-        np.isnan(mx) & few_left & (beyond_data | (block.age >= old.OLD)), closing, mx
-    )
+    few_left = np.exp(risk - np.cumsum(risk, axis=1)) < 0.1  # so well past the mode
+    is_last = few_left & (beyond_data | (block.age >= old.OLD))
+    mx = np.where(np.isnan(mx) & is_last, closing, mx)
 
     # Not next to age 0, whose rate says nothing of its neighbours'.
     between = np.full_like(mx, np.nan)
@@ -162,10 +160,4 @@ def _fill_gaps(block: Block, mx: Array) -> tuple[Array, Notes]:
     mx = first_known(mx, between)
     broken = (np.isnan(mx) & ~beyond_data).any(axis=1)
     mx[broken] = np.nan
-    return mx, {
-        "an age with a missing count or no exposure was given the mean of its neighbours' rates": (
-            lone.any(axis=1) & ~broken
-        ),
-        "some ages have a missing count or no exposure, so the life table is empty; select the ages that "
-        "have data": broken,
-    }
+    return mx, {INTERPOLATED: lone.any(axis=1) & ~broken, BROKEN: broken}

@@ -32,7 +32,9 @@ def _fit_kannisto(x: Array, deaths: Array, exposure: Array) -> Array:
     for _ in range(200):
         if not len(active):
             break
-        D, E, mu = deaths[active], exposure[active], _logistic(theta @ design.T)
+        D = deaths[active]
+        E = exposure[active]
+        mu = _logistic(theta @ design.T)
         score = ((D - E * mu) * (1 - mu)) @ design
         # The larger of the observed and expected information: Newton's steps, but never
         # too long.
@@ -43,7 +45,8 @@ def _fit_kannisto(x: Array, deaths: Array, exposure: Array) -> Array:
         theta = theta + step / np.maximum(size / 2, 1)[:, None]
         done = size < 1e-7
         fitted[active[done]] = theta[done]
-        active, theta = active[~done], theta[~done]
+        active = active[~done]
+        theta = theta[~done]
     # The protocol bounds b at zero, where the best hazard is the overall rate.
     level = np.clip(ratio(deaths.sum(axis=1), exposure.sum(axis=1)), 1e-9, 1 - 1e-9)
     flat = np.column_stack([np.log(level / (1 - level)), np.zeros(len(level))])
@@ -51,14 +54,14 @@ def _fit_kannisto(x: Array, deaths: Array, exposure: Array) -> Array:
 
 
 def _modelled(block: Block) -> Array:
-    """The ages that the model describes: single years from 80, and an open group as late as HMD's."""
+    """The model's ages: single years from 80, and an open group as late as HMD's."""
     return (block.age >= OLD) & (
         (block.n == 1) | (np.isinf(block.n) & (block.age >= 110))
     )
 
 
 def smoothed_ages(block: Block, others: list[Block]) -> Array:
-    """The cells from Y on: the first age in 80-95 with at most 100 deaths in either sex, else 95."""
+    """The cells from Y on: the first age from 80 with at most 100 deaths, or 95."""
     few = ~(block["deaths"] > 100)
     for other in others:
         few |= other["deaths"] <= 100
@@ -68,8 +71,9 @@ def smoothed_ages(block: Block, others: list[Block]) -> Array:
 
 
 def smoothed(block: Block, cells: Array) -> tuple[Array, Array]:
-    """The rates with Kannisto's hazard in these cells, and the periods that it could not be fitted to."""
-    mx, old = block.rates, _modelled(block)
+    """The rates with Kannisto's hazard in these cells, and the tables it failed on."""
+    mx = block.rates
+    old = _modelled(block)
     deaths, exposure = usable_counts(block)
     x = block.age + 0.5 - OLD
     log_a, b = _fit_kannisto(x[old], deaths[:, old], exposure[:, old]).T[..., None]
@@ -84,7 +88,7 @@ def smoothed(block: Block, cells: Array) -> tuple[Array, Array]:
 
 
 def both_sexes(female: Block, male: Block) -> Array:
-    """The two sexes' smoothed rates, weighted by the female share of exposure. NaN below Y.
+    """The sexes' smoothed rates from Y on, weighted by the female share of exposure.
 
     The logit of that share is a quadratic in age, fitted by least squares weighted by
     exposure.
@@ -92,7 +96,8 @@ def both_sexes(female: Block, male: Block) -> Array:
     cells = smoothed_ages(female, [male])
     x = (female.age - 95) / 15
     design = np.column_stack([np.ones_like(x), x, x**2])
-    women, men = female["exposure"], male["exposure"]
+    women = female["exposure"]
+    men = male["exposure"]
     used = _modelled(female) & (women > 0) & (men > 0)
     logit_share = np.log(np.where(used, ratio(women, men), 1))
     weighted = design.T * np.where(used, women + men, 0)[:, None]
@@ -102,10 +107,8 @@ def both_sexes(female: Block, male: Block) -> Array:
         @ logit_share[..., None]
     )
     share = _logistic(quadratic[..., 0] @ design.T)
-    (female_mx, female_failed), (male_mx, male_failed) = (
-        smoothed(female, cells),
-        smoothed(male, cells),
-    )
+    female_mx, female_failed = smoothed(female, cells)
+    male_mx, male_failed = smoothed(male, cells)
     fitted = ~female_failed & ~male_failed & (used.sum(axis=1) >= 3)
     return np.where(
         cells & fitted[:, None], share * female_mx + (1 - share) * male_mx, np.nan

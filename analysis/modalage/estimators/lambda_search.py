@@ -34,7 +34,7 @@ class Best(NamedTuple):
 def best_lambda(
     fit_at: FitAt, start: Array, P: Array, cost: Array, grid: Array
 ) -> Best:
-    """Find each table's best log10(lambda) on the grid, starting from a lambda of 10."""
+    """Find each table's best log10(lambda) on the grid, starting at lambda = 10."""
     # Each fit of a round is for one table, at one position of the grid.
     table = np.arange(len(start))
     at = np.full(len(start), np.abs(grid - 1).argmin())

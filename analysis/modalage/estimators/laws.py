@@ -104,5 +104,5 @@ def _covariance(D: Array, m: Array, X: Array) -> Array:
 
 
 def as_logistic(mode: Array, b: Array, gamma: Array, c: Array | float = 0) -> Logistic:
-    # Its ceiling g is infinite if the data do not level off, so b / g is what is fitted.
+    # The ceiling g is infinite if the rates never level off, so b / g is fitted.
     return Logistic(mode, b, b / np.maximum(gamma, TINY), c)

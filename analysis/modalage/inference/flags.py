@@ -11,6 +11,7 @@ from modalage.data.cohorts import not_followed
 from modalage.data.labelled_tables import Block
 from modalage.data.labels import time_axis
 from modalage.demography.modal_measures import Peaks
+from modalage.estimators.contract import Options
 from modalage.estimators.poisson import deviance
 
 FEW_DEATHS = 2000
@@ -51,11 +52,6 @@ MEANINGS = {
 }
 
 
-def _is_off(D: Array, m: Array, by: float, dispersion: Array | float = 1) -> Array:
-    """Whether deaths miss those expected by over a share `by` and 4 standard errors."""
-    return (np.abs(D - m) > by * m) & (np.abs(D - m) > 4 * np.sqrt(dispersion * m))
-
-
 def shape_flags(cells: Cells, m: Array, peaks: Peaks) -> dict[str, Array]:
     """What a spline with the fitted deaths m shows to be odd about each table."""
     D = cells.deaths
@@ -64,6 +60,8 @@ def shape_flags(cells: Cells, m: Array, peaks: Peaks) -> dict[str, Array]:
         squares = (D - m) ** 2 / (m + ~cells.used)
         dispersion = np.maximum(np.median(squares, axis=1) / 0.455, 1)  # a chi-square's
     is_round = np.isin(cells.age, [50, 60, 70, 80, 90]) & (cells.n == 1)
+    expected = m @ is_round
+    heap = np.abs(D @ is_round - expected)
     # Chance gives a deviance of 1 an age. The excess, per death, is the mean square of
     # the relative misses.
     ages = cells.used.sum(axis=1)
@@ -72,7 +70,8 @@ def shape_flags(cells: Cells, m: Array, peaks: Peaks) -> dict[str, Array]:
     return {
         "young-peak": peaks.young > 1,
         "rival-peak": peaks.rival >= RIVAL,
-        "heaping": _is_off(D @ is_round, m @ is_round, 0.10, dispersion),
+        "heaping": heap
+        > np.maximum(0.10 * expected, 4 * np.sqrt(dispersion * expected)),
         "poor-fit": (excess > 0.05**2 * m.sum(axis=1)) & is_beyond_chance,
     }
 
@@ -103,19 +102,27 @@ def shocks(cells: Cells) -> Array:
     return is_shock
 
 
+def outliving(block: Block, options: Options) -> Array:
+    """The share of adults who outlive the ages of the fit."""
+    return block.at_ages(block.aged(options.ages)).outliving(options.mode_from)
+
+
 def withheld(
-    block: Block, columns: Mapping[str, Array], is_rising: Array, mode_from: float
+    block: Block, columns: Mapping[str, Array], is_rising: Array, options: Options
 ) -> dict[str, Array]:
     """The tables whose estimate would mislead even with a flag, by the flag they get.
 
-    In those that are `is_rising`, deaths are higher at the last closed age than at M.
+    Where deaths are still rising at the last closed age, a peak before it is a ripple.
     """
     M = columns["mode"]
-    left = block.outliving(mode_from)
-    is_ripple = (is_rising & (left > MANY_LEFT)) | ((M < LOW_MODE) & (left > 0.5))
-    reasons = {"edge": is_ripple}
+    reasons = {}
+    if (is_rising | (M < LOW_MODE)).any():
+        left = outliving(block, options)
+        most_are_left = (M < LOW_MODE) & (left > 0.5)
+        reasons["edge"] = most_are_left | (is_rising & (left > MANY_LEFT))
     if time_axis(block.labels).is_cohort:
-        reasons["edge"] = is_ripple | not_followed(block, M, mode_from)
+        unfinished = not_followed(block, M, options.mode_from)
+        reasons["edge"] = reasons.get("edge", False) | unfinished
     if "cause" in block.labels:
         reasons["few-deaths"] = columns["deaths"] < FEWEST_DEATHS
     return reasons
