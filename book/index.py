@@ -29,7 +29,7 @@ ages = np.arange(10, 110, 0.1)
 percent_at_10 = rows.set_index("age")["lx"][10] / 1000
 
 fig, ax = plt.subplots(figsize=(NARROW, 3.2))
-ax.bar(rows["age"] + 0.5, rows["dx"] / 1000, width=1, color="#D4D4D4")
+ax.bar(rows["age"] + 0.5, rows["dx"] / 1000, width=0.75, color="#C4C4C4")
 ax.plot(ages, percent_at_10 * fit.density(ages), color=colour("M"))
 for key, name, age, height in [
     ("e0", "Mean", e0, 3.7),

@@ -7,7 +7,7 @@
 # different year, while mortality keeps changing.
 #
 # So is the mode that real generations lived a different one? These lines estimate it
-# for the Swedish women who were born in 1920. Most of them reached it around 2008, so
+# for the Swedish women who were born in 1920. They reached it around 2008, so
 # the mode of that period stands beside it.
 
 # %%
@@ -97,7 +97,7 @@ show(
 )
 
 # %% [markdown]
-# ## The gap opened when mortality began to fall
+# ## The cohort's mode is the lower one
 #
 # The table gives the cohort's mode minus the period's, on average over these countries.
 
@@ -117,12 +117,14 @@ slope = 0.1
 women = modes.query("population == 'SWE' and sex == 'female'").dropna()
 women = women.set_index(women.pop("cohort").astype(int))
 last = women.index.max()
+reached = with_interval(women.loc[last])
 rise = modalage.trend(women.reset_index()[["cohort", "mode"]], years=(1890, last))
 
 # %% [markdown]
-# Before 1950, when old-age mortality changed little, the two modes were close. From
-# 1980 on, the cohort's mode has been lower by {{ -gap["From 1980"]["female"]:.1f }}
-# years for women and {{ -gap["From 1980"]["male"]:.1f }} for men.
+# The cohort's mode is lower in both eras. From 1980 on, it has been lower by
+# {{ -gap["From 1980"]["female"]:.1f }} years for women and by
+# {{ -gap["From 1980"]["male"]:.1f }} for men. The early gap includes the cohorts whose
+# deaths peaked early in a deadly year. The recent gap has another cause.
 #
 # ## Why progress puts the cohort's mode lower
 #
@@ -149,7 +151,7 @@ rise = modalage.trend(women.reset_index()[["cohort", "mode"]], years=(1890, last
 # {{ -np.log(1 - pace) / slope:.1f }} years earlier.
 #
 # Each generation still outlives the one before. Swedish women born in {{ last }}, the
-# last who have a mode here, reached {{ with_interval(women.loc[last]) }} years; the
+# last who have a mode here, reached {{ reached }} years; the
 # brackets hold a 95% interval. From the cohort of 1890 on, the mode rose by
 # {{ rise.at[0, "pace"]:.1f }} years for each decade of births.
 #

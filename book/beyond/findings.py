@@ -335,6 +335,7 @@ for (code, sex), ax in axes.items():
     ax.locator_params(axis="x", nbins=3)
     ax.label_outer()
 fig.supylabel("$SD(M{+})$ (years)", size="medium")
+fig.get_layout_engine().set(wspace=0.06)
 key_below(fig, across=2)
 show(
     fig,

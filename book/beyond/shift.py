@@ -17,7 +17,7 @@ women = modalage.load_hmd("SWE", sex="female")
 parts = modalage.decompose(women, years=(1965, 2010)).iloc[0]
 
 print(f"Life expectancy gained {parts['gain']:.1f} years from 1965 to 2010.")
-print(f"Shift gave {parts['shift']:.1f}, and compression {parts['compression']:.1f}.")
+print(f"Of that, {parts['shift'] / parts['gain']:.0%} was shift.")
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
