@@ -198,10 +198,11 @@ ranking[["rank", "rank_low", "rank_high", "true rank"]]
 # A ranking is an estimate too. A small region can land almost anywhere by luck.
 
 # %% [markdown]
-# The Islands come in place {{ ranking["rank"]["Islands"] }}, but could be anywhere from
-# {{ ranking.rank_low["Islands"] }} to {{ ranking.rank_high["Islands"] }}. Small
-# populations often head or close a league table, for no reason but their noise. Print
-# the range beside every rank.
+# The Islands come in place {{ ranking["rank"]["Islands"] }}, though their true place is
+# {{ ranking["true rank"]["Islands"] }}. For all that the deaths can tell, they could be
+# anywhere from {{ ranking.rank_low["Islands"] }} to {{ ranking.rank_high["Islands"] }}.
+# Small populations often head or close a league table, for no reason but their noise.
+# Print the range beside every rank.
 #
 # ## Where does a difference come from?
 #
@@ -211,7 +212,8 @@ ranking[["rank", "rank_low", "rank_high", "true rank"]]
 # {term}`contribution`, and the contributions add up to the whole difference.
 #
 # For life expectancy, the natural parts are age groups. `modalage.contributions` is
-# called like `difference`. We compare the Danish men of {{ years[1] }} with those of
+# called like `difference`. Its measure `"expectancy"` is the life expectancy at age 10,
+# where the P-spline starts. We compare the Danish men of {{ years[1] }} with those of
 # {{ years[0] }}.
 
 # %% [markdown] tags=["slide-only"]
@@ -229,7 +231,7 @@ ranking[["rank", "rank_low", "rank_high", "true rank"]]
 denmark = modalage.load_sample().select(sex=sex)
 change = {"year": (years[1], years[0])}
 by_age = modalage.contributions(
-    denmark, between=change, of="e0", over="age", methods="pspline"
+    denmark, between=change, of="expectancy", over="age", methods="pspline"
 )
 
 fig, ax = plt.subplots(figsize=(5, 4))
@@ -239,11 +241,11 @@ ax.set_title(f"Denmark, {sex}s, {years[0]} to {years[1]}")
 show(
     fig,
     table=by_age[["part", "contribution", "contribution_low", "contribution_high"]],
-    caption="""Life expectancy at birth rose by {{ by_age.contribution.sum():.1f }}
+    caption="""Life expectancy at 10 rose by {{ by_age.contribution.sum():.1f }}
     years. The age group that brought most was
     {{ by_age.part[by_age.contribution.idxmax()] }}.""",
-    alt="""A bar for each age group. There is a long one for infancy, and a hill of them
-    between middle and old age.""",
+    alt="""A bar for each age group. The bars are short in youth, longest between
+    ages 60 and 80, and vanish at the oldest ages.""",
 )
 
 # %% [markdown]
@@ -390,10 +392,10 @@ check.exercise_2(lakes_mode, sent)
 # %% [markdown]
 # ### Exercise 3: Where women gain on men
 #
-# Danish women outlive Danish men. Split the gap in life expectancy at birth (`"e0"`) by
-# age, with the method `"pspline"`, for the year `years[1]`. How many years of the gap
-# arise at ages 60 and over? Why do the oldest ages bring so little, though their
-# hazards differ most?
+# Danish women outlive Danish men. Split the gap in life expectancy at 10
+# (`"expectancy"`) by age, with the method `"pspline"`, for the year `years[1]`. How
+# many years of the gap arise at ages 60 and over? Why do the oldest ages bring so
+# little?
 
 # %% tags=["answer"]
 from_60 = ...  # in years, to two decimals
@@ -405,7 +407,7 @@ check.exercise_3(from_60, years[1])
 parts = modalage.contributions(
     sample.select(years=years[1]),
     between={"sex": ("female", "male")},
-    of="e0",
+    of="expectancy",
     over="age",
     methods="pspline",
 ).set_index("part")

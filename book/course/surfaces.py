@@ -203,7 +203,7 @@ print(f"{agree.sum()} of {len(agree)} yearly intervals contain the surface's M")
 
 # %% [markdown]
 # $M$ gained {{ 10 * pace.loc[:1995].mean():.1f }} years per decade up to 1995, and
-# {{ 10 * pace.loc[1996:].mean():.1f }} after. Most years' own intervals contain the
+# {{ 10 * pace.loc[1996:].mean():.1f }} after. A year's own interval seldom misses the
 # surface's $M$. So chance can explain why the dots miss the line, and we should not
 # look for a story behind each.
 #

@@ -185,6 +185,14 @@ MISTAKES = [
         "per cent",
     ),
     ("surfaces", 3, "step_then = pace[1995]", "before you fit"),
+    (
+        "comparing",
+        1,
+        "swapped = {'sex': ('male', 'female')}\n"
+        "gap = modalage.difference(sample, between=swapped, years=2012)\n"
+        "between_sexes = gap[['mode_low', 'mode_high']]",
+        "swap them",
+    ),
 ]
 
 

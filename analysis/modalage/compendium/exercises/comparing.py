@@ -54,7 +54,7 @@ def exercise_3(from_60: Any, year: int) -> None:
     parts = modalage.contributions(
         modalage.load_sample().select(years=year),
         between={"sex": ("female", "male")},
-        of="e0",
+        of="expectancy",
         over="age",
         methods="pspline",
     )
