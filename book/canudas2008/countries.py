@@ -1,36 +1,25 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - canudas2008-fig1
-#     - support-canudas2008-countries
-#     - canudas2008-fig4a
-#     - canudas2008-fig4b
-#     - canudas2008-tab3
-#     - support-canudas2008-starred
-#     - support-canudas2008-from-printed-mode
-#     - support-canudas2008-sweden
-# ---
-
 # %% [markdown]
 # # Five countries in the twentieth century
 #
-# ```{note}
-# We follow the working paper, which differs from the published article of 2008: see
-# [this part's first page](index.md).
-# ```
+# The [Siler model](siler.md) makes three predictions about the heap of old-age deaths:
 #
-# The [Siler model](siler.md) predicts a mode that keeps rising, a peak that grows and then levels off, and a
-# spread that falls towards a floor. Did real populations behave so?
+# 1. Its peak, the {term}`modal age at death` $M$, keeps moving to older ages.
+# 2. The peak grows taller at first, and then stops growing.
+# 3. The spread of deaths around the peak falls towards a floor.
 #
-# The paper reads everything from period life tables, with no smoothing over age. If $x$ is the old age with
-# the most life-table deaths $d_x$, the formula of {cite:t}`kannisto2001` places the mode within that year of
-# age:
-#
-# $$M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})}.$$
-#
-# The paper leaves several things open. We take both sexes together, the total population of England and
-# Wales, and $d_x$ itself as $d(M)$, the share of deaths at the mode, counted from birth.
+# [Canudas-Romo's working paper](#working-paper) asks whether real populations behaved
+# so. In the Netherlands, the peak grew mostly in the first half of the century, and
+# moved mostly in the second:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd("NLD")
+for year in [1900, 1950, 2000]:
+    life = modalage.life_table(counts.select(years=year)).select(sex="total")
+    M = modalage.fit(life, "kannisto").mode
+    deaths = life.to_frame().set_index("age")["dx"]  # of 100,000 born
+    print(f"{year}: M = {M:.1f}, and {deaths[int(M)] / 100_000:.1%} die at that age")
 
 # %% tags=["parameters"]
 population = "NLD"  # Figure 1
@@ -48,7 +37,7 @@ whole_ages = False  # deaths at the start of each age, and survivors not interpo
 ages = [30, 90]  # of the Gompertz fit
 weighted = False  # whether that fit weights each age by its life-table deaths
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -58,19 +47,41 @@ from modalage.compendium import canudas, colour, exhibit, label, lines, papers, 
 from modalage.compendium.papers import KEYS
 from modalage.plotting.panels import PRINTED, country, grid
 
+# %% [markdown]
+# ## Reading the mode off a life table
+#
+# A period {term}`life table` follows imaginary newborns through the death rates of one
+# year. It lists the share $d_x$ of them who die at each age $x$. The paper reads
+# everything from such tables, with no smoothing.
+#
+# The old age $x$ with the largest $d_x$ gives the mode to the nearest year. The formula
+# of {cite:t}`kannisto2001` then places it within that year, by comparing the two
+# neighbouring ages:
+#
+# $$
+# M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})}.
+# $$
+#
+# If the neighbours have equal deaths, $M$ is $x + \tfrac12$. Otherwise it leans towards
+# the neighbour with more.
+#
+# The paper leaves three things open, and we choose as follows:
+#
+# - We take both sexes together.
+# - For England and Wales, we take the total population, and not only civilians.
+# - For the height of the peak, $d(M)$, we take the largest adult $d_x$, as a share of
+#   all who are born.
+
 
 # %%
-def life_tables(hmd, population, sex, years):
-    counts = hmd.select(population=population, years=years)
+def life_tables(codes, years):
+    counts = modalage.load_hmd(codes, years=years)
     return modalage.life_table(counts).select(sex=sex)
 
 
-choices = {"sex": sex, "interpolate_peak": interpolate_peak}
-
-
-@exhibit("canudas2008-fig1", population=population, years=single_years, **choices)
-def deaths(hmd, population, years, sex, interpolate_peak):
-    tables = life_tables(hmd, population, sex, set(years))
+@exhibit("canudas2008-fig1")
+def deaths():
+    tables = life_tables(population, set(single_years))
     dx = canudas.by_age(tables)["dx"].stack().to_frame("dx")
     return dx.join(canudas.peaks(tables, interpolate_peak))
 
@@ -95,65 +106,71 @@ for year, rows in deaths.groupby("year"):
     ax.set(ylim=(0, top), xlim=(-1, 115))
 ax.set_xlabel("Age (years)")
 fig.supylabel("Life-table deaths (% per year of age)", size="medium")
-show(fig, "canudas2008-fig1")
+show(
+    fig,
+    "canudas2008-fig1",
+    caption="""In 1900 life expectancy, $e_0$, fell between the two heaps of deaths, at
+    an age when few died. By 2000 the infant heap had all but gone, and life expectancy
+    had closed in on the mode.""",
+    alt="""Dutch life-table deaths by age in 1900, 1950 and 2000. A spike in infancy
+    vanishes, the old-age heap grows and moves right, and the line for life expectancy
+    approaches the line for the mode.""",
+)
 
-# %% [markdown]
-# Caption: In 1900 life expectancy fell between the two heaps of deaths, at an age when few died. By 2000 the
-# infant heap had all but gone, and the mean had closed in on the mode. Both sexes, single calendar years.
-#
-# Alt: Dutch life-table deaths by age in 1900, 1950 and 2000. A spike in infancy vanishes, the old-age heap
-# grows and moves right, and the line for life expectancy approaches the line for the mode.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 lead = marks["mode"] - marks["e0"]
 plateau = deaths.query("year == 1900 and age > 40 and dx > 0.95 * density_at_mode").age
 
 # %% [markdown]
-# Over the century Dutch life expectancy gained {{ marks.e0[2000] - marks.e0[1900]:.0f }} years, and the mode
-# {{ marks["mode"][2000] - marks["mode"][1900]:.0f }}. The gap between them shrank from {{ lead[1900]:.0f }}
-# years to {{ lead[2000]:.0f }}. Life expectancy grew by a factor of
-# {{ marks.e0[2000] / marks.e0[1900]:.2f }}, well short of the near doubling that the paper speaks of. For
-# 1900 it prints a mode of {{ papers.printed("canudas2008", "M_kannisto", population="NLD", year=1900):.1f }},
-# where we find {{ marks["mode"][1900]:.1f }}. That heap has a flat top: ages from {{ plateau.min():.0f }} to
-# {{ plateau.max():.0f }} come within 5% of the peak, so a small revision of the data can move $M$ by years.
+# Over the century, Dutch life expectancy gained
+# {{ marks.e0[2000] - marks.e0[1900]:.0f }} years, and the mode gained
+# {{ marks["mode"][2000] - marks["mode"][1900]:.0f }}. So the distance between the two
+# shrank from {{ lead[1900]:.0f }} years to {{ lead[2000]:.0f }}. (The paper says that
+# life expectancy nearly doubled. It grew by a factor of
+# {{ marks.e0[2000] / marks.e0[1900]:.2f }}.)
+#
+# For 1900 the paper prints a mode of {{ papers.printed("canudas2008", "M_kannisto",
+# population="NLD", year=1900):.1f }}, where we find {{ marks["mode"][1900]:.1f }}. That
+# year's heap has a flat top: ages from {{ plateau.min():.0f }} to
+# {{ plateau.max():.0f }} come within 5% of the peak. So a small revision of the data
+# can change which age has the most deaths, and move $M$ by years.
 #
 # ## The mode and its height
 #
-# To calm such jumps the paper averages over five years. We centre the window, and fill it at both ends of the
-# century with the neighbouring years. Where a country's series begins, the line starts with the first full
-# window.
+# Flat tops make $M$ jump from year to year. To calm the jumps, the paper averages over
+# {{ window }} years. We centre each average on the year shown. A country's line starts
+# once there are enough years to average.
 
 
-# %% tags=["hide-input"]
-@exhibit(
-    "support-canudas2008-countries",
-    populations=populations,
-    years=years,
-    window=window,
-    **choices,
-)
-def annual(hmd, populations, years, window, sex, interpolate_peak):
+# %%
+@exhibit("support-canudas2008-countries")
+def annual():
     wider = (years[0] - window, years[1] + window)
-    return canudas.peaks(life_tables(hmd, populations, sex, wider), interpolate_peak)
+    return canudas.peaks(life_tables(populations, wider), interpolate_peak)
 
 
-def averaged(annual, column, years, window, centred):
+def averaged(column):
     means = canudas.moving_average(annual.set_index(KEYS)[[column]], window, centred)
-    return means.query("@years[0] <= year <= @years[1]")
+    year = means.index.get_level_values("year")
+    return means[(year >= years[0]) & (year <= years[1])]
 
 
-averaging = {"annual": annual, "window": window, "centred": centred}
-modes = exhibit("canudas2008-fig4a", column="mode", years=years, **averaging)(averaged)
-heights = exhibit(
-    "canudas2008-fig4b", column="density_at_mode", years=years, **averaging
-)(averaged)
+@exhibit("canudas2008-fig4a")
+def modes():
+    return averaged("mode")
 
-# %% tags=["findings", "remove-cell"]
+
+@exhibit("canudas2008-fig4b")
+def heights():
+    return averaged("density_at_mode")
+
+
+# %%
 m = modes.pivot(index="year", columns="population", values="mode")
 d = 100 * heights.pivot(index="year", columns="population", values="density_at_mode")
 gain = m.loc[2000] - m.loc[1950]
 
-# %% tags=["hide-input"]
+# %%
 table_3 = canudas.printed_table("Table 3", ["model", *KEYS])
 
 
@@ -175,69 +192,87 @@ def draw_trend(table, column, axis_label):
     return fig
 
 
-show(draw_trend(modes, "mode", "Modal age at death, $M$ (years)"), "canudas2008-fig4a")
+show(
+    draw_trend(modes, "mode", "Modal age at death, $M$ (years)"),
+    "canudas2008-fig4a",
+    caption="""The mode rose in all five countries. Japan went from last place to first,
+    with a gain of {{ gain["JPN"]:.1f }} years between 1950 and 2000.""",
+    alt="""Five jagged, rising lines of the modal age from 1900 to 2000. Japan's starts
+    lowest around 1950, crosses all the others and ends highest. England and Wales ends
+    lowest.""",
+)
 
 # %% [markdown]
-# Caption: The mode rose in all five countries. Japan went from last place to first, with a gain of
-# {{ gain["JPN"]:.1f }} years between 1950 and 2000.
+# **The first prediction holds: the mode kept rising.** But it rose less evenly than the
+# straight line that the paper describes. Sweden's gained
+# {{ m.SWE[1950] - m.SWE[1900]:.1f }} years in the first half of the century, and
+# {{ gain["SWE"]:.1f }} in the second.
 #
-# Alt: Five jagged, rising lines of the modal age from 1900 to 2000. Japan's starts lowest around 1950,
-# crosses all the others and ends highest. England and Wales ends lowest.
+# England and Wales ends lowest, as the paper says. Its gain since 1950,
+# {{ gain["GBRTENW"]:.1f }} years, is nevertheless much like the Dutch gain of
+# {{ gain["NLD"]:.1f }}.
 
 # %%
 fig = draw_trend(heights, "density_at_mode", "Share of deaths at the modal age, $d(M)$")
-show(fig, "canudas2008-fig4b")
+show(
+    fig,
+    "canudas2008-fig4b",
+    caption="""The peak of deaths grew until the 1950s, then stalled or fell back for
+    thirty years, except in Japan, where it grew until about 1990. In the 1990s it fell
+    there and rose again in the other four countries.""",
+    alt="""Five lines of the share of deaths at the mode. The European ones climb until
+    the 1950s with dips in wartime, sag, and turn up near 2000. Japan's climbs steeply
+    from 1950 and turns down after 1990. The United States is lowest from the 1950s
+    on.""",
+)
 
 # %% [markdown]
-# Caption: The peak of deaths grew until the 1950s, then stalled or fell back for thirty years, except in
-# Japan, where it grew until about 1990. In the 1990s it fell there and rose again in the other four
-# countries.
-#
-# Alt: Five lines of the share of deaths at the mode. The European ones climb until the 1950s with dips in
-# wartime, sag, and turn up near 2000. Japan's climbs steeply from 1950 and turns down after 1990. The
-# United States is lowest from the 1950s on.
-
-# %% [markdown]
-# The rise of the mode was less even than the paper's talk of a linear trend suggests. Sweden's gained
-# {{ m.SWE[1950] - m.SWE[1900]:.1f }} years in the first half of the century and {{ gain["SWE"]:.1f }} in the
-# second. England and Wales ends lowest, as the paper says, but its gain since 1950 ({{ gain["GBRTENW"]:.1f }}
-# years) is much like that of the Netherlands ({{ gain["NLD"]:.1f }}). The height of the peak behaves more
-# like the model's. In the Netherlands its five-year average went from {{ d.NLD[1900]:.1f }}% to
-# {{ d.NLD[1950]:.1f }}% by 1950, and stood at {{ d.NLD[2000]:.1f }}% fifty years later.
+# **The second prediction holds roughly: the peak grew, and then grew much less.** In
+# the Netherlands, the averaged share who die at the modal age was
+# {{ d.NLD[1900]:.1f }}% in 1900, {{ d.NLD[1950]:.1f }}% in 1950 and
+# {{ d.NLD[2000]:.1f }}% in 2000.
 #
 # ## The spread around the mode
 #
-# Table 3 has the two measures of the [Gompertz chapter](gompertz.md): SDM, the root mean square distance of
-# all deaths from $M$, and the intervals $A_K$, the years before $M$ at which $K$ percent are alive. A
-# Gompertz law fitted to each country's last year shows what would be left if the young did not die.
+# The paper's Table 3 tests the third prediction. It uses the two measures of [the
+# Gompertz chapter](gompertz.md):
+#
+# - SDM is the root mean square distance of all deaths from $M$.
+# - $A_K$ is the number of years before $M$ at which $K$ percent are still alive.
+#
+# We compute each for single years, interpolating the survivors between ages, and then
+# average as above.
+#
+# Where is the floor? In the Siler model, it is the spread that remains when only the
+# deaths of ageing are left. To estimate it, the paper fits Gompertz's law
+# $e^{\alpha + \beta x}$ to each country's last year, at ages {{ ages[0] }} to
+# {{ ages[1] }}, and computes the law's spread. These are the starred rows. We fit the
+# law as a straight line through the log death rates, by least squares.
 
 
-# %% tags=["hide-input"]
-layout = {"years": table_years, "ends": table_ends, "printed": table_3}
-reading = {"average_spread": average_spread, "whole_ages": whole_ages}
-line = {"ages": ages, "weighted": weighted}
-
-
-@exhibit("canudas2008-tab3", **averaging, **layout, reading=reading, line=line)
-def table(hmd, annual, window, centred, years, ends, printed, reading, line):
-    average_spread, whole_ages = reading["average_spread"], reading["whole_ages"]
-    codes, sex = annual["population"].unique().tolist(), annual["sex"][0]
-    tables = life_tables(hmd, codes, sex, (min(years) - window, max(years) + window))
+# %%
+@exhibit("canudas2008-tab3")
+def table():
+    wider = (min(table_years) - window, max(table_years) + window)
+    tables = life_tables(annual["population"].unique().tolist(), wider)
     peaks = annual.set_index(KEYS)[["mode", "density_at_mode"]]
     if not average_spread:
         peaks = canudas.moving_average(peaks, window, centred)
-    table = canudas.spread(tables, peaks["mode"], whole_ages)
-    table = table.assign(density_at_mode=peaks["density_at_mode"])[canudas.MEASURES]
+    rows = canudas.spread(tables, peaks["mode"], whole_ages)
+    rows = rows.assign(density_at_mode=peaks["density_at_mode"])[canudas.MEASURES]
     if average_spread:
-        table = canudas.moving_average(table, window, centred)
-    wanted = [y in years and y <= ends.get(code, y) for code, _, y in table.index]
-    table = table.loc[wanted]
+        rows = canudas.moving_average(rows, window, centred)
+    wanted = [
+        year in table_years and year <= table_ends.get(code, year)
+        for code, _, year in rows.index
+    ]
+    rows = rows.loc[wanted]
 
-    last = table.groupby("population").tail(1).index
+    last = rows.groupby("population").tail(1).index
     last_tables = tables.select(years=set(last.get_level_values("year")))
-    laws = canudas.gompertz_line(last_tables, **line).loc[last]
-    parts = {"life table": table, "gompertz": canudas.gompertz_measures(laws)}
-    theirs = printed.rename({"Gompertz": "gompertz"}).rename_axis(["method", *KEYS])
+    laws = canudas.gompertz_line(last_tables, ages, weighted).loc[last]
+    parts = {"life table": rows, "gompertz": canudas.gompertz_measures(laws)}
+    theirs = table_3.rename({"Gompertz": "gompertz"}).rename_axis(["method", *KEYS])
     return pd.concat(parts, names=["method"]).join(theirs.add_prefix("printed_"))
 
 
@@ -250,18 +285,18 @@ names = rows["population"].map(country).mask(rows["population"].duplicated(), ""
 shown = {"Country": names, "Year": rows["year"].astype(str) + star}
 for name, spec in digits.items():
     shown[canudas.HEADINGS[name]] = papers.beside(rows, name, spec)
-show(pd.DataFrame(shown), "canudas2008-tab3")
+show(
+    pd.DataFrame(shown),
+    "canudas2008-tab3",
+    caption="""The spread narrowed as the mode rose, and stayed widest in the United
+    States. The paper's values are in brackets. Starred rows are fitted Gompertz
+    laws.""",
+    alt="""A table of the mode, the deaths at the mode, three intervals and the spread,
+    every fifth year from 1970 in five countries, each with a row for a fitted Gompertz
+    law.""",
+)
 
-# %% [markdown]
-# Caption: The spread narrowed as the mode rose, and stayed widest in the United States. The paper's values
-# are in brackets. Each measure is computed for single years, with survivors interpolated between ages, and
-# then averaged over a centred five-year window. Starred rows are Gompertz laws $e^{\alpha + \beta x}$, fitted
-# by unweighted least squares to that year's log hazard at ages 30 to 90.
-#
-# Alt: A table of the mode, the deaths at the mode, three intervals and the spread, every fifth year from 1970
-# in five countries, each with a row for a fitted Gompertz law.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 observed = table.query("method == 'life table'").set_index(["population", "year"])
 sdm = observed["sd_about_mode"]
 fall = sdm.xs(1970, level="year") - sdm.xs(1995, level="year")
@@ -269,21 +304,31 @@ laws = table.query("method == 'gompertz'").set_index(["population", "year"])
 excess = (sdm - laws["sd_about_mode"]).dropna()
 
 # %% [markdown]
-# From 1970 to 1995 SDM fell by between {{ fall.min():.1f }} and {{ fall.max():.1f }} years. In the last year
-# it was still {{ excess.min():.1f }} to {{ excess.max():.1f }} years above that of the fitted Gompertz law.
-# By this measure the five countries were nearing a pure shift, and had not reached it. The paper names one
-# exception to the fall, the United States in 1995, although its table has another in Japan. Our American
-# spread goes on falling, from {{ sdm["USA", 1990]:.1f }} in 1990 to {{ sdm["USA", 1995]:.1f }}.
+# **The spread was falling, and had not reached its floor.** From 1970 to 1995, SDM fell
+# by between {{ fall.min():.1f }} and {{ fall.max():.1f }} years, depending on the
+# country. In the last year it was still {{ excess.min():.1f }} to
+# {{ excess.max():.1f }} years above the SDM of the fitted law. By this measure, the
+# five countries were nearing a pure {term}`shift`, but were not there yet.
 #
-# ## Reading the printed table
+# The paper names one exception to the fall, the United States in 1995. Its own table
+# has another, in Japan. In our data the American spread goes on falling, from
+# {{ sdm["USA", 1990]:.1f }} years in 1990 to {{ sdm["USA", 1995]:.1f }} in 1995.
 #
-# Our copy of Table 3 has kept only one of its three columns of intervals, under the heading 75%. It is the
-# 90% column, as the starred rows show when we compute them from the paper's own $\alpha$ and $\beta$.
+# ## Why our table differs from the printed one
+#
+# This section is for readers who compare Table 3 with the paper's.
+#
+# ### Which interval is printed?
+#
+# The paper speaks of three intervals, but our copy of its table has only one, under the
+# heading 75%. The starred rows tell us which it really is, because the paper prints
+# their $\alpha$ and $\beta$. From those we can compute all three intervals, and see
+# which matches.
 
 
-# %% tags=["findings", "hide-input"]
-@exhibit("support-canudas2008-starred", table=table)
-def starred(table):
+# %% tags=["findings"]
+@exhibit("support-canudas2008-starred")
+def starred():
     ours = table.query("method == 'gompertz'").set_index(KEYS)
     printed = ours.filter(like="printed_")
     printed.columns = printed.columns.str.removeprefix("printed_")
@@ -302,53 +347,69 @@ formats = {
     headings[name]: spec
     for name, spec in (digits | {"alpha": ".2f", "beta": ".3f"}).items()
 }
-show(shown, "support-canudas2008-starred", formats=formats)
+show(
+    shown,
+    "support-canudas2008-starred",
+    formats=formats,
+    caption="""The starred rows three times: as printed, as implied by the printed
+    parameters, and from our own fit. The printed interval is $A_{90}$.""",
+    alt="""A table of the Gompertz parameters and six measures in five countries, with
+    three rows for each.""",
+)
 
-# %% [markdown]
-# Caption: The starred rows three times: as printed, as implied by the printed parameters, and from our
-# own fit. The printed interval is $A_{90}$.
-#
-# Alt: A table of the Gompertz parameters and six measures in five countries, with three rows for each.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 lower = laws["printed_mode"] - laws["mode"]
 
 # %% [markdown]
-# Our own fits put the mode {{ lower.min():.1f }} to {{ lower.max():.1f }} years lower than the paper's. A gap
-# so alike in five countries points to the way of fitting, which the paper does not describe.
+# The printed column is the interval for 90%, and that is where our Table 3 shows it.
 #
-# In the paper's unstarred rows, the interval always ends in the same digit as the mode. That suggests
-# that only $M$ and $d(M)$ were averaged, and that the spread was measured from that $M$ in the single year's
-# life table, at whole ages. We can test this by putting the printed modes into our own life tables.
+# Our own Gompertz fits put the mode {{ lower.min():.1f }} to {{ lower.max():.1f }}
+# years lower than the paper's. A difference that is so alike in five countries points
+# to the way of fitting, which the paper does not describe.
+#
+# ### How was the spread averaged?
+#
+# In the paper's unstarred rows, the interval always ends in the same decimal as the
+# mode. So the mode less the interval is a whole age. That would not happen if the
+# intervals had been interpolated, or averaged over years.
+#
+# It suggests that the paper averaged only $M$ and $d(M)$. It would then have measured
+# the spread from that $M$, in a single year's life table, at whole ages. To test this,
+# we do the same with the printed modes and our own life tables.
 
 
-# %% tags=["findings", "hide-input"]
-@exhibit("support-canudas2008-from-printed-mode", table=table)
-def from_printed_mode(hmd, table):
+# %% tags=["findings"]
+@exhibit("support-canudas2008-from-printed-mode")
+def from_printed_mode():
     rows = table.query("method == 'life table'")
-    codes, years = rows["population"].unique().tolist(), set(rows["year"])
-    tables = life_tables(hmd, codes, rows["sex"][0], years)
+    tables = life_tables(rows["population"].unique().tolist(), set(rows["year"]))
     return canudas.spread(tables, rows.set_index(KEYS)["printed_mode"], whole_ages=True)
 
 
-# %% tags=["findings", "remove-cell"]
+# %%
 miss = (from_printed_mode.set_index(KEYS) - table_3.loc["life table"]).abs()
 ours = (observed["mode"] - observed["printed_mode"]).abs()
 
 # %% [markdown]
-# This gives {{ (miss["years_below_mode_90"] < 0.05).sum() }} of the {{ len(miss) }} printed intervals
-# exactly, and the printed SDM to within {{ miss["sd_about_mode"].median():.2f }} year at the median and
-# {{ miss["sd_about_mode"].max():.2f }} at worst. So the paper's life tables were very like ours, and the
-# differences in spread come from this convention and from $M$ itself. Our averaged modes miss the printed
-# ones by {{ ours.mean():.2f }} year on average and by up to {{ ours.max():.1f }}. Part of that comes from the
-# window: the printed modes [fit an average that is one year late](../replication/alternatives.md) better than
-# a centred one, while $d(M)$ is centred. We found that by search, so the table above keeps the centred
-# window.
+# That gives {{ (miss["years_below_mode_90"] < 0.05).sum() }} of the {{ len(miss) }}
+# printed intervals exactly. It misses the printed SDM by
+# {{ miss["sd_about_mode"].median():.2f }} years in the typical row, and by
+# {{ miss["sd_about_mode"].max():.2f }} at worst. So the paper's life tables were very
+# like ours. Our spreads differ because of this convention, and because our modes
+# differ.
+#
+# Our averaged modes miss the printed ones by {{ ours.mean():.2f }} years on average,
+# and by up to {{ ours.max():.1f }}. The printed modes [fit better if the average is
+# taken one year late](../replication/alternatives.md), though the printed $d(M)$ fits a
+# centred average. We found that only by trying alternatives, so our table keeps the
+# centred average.
+#
+# [The verdict on this paper](#verdict-canudas2008) says how its other claims fare.
 
 
 # %% tags=["findings", "remove-cell"]
 # For the ledger: the paper sets its Siler model beside Sweden in 1800.
-@exhibit("support-canudas2008-sweden", population="SWE", year=1800, sex=sex)
-def sweden(hmd, population, year, sex):
-    tables = life_tables(hmd, population, sex, year)
+@exhibit("support-canudas2008-sweden")
+def sweden():
+    tables = life_tables("SWE", 1800)
     return canudas.peaks(tables).assign(q0=canudas.by_age(tables)["qx"][0])

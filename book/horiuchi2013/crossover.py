@@ -1,19 +1,25 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - horiuchi2013-fig8
-#     - horiuchi2013-fig9
-#     - support-horiuchi2013-ratios
-#     - support-horiuchi2013-lower
-# ---
-
 # %% [markdown]
 # # Japan overtakes France, twice
 #
-# In 1950 Japanese women died younger than French women by any measure, and by 2009 they lived longer by any
-# measure. When did they pass? {cite:t}`horiuchi2013` found two answers, about ten years apart. In between,
-# Japan led in life expectancy at birth while France led in the modal age at death.
+# In 1950 Japanese women died younger than French women, by any measure. By 2009 they
+# lived longer, by any measure. When did Japan pass France? {cite:t}`horiuchi2013` found
+# two answers. Japan took the lead in {term}`life expectancy` at birth, $e_0$, years
+# before it did in the {term}`modal age at death`, $M$.
+#
+# In between, the two measures disagreed about which country was ahead:
+
+# %%
+import modalage
+
+for country in ["FRACNP", "JPN"]:  # French civilians, and Japan
+    counts = modalage.load_hmd(country, years=1980)
+    e0 = modalage.life_table(counts).select(sex="female").expectancy()["ex"].item()
+    women = counts.select(sex="female")
+    fit = modalage.fit(women, "pspline", age_at="start", min_deaths=10)
+    print(f"{country}: life expectancy {e0:.1f}, M {fit.mode:.1f}")
+
+# %% [markdown]
+# The options `age_at` and `min_deaths` are [the paper's recipe](#papers-recipe).
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -26,49 +32,76 @@ min_deaths = papers.PSPLINE["min_deaths"]  # a fit stops before an old age with 
 rate_years = [1950, 1980, 2009]
 ages = [0, 100]  # those over which the death rates are compared
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 
 import modalage
-from modalage.compendium import colour, exhibit, label, label_lines, show
-from modalage.plotting.panels import PRINTED, headline
+from modalage.compendium import colour, exhibit, label, show
+from modalage.plotting.panels import NARROW, country, headline, key_below
 
 if isinstance(populations, str) or len(set(populations)) != 2:
     raise modalage.InputError(f"populations must be two codes, not {populations}")
 first, second = populations
 DASHES = {first: (0, (3, 1)), second: "-"}
-# Each column, and its name for `colour` and `label`.
-MEASURES = {"mode": "M", "e0": "e0", "e65": "e65"}
+MEASURES = {
+    "e0": "Life expectancy at birth, $e_0$",
+    "mode": "Modal age at death, $M$",
+    "e65": "Life expectancy at 65, $e_{65}$",
+}
+spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
 
 # %% [markdown]
 # ## When the lead changed hands
 #
-# $M$ is the peak of the density of deaths that follows from a Poisson P-spline, fitted to each country and
-# year. Life expectancy at birth, $e_0$, and at 65, $e_{65}$, come from period life tables. We subtract France
-# from Japan, so a gap turns positive when Japan takes the lead. Ages stand at the start of their group, as in
-# the paper; that lowers each $M$ by half a year and cancels in the gap.
+# For each country and year, we compute [the same three measures](gender-gap.md) as for
+# the gender gap: $e_0$, $M$, and the life expectancy that remains at age 65, $e_{65}$.
+
 
 # %%
-spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
-
-
-@exhibit("horiuchi2013-fig8", populations=populations, sex=sex, years=years, **spline)
-def levels(hmd, populations, sex, years, **spline):
-    counts = hmd.select(population=populations, years=years)
+@exhibit("horiuchi2013-fig8")
+def levels():
+    counts = modalage.load_hmd(populations, years=years)
     life = modalage.life_table(counts).select(sex=sex)
     table = modalage.estimate(counts, "pspline", sex=sex, **spline)[papers.ESTIMATES]
     return table.assign(e0=life.expectancy(0)["ex"], e65=life.expectancy(65)["ex"])
 
 
-one, other = (levels[levels["population"] == code] for code in populations)
+# %%
+fig, axes = plt.subplots(3, sharex=True, figsize=(NARROW, 5.6))
+for ax, (column, title) in zip(axes, MEASURES.items(), strict=True):
+    for code, rows in levels.groupby("population", sort=False):
+        style = {"color": colour(code, populations), "ls": DASHES[code]}
+        ax.plot(rows["year"], rows[column], **style, label=country(code))
+    ax.set_title(title, size="medium")
+    ax.set_ylabel("Years")
+    ax.locator_params(steps=[1, 2, 5, 10])
+axes[0].legend(loc="lower right")
+axes[-1].set_xlabel("Year")
+headline(fig, f"{label(sex)} in {country(first)} and {country(second)}")
+show(
+    fig,
+    "horiuchi2013-fig8a",
+    caption="""By all three measures, Japanese women begin behind French women and end
+    ahead of them.""",
+    alt="""Three panels, one for each measure. In each, Japan's line starts below
+    France's, crosses it and ends above it.""",
+)
+
+# %% [markdown]
+# The crossings are easier to date if we subtract France from Japan. That *gap* is
+# negative while France leads, and positive once Japan does.
+
+# %%
+one = levels[levels["population"] == first]
+other = levels[levels["population"] == second]
 gap = modalage.difference(other, one).set_index("year")
 for column in ["e0", "e65"]:
     gap[column] = other.set_index("year")[column] - one.set_index("year")[column]
 
-# %% tags=["findings", "remove-cell"]
+# %%
 passes = {column: gap.index[gap[column] <= 0].max() + 1 for column in MEASURES}
 leads = {column: gap.index[gap[column] > 0].min() for column in MEASURES}
 clearly = gap.eval("e0 > 0 and mode_high < 0").sum()
@@ -76,102 +109,79 @@ behind = gap.index[gap["mode_high"] < 0].max()
 ahead = gap.index[gap["mode_low"] <= 0].max() + 1
 
 # %%
-fig, axes = plt.subplot_mosaic(
-    [list(MEASURES), ["gap"] * 3], figsize=(7.5, 6.6), height_ratios=[1, 1.35]
+fig, axes = plt.subplots(3, sharex=True, figsize=(NARROW, 5.8))
+for ax, (column, title) in zip(axes, MEASURES.items(), strict=True):
+    for code, is_ahead in {first: gap[column] <= 0, second: gap[column] > 0}.items():
+        style = {"color": colour(code, populations), "label": f"{country(code)} ahead"}
+        ax.bar(gap.index[is_ahead], gap[column][is_ahead], **style)
+    ax.axhline(0, color="#555555", lw=0.8)
+    ax.use_sticky_edges = False
+    ax.set_title(title, size="medium")
+    ax.set_ylabel("Gap (years)")
+    ax.locator_params(steps=[1, 2, 5, 10])
+axes[-1].set_xlabel("Year")
+headline(fig, f"{label(sex)}: {country(second)} minus {country(first)}")
+key_below(fig)
+show(
+    fig,
+    "horiuchi2013-fig8",
+    caption="""Japan passes France in $e_0$ in {{ passes["e0"] }}. In $M$ it first leads
+    in {{ leads["mode"] }}, and stays ahead only from {{ passes["mode"] }}. Each panel
+    has its own scale. The stored table has both countries' values, with 95% intervals
+    for $M$.""",
+    alt="""Three panels of yearly bars, which point down while France is ahead and up
+    once Japan is. The bars for life expectancy at birth change sides first. Those for
+    the other two measures change later, after a spell near zero.""",
 )
-shown = levels.assign(e65=65 + levels["e65"])
-titles = {
-    "mode": "(a) Modal age, $M$",
-    "e0": "Life expectancy, $e_0$",
-    "e65": "$65 + e_{65}$",
-}
-values = shown[list(titles)]
-for column, title in titles.items():
-    ax = axes[column]
-    for code, rows in shown.groupby("population", sort=False):
-        style = {
-            "color": colour(code, populations),
-            "ls": DASHES[code],
-            "label": label(code),
-        }
-        ax.plot(rows["year"], rows[column], **style)
-    ax.set(title=title, ylim=(values.min(axis=None) - 1, values.max(axis=None) + 1))
-    ax.locator_params(axis="x", nbins=4, integer=True)
-    ax.tick_params(labelleft=column == "mode")
-axes["mode"].set_ylabel("Age (years)")
-axes["mode"].legend(loc="lower right")
-
-ax = axes["gap"]
-ax.locator_params(axis="x", steps=[1, 2, 5, 10])
-ax.axhline(0, color="#555555", lw=0.9)
-for column, name in MEASURES.items():
-    ax.plot(gap[column], color=colour(name), label=f"Gap in {label(name)}")
-label_lines(ax)
-interval = gap.index, gap["mode_low"], gap["mode_high"]
-key = [
-    ax.fill_between(
-        *interval, color=colour("M"), alpha=0.18, lw=0, label="95% interval"
-    )
-]
-split = gap["e0"] * gap["mode"] < 0
-spans = [
-    ax.axvspan(year - 0.5, year + 0.5, color="#EEEEEE", lw=0, zorder=0)
-    for year in gap.index[split]
-]
-if spans:
-    spans[0].set_label("$e_0$ and $M$ disagree on the leader")
-    key += spans[:1]
-crossings = [
-    papers.printed("horiuchi2013", "crossover_year_e0"),
-    papers.printed("horiuchi2013", "crossover_year_M_pspline"),
-]
-as_in_paper = set(populations) == {"FRACNP", "JPN"} and sex == "female"
-if as_in_paper and set(crossings) <= set(gap.index):
-    name = "Crossing year named in the paper"
-    key += ax.plot(crossings, [0, 0], **PRINTED, label=name)
-fig.legend(handles=key, loc="outside lower center", ncols=3, columnspacing=1.2)
-ax.set_title(f"(b) {label(second)} minus {label(first)}")
-ax.set(xlabel="Year", ylabel="Gap (years)")
-headline(fig, f"{label(sex)}: {label(first)} and {label(second)}")
-show(fig, "horiuchi2013-fig8")
 
 # %% [markdown]
-# Caption: Japanese women pass French women in $e_0$ in {{ passes["e0"] }}. In $M$ they first lead in
-# {{ leads["mode"] }}, run level for a decade, and stay ahead only from {{ passes["mode"] }}.
+# In 1950 Japan trailed by {{ -gap.at[1950, "e0"]:.1f }} years in $e_0$, and by only
+# {{ -gap.at[1950, "mode"]:.1f }} years in $M$ ({ref}`Figure 8 <horiuchi2013-fig8>`).
+# Yet the larger deficit was the first to go. By 1980 Japan was
+# {{ gap.at[1980, "e0"]:.1f }} years ahead in $e_0$, and still
+# {{ -gap.at[1980, "mode"]:.1f }} years behind in $M$.
 #
-# Alt: Above, three panels in which Japan's line starts below France's and ends above it. Below, the three
-# gaps rise through zero: that in life expectancy at birth first, from far below, and the other two about a
-# decade later. Grey bands mark the years in which life expectancy at birth and the mode disagree.
-
-# %% [markdown]
-# In 1950 Japan trailed by {{ -gap.at[1950, "e0"]:.1f }} years in $e_0$ but by only
-# {{ -gap.at[1950, "mode"]:.1f }} in $M$ ({ref}`Figure 8 <horiuchi2013-fig8>`). Yet the larger deficit was the
-# first to go. In 1980 Japan was {{ gap.at[1980, "e0"]:.1f }} years ahead in $e_0$ and
-# {{ -gap.at[1980, "mode"]:.1f }} behind in $M$ (95% interval {{ -gap.at[1980, "mode_high"]:.1f }} to
-# {{ -gap.at[1980, "mode_low"]:.1f }}), and in {{ clearly }} such years the interval excludes zero. So the
-# disagreement is more than noise.
+# Could that be chance? $M$ is estimated with some error, so we give its gap a 95%
+# {term}`confidence interval`. For 1980 the interval runs from
+# {{ gap.at[1980, "mode_low"]:.1f }} to {{ gap.at[1980, "mode_high"]:.1f }} years. In
+# {{ clearly }} of the years in which Japan led in $e_0$, the whole interval lies below
+# zero. So the disagreement is more than noise.
 #
-# The paper dates the two crossings to about {{ crossings[0]:g }} and {{ crossings[1]:g }}. The first is
-# sharp, and the second is not. Japan first leads in $M$ in {{ leads["mode"] }} and in $e_{65}$ in
-# {{ leads["e65"] }}, which fits the paper's date. But then both gaps linger near zero. Japan keeps the lead
-# in $e_{65}$ from {{ passes["e65"] }}, and in $M$ from {{ passes["mode"] }}. The interval of the gap in $M$
-# lies wholly below zero for the last time in {{ behind }}, and stays wholly above it from {{ ahead }}. So the
-# date hangs on what counts as passing. The order does not: $M$ crosses later than $e_0$ under [every choice
-# of method that we tried](#sensitivity-headlines).
+# The paper dates the crossing in $e_0$ to about
+# {{ papers.printed("horiuchi2013", "crossover_year_e0"):g }}, and we find
+# {{ passes["e0"] }}. It dates the crossing in $M$ to about
+# {{ papers.printed("horiuchi2013", "crossover_year_M_pspline"):g }}. That date is less
+# sharp, because the gap lingers near zero for a decade. It depends on what we count as
+# passing:
+#
+# - France is clearly ahead for the last time in {{ behind }}. By "clearly" we mean that
+#   the interval excludes zero.
+# - Japan first leads in {{ leads["mode"] }}, which fits the paper's date.
+# - Japan leads in every year from {{ passes["mode"] }}.
+# - Japan is clearly ahead in every year from {{ ahead }}.
+#
+# The gap in $e_{65}$ lingers in the same way. Japan first leads in {{ leads["e65"] }},
+# and keeps the lead from {{ passes["e65"] }}.
+#
+# The order of the crossings is firmer than their dates. $M$ crosses later than $e_0$
+# under [every choice of method that we tried](#sensitivity-headlines).
 #
 # ## Why the measures disagree
 #
-# $e_0$ depends on the death rates at every age, $M$ and $e_{65}$ on those of the old alone. They can rank two
-# countries differently only if the countries' mortality curves cross. The rates below are those of life
-# tables built by HMD's protocol, which replaces the oldest ages by a logistic curve.
+# $e_0$ depends on the death rates at every age. $M$ and $e_{65}$ depend on those of the
+# old alone. So the measures can disagree when one country has the lower rates among the
+# young, and the other has the lower rates among the old. The two curves of death rates
+# then cross at some age, which is called a *mortality crossover*.
+#
+# {ref}`Figure 9 <horiuchi2013-fig9>` looks for one, in the death rates of three years'
+# life tables. (At the oldest ages, HMD's protocol replaces these rates by a fitted
+# curve, which is why they look smooth there.)
 
 
 # %%
-@exhibit(
-    "horiuchi2013-fig9", populations=populations, sex=sex, years=rate_years, ages=ages
-)
-def rates(hmd, populations, sex, years, ages):
-    life = modalage.life_table(hmd.select(population=populations, years=set(years)))
+@exhibit("horiuchi2013-fig9")
+def rates():
+    life = modalage.life_table(modalage.load_hmd(populations, years=set(rate_years)))
     return life.select(sex=sex, ages=ages).to_frame()[[*papers.KEYS, "age", "mx"]]
 
 
@@ -203,46 +213,45 @@ axes[1, 0].set_ylabel(f"{label(second)} ÷\n{label(first)}")
 axes[0, -1].legend(loc="upper left")
 axes[1, -1].legend(loc="upper left")
 headline(fig, f"{label(sex)}: death rates in {label(first)} and {label(second)}")
-show(fig, "horiuchi2013-fig9")
+show(
+    fig,
+    "horiuchi2013-fig9",
+    caption="""Japan's rates were the higher in 1950 and mostly the lower in 2009,
+    except among children and young adults. In 1980 the curves cross: Japan is lower in
+    youth and middle age, France in old age. The lower row shows the ratio of the two
+    curves. All vertical scales are logarithmic.""",
+    alt="""Death rates by age for two countries in 1950, 1980 and 2009, with their ratio
+    underneath. The ratio is above one in 1950, passes from below one to above it in
+    late middle age in 1980, and is mostly below one in 2009.""",
+)
 
-# %% [markdown]
-# Caption: Japan's rates were the higher in 1950 and mostly the lower in 2009, except among children and young
-# adults. In 1980 the curves cross: Japan is lower in youth and middle age, France in old age. The lower row
-# shows the ratio of the two curves. All vertical scales are logarithmic.
-#
-# Alt: Death rates by age for two countries in 1950, 1980 and 2009, with their ratio underneath. The ratio is
-# above one in 1950, passes from below one to above it around age 60 in 1980, and is mostly below one in 2009.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 lower = curves[second] < curves[first]
 
 # %% [markdown]
-# {ref}`Figure 9 <horiuchi2013-fig9>` shows that they did. Japan had the lower rate at
-# {{ lower[1950].mean():.0% }} of the ages in 1950 and at {{ lower[2009].mean():.0% }} in 2009. In 1980 it was
-# lower at {{ lower[1980].loc[:59].mean():.0% }} of the ages under 60, but at
-# {{ lower[1980].loc[60:].mean():.0% }} of the older ones.
+# The crossover is there in 1980, and only then:
+#
+# - In 1950 Japan had the lower rate at {{ lower[1950].mean():.0% }} of all ages.
+# - In 1980 it had the lower rate at {{ lower[1980].loc[:59].mean():.0% }} of the ages
+#   under 60, but at only {{ lower[1980].loc[60:].mean():.0% }} of the older ages.
+# - In 2009 it had the lower rate at {{ lower[2009].mean():.0% }} of all ages.
 #
 # ## The crossover, year by year
 #
-# The paper shows three years. The ratio of the two smooth hazards shows all sixty.
+# The paper shows three years. To see them all, we smooth each country's death rates in
+# each year, and divide Japan's by France's. A ratio below 1 means that Japan has the
+# lower mortality at that age.
 
 
 # %%
-@exhibit(
-    "support-horiuchi2013-ratios",
-    populations=populations,
-    sex=sex,
-    years=years,
-    decimals={"ratio": 3},
-    **spline,
-)
-def ratios(hmd, populations, sex, years, **spline):
+@exhibit("support-horiuchi2013-ratios", decimals={"ratio": 3})
+def ratios():
     """The second population's hazard over the first's, and the second's M."""
-    x, hazards = np.arange(10, 96), []
+    x = np.arange(10, 96)
+    hazards = []
     for code in populations:
-        fit = modalage.fit(
-            hmd.select(population=code, sex=sex, years=years), "pspline", **spline
-        )
+        counts = modalage.load_hmd(code, sex=sex, years=years)
+        fit = modalage.fit(counts, "pspline", **spline)
         hazards.append(pd.DataFrame(np.atleast_2d(fit.hazard(x)), fit.years, x))
     ratio = (hazards[1] / hazards[0]).rename_axis(index="year", columns="age")
     table = ratio.stack().dropna().rename("ratio").reset_index()
@@ -268,25 +277,29 @@ bar.minorticks_off()
 ax.set_title(f"{label(sex)}: where each country has the lower mortality")
 ax.set(xlabel="Year", ylabel="Age (years)")
 ax.grid(False)
-show(fig, "support-horiuchi2013-ratios")
+show(
+    fig,
+    "support-horiuchi2013-ratios",
+    caption="""Japan's advantage (orange) appears among younger adults in the 1960s, and
+    climbs the ages. Blue is where France has the lower mortality. Around $M$ (the black
+    line), the two are nearly level from the early 1980s to the mid-1990s.""",
+    alt="""A heat map of age against year, blue on the left and orange on the right. The
+    boundary runs from young ages in the 1960s up to the oldest ages in the 1990s,
+    crossing the line of Japan's modal age.""",
+)
 
 # %% [markdown]
-# Caption: Japan's advantage (orange) appears below age 50 in the 1960s and climbs the ages; blue is where
-# France has the lower hazard. Around $M$ (the black line) the two are nearly level from the early 1980s to
-# the mid-1990s.
+# Japan's lead spread from the young to the old over some three decades. $e_0$ changed
+# sides as soon as enough of the young were ahead. $M$ had to wait until the old were.
+# So a ranking of countries by life expectancy need not be a ranking of their survival
+# in old age.
 #
-# Alt: A heat map of age against year, blue on the left and orange on the right. The boundary runs from young
-# ages in the 1960s up to the oldest ages in the 1990s, crossing the line of Japan's modal age.
-
-# %% [markdown]
-# Japan's lead spread from the young to the old over some thirty years. $e_0$ changed sides once enough of the
-# young were ahead, and $M$ when the old were. A ranking of countries by $e_0$ therefore need not be a ranking
-# of their old-age survival.
+# [The verdict on this paper](#verdict-horiuchi2013) says how its other claims fare.
 #
 # ## Try another pair
 #
-# Change the first cell of this chapter's notebook and run it again, or pass the changes on the command line.
-# This compares Swedish and Japanese men, and needs no download:
+# Change `populations` in the parameters of this chapter's notebook, or pass the change
+# on the command line. This compares Swedish and Japanese men:
 #
 # ```bash
 # modalage build --only horiuchi2013-fig8 -p populations "[SWE, JPN]" -p sex male --out pair
@@ -294,16 +307,10 @@ show(fig, "support-horiuchi2013-ratios")
 
 
 # %% tags=["remove-cell"]
-@exhibit(
-    "support-horiuchi2013-lower",
-    populations=populations,
-    sex=sex,
-    years=years,
-    ages=ages,
-)
-def shares(hmd, populations, sex, years, ages):
+@exhibit("support-horiuchi2013-lower")
+def shares():
     """For the ledger: the share of ages where the second has the lower rate."""
-    counts = hmd.select(population=populations, years=years)
+    counts = modalage.load_hmd(populations, years=years)
     life = modalage.life_table(counts).select(sex=sex, ages=ages)
     mx = life.to_frame().pivot(index=["year", "age"], columns="population", values="mx")
     lower = mx[populations[1]] < mx[populations[0]]

@@ -1,18 +1,26 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - horiuchi2013-fig6
-#     - horiuchi2013-fig5
-#     - horiuchi2013-fig7
-# ---
-
 # %% [markdown]
 # # The gender gap in France
 #
-# Women outlive men, but by how much, and since when has their lead been shrinking? {cite:t}`horiuchi2013`
-# showed that the answer depends on the measure. In the modal age at death $M$, French men began to catch up
-# about twenty years before they did in life expectancy.
+# Women outlive men. Their lead, the *gender gap*, grew for much of the twentieth
+# century and then began to shrink. When did it turn? {cite:t}`horiuchi2013` showed that
+# the answer depends on the measure. In the {term}`modal age at death`, $M$, French men
+# began to catch up about two decades before they did in {term}`life expectancy`.
+#
+# Here is the gap in $M$ near its widest, and at the end of the paper's data:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd("FRACNP")  # French civilians
+recipe = {"age_at": "start", "min_deaths": 10}
+for year in [1972, 2009]:
+    women = modalage.fit(counts.select(sex="female", years=year), "pspline", **recipe)
+    men = modalage.fit(counts.select(sex="male", years=year), "pspline", **recipe)
+    print(f"In {year}, women led by {women.mode - men.mode:.1f} years")
+
+# %% [markdown]
+# The two options are [the paper's recipe](#papers-recipe). For the gap with a 95%
+# interval, call `modalage.difference(women, men)`.
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -25,125 +33,146 @@ window = 1  # years in a moving average of the drawn gaps; 1 is none
 heap_years = [1972, 2009]
 ages = [50, 105]  # those over which the heaps are drawn
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy.stats import trim_mean
 
 import modalage
 from modalage.compendium import colour, exhibit, label, label_lines, lines, show
-from modalage.plotting.panels import PRINTED, headline
+from modalage.plotting.panels import NARROW, headline
 
 # Each column, and its name for `colour` and `label`.
 MEASURES = {"e0": "e0", "mode": "M", "e65": "e65"}
+spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
 
 # %% [markdown]
 # ## Three measures, three gaps
 #
-# For each sex and year we smooth the death rates with a Poisson P-spline. Its hazard $\mu(x)$ gives the
-# density of deaths, and $M$ is where that density peaks:
+# For each sex and year we compute three measures of the length of life:
 #
-# $$
-# d(x) = \mu(x) \exp\left(-\int_{10}^x \mu(u)\,du\right), \qquad M = \arg\max_x d(x).
-# $$
+# - $e_0$, life expectancy at birth, from the year's {term}`life table`;
+# - $e_{65}$, the mean number of years left at age 65, from the same table;
+# - $M$, the age at which the most adults die, from [a smooth curve through the death
+#   rates](measures.md).
 #
-# Life expectancy at birth, $e_0$, and at 65, $e_{65}$, come from period life tables built on the same counts.
-# Each gap is the women's value minus the men's, and we add [a 95% interval](../manual/methods.md#intervals)
-# to that in $M$, which need not be symmetric. As in the paper, the age group $[x, x+1)$ stands at $x$. That
-# puts each $M$ half a year below the exact age, and cancels in the gap.
+# Each gap is the women's value minus the men's.
+
 
 # %%
-spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
-
-
-@exhibit("horiuchi2013-fig6", population=population, years=years, **spline)
-def levels(hmd, population, years, **spline):
-    counts = hmd.select(population=population, sex=papers.SEXES, years=years)
+@exhibit("horiuchi2013-fig6")
+def levels():
+    counts = modalage.load_hmd(population, sex=papers.SEXES, years=years)
     life = modalage.life_table(counts)
     table = modalage.estimate(counts, "pspline", **spline)[papers.ESTIMATES]
     return table.assign(e0=life.expectancy(0)["ex"], e65=life.expectancy(65)["ex"])
 
 
-@exhibit("horiuchi2013-fig5", levels=levels)
-def gaps(levels):
-    women, men = (rows.reset_index(drop=True) for _, rows in levels.groupby("sex"))
+@exhibit("horiuchi2013-fig5")
+def gaps():
+    women = levels[levels["sex"] == "female"].reset_index(drop=True)
+    men = levels[levels["sex"] == "male"].reset_index(drop=True)
     gap = modalage.difference(women, men)[["mode", "mode_low", "mode_high"]]
     gap[["e0", "e65"]] = women[["e0", "e65"]] - men[["e0", "e65"]]
     return women[["population", "year"]].join(gap.add_prefix("gap_"))
 
 
-# %% tags=["hide-input"]
 gap = gaps.set_index("year").filter(like="gap_")
 gap.columns = gap.columns.str.removeprefix("gap_")
+# The mean of five years, without the highest and the lowest of them.
+trimmed = gap[list(MEASURES)].rolling(5, center=True).apply(trim_mean, args=(0.2,))
+turn = trimmed.dropna().idxmax() if len(gap) >= 5 else {}
 
-# %% tags=["findings", "remove-cell"]
+# %%
 spike = gap["mode"].idxmax()
+war = gap["e0"].idxmax()
 in_order = gap.eval("e0 > mode > e65")
-level = levels.set_index(["sex", "year"])
-women, men = level.loc["female"], level.loc["male"]
-turn = gap.loc[1946:, list(MEASURES)].rolling(5, center=True).mean().idxmax()
+women = levels[levels["sex"] == "female"].set_index("year")
+men = levels[levels["sex"] == "male"].set_index("year")
 fall = gap.loc[1972, list(MEASURES)] - gap.loc[2009, list(MEASURES)]
+with_spike = gap["mode"].rolling(5, center=True).mean().idxmax()
+without_spike = gap["mode"].drop(spike).rolling(5, center=True).mean().idxmax()
 
 # %%
 drawn = gap.rolling(window, center=True).mean()
-fig, ax = plt.subplots()
+fig, ax = plt.subplots(figsize=(NARROW, 4.2))
 for column, name in MEASURES.items():
-    width = 2.1 if name == "M" else 1.7
-    ax.plot(drawn[column], color=colour(name), lw=width, label=f"Gap in {label(name)}")
+    shade = colour(name)
+    ax.plot(drawn[column], color=shade, lw=1.4, label=label(name))
+    if column in turn:
+        top = (turn[column], drawn.at[turn[column], column])
+        ax.plot(*top, "o", color=shade, ms=8, mec="white", zorder=3)
+        offset = {"e0": (0, 8), "mode": (15, 6), "e65": (0, -16)}[column]
+        ax.annotate(turn[column], top, offset, textcoords="offset points", ha="center")
 label_lines(ax)
-band = drawn.index, drawn["mode_low"], drawn["mode_high"]
-name = "95% interval" if window == 1 else "Mean of the yearly 95% intervals"
-key = [ax.fill_between(*band, color=colour("M"), alpha=0.18, lw=0, label=name)]
-turns = {
-    "e0": papers.printed("horiuchi2013", "peak_year_sex_gap_e0"),
-    "e65": papers.printed("horiuchi2013", "peak_year_sex_gap_e65"),
-}
-if population == "FRACNP" and set(turns.values()) <= set(drawn.index):
-    heights = [drawn.at[year, column] for column, year in turns.items()]
-    name = "Turning year named in the paper"
-    key += ax.plot(list(turns.values()), heights, **PRINTED, label=name)
-fig.legend(handles=key, loc="outside lower center", ncols=2)
-averaging = "single years" if window == 1 else f"centred {window}-year moving average"
-ax.set_title(f"{label(population)}: women's lead over men, {averaging}")
+title = f"{label(population)}: women's lead over men"
+ax.set_title(title if window == 1 else f"{title},\naveraged over {window} years")
 ax.set(xlabel="Year", ylabel="Women minus men (years)")
-ax.locator_params(axis="x", steps=[1, 2, 5, 10])
+ax.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
 ax.set_ylim(bottom=min(0, ax.get_ylim()[0]))
-show(fig, "horiuchi2013-fig5")
+show(
+    fig,
+    "horiuchi2013-fig5",
+    caption="""The gender gap in $M$ has been closing since {{ turn["mode"] }}, but the
+    gap in $e_0$ only since {{ turn["e0"] }}. A dot marks the year in which each gap
+    turns. The stored table has a 95% interval for the gap in $M$.""",
+    alt="""Three lines over the years. The gap in life expectancy at birth is the
+    highest, and has a spike in wartime. The gap in the modal age turns down long before
+    it, and falls until it meets the lowest line, the gap in life expectancy at 65.""",
+)
 
 # %% [markdown]
-# Caption: Read from five-year averages, the French gender gap in $M$ has been closing since
-# {{ turn["mode"] }}, that in $e_0$ only since {{ turn["e0"] }} and that in $e_{65}$ since {{ turn["e65"] }}.
-# The lines show single years. The spike in $M$ in {{ spike }} comes from a flat top of the men's deaths, and
-# is no part of the trend.
+# ### The gaps differ in size
 #
-# Alt: Three lines from 1920 to 2009. The gap in life expectancy at birth is the highest, with a spike in 1944
-# and a broad top around 1990. The gap in the modal age, with a shaded interval, tops out around 1970 and
-# falls until it meets the lowest line, the gap in life expectancy at 65.
-
-# %% [markdown]
-# **The gaps differ in size.** In {{ in_order.sum() }} of the {{ len(gap) }} years of
-# {ref}`Figure 5 <horiuchi2013-fig5>` the gap is widest in $e_0$ and narrowest in $e_{65}$, with $M$ between.
-# $e_0$ counts men's excess deaths at every age, and $M$ only those in old age. $e_{65}$ looks at old age too,
-# but it [understates a horizontal distance](mathematics.md) between two mortality curves, which $M$ measures
-# in full.
+# In {{ in_order.sum() }} of the {{ len(gap) }} years of
+# {ref}`Figure 5 <horiuchi2013-fig5>`, the gap is widest in $e_0$ and narrowest in
+# $e_{65}$, with $M$ in between. There are two reasons for that order:
 #
-# **They turn at different times.** The gap in $M$ was {{ gap.at[1972, "mode"]:.1f }} years in 1972 (interval
-# {{ gap.at[1972, "mode_low"]:.1f }} to {{ gap.at[1972, "mode_high"]:.1f }}) and
-# {{ gap.at[2009, "mode"]:.1f }} in 2009 ({{ gap.at[2009, "mode_low"]:.1f }} to
-# {{ gap.at[2009, "mode_high"]:.1f }}). The gap in $e_0$ widened through the 1970s, crept on, and turned only
-# in {{ turn["e0"] }}, at {{ gap.at[turn["e0"], "e0"]:.1f }} years. The gap in $e_{65}$ is nearly level
-# through the 1990s: we find its top in {{ turn["e65"] }}, where the paper says about {{ turns["e65"]:g }}.
+# - The gap in $e_0$ counts men's extra deaths at every age. The gap in $M$ counts only
+#   those in old age, so it is smaller.
+# - $e_{65}$ looks at old age too. But if women meet each level of risk some years later
+#   than men, $M$ shows all of those years, and $e_{65}$ [shows only a part of
+#   them](mathematics.md).
 #
-# **Two spikes are not part of the trend.** In the war year 1944 the gap in $e_0$ opens to
-# {{ gap.at[1944, "e0"]:.1f }} years, while that in $M$ stays at {{ gap.at[1944, "mode"]:.1f }}. In
-# {{ spike }} the men's heap of deaths has so flat a top that its highest point drops to age
-# {{ men.at[spike, "mode"]:.1f }}, and the gap in $M$ jumps to {{ gap["mode"].max():.1f }} years. A five-year
-# average is not misled by one year, so we date each turn by it. The paper dates that of $M$ to the early
-# 1970s.
+# ### Two spikes are not part of the trend
+#
+# In the war year {{ war }}, the gap in $e_0$ opens to {{ gap.at[war, "e0"]:.1f }}
+# years. The war killed far more men than women, but mostly young ones, so the gap in
+# $M$ stays at {{ gap.at[war, "mode"]:.1f }} years.
+#
+# In {{ spike }}, it is the gap in $M$ that jumps, to {{ gap.at[spike, "mode"]:.1f }}
+# years. That year the men's heap of old-age deaths has a very flat top. A slight tilt
+# of a flat top moves its highest point a long way, here down to age
+# {{ men.at[spike, "mode"]:.1f }}.
+#
+# ### The gaps turn at different times
+#
+# To date a turn, we cannot take the year with the widest gap, since that would pick a
+# spike. A moving average of five years is misled too. With the spike of {{ spike }},
+# the average gap in $M$ is widest in {{ with_spike }}, and without the spike it is
+# widest in {{ without_spike }}.
+#
+# So we drop the highest and the lowest of every five years, and average the other
+# three. By that rule:
+#
+# - The gap in $M$ turns in {{ turn["mode"] }}. The paper says the early 1970s.
+# - The gap in $e_0$ turns in {{ turn["e0"] }}. The paper says
+#   {{ papers.printed("horiuchi2013", "peak_year_sex_gap_e0"):g }}.
+# - The gap in $e_{65}$ turns in {{ turn["e65"] }}, though it is nearly level for a
+#   decade. The paper says about
+#   {{ papers.printed("horiuchi2013", "peak_year_sex_gap_e65"):g }}.
+#
+# The fall in the gap in $M$ is far more than noise. The gap was
+# {{ gap.at[1972, "mode"]:.1f }} years in 1972, with a 95% {term}`confidence interval`
+# from {{ gap.at[1972, "mode_low"]:.1f }} to {{ gap.at[1972, "mode_high"]:.1f }}. In
+# 2009 it was {{ gap.at[2009, "mode"]:.1f }} years, with an interval from
+# {{ gap.at[2009, "mode_low"]:.1f }} to {{ gap.at[2009, "mode_high"]:.1f }}.
 #
 # ## Who moved?
 #
-# A gap can close because the leader slows down or because the other speeds up. The levels tell which.
+# A gap can close because the leader slows down, or because the follower speeds up. To
+# tell which, we look at each sex by itself.
 
 # %%
 fig, axes = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(7.5, 4.6))
@@ -165,50 +194,51 @@ for ax, (column, title) in zip(axes, titles.items(), strict=True):
 label_lines(axes[-1])
 axes[0].set_ylabel("Age (years)")
 headline(fig, f"{label(population)}: three measures of the length of life")
-show(fig, "horiuchi2013-fig6")
+show(
+    fig,
+    "horiuchi2013-fig6",
+    caption="""The men's $M$ made little headway from the late 1940s to the mid-1970s
+    and then rose faster than the women's. The shaded distances are the gaps of Figure
+    5. Adding 65 to $e_{65}$ puts all three on one axis.""",
+    alt="""Three panels, for the modal age, life expectancy at birth and 65 plus life
+    expectancy at 65, each with a rising solid line for women above a dashed one for
+    men. In the first, the men's line is flat for twenty-five years and then closes in
+    on the women's.""",
+)
 
 # %% [markdown]
-# Caption: The men's $M$ made little headway from the late 1940s to the mid-1970s and then rose faster than
-# the women's. The shaded distances are the gaps of Figure 5. Adding 65 to $e_{65}$ puts all three on one
-# axis.
+# It was chiefly the men who changed pace ({ref}`Figure 6 <horiuchi2013-fig6>`):
 #
-# Alt: Three panels, for the modal age, life expectancy at birth and 65 plus life expectancy at 65, each with
-# a rising solid line for women above a dashed one for men. In the first, the men's line is flat for
-# twenty-five years and then closes in on the women's.
-
-# %% [markdown]
-# It was chiefly the men who changed pace ({ref}`Figure 6 <horiuchi2013-fig6>`). From 1950 to 1972 their $M$
-# gained {{ men.at[1972, "mode"] - men.at[1950, "mode"]:.1f }} years and the women's
-# {{ women.at[1972, "mode"] - women.at[1950, "mode"]:.1f }}. From 1972 to 2009 men gained
-# {{ men.at[2009, "mode"] - men.at[1972, "mode"]:.1f }} years and women
-# {{ women.at[2009, "mode"] - women.at[1972, "mode"]:.1f }}.
+# - From 1950 to 1972, the men's $M$ gained
+#   {{ men.at[1972, "mode"] - men.at[1950, "mode"]:.1f }} years, and the women's gained
+#   {{ women.at[1972, "mode"] - women.at[1950, "mode"]:.1f }}.
+# - From 1972 to 2009, the men's $M$ gained
+#   {{ men.at[2009, "mode"] - men.at[1972, "mode"]:.1f }} years, and the women's gained
+#   {{ women.at[2009, "mode"] - women.at[1972, "mode"]:.1f }}.
 #
 # ## Two heaps draw closer
 #
-# $M$ marks where the heap of old-age deaths stands, so a narrower gap should show as two heaps drawing
-# closer. The paper adjusts the curves' heights without saying how. We divide each by its peak, $d(x)/d(M)$,
-# which leaves only position and shape to compare.
+# $M$ marks where the heap of old-age deaths stands. So a narrower gap in $M$ should
+# show as the men's heap drawing closer to the women's.
+#
+# The women's heap is the taller, which distracts from where the two stand. So we divide
+# each smooth curve of deaths by the height of its own peak. (The paper adjusts the
+# heights too, without saying how.)
 
 
 # %%
-@exhibit(
-    "horiuchi2013-fig7", population=population, years=heap_years, ages=ages, **spline
-)
-def heaps(hmd, population, years, ages, **spline):
-    counts = hmd.select(population=population, years=set(years))
-    x, curves = np.arange(ages[0], ages[1] + 0.1, 0.25), []
+@exhibit("horiuchi2013-fig7")
+def heaps():
+    counts = modalage.load_hmd(population, years=set(heap_years))
+    x = np.arange(ages[0], ages[1] + 0.1, 0.25)
+    curves = []
     for year in counts.to_frame()["year"].unique():
         for sex in papers.SEXES:
-            fit = modalage.fit(
-                counts.select(sex=sex, years=int(year)), "pspline", **spline
-            )
-            curve = {
-                "age": x,
-                "height": fit.density(x) / fit.density_at_mode,
-                "mode": fit.mode,
-            }
-            labels = {"population": population, "sex": sex, "year": year}
-            curves.append(pd.DataFrame(labels | curve))
+            own = counts.select(sex=sex, years=int(year))
+            fit = modalage.fit(own, "pspline", **spline)
+            labels = {"population": population, "sex": sex, "year": year, "age": x}
+            height = fit.density(x) / fit.density_at_mode
+            curves.append(pd.DataFrame(labels).assign(height=height, mode=fit.mode))
     return pd.concat(curves)
 
 
@@ -233,30 +263,39 @@ for ax, (year, rows) in zip(axes[:, 0], heaps.groupby("year"), strict=True):
     ax.set(ylim=(0, 1.32), yticks=[0, 0.5, 1])
 axes[0, 0].legend(loc="upper left")
 ax.set_xlabel("Age (years)")
-show(fig, "horiuchi2013-fig7")
+show(
+    fig,
+    "horiuchi2013-fig7",
+    caption="""Between 1972 and 2009 both heaps moved to older ages, and the men's moved
+    further. Each smooth density is divided by its own peak; the dotted lines mark
+    $M$.""",
+    alt="""Two panels of bell-shaped curves over age. In 1972 the men's broad heap peaks
+    well before the women's. In 2009 both lie further right, and their peaks are
+    closer.""",
+)
 
 # %% [markdown]
-# Caption: Between 1972 and 2009 both heaps moved to older ages, and the men's moved further. Each smooth
-# density is divided by its own peak; the dotted lines mark $M$.
+# In {ref}`Figure 7 <horiuchi2013-fig7>` the peaks drew {{ fall["mode"]:.1f }} years
+# closer. Over the same years, the gap in $e_0$ narrowed by only {{ fall["e0"]:.1f }}
+# years, and the gap in $e_{65}$ widened by {{ -fall["e65"]:.1f }}.
 #
-# Alt: Two panels of bell-shaped curves over age. In 1972 the men's broad heap peaks about seven years before
-# the women's. In 2009 both lie further right and peak about four years apart.
-
-# %% [markdown]
-# In {ref}`Figure 7 <horiuchi2013-fig7>` the peaks drew {{ fall["mode"]:.1f }} years closer. Over the same
-# years the gap in $e_0$ narrowed by only {{ fall["e0"]:.1f }}, and that in $e_{65}$ widened by
-# {{ -fall["e65"]:.1f }}. A mean depends on the whole curve, and the men's heap still has a heavy left
-# shoulder of deaths in their fifties, sixties and seventies. The mode depends on the peak alone.
+# Why did the life expectancies miss so much of the change? A life expectancy is a mean,
+# and depends on the whole curve. The men's curve still has a heavy left shoulder, of
+# deaths in their fifties, sixties and seventies, which holds their mean down. The mode
+# depends on the peak alone.
+#
+# [The verdict on this paper](#verdict-horiuchi2013) says how its other claims fare.
 #
 # ## Try another country
 #
-# Change `population` or `years` in the first cell of this chapter's notebook, and run it again. The package
-# holds the counts of the papers' populations, so this needs no download. The same from the command line, for
-# Sweden:
+# Put another of HMD's codes, such as `"SWE"` for Sweden, into the code at the top of
+# this page. To redraw the figures, change `population` in the parameters of this
+# chapter's notebook, or run
 #
 # ```bash
 # modalage build --only horiuchi2013-fig5 -p population SWE --out sweden
 # ```
 #
-# Add `-p window 5` for a moving average, or `-p age_at midpoint` for exact ages. Other populations need
-# [counts of your own](../manual/building.md).
+# Add `-p window 5` for a moving average, or `-p age_at midpoint` for exact ages. The
+# package holds the counts of the papers' populations. For any other, you need [counts
+# of your own](../manual/building.md).

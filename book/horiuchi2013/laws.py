@@ -1,20 +1,25 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - horiuchi2013-fig10
-#     - support-horiuchi2013-makeham
-#     - support-horiuchi2013-formulas
-#     - support-horiuchi2013-survivors
-#     - support-horiuchi2013-gompertz
-# ---
-
 # %% [markdown]
 # # The laws of mortality in terms of M
 #
-# The classical laws of adult mortality have a slope $b$ and a level $a$. The level is the hazard extrapolated
-# back to birth (to age 1 for Weibull), where the law does not hold. {cite:t}`horiuchi2013` replace it by $M$,
-# which lies among the ages that the law describes.
+# A {term}`law of mortality` is a formula for the death rate by age. The best known is
+# that of {cite:t}`gompertz1825`, in which the rate grows exponentially:
+# $\mu(x) = a e^{bx}$. The *slope* $b$ says how fast mortality rises with age. The
+# *level* $a$ is the rate that the formula would give at birth, where it does not hold.
+#
+# {cite:t}`horiuchi2013` replace $a$ by the {term}`modal age at death`, $M$. Here are
+# both, for the same two fits:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd("FRACNP", sex="male")  # French civilians
+for year in [1965, 2005]:
+    fit = modalage.fit(counts.select(years=year), "gompertz", ages=(60, 90))
+    print(f"{year}: a = {fit.law.a:.6f}, M = {fit.mode:.1f}")
+
+# %% [markdown]
+# The values of $M$ can be understood at a glance, and those of $a$ cannot. This chapter
+# shows how to get from one to the other, and what else follows.
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -30,7 +35,9 @@ invented = {"P": {"mode": 85, "b": 0.08}, "Q": {"mode": 78, "b": 0.125}}
 makeham_population = "SWE"
 makeham_years = [1973, 1977]
 
-# %% tags=["hide-input"]
+# %%
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -41,66 +48,132 @@ from modalage.compendium import colour, exhibit, label, show
 from modalage.compendium.numerical import Integrated, derivative
 from modalage.plotting.panels import PRINTED
 
+spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
+in_paper = partial(papers.printed, "horiuchi2013")
+
 # %% [markdown]
 # ## From a to M
 #
-# The density of deaths $d(x)$ peaks where the hazard $\mu(x)$ equals the ageing rate
-# $k(x) = d \ln \mu(x) / dx$ ([the next chapter](mathematics.md) shows why). Solving $\mu(M) = k(M)$ for $a$
-# and putting the result back gives each law its new form. With $z = e^{b(x - M)}$, and $g$ the ceiling of the
-# logistic hazard:
+# This section writes out the paper's Appendix D, for three laws. The {term}`hazard`
+# $\mu(x)$ is the death rate at exact age $x$. The {term}`ageing rate` $k(x)$ is the
+# slope of $\ln \mu(x)$. We use one fact, which [is proved in another
+# chapter](#hazard-equals-ageing-rate): at the mode, the two are equal,
 #
-# | | Gompertz | Logistic | Weibull |
-# |:--|:-:|:-:|:-:|
-# | Classical $\mu(x)$ | $a e^{bx}$ | $\dfrac{a e^{bx}}{1 + (a/g) e^{bx}}$ | $a x^b$ |
-# | Ageing rate $k(x)$ | $b$ | $\dfrac{b}{1 + (a/g) e^{bx}}$ | $b/x$ |
-# | Level $a$ | $b e^{-bM}$ | $b e^{-bM}$ | $b M^{-(b+1)}$ |
-# | $\mu(x)$ with $M$ | $b z$ | $\dfrac{b z}{1 + (b/g) z}$ | $\dfrac{b}{M} \left(\dfrac{x}{M}\right)^b$ |
+# $$
+# \mu(M) = k(M).
+# $$
 #
-# In our copy of the paper, the logistic form (equation 5) lacks its denominator and so repeats Gompertz's.
-# The form above agrees with the paper's own equation 8. Its Appendix D also lists Gompertz's $k(x)$ under the
-# logistic, just before the right one.
+# For each law, we take the same three steps:
+#
+# 1. Find $k(x)$, by taking the logarithm of the hazard and differentiating.
+# 2. Solve $\mu(M) = k(M)$ for $a$.
+# 3. Put the result back into the law.
+#
+# ### Gompertz's law
+#
+# $$
+# \mu(x) = a e^{bx}.
+# $$
+#
+# **Step 1.** The log hazard is the straight line $\ln a + bx$. So $k(x) = b$ at every
+# age.
+#
+# **Step 2.** The condition at the mode is $a e^{bM} = b$. So $a = b e^{-bM}$.
+#
+# **Step 3.** Replacing $a$ gives the paper's equation 4:
+#
+# $$
+# \mu(x) = b e^{-bM} e^{bx} = b\,e^{b(x - M)}.
+# $$
+#
+# This form reads easily: the hazard reaches the value $b$ at age $M$. A higher $M$
+# slides the whole curve to older ages.
+#
+# ### The logistic law
+#
+# At the highest ages, real death rates rise more slowly than Gompertz's law says
+# {cite:p}`thatcher1998`. The logistic law starts like Gompertz's, and then levels off
+# at a ceiling $g$:
+#
+# $$
+# \mu(x) = \frac{a e^{bx}}{1 + (a/g)\,e^{bx}}.
+# $$
+#
+# **Step 1.** The log hazard is $\ln a + bx - \ln[1 + (a/g)\,e^{bx}]$. Its slope is
+#
+# $$
+# \begin{aligned}
+# k(x) &= b - \frac{b\,(a/g)\,e^{bx}}{1 + (a/g)\,e^{bx}} \\
+# &= \frac{b}{1 + (a/g)\,e^{bx}}.
+# \end{aligned}
+# $$
+#
+# **Step 2.** The hazard and the ageing rate have the same denominator, so they are
+# equal where their numerators are: $a e^{bM} = b$. Once more, $a = b e^{-bM}$.
+#
+# **Step 3.** Replace $a e^{bx}$ by $b e^{b(x - M)}$, above and below the line. That
+# gives equation 5:
+#
+# $$
+# \mu(x) = \frac{b\,e^{b(x - M)}}{1 + (b/g)\,e^{b(x - M)}}.
+# $$
+#
+# Our copy of the paper has two slips here. Its equation 5 lacks the denominator, though
+# its equation 8 has it. And its Appendix D lists Gompertz's $k(x)$ under the logistic
+# law, just before the right one.
+#
+# ### Weibull's law
+#
+# Here the hazard grows as a power of age, so $a$ is the hazard at age 1:
+#
+# $$
+# \mu(x) = a x^b.
+# $$
+#
+# **Step 1.** The log hazard is $\ln a + b \ln x$. So $k(x) = b/x$.
+#
+# **Step 2.** The condition at the mode is $a M^b = b/M$. So $a = b / M^{b+1}$.
+#
+# **Step 3.** Replacing $a$ gives equation 6:
+#
+# $$
+# \mu(x) = \frac{b\,x^b}{M^{b+1}} = \frac{b}{M} \left(\frac{x}{M}\right)^b.
+# $$
 #
 # ## Why M is the better parameter
 #
-# We fit Gompertz's law to French men aged 60 to 90. The paper does not say how it fitted; we use Poisson
-# likelihood, with each age group at its midpoint. Two invented populations show what can go wrong with $a$.
+# The two forms of a law draw the same curve, so neither fits the data better. The gain
+# is in what the parameters tell us. {ref}`Figure 10 <horiuchi2013-fig10>` shows two
+# faults of $a$.
+#
+# On the left, we fit Gompertz's law to French men aged {{ ages[0] }} to {{ ages[1] }},
+# as at the top of this page. The fit maximises the Poisson likelihood of the deaths,
+# with each year of age placed at its middle. On the right are two invented populations,
+# P and Q.
 
-# %% tags=["hide-input"]
-spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
-fitting = {"population": population, "sex": sex, "years": years, "ages": ages}
+
+# %%
+def described(law):
+    x = np.arange(101)
+    table = pd.DataFrame({"age": x, "hazard": law.hazard(x)})
+    return table.assign(a=law.a, mode=law.mode, b=law.parameters["b"])
 
 
-@exhibit(
-    "horiuchi2013-fig10",
-    **fitting,
-    law_age_at=law_age_at,
-    spline=spline,
-    invented=invented,
-)
-def curves(hmd, population, sex, years, ages, law_age_at, spline, invented):
-    def described(law):
-        x = np.arange(101)
-        table = pd.DataFrame({"age": x, "hazard": law.hazard(x)})
-        return table.assign(a=law.a, mode=law.mode, b=law.parameters["b"])
-
-    rows = []
+@exhibit("horiuchi2013-fig10")
+def curves():
+    tables = []
     for year in years:
-        counts = hmd.select(population=population, sex=sex, years=year)
+        counts = modalage.load_hmd(population, sex=sex, years=year)
         fit = modalage.fit(counts, "gompertz", ages=ages, age_at=law_age_at)
-        life = modalage.life_table(counts, old_age="raw")
-        observed = life.to_frame().assign(model="fitted")
-        table = observed[["model", "population", "sex", "year", "age", "mx"]]
-        table = table.merge(
-            described(modalage.Gompertz(fit.mode, fit.law.parameters["b"]))
-        )
-        rows.append(
-            table.assign(mode_pspline=modalage.fit(counts, "pspline", **spline).mode)
-        )
-    rows += [
-        described(modalage.Gompertz(**own)).assign(model=name)
-        for name, own in invented.items()
-    ]
-    return pd.concat(rows).astype({"year": "Int64"})
+        law = modalage.Gompertz(fit.mode, fit.law.parameters["b"])
+        life = modalage.life_table(counts, old_age="raw").to_frame()
+        observed = life.assign(model="fitted")[["model", *papers.KEYS, "age", "mx"]]
+        table = observed.merge(described(law))
+        table["mode_pspline"] = modalage.fit(counts, "pspline", **spline).mode
+        tables.append(table)
+    for name, parameters in invented.items():
+        tables.append(described(modalage.Gompertz(**parameters)).assign(model=name))
+    return pd.concat(tables).astype({"year": "Int64"})
 
 
 # %%
@@ -134,20 +207,21 @@ for ax in (left, right):
 left.set_title(f"(a) {label(population)}, {label(sex).lower()}")
 left.set_ylabel("Deaths per person-year")
 right.set(title="(b) Two invented populations")
-show(fig, "horiuchi2013-fig10")
+show(
+    fig,
+    "horiuchi2013-fig10",
+    caption="""Gompertz's $a$ (stars) lies far from the ages fitted (grey band), and $M$
+    (large dots) lies in their midst. Small dots are observed rates. The parameters of P
+    and Q are ours.""",
+    alt="""Left, death rates on a log scale for 1965 and 2005 with straight lines that
+    fit old age and reach age 0 far below the infant rates. Right, two straight lines
+    that cross in middle age.""",
+)
 
-# %% [markdown]
-# Caption: Gompertz's $a$ (stars) lies far from the ages fitted (grey band), and $M$ (large dots) in their
-# midst. Small dots are observed rates. Q has the lower $a$, yet the higher mortality in old age; $M$ ranks
-# the two as their old ages do. The parameters of P and Q are ours.
-#
-# Alt: Left, death rates on a log scale for 1965 and 2005 with straight lines that fit old age and reach age 0
-# far below the infant rates. Right, two straight lines that cross in middle age.
 
-
-# %% tags=["hide-input"]
-@exhibit("support-horiuchi2013-gompertz", curves=curves, ages=ages)
-def alternatives(curves, ages):
+# %%
+@exhibit("support-horiuchi2013-gompertz")
+def alternatives():
     """The other ways in which the paper may have fitted its lines."""
     rows = []
     for year, table in curves[curves["age"].between(*ages)].groupby("year"):
@@ -166,47 +240,73 @@ def alternatives(curves, ages):
     return pd.DataFrame(rows)
 
 
-# %% tags=["findings", "remove-cell"]
+# %%
 at_birth = fitted[fitted["age"] == 0].set_index("year")
 old, new = at_birth.loc[1965], at_birth.loc[2005]
 squares = alternatives.query("method == 'least squares, midpoint'")
 squares = squares.set_index("year")["mode"]
 
 # %% [markdown]
-# In {ref}`Figure 10 <horiuchi2013-fig10>`, $a$ falls from {{ old["a"]:.6f }} to {{ new["a"]:.6f }}. Neither
-# number describes anyone: the infant death rates were {{ old["mx"] / old["a"]:.0f }} and
-# {{ new["mx"] / new["a"]:.0f }} times as high. The same two fits say that $M$ rose from {{ old["mode"]:.1f }}
-# to {{ new["mode"]:.1f }}, which needs no explaining. The paper has
-# {{ papers.printed("horiuchi2013", "M_gompertz", year=1965):.1f }} and
-# {{ papers.printed("horiuchi2013", "M_gompertz", year=2005):.1f }}. It probably fitted by least squares on
-# the log rates, which gives {{ squares[1965]:.1f }} and {{ squares[2005]:.1f }}.
+# **The level $a$ describes nobody.** It falls from {{ old["a"]:.6f }} in 1965 to
+# {{ new["a"]:.6f }} in 2005. These are not the death rates of infants, which were
+# {{ old["mx"] / old["a"]:.0f }} times as high in 1965 and
+# {{ new["mx"] / new["a"]:.0f }} times as high in 2005. The same two fits say that the
+# commonest age at death rose from {{ old["mode"]:.1f }} to {{ new["mode"]:.1f }}.
 #
-# The P-spline, half a year below exact age as in the paper, gives {{ old["mode_pspline"]:.1f }} and
-# {{ new["mode_pspline"]:.1f }}. The paper has
-# {{ papers.printed("horiuchi2013", "M_pspline", year=1965):.1f }} and
-# {{ papers.printed("horiuchi2013", "M_pspline", year=2005):.1f }}. A law's $M$ is only as good as the law,
-# and in 2005 the log rates bend about the straight line.
+# **The level $a$ can rank populations the wrong way.** Q has a lower $a$ than P, which
+# suggests lower mortality. But Q's line is steeper, and in old age its mortality is the
+# higher. $M$ gets the order right: Q has the lower $M$.
+#
+# ### Our fits beside the paper's
+#
+# The paper's Gompertz modes are {{ in_paper("M_gompertz", year=1965):.1f }} for 1965
+# and {{ in_paper("M_gompertz", year=2005):.1f }} for 2005. It does not say how it
+# fitted the law. It probably used least squares on the log rates, which gives us
+# {{ squares[1965]:.1f }} and {{ squares[2005]:.1f }}.
+#
+# A law's $M$ is only as good as the law, and in 2005 the log rates bend around the
+# straight line. A {term}`P-spline` can follow such bends. By [the paper's
+# recipe](#papers-recipe), it gives
+#
+# - {{ old["mode_pspline"]:.1f }} for 1965, where the paper has
+#   {{ in_paper("M_pspline", year=1965):.1f }};
+# - {{ new["mode_pspline"]:.1f }} for 2005, where the paper has
+#   {{ in_paper("M_pspline", year=2005):.1f }}.
 #
 # ## With Makeham's constant
 #
-# Adding a constant hazard $c$ gives $\mu(x) = c + \mu_s(x)$. The law now describes only the senescent part
-# $\mu_s$, so its parameter is that part's mode $M_s$, and the mode of all deaths is a little lower. The
-# paper's example is the logistic–Makeham fit of {cite:t}`horiuchi1990` to Swedish women aged 55 to 95 in
-# 1973–1977. We fit it again, with the other two laws.
+# Some risks, such as accidents, depend little on age. {term}`Makeham's constant` $c$
+# adds them to a law:
+#
+# $$
+# \mu(x) = c + \mu_s(x).
+# $$
+#
+# The law now describes only $\mu_s$, the *senescent* part of the hazard, which rises
+# with age. So its parameter is the mode that this part would have by itself, the
+# {term}`senescent mode` $M_s$.
+#
+# The real mode $M$ is a little lower than $M_s$. The constant raises the hazard and
+# lowers its relative growth, so the two meet at a younger age.
+#
+# The paper's example is a logistic law with a constant, which {cite:t}`horiuchi1990`
+# fitted to Swedish women aged 55 to 95 in
+# {{ makeham_years[0] }}–{{ makeham_years[1] }}. We fit it again, with the other two
+# laws.
 
 
 # %%
-@exhibit(
-    "support-horiuchi2013-makeham", population=makeham_population, years=makeham_years
-)
-def makeham(hmd, population, years):
-    counts = hmd.select(population=population, sex="female", years=years).pool_years()
+@exhibit("support-horiuchi2013-makeham")
+def makeham():
+    counts = modalage.load_hmd(
+        population=makeham_population, sex="female", years=makeham_years
+    ).pool_years()
     rows = []
     for model in ["gompertz", "logistic", "weibull"]:
         law = modalage.fit(counts, f"{model}-makeham", ages=(55, 95)).law
         modes = {"mode": law.mode, "senescent_mode": law.senescent_mode}
         share = 100 * law.parameters["c"] / law.hazard_at_mode
-        labels = {"population": population, "sex": "female", "model": model}
+        labels = {"population": makeham_population, "sex": "female", "model": model}
         rows.append(labels | modes | {"constant": share})
     return pd.DataFrame(rows)
 
@@ -223,30 +323,119 @@ cells = {
     name: papers.beside(table, column, ".2f", "g") for column, name in names.items()
 }
 laws = pd.Index(table.index.str.title() + "–Makeham", name="Law")
-show(pd.DataFrame(cells, laws), "support-horiuchi2013-makeham")
+show(
+    pd.DataFrame(cells, laws),
+    "support-horiuchi2013-makeham",
+    caption="""With a constant hazard, the mode of all deaths lies a little below the
+    senescent mode. The paper's values are in brackets.""",
+    alt="""A table of three laws with the mode, the senescent mode and the constant's
+    share of the hazard at the mode.""",
+)
 
 # %% [markdown]
-# Caption: With a constant hazard, the mode of all deaths lies a little below the senescent mode. The paper's
-# values are in brackets.
+# The two modes are close because, by age $M$, the constant is a very small part of the
+# hazard.
 #
-# Alt: A table of three laws with the mode, the senescent mode and the constant's share of the hazard at the
-# mode.
-
-# %% [markdown]
-# ## What the laws say about the mode
+# ## How many live to the mode?
 #
-# The paper's Appendix E gives the hazard, the share of survivors $l$ and the density at $M$ in closed form;
-# the density is the product of the other two.
+# Appendix E finds three quantities at the mode: the hazard $\mu(M)$, the share of
+# newborns who survive $l(M)$, and the {term}`density` of deaths $d(M)$. The density is
+# the product of the other two. Survival comes from the *cumulative hazard* $H(x)$,
+# which adds up the hazard over the ages lived through:
 #
-# | | Gompertz | Logistic | Weibull |
-# |:--|:-:|:-:|:-:|
-# | $M$ | $\ln(b/a) / b$ | $\ln(b/a) / b$ | $(b/a)^{1/(b+1)}$ |
-# | $\mu(M)$ | $b$ | $\dfrac{b}{1 + b/g}$ | $b/M$ |
-# | $l(M)$ | $e^{a/b - 1}$ | $\left(\dfrac{1 + b/g}{1 + a/g}\right)^{-g/b}$ | $e^{-b/(b+1)}$ |
+# $$
+# l(x) = e^{-H(x)}, \qquad H(x) = \int_0^x \mu(u)\,du.
+# $$
 #
-# To check these and the first table, we start again from each classical hazard alone. Survival comes from
-# numerical integration, the ageing rate from finite differences, and $M$ from a search for the density's
-# peak.
+# So for each law we integrate the hazard, and then set $x = M$.
+#
+# ### Gompertz's law at the mode
+#
+# We found above that $a e^{bM} = b$. Taking logarithms gives the mode (equation E.1),
+# and the left side is itself the hazard at the mode (E.2):
+#
+# $$
+# M = \frac{\ln(b/a)}{b}, \qquad \mu(M) = b.
+# $$
+#
+# The integral of $a e^{bu}$ is $(a/b)\,e^{bu}$. So
+#
+# $$
+# H(x) = \frac{a e^{bx} - a}{b}, \qquad H(M) = \frac{b - a}{b} = 1 - \frac{a}{b}.
+# $$
+#
+# The level $a$ is tiny beside $b$, so $H(M)$ is very nearly 1. That gives equations E.3
+# and E.4:
+#
+# $$
+# \begin{aligned}
+# l(M) &= e^{a/b - 1} \approx 1/e, \\
+# d(M) &= b\,e^{a/b - 1} \approx b/e.
+# \end{aligned}
+# $$
+#
+# Whatever the level of mortality, the share who live to the mode is about
+# $1/e = {{ 1 / np.e:.3f }}$.
+#
+# ### The logistic law at the mode
+#
+# Again $a e^{bM} = b$, so the mode is the same as Gompertz's (E.7). Putting $b$ for
+# $a e^{bM}$ in the law gives the hazard there (E.8):
+#
+# $$
+# M = \frac{\ln(b/a)}{b}, \qquad \mu(M) = \frac{b}{1 + b/g}.
+# $$
+#
+# To integrate the hazard, call its denominator $w(x) = 1 + (a/g)\,e^{bx}$. The slope of
+# $w$ is $(b/g)\,a e^{bx}$, which is $b/g$ times the hazard's numerator. So the hazard
+# is $(g/b)\,w'/w$, and the integral of $w'/w$ is $\ln w$:
+#
+# $$
+# H(x) = \frac{g}{b} \ln \frac{w(x)}{w(0)}.
+# $$
+#
+# Now $w(0) = 1 + a/g$ and $w(M) = 1 + b/g$. That gives equations E.9 and E.10:
+#
+# $$
+# \begin{aligned}
+# l(M) &= \left(\frac{1 + b/g}{1 + a/g}\right)^{-g/b}, \\
+# d(M) &= \frac{b}{1 + b/g}\;l(M).
+# \end{aligned}
+# $$
+#
+# This too is near $1/e$. To see why, drop the tiny $a/g$, and recall that $\ln(1 + z)$
+# is slightly less than $z$ when $z$ is small. So $H(M) \approx (g/b) \ln(1 + b/g)$ is
+# slightly less than 1, and $l(M)$ is slightly more than $1/e$.
+#
+# ### Weibull's law at the mode
+#
+# We found above that $a M^{b+1} = b$. Solving for $M$ gives equation E.12. The hazard
+# at the mode equals the ageing rate there (E.13):
+#
+# $$
+# M = \left(\frac{b}{a}\right)^{1/(b+1)}, \qquad \mu(M) = \frac{b}{M}.
+# $$
+#
+# Integrating $a u^b$ raises the power by one:
+#
+# $$
+# H(x) = \frac{a\,x^{b+1}}{b + 1}, \qquad H(M) = \frac{b}{b + 1}.
+# $$
+#
+# That gives equations E.14 and E.15:
+#
+# $$
+# l(M) = e^{-b/(b+1)}, \qquad d(M) = \frac{b}{M}\,e^{-b/(b+1)}.
+# $$
+#
+# Weibull's $b$ is large for humans, so $b/(b+1)$ is a little under 1, and $l(M)$ is
+# again a little over $1/e$.
+#
+# ### Checking the algebra
+#
+# A computer can check all of this without the formulas. It starts from each classical
+# hazard, integrates it numerically, and searches for the peak of the density. We try
+# each law at both ends of the range of $b$ that the paper calls usual.
 
 
 # %%
@@ -265,7 +454,7 @@ def gompertz(a, b, x):
     }
 
 
-# %% tags=["hide-input"]
+# %%
 def logistic(a, b, x, g=1):
     M = log(b / a) / b
     z = exp(b * (x - M))
@@ -316,10 +505,8 @@ cases = [
 digits = {"error": 7, "formula": 5, "numerical": 5}
 
 
-@exhibit(
-    "support-horiuchi2013-formulas", cases=cases, ages=[40, 70, 95], decimals=digits
-)
-def formulas(cases, ages):
+@exhibit("support-horiuchi2013-formulas", ages=[40, 70, 95], decimals=digits)
+def formulas(ages):
     rows = []
     for model, p in cases:
         law = {"gompertz": gompertz, "logistic": logistic, "weibull": weibull}[model]
@@ -355,28 +542,24 @@ table.columns = [
 ]
 table = table.rename(index=str.title, level="model").rename_axis(["Law", "$b$"])
 formats = {"$b$": "g"} | dict.fromkeys(table.columns, ".4f")
-show(table, "support-horiuchi2013-formulas", formats=formats)
-
-# %% [markdown]
-# Caption: Three of the formulas beside the values that a numerical search finds. The logistic has $g = 1$
-# here. The stored table has every comparison.
-#
-# Alt: A table of the mode, the survivors to it and the deaths at it for three laws, each by formula and by
-# search. The pairs are equal.
-
-
-# %% tags=["findings", "hide-input"]
-@exhibit(
-    "support-horiuchi2013-survivors",
-    population=population,
-    years=[*range(1950, 2001, 10), 2009],
-    min_deaths=min_deaths,
+show(
+    table,
+    "support-horiuchi2013-formulas",
+    formats=formats,
+    caption="""Three of the formulas beside the values that a numerical search finds.
+    The logistic has $g = 1$ here. The stored table has every comparison.""",
+    alt="""A table of the mode, the survivors to it and the deaths at it for three laws,
+    each by formula and by search. The pairs are equal.""",
 )
-def survivors(hmd, population, years, min_deaths):
+
+
+# %% tags=["findings"]
+@exhibit("support-horiuchi2013-survivors", years=[*range(1950, 2001, 10), 2009])
+def survivors(years):
     """l(M) and d(M) among those alive at 30, by the P-spline and by each law."""
     rows = []
     for sex in papers.SEXES:
-        counts = hmd.select(population=population, sex=sex, years=set(years))
+        counts = modalage.load_hmd(population, sex=sex, years=set(years))
         smooth = modalage.fit(counts, "pspline", min_deaths=min_deaths)
         observed_l = smooth.survival_at_mode / smooth.survival(30)
         observed = {
@@ -394,10 +577,15 @@ def survivors(hmd, population, years, min_deaths):
 
 
 # %% [markdown]
-# Formula and numerical value agree to one part in a million in {{ (formulas["error"] <= 1e-6).sum() }} of our
-# {{ len(formulas) }} comparisons.
+# The formula and the numerical value agree to one part in a million in
+# {{ (formulas["error"] <= 1e-6).sum() }} of our {{ len(formulas) }} comparisons. The
+# table also shows how good the rule of $1/e$ is. It is nearly exact for Gompertz's law,
+# and rough for Weibull's, where $l(M)$ reaches {{ table["$l(M)$"].max():.2f }}.
 #
-# The laws predict that about $1/e \approx 0.368$ of adults live to $M$, whatever the level of mortality. That
-# is nearly exact for Gompertz and rough for the others: Weibull gives up to
-# {{ table["$l(M)$"].max():.2f }}. In French life tables from 1950 to 2009, the share of 30-year-olds who
-# reach $M$ runs from {{ survivors["observed_l"].min():.2f }} to {{ survivors["observed_l"].max():.2f }}.
+# Do real populations follow the rule? The laws describe adults only, so we count from
+# age 30. In France from {{ survivors["year"].min() }} to {{ survivors["year"].max() }},
+# the share of 30-year-olds who reach $M$ runs from
+# {{ survivors["observed_l"].min():.2f }} to {{ survivors["observed_l"].max():.2f }},
+# depending on the year and sex.
+#
+# [The verdict on this paper](#verdict-horiuchi2013) says how its other claims fare.

@@ -1,20 +1,28 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - horiuchi2013-figA2
-#     - support-horiuchi2013-derivatives
-#     - horiuchi2013-figA1
-#     - support-horiuchi2013-plain
-#     - support-horiuchi2013-shift
-# ---
-
 # %% [markdown]
 # # Why M behaves as it does
 #
-# The earlier chapters rest on two properties of $M$: it ignores mortality at young ages, and it follows a
-# shift of the mortality curve in full. The appendices of {cite:t}`horiuchi2013` derive both. Here each step
-# comes with a numerical demonstration.
+# The {term}`modal age at death`, $M$, has two properties that {term}`life expectancy`
+# lacks:
+#
+# 1. It ignores mortality at young ages.
+# 2. If all mortality is postponed by some years, $M$ rises by just that many years.
+#
+# Appendices A and C of {cite:t}`horiuchi2013` derive them, and this chapter writes the
+# arguments out. It needs first-year calculus. The key is one equation: at $M$, the
+# death rate equals its own relative rate of growth with age. Real data agree:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd("FRACNP", sex="female", years=2009)  # French civilians
+fit = modalage.fit(counts, "pspline", age_at="start", min_deaths=10)
+M = fit.mode
+print(f"M = {M:.1f}")
+print(f"The death rate at M is {fit.hazard(M):.3f}")
+print(f"Its relative growth per year of age is {fit.ageing_rate(M):.3f}")
+
+# %% [markdown]
+# The options `age_at` and `min_deaths` are [the paper's recipe](#papers-recipe).
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -31,7 +39,9 @@ splice_ages = [35, 75]
 blend = "log"  # between those ages, mix the "log" rates or the "plain" ones
 shift = 5  # years of age
 
-# %% tags=["hide-input"]
+# %%
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -42,34 +52,64 @@ from modalage.compendium.numerical import derivative, highest
 from modalage.plotting.panels import headline
 from modalage.plotting.style import scaled
 
+spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
+in_paper = partial(papers.printed, "horiuchi2013")
+
 # %% [markdown]
+# (hazard-equals-ageing-rate)=
 # ## At M, the hazard equals the ageing rate
 #
-# The density of deaths is survival times hazard, $d(x) = l(x)\,\mu(x)$. Survival falls at the relative rate
-# $\mu(x)$, and the hazard grows at the relative rate $k(x) = d \ln \mu(x) / dx$, the life-table ageing rate.
-# So
+# We need four functions of the age $x$. A prime marks a derivative with respect to age.
+#
+# - The {term}`hazard` $\mu(x)$ is the death rate at exact age $x$.
+# - Survival $l(x)$ is the share of newborns who are still alive at $x$.
+# - The {term}`density` $d(x) = \mu(x)\,l(x)$ is the share who die per year of age. $M$
+#   is its adult peak.
+# - The {term}`ageing rate` $k(x) = \mu'(x) / \mu(x)$ is the hazard's relative growth.
+#   If $k$ is 0.1, the hazard grows by about a tenth with each year of age.
+#
+# **Step 1: differentiate the two factors of the density.** The survivors dwindle by
+# exactly those who die. And the definition of $k$ gives the slope of the hazard:
 #
 # $$
-# d'(x) = d(x)\,\bigl[k(x) - \mu(x)\bigr], \qquad\text{and at the peak}\qquad \mu(M) = k(M).
+# l'(x) = -\mu(x)\,l(x), \qquad \mu'(x) = k(x)\,\mu(x).
 # $$
 #
-# Deaths increase with age only as long as the hazard grows faster than the survivors dwindle.
+# **Step 2: apply the product rule** to $d(x) = \mu(x)\,l(x)$:
+#
+# $$
+# \begin{aligned}
+# d'(x) &= \mu'(x)\,l(x) + \mu(x)\,l'(x) \\
+# &= k(x)\,\mu(x)\,l(x) - \mu(x)\,\mu(x)\,l(x) \\
+# &= d(x)\,\bigl[k(x) - \mu(x)\bigr].
+# \end{aligned}
+# $$
+#
+# This is the paper's equation A.2. It describes a race. From one age to the next, each
+# survivor's risk grows at the rate $k$, but the survivors become fewer at the rate
+# $\mu$. Deaths rise with age while $k$ is the larger, and fall once $\mu$ is.
+#
+# **Step 3: set the slope to zero.** At the peak, $d'(M) = 0$. The density itself is not
+# zero there, so the bracket must be. That gives equation A.4:
+#
+# $$
+# \mu(M) = k(M).
+# $$
+
 
 # %%
-spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
-
-
-@exhibit(
-    "horiuchi2013-figA2", population=population, sex=sex, year=year, ages=ages, **spline
-)
-def crossing(hmd, population, sex, year, ages, **spline):
-    fit = modalage.fit(
-        hmd.select(population=population, sex=sex, years=year), "pspline", **spline
-    )
+@exhibit("horiuchi2013-figA2")
+def crossing():
+    counts = modalage.load_hmd(population, sex=sex, years=year)
+    fit = modalage.fit(counts, "pspline", **spline)
     x = np.arange(10 * ages[0], 10 * ages[1] + 1) / 10
-    labels = {"population": population, "sex": sex, "year": year, "age": x}
-    curves = dict(hazard=fit.hazard(x), lar=fit.ageing_rate(x), density=fit.density(x))
-    return pd.DataFrame(labels | curves).assign(mode=fit.mode)
+    table = pd.DataFrame({"population": population, "sex": sex, "year": year, "age": x})
+    return table.assign(
+        hazard=fit.hazard(x),
+        lar=fit.ageing_rate(x),
+        density=fit.density(x),
+        mode=fit.mode,
+    )
 
 
 # %%
@@ -96,21 +136,22 @@ top.set(
     title=f"{label(population)}, {label(sex).lower()}, {year}", ylabel="Rate per year"
 )
 bottom.set(xlabel="Age (years)", ylabel="% per year of age")
-show(fig, "horiuchi2013-figA2")
+show(
+    fig,
+    "horiuchi2013-figA2",
+    caption="""The hazard meets the ageing rate at age {{ mode:.1f }}, where both are
+    {{ level:.3f }}. That is where the density of deaths peaks. All three curves come
+    from one P-spline.""",
+    alt="""Above, a steeply rising hazard crosses a low, gently arched ageing rate in
+    old age. Below, the density of deaths peaks at the same age.""",
+)
 
 # %% [markdown]
-# Caption: The hazard meets the ageing rate once, at age {{ mode:.1f }}, where both are {{ level:.3f }}. That
-# is where the density of deaths peaks. All three curves come from one P-spline, with ages placed as in the
-# paper, half a year low.
-#
-# Alt: Above, a steeply rising hazard crosses a low, gently arched ageing rate at about age 90. Below, the
-# density of deaths peaks at the same age.
-
-# %% [markdown]
-# In old age $k(x)$ stays within a narrow band while $\mu(x)$ multiplies, so the two cross only once
-# ({ref}`Figure A2 <horiuchi2013-figA2>`). As a check that does not use the equation, we take the hazard of
-# {cite:t}`siler1979` (an infant, a constant and a Gompertz term), search for the highest point of its
-# density, and differentiate by finite differences.
+# The package finds $M$ by solving this very equation, so
+# {ref}`Figure A2 <horiuchi2013-figA2>` is no test of it. For a test, we take a formula
+# for the hazard at all ages, [that of Siler](../canudas2008/siler.md). We search for
+# the highest point of its density, and get every derivative numerically, from the
+# values at two nearby ages.
 
 
 # %%
@@ -136,61 +177,141 @@ def derivatives():
 statements = {"A.2": r"$d'(x) = d(x)[k(x) - \mu(x)]$", "A.4": r"$\mu(M) = k(M)$"}
 table = derivatives.replace(statements).drop(columns="error").rename(columns=str.title)
 formats = {"Age": ".1f", "Left": ".6f", "Right": ".6f"}
-show(table, "support-horiuchi2013-derivatives", formats=formats)
+show(
+    table,
+    "support-horiuchi2013-derivatives",
+    formats=formats,
+    caption="""The two sides of each equation agree on a Siler hazard.""",
+    alt="""A table of the left and the right side of two equations, with equal values in
+    every row.""",
+)
+
+# %%
+k_low, k_high = papers.printed_values("horiuchi2013", quantity="lar")["printed"]
+k_slope = in_paper("lar_slope")
 
 # %% [markdown]
-# Caption: The two sides of each equation agree on a Siler hazard.
+# ## Old age alone fixes M
 #
-# Alt: A table of the left and the right side of two equations, with equal values in every row.
-
-# %% [markdown]
-# ## M ignores mortality at young ages
+# So $M$ is an age at which the hazard crosses the ageing rate. To conclude that it
+# depends on old age alone, Appendix A must show three more things: that the two curves
+# cross in old age, that they cross there only once, and that no younger adult age has
+# more deaths.
 #
-# The condition $\mu(M) = k(M)$ involves the hazard near $M$ and nowhere else. Deaths at young ages reduce the
-# number who grow old, which scales the whole heap but cannot move it.
+# **The assumptions.** The human hazard is shaped like a bathtub, in three phases:
 #
-# The paper shows this by surgery. It keeps the French women's rates of 1970–1974 from age 75 on, and replaces
-# those up to age 35 by the rates of an earlier or a later period. In between, the rates pass gradually from
-# one to the other. The paper does not say how; we mix the log rates, with a weight that is linear in age, and
-# build a life table from the result.
+# 1. In childhood the hazard falls, so $k$ is negative. The adult mode is not sought
+#    here.
+# 2. From puberty to middle age, the hazard is low and changes little.
+# 3. From middle age on, the hazard rises steeply and steadily. The paper takes from
+#    earlier studies that $k$ then stays between {{ k_low:g }} and {{ k_high:g }}, and
+#    changes by less than {{ k_slope:g }} with each year of age.
+#
+# **Step 1: the curves cross.** When the third phase begins, the hazard is far below
+# {{ k_low:g }}, and so it is below $k$. From then on it grows by at least
+# {{ k_low:.0% }} a year, so it doubles at least every {{ np.log(2) / k_low:.0f }}
+# years. In the end it must pass {{ k_high:g }}, and then it is above $k$. Somewhere in
+# between, at an age $y$, the two are equal. By equation A.2, the density rises up to
+# $y$ and falls after it.
+#
+# **Step 2: they cross only once.** At any crossing, $\mu = k$, so the slope of the
+# hazard is $\mu' = k\,\mu = k^2$. The difference between the two curves therefore has
+# the slope
+#
+# $$
+# \mu'(y) - k'(y) = k(y)^2 - k'(y).
+# $$
+#
+# If this is positive at every crossing, the hazard can only cross the ageing rate from
+# below. It can never come back down through it, so there is no second crossing.
+#
+# With $k'$ below {{ k_slope:g }}, the slope is positive whenever $k(y)$ is above
+# $\sqrt{ {{ k_slope:g }} } = {{ k_slope**0.5:.3f }}$. That is a little more than the
+# paper's lower bound of {{ k_low:g }}, so its bounds alone do not quite close the
+# argument, which it offers as informal. Real populations clear the mark easily: in
+# Figure A2, $k(y)$ is {{ level:.3f }}.
+#
+# **Step 3: no younger adult age has more deaths.** Take any age $x$ in the second
+# phase. Since the density is hazard times survival,
+#
+# $$
+# \frac{d(y)}{d(x)} = \frac{\mu(y)}{\mu(x)} \times \frac{l(y)}{l(x)}.
+# $$
+#
+# The first factor is large, because the hazard at $y$ is many times that of a young
+# adult. The second factor is the share of young adults who live to $y$, which is
+# [roughly a third](laws.md). So the product is well above 1, and $y$ is the highest
+# adult peak: $y = M$. This step can fail in a war, when young men die at the rates of
+# the old.
+#
+# **The conclusion.** $M$ is the one age at which $\mu = k$ in the third phase. There
+# the hazard is at least {{ k_low:g }}, a level that only the old reach. Both sides of
+# the equation are computed from the hazard at and around that age. Mortality at younger
+# ages appears nowhere in it.
+#
+# ### The same thing, seen directly
+#
+# Pick any age $z$ below the heap of old-age deaths. To die at a later age $x$, a person
+# must first reach $z$, then survive from $z$ to $x$, and then die:
+#
+# $$
+# d(x) = l(z) \times e^{-\int_z^x \mu(u)\,du} \times \mu(x).
+# $$
+#
+# All mortality before $z$ is in the first factor, which is the same for every $x$. So
+# saving young lives makes the whole heap taller, in proportion, and cannot move its
+# peak.
+#
+# The paper illustrates this by splicing life tables together. It starts from the death
+# rates of French women in {{ base_period[0] }}–{{ base_period[1] }}, and treats three
+# spans of age differently:
+#
+# - From age {{ splice_ages[1] }} on, it keeps the rates.
+# - Up to age {{ splice_ages[0] }}, it replaces them by the rates of an earlier or a
+#   later period.
+# - In between, it passes gradually from one set to the other. It does not say how. We
+#   take a weighted mean of the log rates, with a weight that is linear in age.
 
 
-# %% tags=["hide-input"]
-def spliced(hmd, population, sex, base, donors, ages, blend):
+# %%
+def spliced(blend):
     def table_of(years):
-        counts = hmd.select(population=population, years=years).pool_years()
+        counts = modalage.load_hmd(population, years=years).pool_years()
         return modalage.life_table(counts).select(sex=sex).to_frame()
 
-    own, tables = table_of(base).loc[:, :"mx"], []
-    w = np.interp(own["age"], ages, [1, 0])
-    for years in [base, *donors]:
+    own = table_of(base_period).loc[:, :"mx"]
+    weight = np.interp(own["age"], splice_ages, [1, 0])  # of the other period's rates
+    tables = []
+    for years in [base_period, *donor_periods]:
         donor = table_of(years)["mx"]
-        mx = {
-            "log": donor**w * own["mx"] ** (1 - w),
-            "plain": w * donor + (1 - w) * own["mx"],
-        }[blend]
-        life = modalage.read(own.assign(mx=mx))
-        model = "actual" if years == base else "spliced"
-        table = life.to_frame().assign(model=model, young_from=years[0])
-        table["scaled"] = table["dx"] / table.at[ages[1], "dx"]
-        tables.append(
-            table.assign(e0=table.at[0, "ex"], mode=modalage.fit(life, "kannisto").mode)
-        )
+        blends = {
+            "log": donor**weight * own["mx"] ** (1 - weight),
+            "plain": weight * donor + (1 - weight) * own["mx"],
+        }
+        life = modalage.read(own.assign(mx=blends[blend]))
+        table = life.to_frame()
+        table["model"] = "actual" if years == base_period else "spliced"
+        table["young_from"] = years[0]
+        table["scaled"] = table["dx"] / table.at[splice_ages[1], "dx"]
+        table["e0"] = table.at[0, "ex"]
+        table["mode"] = modalage.fit(life, "kannisto").mode
+        tables.append(table)
     columns = ["population", "sex", "model", "young_from"]
     columns += ["age", "mx", "scaled", "e0", "mode"]
     return pd.concat(tables)[columns]
 
 
-surgery = dict(population=population, sex=sex, base=base_period, donors=donor_periods)
-exact = {"scaled": 8, "mode": 6}  # enough digits to tell "equal" from "nearly equal"
-splices = exhibit(
-    "horiuchi2013-figA1", **surgery, ages=splice_ages, blend=blend, decimals=exact
-)(spliced)
+# Enough digits to tell "equal" from "nearly equal".
+@exhibit("horiuchi2013-figA1", decimals={"scaled": 8, "mode": 6})
+def splices():
+    return spliced(blend)
+
 
 # %%
 fig, (left, right) = plt.subplots(1, 2)
 for start, end in [*donor_periods, base_period]:
-    rows, is_base = splices[splices["young_from"] == start], [start, end] == base_period
+    rows = splices[splices["young_from"] == start]
+    is_base = [start, end] == base_period
     donors = [str(period[0]) for period in donor_periods]
     shade = "black" if is_base else colour(str(start), donors)
     name = f"{start}–{end}{' (actual)' * is_base}: $e_0$ = {rows['e0'].iloc[0]:.1f}"
@@ -205,75 +326,102 @@ left.set(title="Death rates", ylabel="Deaths per person-year")
 right.set(title="Life-table deaths", ylim=(0, None))
 right.set_ylabel(f"Relative to those at age {splice_ages[1]}")
 headline(fig, f"{label(population)}, {label(sex).lower()}")
-show(fig, "horiuchi2013-figA1")
+show(
+    fig,
+    "horiuchi2013-figA1",
+    caption="""Three life tables that differ only below age {{ splice_ages[1] }} have
+    the same heap of deaths above it, once each is divided by its deaths at that age.
+    The rates are blended within the grey band.""",
+    alt="""Left, three curves of death rates that lie apart at young ages and merge in
+    old age. Right, three distributions of deaths that differ in infancy and middle age
+    and coincide around the old-age peak.""",
+)
 
-# %% [markdown]
-# Caption: Three life tables that differ only below age 75 have the same heap of deaths above it, once each is
-# divided by its deaths at 75. The rates are blended within the grey band.
-#
-# Alt: Left, three curves of death rates that lie apart at young ages and merge at 75. Right, three
-# distributions of deaths that differ in infancy and middle age and coincide around the old-age peak.
 
 # %% tags=["remove-cell"]
 # For the ledger: the other way to blend.
-plain = exhibit(
-    "support-horiuchi2013-plain", **surgery, ages=splice_ages, blend="plain"
-)(spliced)
+@exhibit("support-horiuchi2013-plain")
+def plain():
+    return spliced("plain")
 
-# %% tags=["findings", "remove-cell"]
+
+# %%
 each = splices.groupby("young_from")[["e0", "mode"]].first()
 
 # %% [markdown]
-# Life expectancy in {ref}`Figure A1 <horiuchi2013-figA1>` runs from {{ each["e0"].min():.1f }} to
-# {{ each["e0"].max():.1f }} years. The mode, by Kannisto's formula, is {{ each.at[1950, "mode"]:.2f }},
-# {{ each.at[1970, "mode"]:.2f }} and {{ each.at[2000, "mode"]:.2f }}. (The paper's $e_0$ runs from
-# {{ papers.printed("horiuchi2013", "e0_spliced", year="1950-1954 1970-1974"):.1f }} to
-# {{ papers.printed("horiuchi2013", "e0_spliced", year="2000-2004 1970-1974"):.1f }}.) The modes are equal by
-# construction, so this illustrates the argument and does not test it.
+# Life expectancy at birth in {ref}`Figure A1 <horiuchi2013-figA1>` runs from
+# {{ each["e0"].min():.1f }} to {{ each["e0"].max():.1f }} years. (In the paper it runs
+# from {{ in_paper("e0_spliced", year="1950-1954 1970-1974"):.1f }} to
+# {{ in_paper("e0_spliced", year="2000-2004 1970-1974"):.1f }}.) The three modes, by
+# {term}`Kannisto's formula`, are {{ each.at[1950, "mode"]:.2f }},
+# {{ each.at[1970, "mode"]:.2f }} and {{ each.at[2000, "mode"]:.2f }}. They are equal,
+# as the argument says they must be.
 #
-# What counts is the age at which a risk acts. A risk that strikes all ages alike, such as Makeham's constant,
-# also strikes the old, and [does lower $M$](laws.md).
+# What counts is the age at which a risk acts, and not its cause. A risk that strikes
+# all ages alike also strikes the old, and [does lower $M$](laws.md).
 #
 # ## M follows a shift, and life expectancy lags
 #
-# Let the mortality curve move $u$ years to the right, $\mu_u(x + u) = \mu(x)$. The ageing rate moves with it,
-# and so does the age at which the two meet. Someone aged $x + u$ now faces the future that someone aged $x$
-# faced before. With $e(x)$ the life expectancy at age $x$:
+# Appendix C lets the hazard move $u$ years to older ages with no change of shape. This
+# is called a {term}`shift`. A subscript $u$ marks a function after the shift:
 #
 # $$
-# M_u = M + u, \qquad e_u(x + u) = e(x).
+# \mu_u(x + u) = \mu(x).
 # $$
 #
-# (Our copy of the paper has the subscript $x + y$ for $x + u$ in the second, its equation C.2.) At a *fixed*
-# age, life expectancy gains less. A person aged $x$ must first get through $u$ years, of which they live
-# $L < u$ on average, with a chance $p < 1$ of surviving them:
+# **$M$ gains the whole shift.** The ageing rate is computed from the hazard, so it
+# moves by $u$ years too. Then so does the age at which the two cross:
+#
+# $$
+# M_u = M + u.
+# $$
+#
+# **Life expectancy gains less.** Write $e(x)$ for the mean number of years left at age
+# $x$. After the shift, someone aged $x + u$ faces the future that someone aged $x$
+# faced before:
+#
+# $$
+# e_u(x + u) = e(x).
+# $$
+#
+# (This is equation C.2, where our copy of the paper misprints $x + u$ as $x + y$.) But
+# life expectancy is reported at a fixed age, such as 65. So take someone who is aged
+# $x$ after the shift, and split their future in two:
+#
+# 1. Of the next $u$ years, they live $L$ on average. Some die on the way, so $L$ is
+#    less than $u$.
+# 2. With a chance $p$, which is less than 1, they reach age $x + u$. They then have
+#    $e(x)$ years left.
+#
+# Adding the two parts gives
 #
 # $$
 # e_u(x) = L + p\,e(x) < u + e(x).
 # $$
 #
-# For a small shift, the share that shows in $e(x)$ is $1 - \mu(x)\,e(x)$. We try this on a logistic hazard,
-# with and without a Makeham constant.
+# So life expectancy at any fixed age gains less than $u$. To see how much less, we
+# shift [a logistic hazard](laws.md) by {{ shift }} years. We do so twice: as it is, and
+# with a constant risk added at every age.
 
 
 # %%
 @exhibit(
-    "support-horiuchi2013-shift",
-    u=shift,
-    decimals={"expectancy_error": 7, "mode_error": 7},
+    "support-horiuchi2013-shift", decimals={"expectancy_error": 7, "mode_error": 7}
 )
-def shifted(u):
-    x, rows = np.arange(0, 101, 2.5), []
+def shifted():
+    x = np.arange(0, 101, 2.5)
+    tables = []
     for model, c in {"logistic": 0, "logistic-makeham": 0.003}.items():
-        before, after = (modalage.Logistic(mode=M, b=0.12, c=c) for M in [85, 85 + u])
-        moved = highest(after.density) - highest(before.density)
-        gains = {"mode_gain": moved, "gain": after.expectancy(x) - before.expectancy(x)}
-        errors = {"mode_error": abs(moved / u - 1)}
-        errors["expectancy_error"] = abs(
-            after.expectancy(x + u) / before.expectancy(x) - 1
-        )
-        rows.append(pd.DataFrame({"model": model, "age": x, "u": u} | gains | errors))
-    return pd.concat(rows)
+        before = modalage.Logistic(mode=85, b=0.12, c=c)
+        after = modalage.Logistic(mode=85 + shift, b=0.12, c=c)
+        table = pd.DataFrame({"model": model, "age": x, "u": shift})
+        table["mode_gain"] = highest(after.density) - highest(before.density)
+        table["gain"] = after.expectancy(x) - before.expectancy(x)
+        table["mode_error"] = abs(table["mode_gain"] / shift - 1)
+        ratio = after.expectancy(x + shift) / before.expectancy(x)
+        table["expectancy_error"] = abs(ratio - 1)
+        tables.append(table)
+    return pd.concat(tables)
 
 
 # %%
@@ -291,25 +439,35 @@ for model, rows in shifted.groupby("model"):
 ax.legend(loc="lower left")
 ax.set(title=f"The mortality curve moves {shift} years to the right", ylim=(0, None))
 ax.set(xlabel="Starting age $x$ (years)", ylabel="Gain (years)")
-show(fig, "support-horiuchi2013-shift")
+show(
+    fig,
+    "support-horiuchi2013-shift",
+    caption="""$M$ gains the whole shift. Life expectancy gains less, and in old age its
+    gain shrinks as the starting age rises.""",
+    alt="""A level line for the mode, at the size of the shift. Below it, two curves for
+    life expectancy fall towards zero at the highest ages; the dashed one first rises a
+    little up to middle age.""",
+)
 
-# %% [markdown]
-# Caption: $M$ gains the whole shift. Life expectancy gains less, and in old age its gain shrinks as the
-# starting age rises.
-#
-# Alt: A level line at five years for the mode. Below it, two curves for life expectancy fall to under one
-# year at age 100; the dashed one first rises a little up to middle age.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 gain = shifted.pivot(index="age", columns="model", values="gain")
 with_constant = gain["logistic-makeham"]
 
 # %% [markdown]
-# Of a shift of {{ shift }} years, the logistic $e_{65}$ shows {{ gain.at[65, "logistic"]:.1f }} and $e_{85}$
-# only {{ gain.at[85, "logistic"]:.1f }}.
+# Of the {{ shift }} years, the logistic's life expectancy shows
+# {{ gain.at[65, "logistic"]:.1f }} at age 65, and only
+# {{ gain.at[85, "logistic"]:.1f }} at age 85.
 #
-# The paper adds that the gain is always smaller at an older starting age, provided that the hazard rises with
-# age (its inequality C.6). That holds at the old ages which the paper has in mind, but the proviso is not
-# enough. The gain is $e(x - u) - e(x)$, so it falls with age only where $e(x)$ is convex. The dashed curve's
-# hazard rises at every age, yet its gain grows from {{ with_constant[0]:.2f }} years at birth to
-# {{ with_constant.max():.2f }} at age {{ with_constant.idxmax():g }}.
+# ### Is the gain always smaller at an older age?
+#
+# The paper's inequality C.6 says that it is, provided that the hazard rises with age.
+# That is true at the old ages which the paper has in mind, but not in general.
+#
+# By equation C.2, the gain at age $x$ is $e(x - u) - e(x)$. That is how much life
+# expectancy used to fall over the $u$ years before $x$. So the gain shrinks with age
+# only where $e(x)$ falls ever more slowly, and a rising hazard does not ensure this.
+# The dashed curve is a counterexample. Its hazard rises at every age, yet its gain
+# grows from {{ with_constant[0]:.2f }} years at birth to {{ with_constant.max():.2f }}
+# at age {{ with_constant.idxmax():g }}.
+#
+# [The verdict on this paper](#verdict-horiuchi2013) says how its other claims fare.

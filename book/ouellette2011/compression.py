@@ -1,31 +1,32 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - support-ouellette2011-estimates
-#     - ouellette2011-fig4
-#     - ouellette2011-fig5
-#     - support-ouellette2011-japan-2011
-#     - support-ouellette2011-vintages
-#     - support-ouellette2011-trends
-#     - ouellette2011-fig6
-#     - ouellette2011-fig7
-#     - ouellette2011-fig8
-#     - support-ouellette2011-all-ages
-# ---
-
 # %% [markdown]
 # # Compression or shift in four countries
 #
-# As the most common age at death rises, the deaths above it can do two things. They can be squeezed into ever
-# fewer years, as if against a limit: *compression*. Or the whole hill can slide to the right and keep its
-# shape: a *shift*. Two numbers tell these apart, the mode $M$ and the root mean square distance from it of
-# the deaths beyond it, $SD(M+)$:
+# The {term}`modal age at death`, $M$, has been rising for decades. What happens to
+# those who outlive it? There are two possibilities:
 #
-# | | $M$ | $SD(M+)$ |
-# |---|---|---|
-# | Compression | rises | falls |
-# | Shift | rises | stays level |
+# - **Compression.** Their deaths are squeezed into ever fewer years, as if against a
+#   limit to life.
+# - **Shift.** The whole hill of deaths slides to older ages, and keeps its shape.
+#
+# To tell the two apart, {cite:t}`ouellette2011` use the *spread above the mode*,
+# written $SD(M+)$. It is the root mean square of the years by which people outlive $M$,
+# among those who do. The spread falls under compression, and stays level under a shift.
+#
+# The paper finds that Japan passed from compression to a shift in the early 1990s. On
+# today's data, the women's spread fell more slowly from then on, but it still fell:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd("JPN", sex="female", years=(1950, 2009))
+recipe = {"age_at": "start", "min_deaths": 10, "tail": False}
+estimates = modalage.estimate(counts, "pspline", **recipe)
+for years in [(1950, 1990), (1992, 2009)]:
+    pace = modalage.trend(estimates, "sd_above_mode", years=years)["pace"].item()
+    print(f"{years}: the spread changed by {pace:.2f} years per decade")
+
+# %% [markdown]
+# The recipe holds [our choices for this paper](#ouellette-recipe).
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -38,7 +39,9 @@ min_deaths = papers.PSPLINE["min_deaths"]  # a fit stops before an old age with 
 tail = papers.PSPLINE["tail"]  # whether SD(M+) counts deaths past the last fitted age
 from_birth = True  # or else the densities count from age 10
 
-# %% tags=["hide-input"]
+# %%
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -47,7 +50,14 @@ from scipy.stats import norm
 import modalage
 from modalage.compendium import colour, exhibit, label, lines, show
 from modalage.compendium.papers import KEYS, SEXES
-from modalage.plotting.panels import PRINTED, grid, key_below, one_among_others
+from modalage.plotting.panels import (
+    NARROW,
+    PRINTED,
+    grid,
+    headline,
+    key_below,
+    one_among_others,
+)
 
 MEASURES = ["mode", "sd_above_mode"]
 AXIS = {"mode": "$M$ (years)", "sd_above_mode": "$SD(M{+})$ (years)"}
@@ -56,6 +66,7 @@ spans = {
     code: years or paper_years.get(code, paper_years["FRACNP"]) for code in populations
 }
 options = {"age_at": age_at, "min_deaths": min_deaths, "tail": tail}
+in_paper = partial(papers.printed, "ouellette2011")
 printed = {
     "mode": papers.printed_values("ouellette2011", quantity="M_pspline"),
     "sd_above_mode": papers.printed_values("ouellette2011", quantity="sd_above_mode"),
@@ -77,45 +88,32 @@ def by_country_and_sex(table, column):
 
 
 # %% [markdown]
-# We fit a [P-spline](psplines.md) to each country, sex and year on its own. The choices are those of the
-# [previous chapter](densities.md): the fit stops before the first old age with {{ min_deaths }} deaths or
-# fewer, and the group $[x, x+1)$ stands at $x$, so **$M$ is half a year below the exact age**, as published.
-# The integral for $SD(M+)$ stops at the last fitted age (the parameter `tail`). France means its civilian
-# population.
+# ## The mode rises everywhere
+#
+# We fit a [P-spline](psplines.md) to each country, sex and year by itself, and read $M$
+# and $SD(M+)$ off it.
 
 
 # %%
-@exhibit(
-    "support-ouellette2011-estimates",
-    spans=spans,
-    options=options,
-    decimals={"r_squared": 6},
-)
-def estimates(hmd, spans, options):
+@exhibit("support-ouellette2011-estimates", decimals={"r_squared": 6})
+def estimates():
     tables = []
     for code, span in spans.items():
-        counts = hmd.select(population=code, sex=SEXES, years=span)
+        counts = modalage.load_hmd(code, sex=SEXES, years=span)
         at_ten = modalage.life_table(counts).select(ages=10).to_frame()
-        tables.append(
-            modalage.estimate(counts, "pspline", **options).merge(at_ten[[*KEYS, "lx"]])
-        )
+        table = modalage.estimate(counts, "pspline", **options)
+        tables.append(table.merge(at_ten[[*KEYS, "lx"]]))
     table = pd.concat(tables).eval("alive_at_10 = lx / 100000").set_index(KEYS)
-    return table.filter(
-        regex="^mode|^sd_|density_at_mode|alive_at_10|last_age|r_squared|flags"
-    )
+    wanted = "^mode|^sd_|density_at_mode|alive_at_10|last_age|r_squared|flags"
+    return table.filter(regex=wanted)
 
 
-# %% [markdown]
-# ## The mode rises everywhere
-
-
-# %%
-@exhibit("ouellette2011-fig4", estimates=estimates)
-def modes(estimates):
+@exhibit("ouellette2011-fig4")
+def modes():
     return estimates[[*KEYS, "mode", "mode_low", "mode_high"]]
 
 
-# %% tags=["findings", "remove-cell"]
+# %%
 def wide(table, column):
     return table.pivot(index="year", columns=["population", "sex"], values=column)
 
@@ -125,87 +123,123 @@ def pace(table, of, *years):
     return modalage.trend(table, of, years=years).set_index(KEYS[:2])["pace"]
 
 
-M, SD = wide(estimates, "mode"), wide(estimates, "sd_above_mode")
+M = wide(estimates, "mode")
 months = 12 / 10 * pace(estimates, "mode", 1945, 2009).xs("female", level="sex")
 months["JPN"] = 12 / 10 * pace(estimates, "mode", 1947, 2000)["JPN", "female"]
 
 # %%
-show(by_country_and_sex(modes, "mode"), "ouellette2011-fig4")
-
+show(
+    by_country_and_sex(modes, "mode"),
+    "ouellette2011-fig4",
+    caption="""Japanese women went from last to first, and reached
+    {{ M["JPN", "female"][2009]:.1f }} years in 2009. Outside Japan, men gained little
+    in the 1950s and 1960s. The intervals are ours, as the paper gives none.""",
+    alt="""Eight panels of the modal age at death by year, for women and men in Canada,
+    France, Japan and the USA. All the lines end far above their start. Japan's are the
+    steepest, and those of the USA end lowest.""",
+)
 
 # %% [markdown]
-# Caption: Japanese women went from last to first, and reached {{ M["JPN", "female"][2009]:.1f }} years in
-# 2009. Outside Japan, men gained little in the 1950s and 1960s. The paper gives no intervals.
+# How fast did the women's mode rise? We fit a straight line to each series, and give
+# its slope in months gained per calendar year. The paper gives such figures too,
+# without saying how it computed them.
 #
-# Alt: Eight panels of the modal age at death by year, for women and men in Canada, France, Japan and the USA.
-# All the lines end far above their start. Japan's are the steepest, and those of the USA end lowest.
-
-
-# %% [markdown]
-# By least squares, Japanese women gained {{ months["JPN"]:.1f }} months a
-# year from 1947 to 2000. From 1945 on, French women gained
-# {{ months["FRACNP"]:.1f }}, Canadian women
-# {{ months["CAN"]:.1f }} and US women
-# {{ months["USA"]:.1f }}. For the same four the paper prints more than
-# {{ papers.printed("ouellette2011", "slope_M_pspline", population="JPN", sex="female"):.1f }},
-# {{ papers.printed("ouellette2011", "slope_M_pspline", population="FRACNP"):.1f }},
-# {{ papers.printed("ouellette2011", "slope_M_pspline", population="CAN"):.1f }} and
-# {{ papers.printed("ouellette2011", "slope_M_pspline", population="USA"):.1f }}, without saying how it
-# averages.
+# - Japan, 1947 to 2000: {{ months["JPN"]:.1f }} months a year. The paper says more than
+#   {{ in_paper("slope_M_pspline", population="JPN", sex="female"):.1f }}.
+# - France, from 1945: {{ months["FRACNP"]:.1f }} months a year. The paper says
+#   {{ in_paper("slope_M_pspline", population="FRACNP"):.1f }}.
+# - Canada, from 1945: {{ months["CAN"]:.1f }} months a year. The paper says
+#   {{ in_paper("slope_M_pspline", population="CAN"):.1f }}.
+# - The United States, from 1945: {{ months["USA"]:.1f }} months a year. The paper says
+#   {{ in_paper("slope_M_pspline", population="USA"):.1f }}.
 #
-# The mode of US men fell from {{ M["USA", "male"][1962]:.1f }} in 1962 to {{ M["USA", "male"][1974]:.1f }} in
-# 1974, as the paper says. Its second US setback, a fall from 2004 to
-# {{ papers.printed("ouellette2011", "M_pspline", population="USA", year=2006):.1f }} years in 2006, is not in
-# today's data: we find {{ M["USA", "male"][2004]:.1f }} and {{ M["USA", "male"][2006]:.1f }} in those years.
-# We lack the US data of 2011, and those of 2015 have no such fall either. Too many old survivors at the end
-# of HMD's series [could have made it](#alternatives-usa).
+# The paper reports two setbacks for US men. We find the first: their mode fell from
+# {{ M["USA", "male"][1962]:.1f }} years in 1962 to {{ M["USA", "male"][1974]:.1f }} in
+# 1974.
+#
+# We do not find the second, a fall from 2004 to 2006 that ends at
+# {{ in_paper("M_pspline", population="USA", year=2006):.1f }} years. Today's data give
+# {{ M["USA", "male"][2004]:.1f }} for 2004 and {{ M["USA", "male"][2006]:.1f }}
+# for 2006. The fall may have come from [a fault in the data that the authors
+# had](#alternatives-usa). We cannot check, because our oldest copy of the US data is
+# from 2015, and it has no such fall.
 #
 # ## Does the spread still fall?
 
 
 # %%
-@exhibit("ouellette2011-fig5", estimates=estimates)
-def spreads(estimates):
+@exhibit("ouellette2011-fig5")
+def spreads():
     return estimates[KEYS].join(estimates.filter(like="sd_above_mode"))
 
 
 # %%
-show(by_country_and_sex(spreads, "sd_above_mode"), "ouellette2011-fig5")
+fig, axes = grid(populations, across=1, height=1.4)
+fig.set_figwidth(NARROW)
+for code, ax in axes.items():
+    rows = spreads[spreads["population"] == code]
+    lines(ax, rows, "year", "sd_above_mode", by="sex", direct=False, lw=1.3)
+    marks = rows[KEYS].merge(printed["sd_above_mode"])
+    for one, own in marks.groupby("sex"):
+        ax.plot(own["year"], own["printed"], **PRINTED | {"color": colour(one)})
+    if len(marks):
+        ax.plot([], [], **PRINTED, label="Printed in the paper")
+    ax.set_title(label(code), size="medium")
+    ax.set(ylabel="Years", xmargin=0.02)
+ax.set_xlabel("Year")
+headline(fig, "The spread of deaths above the mode, $SD(M{+})$")
+key_below(fig)
+show(
+    fig,
+    "ouellette2011-fig5",
+    caption="""Every series ends lower than it began, so deaths above the mode were
+    compressed. In Japan the fall slowed around 1990. For men elsewhere it began only in
+    the 1970s. The stored table has 95% intervals.""",
+    alt="""Four panels, one for each country, with a line for women below a line for
+    men. The women's lines fall throughout. Outside Japan, the men's lines are level or
+    rise until the 1970s, and then fall.""",
+)
 
-# %% [markdown]
-# Caption: All eight series end lower than they began, so deaths above the mode were compressed. In Japan the
-# fall all but stopped during the 1990s. For men elsewhere it began only in the 1970s.
-#
-# Alt: Eight panels of the standard deviation above the mode by year, by country and sex. The women's lines
-# fall from between 7 and 9.5 years to about 6. The men's fall to 7 or less, those of the USA from a peak
-# above 10 in the mid-1970s.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 canada = estimates[estimates["population"] == "CAN"].set_index("year")["flags"]
 heaped = " and ".join(map(str, canada[canada.str.contains("heaping")].index.unique()))
 poor = canada[canada.str.contains("poor-fit")].index.unique()
 
 # %% [markdown]
-# The first years are the least certain, and for Canadian and Japanese women they lie far from the printed
-# values. The package [flags](../manual/methods.md#flags) heaping on round ages in Canada in {{ heaped }}, and
-# a poor fit there in {{ len(poor) }} years, the last of them {{ max(poor) }}. The paper says that Japanese
-# women needed a third of the time that French and Canadian women took for a like fall. Its own spans, under
-# 20 years against about 40, make that nearer a half.
+# Over the whole period there was compression everywhere
+# ({ref}`Figure 5 <ouellette2011-fig5>`). It was fastest in Japan. The paper says that
+# Japanese women needed a third of the time that French and Canadian women took for a
+# like fall, though the spans that it names make that nearer a half.
 #
-# The paper's main finding is that compression gave way to a shift: in Japan from the early 1990s, and among
-# women in the other three countries from the early 2000s. The table gives the least-squares trends from 1992
-# and from 2002 to the end of each series. [The referee's report](../replication/findings.md) calls a spread
-# level if it changes by no more than 0.1 year in a decade.
+# Be wary of the first years, in which our values for Canadian and Japanese women lie
+# far from the printed ones. The package [flags](../manual/methods.md#flags) two
+# problems in the early Canadian data:
+#
+# - In {{ heaped }}, too many deaths are reported at round ages such as 70 and 80. This
+#   is called *heaping*.
+# - In {{ len(poor) }} years, the last of them {{ max(poor) }}, the deaths stray from
+#   the smooth curve by more than chance allows.
+#
+# ### Has the fall stopped?
+#
+# The paper's main finding is that compression gave way to a shift. It dates the change
+# to the early 1990s in Japan, and to the early 2000s for women in the other three
+# countries.
+#
+# To test this, we fit a straight line to each series from then on: from
+# {{ papers.SHIFT_FROM["JPN"] }} in Japan, and from {{ papers.SHIFT_FROM["USA"] }}
+# elsewhere. Under a shift, the slope of $M$ is positive and the slope of $SD(M+)$ is
+# zero. Like [the referee's report](#verdict-ouellette2011), we call a spread *level* if
+# it changes by no more than 0.1 years in a decade.
 
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings"]
 @exhibit(
     "support-ouellette2011-trends",
-    estimates=estimates,
     since=papers.SHIFT_FROM,
     decimals=dict.fromkeys(["pace", "pace_low", "pace_high"], 3),
 )
-def trends(estimates, since):
+def trends(since):
     recent = estimates[estimates["year"] >= estimates["population"].map(since)]
     return pd.concat(modalage.trend(recent, of) for of in MEASURES)
 
@@ -219,55 +253,64 @@ rows = trends.assign(
 shown = rows.pivot(index=["Sex", "Country", "Years"], columns="measure", values="text")
 shown.columns = ["$M$", "$SD(M+)$"]
 shown = shown.sort_index(ascending=[False, True, True])
-show(shown, "support-ouellette2011-trends")
+show(
+    shown,
+    "support-ouellette2011-trends",
+    caption="""Trends in the years in which the paper sees a shift, in years per decade,
+    with 95% intervals.""",
+    alt="""A table of the recent trend in the mode and in the spread above it, by sex
+    and country.""",
+)
 
-# %% [markdown]
-# Caption: Trends in the years in which the paper sees a shift, in years per decade, with 95% intervals.
-#
-# Alt: A table of the recent trend in the mode and in the spread above it, by sex and country.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 spread = trends[trends["measure"] == "sd_above_mode"]
+open_ended = (spread["pace_low"] < 0) & (spread["pace_high"] > 0)
 earlier = pace(estimates, "sd_above_mode", 1950, 1990)["JPN", "female"]
 later = pace(estimates, "sd_above_mode", 1992, 2009)["JPN", "female"]
 
 # %% [markdown]
-# **These years are too few to settle it.** Of the {{ len(spread) }} intervals for the spread,
-# {{ (spread["pace_low"] * spread["pace_high"] < 0).sum() }} include zero, and none rules out a continued
-# fall. The estimates themselves show a level spread for French women and Japanese men. Among Japanese women
-# it still falls, though at {{ later / earlier:.0% }} of its pace from 1950 to 1990, and it is level under [no
-# choice of method that we tried](#sensitivity-shift). Among Canadian and US women it shows no pause. Canadian
-# and French men are still compressing, as the paper says. It counts US men among them too, although its own
-# values rise from {{ papers.printed("ouellette2011", "sd_above_mode", population="USA", year=2002):.1f }} in
-# 2002 to {{ papers.printed("ouellette2011", "sd_above_mode", population="USA", year=2007):.1f }} in 2007.
+# The estimates give a mixed answer:
+#
+# - **French women and Japanese men** have a level spread, as the paper says.
+# - **Japanese women's** spread still falls, at {{ later / earlier:.0% }} of its pace
+#   from 1950 to 1990. It is level under [no choice of method that we
+#   tried](#sensitivity-shift).
+# - **Canadian and US women's** spreads show no pause.
+# - **Canadian and French men's** spreads still fall, as the paper says.
+# - **US men's** spread rises. The paper counts them as still compressing, although its
+#   own values rise too, from
+#   {{ in_paper("sd_above_mode", population="USA", year=2002):.1f }} in 2002 to
+#   {{ in_paper("sd_above_mode", population="USA", year=2007):.1f }} in 2007.
+#
+# **But these years are too few to settle the question.** Of the {{ len(spread) }}
+# intervals for the spread, {{ open_ended.sum() }} include zero, and so allow a pure
+# shift. And {{ (spread["pace_low"] < 0).sum() }} include negative slopes, and so allow
+# continued compression.
 #
 # ## What changed since 2011
 #
-# For Japan we also have the counts as HMD published them in 2011, so the same code can run on both vintages.
-# And today's series go on for longer.
+# Do we differ from the paper because of our code, or because HMD has revised its data?
+# For Japan we can tell. We have the counts as HMD published them in 2011, so we run the
+# same code on both releases. Today's series also go on for longer, and show what
+# happened next.
 
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings"]
 @exhibit(
     "support-ouellette2011-japan-2011",
     frozen=True,
     years=paper_years["JPN"],
     options=papers.PSPLINE,
 )
-def then(hmd_2011, years, options):
-    counts = hmd_2011.select(population="JPN", sex=SEXES, years=years)
-    return modalage.estimate(counts, "pspline", **options)[[*KEYS, *MEASURES]]
+def then(years, options):
+    counts = modalage.load_hmd("JPN", sex=papers.SEXES, years=years, vintage=2011)
+    table = modalage.estimate(counts, "pspline", **options)
+    return table[[*papers.KEYS, "mode", "sd_above_mode"]]
 
 
-@exhibit(
-    "support-ouellette2011-vintages",
-    then=then,
-    populations=populations,
-    years=[1985, 2019],
-    options=options,
-)
-def vintages(hmd, then, populations, years, options):
-    counts = hmd.select(population=populations, sex=SEXES, years=years)
+@exhibit("support-ouellette2011-vintages", years=[1985, 2019])
+def vintages(years):
+    counts = modalage.load_hmd(populations, sex=SEXES, years=years)
     now = modalage.estimate(counts, "pspline", **options)[[*KEYS, *MEASURES]]
     old = then[then["year"] >= years[0]]
     return pd.concat([now.assign(vintage="today"), old.assign(vintage="2011")])
@@ -286,16 +329,18 @@ for (column, one), ax in axes.items():
     ax.set(title=f"{label('JPN')}, {label(one).lower()}", ylabel=AXIS[column])
 plt.setp(fig.axes[-2:], xlabel="Year")
 key_below(fig)
-show(fig, "support-ouellette2011-vintages")
+show(
+    fig,
+    "support-ouellette2011-vintages",
+    caption="""On the data of 2011 the Japanese mode stalls in the 2000s and the spread
+    is about level, as the paper reports. On today's data the mode only slows, and the
+    spread starts to fall again.""",
+    alt="""Four panels of the mode and the spread above it for Japanese women and men,
+    on two vintages of the data. The lines part in the 2000s, and the printed values of
+    the mode lie close to the older one.""",
+)
 
-# %% [markdown]
-# Caption: On the data of 2011 the Japanese mode stalls in the 2000s and the spread is about level, as the
-# paper reports. On today's data the mode only slows, and the spread starts to fall again.
-#
-# Alt: Four panels of the mode and the spread above it for Japanese women and men, on two vintages of the
-# data. The lines part in the 2000s, and the printed values of the mode lie close to the older one.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 old_M = wide(then, "mode")["JPN"]
 later_2011 = pace(then, "sd_above_mode", 1992, 2009)["JPN", "female"]
 now = vintages[vintages["vintage"] == "today"]
@@ -304,39 +349,50 @@ gain_2011 = 12 * (old_M["female"][2000] - old_M["female"][1947]) / (2000 - 1947)
 fall = -pace(now, "sd_above_mode", 2009, 2019)
 
 # %% [markdown]
-# The authors were surprised by a plateau in the women's mode from 2004 to 2008, and advised against reading
-# it as a limit. It is there in the data of their day: {{ old_M["female"][2004]:.2f }} and
-# {{ old_M["female"][2008]:.2f }}. In the revised data the two years give {{ M["JPN", "female"][2004]:.2f }}
-# and {{ M["JPN", "female"][2008]:.2f }}, and by 2019 the mode was {{ later_M["JPN", "female"][2019]:.1f }}.
-# The old data also give the paper's pace for Japanese women: between the end years 1947 and 2000 they gain
-# {{ gain_2011:.2f }} months a year.
+# The revision explains much of the difference. On the data of 2011, three of the
+# paper's findings for Japanese women come back:
 #
-# The revision also bears on the shift. From 1992 to 2009 the women's $SD(M+)$ changes by
-# {{ later_2011:+.2f }} year per decade on the old data, and by
-# {{ later:+.2f }} on the new. Nor did compression end for good. From
-# 2009 to 2019 the spread fell in {{ (fall > 0).sum() }} of the {{ len(fall) }} series, by
-# {{ fall.min():.2f }} to {{ fall.max():.2f }} year per decade.
+# - **The level spread.** From 1992 to 2009, $SD(M+)$ changes by {{ later_2011:+.2f }}
+#   years per decade on the old data. On today's data it changes by {{ later:+.2f }}.
+# - **A plateau in the mode.** On the old data, $M$ is {{ old_M["female"][2004]:.2f }}
+#   in 2004 and {{ old_M["female"][2008]:.2f }} in 2008. On today's data it rises from
+#   {{ M["JPN", "female"][2004]:.2f }} to {{ M["JPN", "female"][2008]:.2f }}.
+# - **The pace of the mode.** On the old data, the gain between the two years 1947 and
+#   2000 comes to {{ gain_2011:.2f }} months a year.
+#
+# The authors were surprised by the plateau, and advised against reading it as a limit.
+# They were right: by 2019 the mode had reached {{ later_M["JPN", "female"][2019]:.1f }}
+# years.
+#
+# Compression did not end for good either. From 2009 to 2019, the spread fell in
+# {{ (fall > 0).sum() }} of the {{ len(fall) }} series, by between {{ fall.min():.2f }}
+# and {{ fall.max():.2f }} years per decade.
 #
 # ## The same trends without smoothing
 #
-# Is the P-spline worth the trouble? The formula of {cite:t}`kannisto2001` needs only the life-table deaths
-# $d_x$ at the top age $x$ and its neighbours:
+# Is the P-spline worth the trouble? The formula of {cite:t}`kannisto2001` is far
+# simpler. It takes the age $x$ with the most life-table deaths $d_x$, and places the
+# mode within that year of age by looking at the two neighbours:
 #
 # $$
 # M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})} .
 # $$
 #
-# It gives exact age, so it runs about half a year above {ref}`Figure 4 <ouellette2011-fig4>`. The paper does
-# not say how it gets $SD(M+)$ from a life table. We split the modal age group at $M$, put the deaths of each
-# group at its midpoint, and apply Sheppard's correction for grouping. Of two equal peaks the younger counts.
+# This is an exact age, so it runs about half a year above the values of
+# {ref}`Figure 4 <ouellette2011-fig4>`.
+#
+# The paper does not say how it gets $SD(M+)$ from a life table. We count the deaths
+# above $M$, place those of each year of age at its middle, and take their root mean
+# square distance from $M$. A small standard correction allows for the grouping into
+# whole years.
 
 
 # %%
-@exhibit("ouellette2011-fig6", spans=spans, sex=sex)
-def kannisto(hmd, spans, sex):
+@exhibit("ouellette2011-fig6")
+def kannisto():
     tables = []
     for code, span in spans.items():
-        table = modalage.life_table(hmd.select(code, years=span)).select(sex=sex)
+        table = modalage.life_table(modalage.load_hmd(code, years=span)).select(sex=sex)
         adults = table.select(ages=(40, 109)).to_frame()
         dx = adults.pivot(index="year", columns="age", values="dx")
         top_age = dx.dropna(how="all").idxmax(axis=1).rename("top_age")
@@ -344,7 +400,7 @@ def kannisto(hmd, spans, sex):
     return pd.concat(tables)[[*KEYS, *MEASURES, "top_age"]]
 
 
-# %% tags=["findings", "remove-cell"]
+# %%
 noise = {}
 for name in MEASURES:
     raw, smooth = (wide(t, name).diff().abs().mean() for t in (kannisto, estimates))
@@ -357,31 +413,39 @@ for ax, (column, title) in zip(axes, titles.items(), strict=True):
     lines(ax, kannisto, "year", column, by="population", lw=1.1)
     ax.set(title=f"{label(sex)}, by Kannisto's formula: {title}", ylabel=AXIS[column])
 axes[1].set_xlabel("Year")
-show(fig, "ouellette2011-fig6")
+show(
+    fig,
+    "ouellette2011-fig6",
+    caption="""Without smoothing, the mean change from one year to the next is
+    {{ noise["mode"].min():.1f }} to {{ noise["mode"].max():.1f }} times as large for
+    $M$, depending on the country, and {{ noise["sd_above_mode"].min():.1f }} to
+    {{ noise["sd_above_mode"].max():.1f }} times for $SD(M+)$.""",
+    alt="""The men's mode and the spread above it by year in the four countries, as
+    jagged lines that cross each other again and again.""",
+)
 
 # %% [markdown]
-# Caption: Without smoothing, the mean change from one year to the next is {{ noise["mode"].min():.1f }} to
-# {{ noise["mode"].max():.1f }} times as large for $M$, depending on the country, and
-# {{ noise["sd_above_mode"].min():.1f }} to {{ noise["sd_above_mode"].max():.1f }} times for $SD(M+)$.
+# The trends are the same, but they are much harder to see.
 #
-# Alt: The men's mode and the spread above it by year in the four countries, as jagged lines that cross each
-# other again and again.
-
-# %% [markdown]
-# The errors of the two measures are linked. When chance puts $M$ too low, more deaths lie far above it and
-# $SD(M+)$ comes out too high. So opposite moves in a single year are no evidence of compression, by either
-# method.
+# Notice too that the two panels jump in opposite directions. When chance puts $M$ too
+# low, more deaths lie far above it, and $SD(M+)$ comes out too high. This happens with
+# any method. So a single year in which $M$ rises and the spread falls is no evidence of
+# compression.
 #
 # ## How many die at the mode?
 #
-# The height of the hill, $f(M) = S(M)\mu(M)$, also reflects deaths at younger ages. The paper says that it
-# reflects infant deaths too, so we count from birth (the parameter `from_birth`); the stored table also holds
-# the values from age 10. The paper's caption names no sex, and we show both.
+# Another sign of compression is a taller hill. Its height, $f(M)$, is the share who die
+# per year of age at the mode. Unlike $M$ and $SD(M+)$, the height depends on deaths at
+# younger ages, since whoever dies young cannot die at $M$.
+#
+# The paper says that its heights reflect infant deaths too, so we give them as a share
+# of all who are born. The stored table also has them as a share of those who reach
+# age 10. The paper's caption names no sex, and we show both.
 
 
 # %%
-@exhibit("ouellette2011-fig7", estimates=estimates, from_birth=from_birth)
-def heights(estimates, from_birth):
+@exhibit("ouellette2011-fig7")
+def heights():
     from_10 = estimates["density_at_mode"]
     alive = estimates["alive_at_10"] if from_birth else 1
     return estimates[KEYS].assign(
@@ -389,7 +453,7 @@ def heights(estimates, from_birth):
     )
 
 
-# %% tags=["findings", "remove-cell"]
+# %%
 height = 100 * wide(heights, "density_at_mode").loc[1958:2007].swaplevel(axis=1)
 lowest = {one: (height[one].idxmin(axis=1) == "USA").sum() for one in SEXES}
 
@@ -399,51 +463,47 @@ for one, rows in heights.eval("percent = 100 * density_at_mode").groupby("sex"):
     lines(axes[one], rows, "year", "percent", by="population", lw=1.3)
     axes[one].set(title=label(one), ylabel="$f(M)$ (% per year of age)")
 axes["male"].set_xlabel("Year")
-show(fig, "ouellette2011-fig7")
-
-# %% [markdown]
-# Caption: Deaths are least concentrated in the USA. Of the {{ len(height) }} years from 1958 to 2007 its peak
-# is the lowest in {{ lowest["female"] }} for women and {{ lowest["male"] }} for men.
-#
-# Alt: The share of deaths at the modal age by year in the four countries, for women and for men. The lines
-# rise, and from about 1960 that of the USA runs below the rest.
+show(
+    fig,
+    "ouellette2011-fig7",
+    caption="""Deaths are least concentrated in the USA. Of the {{ len(height) }} years
+    from 1958 to 2007 its peak is the lowest in {{ lowest["female"] }} for women and
+    {{ lowest["male"] }} for men.""",
+    alt="""The share of deaths at the modal age by year in the four countries, for women
+    and for men. The lines rise, and from about 1960 that of the USA runs below the
+    rest.""",
+)
 
 # %% [markdown]
 # ## The limit that was not
 #
-# {cite:t}`fries1980` expected compression to end in a normal distribution of ages at death, with mean
-# {{ papers.printed("ouellette2011", "fries_mean"):g }} and standard deviation
-# {{ papers.printed("ouellette2011", "fries_sd"):g }}. We draw it beside each country's last year for women,
-# counted from birth as above.
+# {cite:t}`fries1980` expected compression to run its course against a fixed limit. In
+# the end, he thought, the ages at death would follow a normal distribution, with a mean
+# of {{ in_paper("fries_mean"):g }} years and a standard deviation of
+# {{ in_paper("fries_sd"):g }}. {ref}`Figure 8 <ouellette2011-fig8>` draws that
+# prediction beside the women's deaths in each country's last year.
+
+# %%
+fries = [in_paper("fries_mean"), in_paper("fries_sd")]
 
 
-# %% tags=["hide-input"]
-fries = [papers.printed("ouellette2011", name) for name in ["fries_mean", "fries_sd"]]
-
-
-@exhibit(
-    "ouellette2011-fig8",
-    estimates=estimates,
-    options=options,
-    fries=fries,
-    from_birth=from_birth,
-)
-def latest(hmd, estimates, options, fries, from_birth):
-    age, curves = np.arange(40, 110.5, 0.5), []
+@exhibit("ouellette2011-fig8")
+def latest():
+    age = np.arange(40, 110.5, 0.5)
     women = estimates[estimates["sex"] == "female"]
+    curves = []
     for row in women.groupby("population").tail(1).itertuples():
-        fit = modalage.fit(
-            hmd.select(row.population, "female", row.year), "pspline", **options
-        )
+        counts = modalage.load_hmd(row.population, sex="female", years=row.year)
+        fit = modalage.fit(counts, "pspline", **options)
         fitted = age[age <= row.last_age]
         density = fit.density(fitted) * (row.alive_at_10 if from_birth else 1)
         labels = {"population": row.population, "year": row.year}
-        curves.append(labels | {"age": fitted, "density": density})
-    table = pd.concat(map(pd.DataFrame, curves))
+        curves.append(pd.DataFrame(labels | {"age": fitted, "density": density}))
+    table = pd.concat(curves)
     return table.assign(fries=norm.pdf(table["age"], *fries))
 
 
-# %% tags=["findings", "remove-cell"]
+# %%
 last = estimates[estimates["sex"] == "female"].groupby("population").tail(1)
 
 # %%
@@ -460,40 +520,47 @@ ax.fill_between(normal.index, normal, color="#777777", alpha=0.1, lw=0)
 ax.set(title=label("female"), xlabel="Age (years)")
 ax.set(ylabel="Deaths per year of age (%)", ylim=0)
 ax.legend(loc="upper left")
-show(fig, "ouellette2011-fig8")
-
-# %% [markdown]
-# Caption: Women in all four countries have passed Fries's limit without approaching his shape. Their modes
-# run from {{ last["mode"].min():.1f }} to {{ last["mode"].max():.1f }} years, and their $SD(M+)$ from
-# {{ last["sd_above_mode"].min():.1f }} to {{ last["sd_above_mode"].max():.1f }}, against his
-# {{ fries[1]:g }}.
-#
-# Alt: A tall, narrow bell centred on age 85, and four hills less than half as high that peak around 90 and
-# have long tails towards younger ages.
+show(
+    fig,
+    "ouellette2011-fig8",
+    caption="""Women in all four countries have passed Fries's limit without approaching
+    his shape. Their modes run from {{ last["mode"].min():.1f }} to
+    {{ last["mode"].max():.1f }} years, and their $SD(M+)$ from
+    {{ last["sd_above_mode"].min():.1f }} to {{ last["sd_above_mode"].max():.1f }},
+    against his {{ fries[1]:g }}.""",
+    alt="""A tall, narrow bell, and four hills less than half as high that peak at older
+    ages and have long tails towards younger ones.""",
+)
 
 # %% [markdown]
 # ## Does the last age matter?
 #
-# The paper names no last age for its fits. So we repeat them all with every age that has exposure.
+# The paper does not say at which age its fits stop, so we had to choose. To see whether
+# the choice matters, we repeat every fit on all the ages that have any exposure.
 
 
-# %% tags=["hide-input"]
-@exhibit(
-    "support-ouellette2011-all-ages",
-    spans=spans,
-    options=options | {"min_deaths": None},
-)
-def all_ages(hmd, spans, options):
-    counts = (hmd.select(code, SEXES, span) for code, span in spans.items())
-    table = pd.concat(modalage.estimate(one, "pspline", **options) for one in counts)
-    return table[[*KEYS, *MEASURES]]
+# %%
+@exhibit("support-ouellette2011-all-ages")
+def all_ages():
+    unlimited = options | {"min_deaths": None}
+    tables = []
+    for code, span in spans.items():
+        counts = modalage.load_hmd(code, sex=SEXES, years=span)
+        tables.append(modalage.estimate(counts, "pspline", **unlimited))
+    return pd.concat(tables)[[*KEYS, *MEASURES]]
 
 
-# %% tags=["findings", "remove-cell"]
+# %%
 moved = (all_ages.set_index(KEYS) - estimates.set_index(KEYS)[MEASURES]).abs()
 
 # %% [markdown]
-# Over the {{ len(moved) }} fits, $M$ moves by {{ moved["mode"].median():.2f }} year at the median and
-# $SD(M+)$ by {{ moved["sd_above_mode"].median():.2f }}. The largest moves are {{ moved["mode"].max():.1f }}
-# and {{ moved["sd_above_mode"].max():.1f }} years. So a single printed value can depend on this choice, and
-# [the referee's report](../replication/sensitivity.md) tries both.
+# In a typical one of the {{ len(moved) }} fits, it hardly does:
+#
+# - $M$ moves by {{ moved["mode"].median():.2f }} years at the median, and by
+#   {{ moved["mode"].max():.1f }} at most.
+# - $SD(M+)$ moves by {{ moved["sd_above_mode"].median():.2f }} years at the median, and
+#   by {{ moved["sd_above_mode"].max():.1f }} at most.
+#
+# A single printed value can still depend on the choice, so [the referee's report tries
+# both](../replication/sensitivity.md). [The verdict on this
+# paper](#verdict-ouellette2011) sums up how its claims fare.

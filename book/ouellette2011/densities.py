@@ -1,20 +1,26 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - ouellette2011-fig1
-#     - ouellette2011-fig2
-#     - ouellette2011-fig3
-#     - support-ouellette2011-selected
-#     - ouellette2011-figA3
-# ---
-
 # %% [markdown]
 # # From ragged deaths to smooth densities
 #
-# A life table already lists deaths by age. Why not read the mode off it? This chapter shows what goes wrong
-# for US men, and then takes Japan from its registered deaths to smooth distributions that can be compared
-# across years.
+# A {term}`life table` already lists deaths by age. Why not read the
+# {term}`modal age at death`, $M$, straight off it? This chapter shows what goes wrong
+# if we do. Then it follows {cite:t}`ouellette2011` from Japan's registered deaths to
+# smooth curves that can be compared across years.
+#
+# Those curves show that Japanese women's deaths moved to older ages, and that they
+# crowded together mostly before 1980:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd("JPN", sex="female")
+recipe = {"age_at": "start", "min_deaths": 10, "tail": False}
+for year in [1950, 1980, 2009]:
+    fit = modalage.fit(counts.select(years=year), "pspline", **recipe)
+    start, length = fit.shortest_interval(0.5)
+    print(f"{year}: M = {fit.mode:.1f}; half of the deaths fall in {length:.1f} years")
+
+# %% [markdown]
+# The recipe holds [our choices for this paper](#ouellette-recipe).
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -27,7 +33,7 @@ from_birth = True  # or else the densities count from age 10
 ragged_sex = "male"  # this and the next are for Figure 1
 ragged_year = 2002
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -36,7 +42,8 @@ import modalage
 from modalage.compendium import colour, exhibit, label, lines, show
 from modalage.plotting.panels import grid, headline
 
-ragged_population, population = population or "USA", population or "JPN"
+ragged_population = population or "USA"
+population = population or "JPN"
 options = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
 
 
@@ -54,19 +61,16 @@ def by_year(table, title, ylabel):
 # %% [markdown]
 # ## A top that is hard to find
 #
-# The density is nearly flat around its mode, so a small irregularity in the rates can move the age with the
-# most life-table deaths $d_x$ by years. The usual remedy, the parabola of {cite:t}`kannisto2001` through the
-# top age and its two neighbours, cannot leave that age. Our life tables follow HMD's protocol, and start from
-# 100,000 births.
+# A life table follows 100,000 imaginary newborns through one year's death rates, and
+# $d_x$ of them die at age $x$. {ref}`Figure 1 <ouellette2011-fig1>` draws $d_x$ for US
+# men. The hill looks smooth from afar, but its top is nearly flat, and uneven.
 
 
 # %%
-@exhibit(
-    "ouellette2011-fig1", population=ragged_population, sex=ragged_sex, year=ragged_year
-)
-def ragged(hmd, population, sex, year):
-    counts = hmd.select(population=population, years=year)
-    table = modalage.life_table(counts).select(sex=sex)
+@exhibit("ouellette2011-fig1")
+def ragged():
+    counts = modalage.load_hmd(ragged_population, years=ragged_year)
+    table = modalage.life_table(counts).select(sex=ragged_sex)
     return table.to_frame()[[*papers.KEYS, "age", "dx"]]
 
 
@@ -86,45 +90,45 @@ zoom.plot(rivals, "o", color="#D55E00", ms=6, label="Within 5% of the top")
 zoom.set(title="The shaded ages, enlarged", xlabel="Age (years)")
 zoom.set(xticks=near.index[::2], xmargin=0.05)
 zoom.legend(loc="lower center")
-show(fig, "ouellette2011-fig1")
+show(
+    fig,
+    "ouellette2011-fig1",
+    caption="""Age {{ top }} has the most deaths, but {{ len(rivals) - 1 }} other ages
+    between {{ rivals.index.min() }} and {{ rivals.index.max() }} come within 5% of
+    it.""",
+    alt="""Life-table deaths by age form a hill that peaks in the eighties. An
+    enlargement shows a broad top, with several ages at almost the same height.""",
+)
 
-# %% [markdown]
-# Caption: Age {{ top }} has the most deaths, but {{ len(rivals) - 1 }} other ages between
-# {{ rivals.index.min() }} and {{ rivals.index.max() }} come within 5% of it.
-#
-# Alt: Life-table deaths by age form a hill that peaks in the eighties. An enlargement shows a broad top, with
-# several ages at almost the same height.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 peaks = rivals[(dx > dx.shift(1)) & (dx > dx.shift(-1))]
 
 # %% [markdown]
-# The top has {{ len(peaks) }} separate peaks, at ages {{ " and ".join(map(str, peaks.index)) }}, and the
-# lower is only {{ 100 * (1 - peaks.min() / peaks.max()):.1f }}% short of the higher. A change of that size
-# would move Kannisto's estimate from one to the other. A smooth curve lets all the ages around the top have a
-# say.
+# The top has {{ len(peaks) }} separate peaks, at ages
+# {{ " and ".join(map(str, peaks.index)) }}. The lower is only
+# {{ 100 * (1 - peaks.min() / peaks.max()):.1f }}% short of the higher. So a very small
+# change in the data would move the mode from one to the other.
+#
+# The formula of {cite:t}`kannisto2001` does not help. It places the mode within the
+# year of age that has the most deaths, so it jumps whenever that age does. We need a
+# method in which all the ages around the top have a say.
 #
 # ## Fitting the deaths
 #
-# We fit a [Poisson P-spline](psplines.md) to each year and sex, from age 10. The paper leaves three things
-# open, and our choices are parameters of this notebook:
+# That method is the [P-spline](psplines.md), a smooth curve through the death rates
+# from age 10 on. We fit one to each year and sex. The paper does not list its years, so
+# we take those that its text names, and add two to fill the gaps. (Its captions end in
+# 2009 and its prose in 2008. We follow the captions.)
 #
-# - **The years.** It lists none. We take those that its text names, with two more to fill the gaps. Its
-#   captions end in 2009 and its prose in 2008; we follow the captions.
-# - **The last age.** We stop before the first old age with {{ min_deaths }} deaths or fewer, the rule that
-#   {cite:t}`horiuchi2013` give for the same smoother.
-# - **Where an age group stands.** As in the R code of that article, the group $[x, x+1)$ stands at $x$.
-#   This puts $M$ half a year too low; `age_at="midpoint"` gives the exact age.
-#
-# The fit is judged by the adjusted deviance $R^2$ of {cite:t}`mittlbock2000`, which we take as
-# $1 - (\text{Dev} + \text{ED}) / (\text{Dev}_0 + 1)$. Here Dev is the deviance of the fit, ED its effective
-# dimension, and $\text{Dev}_0$ the deviance of a constant rate.
+# To check a fit, we turn it back into deaths. The fitted deaths at an age are the
+# smooth rate times the {term}`exposure`, the person-years lived at that age. They
+# should run through the observed deaths.
 
 
-# %% tags=["hide-input"]
-def fits(hmd, population, years, options):
+# %%
+def fits():
     """For each year and sex: its labels, its P-spline and its life table."""
-    counts = hmd.select(population=population, sex=papers.SEXES, years=set(years))
+    counts = modalage.load_hmd(population, sex=papers.SEXES, years=set(years))
     tables = modalage.life_table(counts)
     for year, sex in counts.to_frame().groupby(["year", "sex"]).groups:
         fit = modalage.fit(counts.select(sex=sex, years=year), "pspline", **options)
@@ -132,40 +136,34 @@ def fits(hmd, population, years, options):
         yield {"population": population, "sex": sex, "year": year}, fit, table
 
 
-def middle(age_at):
-    """Where the age group [x, x+1) stands, past x."""
-    return 0.5 if age_at == "midpoint" else 0
+past_x = 0.5 if age_at == "midpoint" else 0  # where the age group [x, x+1) stands
 
 
-chosen = {"population": population, "years": years, "options": options}
-
-
-@exhibit("ouellette2011-fig2", **chosen, decimals={"fitted": 1})
-def fitted(hmd, **chosen):
-    cells = pd.concat(fit.residuals() for _, fit, _ in fits(hmd, **chosen))
+@exhibit("ouellette2011-fig2", decimals={"fitted": 1})
+def fitted():
+    cells = pd.concat(fit.residuals() for _, fit, _ in fits())
     return cells[[*papers.KEYS, "age", "fitted"]]
 
 
-# %% tags=["hide-input"]
-@exhibit("support-ouellette2011-selected", **chosen, decimals={"r_squared": 6})
-def summary(hmd, **chosen):
+@exhibit("support-ouellette2011-selected", decimals={"r_squared": 6})
+def summary():
     rows = []
-    for labels, fit, table in fits(hmd, **chosen):
+    for labels, fit, table in fits():
         dx = table.loc[10:109, "dx"] / table.at[10, "lx"]
-        smooth = fit.density(dx.index + middle(fit.age_at))
-        overlap = np.minimum(dx, smooth).sum() / dx.sum()
+        smooth = fit.density(dx.index + past_x)
         measures = {
             "mode": fit.mode,
             "half_width": fit.shortest_interval(0.5)[1],
-            "overlap": overlap,
+            "overlap": np.minimum(dx, smooth).sum() / dx.sum(),
+            "r_squared": fit.r_squared,
         }
-        rows.append(labels | measures | {"r_squared": fit.r_squared})
+        rows.append(labels | measures)
     return pd.DataFrame(rows)
 
 
 # %%
-def draw(hmd):
-    observed = hmd.select(
+def draw():
+    observed = modalage.load_hmd(
         population=population, sex=papers.SEXES, years=set(years), ages=(10, 109)
     ).to_frame()
     title = f"{label(population)}: observed (points) and fitted (lines) deaths"
@@ -181,44 +179,66 @@ def draw(hmd):
     return fig
 
 
-show(draw, "ouellette2011-fig2")
+show(
+    draw,
+    "ouellette2011-fig2",
+    caption="""The fitted deaths follow the observed ones closely. They have kinks
+    because the exposure does: large and small generations pass through each age.""",
+    alt="""Six panels, one for each year, of deaths by age for women and men. The lines
+    run through the points. A hump of young adult deaths in the first years disappears,
+    and the main hump moves to older ages.""",
+)
 
 # %% [markdown]
-# Caption: The fitted deaths follow the observed ones closely, with an adjusted $R^2$ from
-# {{ summary["r_squared"].min():.4f }} to {{ summary["r_squared"].max():.4f }}. The paper prints
-# {{ papers.printed("ouellette2011", "adjusted_deviance_r2", id="ouellette2011-008"):.4f }} to
-# {{ papers.printed("ouellette2011", "adjusted_deviance_r2", id="ouellette2011-009"):.4f }} for its own years.
+# The paper sums up each fit with the adjusted $R^2$ of {cite:t}`mittlbock2000`. Like
+# the $R^2$ of a regression, it says how much of a crude model's misfit the curve
+# removes, and 1 is perfect. We compute it as
 #
-# Alt: Six panels, one for each year, of deaths by age for women and men. The lines run through the points. A
-# hump of young adult deaths in the first years disappears, and the main hump moves to older ages.
-
-# %% [markdown]
-# The lines have kinks because each is a smooth rate times a ragged exposure: large and small birth cohorts
-# leave their mark on the deaths. So these curves cannot be compared across years. And a high $R^2$ is a mild
-# test, since a constant rate is easy to beat. Against [one count for all
-# ages](../replication/alternatives.md), our values come nearer to the paper's.
+# $$
+# R^2 = 1 - \frac{\text{Dev} + \text{ED}}{\text{Dev}_0 + 1},
+# $$
+#
+# where
+#
+# - Dev is the misfit, or {term}`deviance`, of the P-spline;
+# - ED is its {term}`effective dimension`, the number of parameters that it really uses;
+# - $\text{Dev}_0$ is the deviance of the crude model, which has one death rate for all
+#   ages.
+#
+# Our values run from {{ summary["r_squared"].min():.4f }} to
+# {{ summary["r_squared"].max():.4f }}. The paper's run from {{
+# papers.printed("ouellette2011", "adjusted_deviance_r2", id="ouellette2011-008"):.4f }}
+# to {{ papers.printed("ouellette2011", "adjusted_deviance_r2",
+# id="ouellette2011-009"):.4f }}. Ours come nearer to those if the crude model has [one
+# number of deaths for all ages](../replication/alternatives.md). Either way this is a
+# mild test, since so crude a model is easy to beat.
 #
 # ## Taking out the age structure
 #
-# The density $f(x) = \mu(x) S(x)$ depends on the rates alone. The fit gives it among those who reach age 10.
-# The paper treats it as the counterpart of the life table's $d_x$, so we multiply it by the life table's
-# share alive at 10 (the parameter `from_birth`). The area under a curve is then that share.
+# The curves of {ref}`Figure 2 <ouellette2011-fig2>` cannot be compared across years.
+# The number of deaths at an age depends on how many people are that old, and not only
+# on their risk.
+#
+# The {term}`density` of deaths, $f(x)$, depends on the risk alone. It is the share who
+# would die per year of age, if a generation lived its whole life at one year's smooth
+# rates. The fit starts at age 10, so it gives this share among those who reach 10. To
+# count from birth, as a life table does, we multiply by the life table's share alive at
+# 10.
 
 
 # %%
-@exhibit("ouellette2011-fig3", **chosen, from_birth=from_birth, decimals={"density": 6})
-def densities(hmd, from_birth, **chosen):
+@exhibit("ouellette2011-fig3", decimals={"density": 6})
+def densities():
     curves = []
-    for labels, fit, table in fits(hmd, **chosen):
+    for labels, fit, table in fits():
         age = np.arange(10, fit.to_frame()["last_age"].item() + 0.5, 0.5)
         alive = table.at[10, "lx"] / 100_000 if from_birth else 1
-        curves.append(
-            pd.DataFrame(labels | {"age": age, "density": alive * fit.density(age)})
-        )
+        density = alive * fit.density(age)
+        curves.append(pd.DataFrame(labels | {"age": age, "density": density}))
     return pd.concat(curves)
 
 
-# %% tags=["findings", "remove-cell"]
+# %%
 M = summary.pivot(index="year", columns="sex", values="mode")
 width = summary.pivot(index="year", columns="sex", values="half_width")
 gain = M.loc[2009] - M.loc[1950]
@@ -236,38 +256,46 @@ for ax, sex in zip(axes, papers.SEXES, strict=True):
     ax.set_ylabel("Deaths per year of age (%)")
 axes[0].legend(loc="upper left", ncols=2)
 axes[1].set(xlabel="Age (years)", ylim=0)
-show(fig, "ouellette2011-fig3")
+show(
+    fig,
+    "ouellette2011-fig3",
+    caption="""From 1950 to 2009 the mode (dot) moved up by {{ gain["female"]:.1f }}
+    years for women and {{ gain["male"]:.1f }} for men. Until 1980 the hill also grew
+    much taller and narrower; after that it mostly slid to the right.""",
+    alt="""Two panels, women and men, each with six smooth hills of deaths by age. Later
+    years lie further right. The first two are low and wide, and the last three have
+    nearly the same shape.""",
+)
 
 # %% [markdown]
-# Caption: From 1950 to 2009 the mode (dot) moved up by {{ gain["female"]:.1f }} years for women and
-# {{ gain["male"]:.1f }} for men. Until 1980 the hill also grew much taller and narrower; after that it mostly
-# slid to the right.
+# To put a number on the narrowing, we find the shortest span of ages that holds half of
+# all deaths after age 10. Its length was
 #
-# Alt: Two panels, women and men, each with six smooth hills of deaths by age. Later years lie further right.
-# The first two are low and wide, and the last three have nearly the same shape.
-
-# %% [markdown]
-# The shortest span of ages that holds half of the women's deaths after age 10 was
-# {{ width.at[1950, "female"]:.1f }} years long in 1950, {{ width.at[1980, "female"]:.1f }} in 1980 and
-# {{ width.at[2009, "female"]:.1f }} in 2009. For men it was {{ width.at[1950, "male"]:.1f }},
-# {{ width.at[1980, "male"]:.1f }} and {{ width.at[2009, "male"]:.1f }} years.
+# - in 1950, {{ width.at[1950, "female"]:.1f }} years for women and
+#   {{ width.at[1950, "male"]:.1f }} for men;
+# - in 1980, {{ width.at[1980, "female"]:.1f }} years for women and
+#   {{ width.at[1980, "male"]:.1f }} for men;
+# - in 2009, {{ width.at[2009, "female"]:.1f }} years for women and
+#   {{ width.at[2009, "male"]:.1f }} for men.
+#
+# So the narrowing came in the first of these periods. [The next
+# chapter](compression.md) follows it year by year, in four countries.
 #
 # ## Does smoothing change the picture?
 #
-# The paper's appendix lays the densities over the life table. We scale both from birth, and put $d_x$ at the
-# age where the fit puts that age group.
+# A smoother could mislead us, by flattening a real peak for example. To check, the
+# paper's appendix lays the smooth densities over the life table's $d_x$.
 
 
 # %%
-@exhibit("ouellette2011-figA3", **chosen, decimals={"dx": 1, "smooth": 1})
-def compared(hmd, **chosen):
+@exhibit("ouellette2011-figA3", decimals={"dx": 1, "smooth": 1})
+def compared():
     curves = []
-    for labels, fit, table in fits(hmd, **chosen):
+    for labels, fit, table in fits():
         dx = table.loc[10:109, "dx"]
-        smooth = pd.Series(
-            table.at[10, "lx"] * fit.density(dx.index + middle(fit.age_at)), dx.index
-        )
-        smooth = smooth.loc[: fit.to_frame()["last_age"].item()]
+        density = pd.Series(fit.density(dx.index + past_x), dx.index)
+        last_age = fit.to_frame()["last_age"].item()
+        smooth = table.at[10, "lx"] * density.loc[:last_age]
         curves.append(pd.DataFrame(labels | {"dx": dx, "smooth": smooth}).reset_index())
     return pd.concat(curves)[[*papers.KEYS, "age", "dx", "smooth"]]
 
@@ -276,20 +304,27 @@ def compared(hmd, **chosen):
 title = f"{label(population)}: life table (points) and smooth density (lines)"
 fig, panels = by_year(compared, title, "Deaths per 100,000 born")
 for (year, sex), curve in compared.groupby(["year", "sex"]):
-    ax, age = panels[year], curve["age"] + middle(age_at)
+    ax = panels[year]
+    age = curve["age"] + past_x
     ax.plot(age, curve["dx"], "o", color=colour(sex), ms=3.2, alpha=0.35, mew=0)
     ax.plot(age, curve["smooth"], color=colour(sex), lw=0.9, label=label(sex))
 fig.axes[0].legend(loc="upper left")
-show(fig, "ouellette2011-figA3")
+show(
+    fig,
+    "ouellette2011-figA3",
+    caption="""Smoothing removes the jitter at the top and little else. In every year
+    and for both sexes, the two distributions place at least
+    {{ np.floor(1000 * summary["overlap"].min()) / 10:.1f }}% of the deaths after age 10
+    at the same age.""",
+    alt="""Six panels, one for each year, in which the points of the life table lie on
+    the smooth lines, with a little scatter around the peaks.""",
+)
 
 # %% [markdown]
-# Caption: Smoothing removes the jitter at the top and little else. In every year and for both sexes, the two
-# distributions place at least {{ np.floor(1000 * summary["overlap"].min()) / 10:.1f }}% of the deaths after
-# age 10 at the same age.
+# So the smooth curve keeps what the life table shows, and it has two advantages:
 #
-# Alt: Six panels, one for each year, in which the points of the life table lie on the smooth lines, with a
-# little scatter around the peaks.
-
-# %% [markdown]
-# The smooth curve has two advantages. It has a value at every exact age, so its top can be found as finely as
-# one likes. And it assumes no law at the oldest ages, where HMD's life tables follow a logistic curve.
+# - It has a value at every exact age, so its top can be found as finely as we like.
+# - It assumes no formula at the oldest ages, where HMD's life tables follow a fitted
+#   logistic curve.
+#
+# [The verdict on this paper](#verdict-ouellette2011) says how its other claims fare.

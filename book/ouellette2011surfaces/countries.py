@@ -1,27 +1,24 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - ouellette2011surfaces-fig4
-#     - ouellette2011surfaces-fig5
-#     - support-ouellette2011surfaces-to-99
-#     - support-ouellette2011surfaces-usa
-#     - ouellette2011surfaces-fig6
-#     - ouellette2011surfaces-fig7
-# ---
-
 # %% [markdown]
 # # Ten countries since 1950
 #
-# When the modal age at death rises, do the deaths beyond it crowd together, or does the whole curve slide to
-# the right? And has North America kept pace with Europe and Japan? {cite:t}`ouellette2011surfaces` answer
-# with two numbers for each year of a [smooth surface](smoothing.md): the mode $M$ of the density $f$, and the
-# spread of the deaths above it, up to the highest age $\omega$:
+# Has North America kept pace with Europe and Japan in survival to old age?
+# {cite:t}`ouellette2011surfaces` answer with the {term}`modal age at death`, $M$, which
+# they read off [a smooth surface of death rates](smoothing.md).
 #
-# $$ SD(M+) = \sqrt{ \int_M^\omega (x - M)^2 f(x)\,dx \Big/ \int_M^\omega f(x)\,dx } . $$
-#
-# If $M$ rises while $SD(M+)$ falls, old-age mortality is being *compressed*. If $SD(M+)$ stays level, it is
-# *shifting*.
+# Their main warning is that US women's $M$ began to fall in 2001. On today's data it
+# stalls in the 1990s, but then it rises:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd("USA", sex="female", years=(1950, 2006), ages=(10, 109))
+recipe = {"age_at": "start", "knot_spacing": 5, "tail": False}
+estimates = modalage.estimate(counts, "pspline2d", **recipe).set_index("year")
+for year in [1990, 2001, 2006]:
+    print(f"{year}: M = {estimates.at[year, 'mode']:.1f}")
+
+# %% [markdown]
+# The ages and the recipe are [our choices for this paper](#surfaces-recipe).
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -33,7 +30,7 @@ age_at = papers.SURFACE["age_at"]  # "start" of the age group, or "midpoint"
 knot_spacing = papers.SURFACE["knot_spacing"]  # in years of age and of time
 tail = papers.SURFACE["tail"]  # whether SD(M+) counts deaths past the last fitted age
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -113,47 +110,58 @@ def draw_maps(table):
 
 
 # %% [markdown]
-# We fit one surface to each country and sex, at ages {{ ages[0] }} to {{ ages[1] }} with a knot about every
-# {{ knot_spacing }} ages and years. The paper leaves those choices open, and two more, for which we follow
-# the R code that {cite:t}`horiuchi2013` give for single years. The integrals stop at the year's oldest age
-# with data. And the age group $[x, x+1)$ stands at $x$, so **every $M$ in this chapter is half a
-# year below exact age**.
+# ## Two measures for each year
+#
+# We fit one surface to each country and sex. For each year, it gives a smooth hill of
+# deaths by age, which we describe by two numbers:
+#
+# - $M$ is the age at the top of the hill.
+# - {term}`SD(M+)`, the *spread above the mode*, is the width of the hill's right side.
+#   It is the root mean square of the years by which people outlive $M$, among those who
+#   do.
+#
+# If $M$ rises while the spread falls, deaths are being squeezed into fewer years. That
+# is called {term}`compression`. If $M$ rises while the spread stays level, the hill is
+# only sliding to older ages. That is called a {term}`shift`.
 
 # %%
 paper_years = papers.YEARS[paper]
 spans = {
     code: years or paper_years.get(code, paper_years["JPN"]) for code in populations
 }
-options = dict(age_at=age_at, knot_spacing=knot_spacing, tail=tail)
-choices = dict(spans=spans, ages=ages, options=options)
+options = {"age_at": age_at, "knot_spacing": knot_spacing, "tail": tail}
+digits = {"mode": 3, "sd_above_mode": 3}
 
 
-def surfaces(hmd, sex, spans, ages, options):
-    return {
-        code: modalage.fit(hmd.select(code, sex, years, ages), "pspline2d", **options)
-        for code, years in spans.items()
-    }
+def surfaces(sex):
+    """Each country's fit."""
+    fits = {}
+    for code, span in spans.items():
+        counts = modalage.load_hmd(code, sex=sex, years=span, ages=ages)
+        fits[code] = modalage.fit(counts, "pspline2d", **options)
+    return fits
 
 
-def trends(hmd, **choices):
-    table = pd.concat(fit.to_frame() for fit in surfaces(hmd, **choices).values())
+def trends(sex):
+    table = pd.concat(fit.to_frame() for fit in surfaces(sex).values())
     return table[[*KEYS, "mode", "sd_above_mode"]]
 
 
-digits = {"mode": 3, "sd_above_mode": 3}
-women = exhibit("ouellette2011surfaces-fig4", sex="female", decimals=digits, **choices)(
-    trends
-)
-men = exhibit("ouellette2011surfaces-fig5", sex="male", decimals=digits, **choices)(
-    trends
-)
+@exhibit("ouellette2011surfaces-fig4", decimals=digits)
+def women():
+    return trends("female")
 
-# %% tags=["findings", "remove-cell"]
-M_women, SD_women, M_men, SD_men = (
-    table.pivot(index="year", columns="population", values=measure)
-    for table in (women, men)
-    for measure in MEASURES
-)
+
+@exhibit("ouellette2011surfaces-fig5", decimals=digits)
+def men():
+    return trends("male")
+
+
+# %%
+M_women = women.pivot(index="year", columns="population", values="mode")
+M_men = men.pivot(index="year", columns="population", values="mode")
+SD_women = women.pivot(index="year", columns="population", values="sd_above_mode")
+SD_men = men.pivot(index="year", columns="population", values="sd_above_mode")
 
 
 def months_a_year(table, *years):
@@ -168,102 +176,111 @@ def change(table):
 # ## Women
 
 # %%
-show(draw_trends(women), "ouellette2011surfaces-fig4")
+show(
+    draw_trends(women),
+    "ouellette2011surfaces-fig4",
+    caption="""Women's modal age at death rose in all ten countries, fastest in Japan,
+    and the spread above it narrowed. The paper prints one value, for the United States
+    in 2006.""",
+    alt="""Two blocks of ten panels, one for each country. Above, the mode climbs
+    everywhere, with Japan going from last to first. Below, the spread falls
+    everywhere.""",
+)
 
 # %% [markdown]
-# Caption: Women's modal age at death rose in all ten countries, fastest in Japan, and the spread above it
-# narrowed. The paper prints one value, for the United States in 2006.
+# **The mode rose everywhere.** Japanese women started last and finished first. From
+# 1960 to 2002, their mode gained {{ months_a_year(women, 1960, 2002)["JPN"]:.1f }}
+# months in each calendar year, where the paper has
+# {{ papers.printed(paper, "slope_M_pspline2d", population="JPN"):.1f }}. After that it
+# gained {{ months_a_year(women, 2002, 2007)["JPN"]:.1f }} months a year. Danish and
+# Dutch women lost pace in the 1980s and 1990s.
 #
-# Alt: Two blocks of ten panels, one for each country, from 1950 to 2007. Above, the mode climbs from about 79
-# to between 87 and 91, with Japan going from last to first. Below, the spread falls from between 7 and 9
-# years to about 6.
-
-# %% [markdown]
-# Japanese women started last and finished first. From 1960 to 2002 their mode gained
-# {{ months_a_year(women, 1960, 2002)["JPN"]:.1f }} months a year (the paper has
-# {{ papers.printed("ouellette2011surfaces", "slope_M_pspline2d", population="JPN"):.1f }}), and after that
-# {{ months_a_year(women, 2002, 2007)["JPN"]:.1f }}. Danish and Dutch women lost pace in the 1980s and 1990s.
-# The leap of the American and Canadian lines after 1950 means little: the fitted density is nearly flat on
-# top in that year, so a slight tilt moves its peak a long way, and the spread with it.
+# Do not read much into the leap of the American and Canadian lines after 1950. Their
+# hills are nearly flat on top in that year. A slight tilt then moves the peak a long
+# way, and the spread moves with it.
 #
-# The spread ended lower than it began everywhere, by {{ -change(SD_women).max():.1f }} to
-# {{ -change(SD_women).min():.1f }} years: the period as a whole is one of compression. The paper finds that
-# in Japan it gave way to shifting in the early 1990s. On today's data the Japanese spread does pause, moving
-# by {{ change(SD_women.loc[1992:2000])["JPN"]:.2f }} year from 1992 to 2000 while $M$ gains
-# {{ change(M_women.loc[1992:2000])["JPN"]:.1f }}. But then it falls by another
-# {{ -change(SD_women.loc[2000:])["JPN"]:.2f }}. On the Japanese counts of 2009, nearer to the authors' own,
-# [the paper's finding holds](../replication/ledger.md).
+# **The spread fell everywhere**, by between {{ -change(SD_women).max():.1f }} and
+# {{ -change(SD_women).min():.1f }} years. So the period as a whole is one of
+# compression.
+#
+# The paper finds that in Japan, compression gave way to a shift in the early 1990s. On
+# today's data that was only a pause:
+#
+# - From 1992 to 2000, the spread changed by
+#   {{ change(SD_women.loc[1992:2000])["JPN"]:.2f }} years, while $M$ gained
+#   {{ change(M_women.loc[1992:2000])["JPN"]:.1f }}.
+# - After 2000, the spread fell by another {{ -change(SD_women.loc[2000:])["JPN"]:.2f }}
+#   years.
+#
+# On the Japanese counts as HMD published them in 2009, which are nearer to the authors'
+# own, [the paper's finding holds](../replication/ledger.md).
 #
 # ## Men
 
 # %%
-show(draw_trends(men), "ouellette2011surfaces-fig5")
+show(
+    draw_trends(men),
+    "ouellette2011surfaces-fig5",
+    caption="""Outside Japan, men's mode made little or no progress until the 1970s, and
+    in most countries the spread above it widened. Both trends then turned. The diamonds
+    are the paper's round figure for the spread in Denmark, Italy and the
+    Netherlands.""",
+    alt="""Two blocks of ten panels, one for each country. Above, the mode is flat or
+    dips until the 1970s and then climbs, while Japan's climbs throughout. Below, the
+    spread has a hump in the 1970s and then falls.""",
+)
 
 # %% [markdown]
-# Caption: Outside Japan, men's mode made little or no progress until the 1970s, and in most countries the
-# spread above it widened. Both trends then turned. The diamonds are the paper's round figure for the
-# spread in Denmark, Italy and the Netherlands.
+# **Men started late, and then moved fast.** From 1970 on, their mode gained
+# {{ months_a_year(men, 1970, 2007).mean():.1f }} months a year in the average country.
+# The women's gained {{ months_a_year(women, 1970, 2007).mean():.1f }}. Japan's lead
+# shrank towards the end, and France passed it in
+# {{ M_men.index[M_men["FRACNP"] <= M_men["JPN"]].max() + 1 }}.
 #
-# Alt: Two blocks of ten panels, one for each country, from 1950 to 2007. Above, the mode is flat or dips
-# until the 1970s and then climbs to between 83 and 86, while Japan's climbs throughout. Below, the spread has
-# a hump in the 1970s and then falls to between 6 and 7 years.
-
-# %% [markdown]
-# Men started late and then moved fast: from 1970 on, their mode gained
-# {{ months_a_year(men, 1970, 2007).mean():.1f }} months a year on average, against
-# {{ months_a_year(women, 1970, 2007).mean():.1f }} for women. Japan's lead shrank towards the end, and
-# France passed it in {{ M_men.index[M_men["FRACNP"] <= M_men["JPN"]].max() + 1 }}. Japanese men come nearest
-# to pure shifting. From 1992 on their spread moved by {{ change(SD_men.loc[1992:])["JPN"]:.2f }} year,
-# while it fell by {{ -change(SD_men.loc[1992:]).drop("JPN").max():.1f }} or more in each of the other
-# countries.
+# **Japanese men come nearest to a pure shift.** From 1992 on, their spread changed by
+# {{ change(SD_men.loc[1992:])["JPN"]:.2f }} years. In each of the other countries it
+# fell by {{ -change(SD_men.loc[1992:]).drop("JPN").max():.1f }} years or more.
 #
 # ## Did the American mode fall?
 #
-# The paper's main warning is about the United States. It has the women's mode falling from 2001, to
-# {{ papers.printed("ouellette2011surfaces", "M_pspline2d", population="USA"):.1f }} in 2006, and the men's
-# falling in the late 1990s. Neither fall is in the figures above. To see whether our choices hide them, we
-# fit the American data again: once at ages up to 99 only, and once year by year, with no smoothing over time
-# at all.
+# The paper reports two falls in the United States:
+#
+# - The women's mode falls from 2001, to
+#   {{ papers.printed(paper, "M_pspline2d", population="USA"):.1f }} years in 2006.
+# - The men's mode falls in the late 1990s.
+#
+# Neither fall is in our figures. Could our own choices be hiding them? To find out, we
+# fit the American data in two more ways. One leaves out the ages over 99, whose data
+# are the least reliable. The other fits each year by itself, so that smoothing over
+# time cannot erase a fall.
 
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings"]
 # The ledger tries this choice on all ten countries.
-@exhibit(
-    "support-ouellette2011surfaces-to-99",
-    decimals=digits,
-    spans=paper_years,
-    ages=[10, 99],
-    options=papers.SURFACE | {"tail": True},
-)
-def younger(hmd, spans, ages, options):
-    counts = (hmd.select(code, SEXES, years, ages) for code, years in spans.items())
-    table = pd.concat(modalage.estimate(one, "pspline2d", **options) for one in counts)
-    return table[[*KEYS, "mode", "sd_above_mode"]]
+@exhibit("support-ouellette2011surfaces-to-99", decimals=digits)
+def younger():
+    with_tail = papers.SURFACE | {"tail": True}
+    tables = []
+    for code, span in paper_years.items():
+        counts = modalage.load_hmd(code, sex=SEXES, years=span, ages=(10, 99))
+        tables.append(modalage.estimate(counts, "pspline2d", **with_tail))
+    return pd.concat(tables)[[*KEYS, "mode", "sd_above_mode"]]
 
 
-fitted = {"women": women, "men": men, "younger": younger}
-
-
-@exhibit(
-    "support-ouellette2011surfaces-usa",
-    decimals=digits,
-    years=[1990, 2006],
-    options=papers.PSPLINE,
-    **fitted,
-)
-def american(hmd, years, options, women, men, younger):
-    yearly = modalage.estimate(hmd.select("USA", years=years), "pspline", **options)
+@exhibit("support-ouellette2011surfaces-usa", decimals=digits)
+def american():
+    counts = modalage.load_hmd("USA", years=(1990, 2006))
     ways = {
         "as above": pd.concat([women, men]),
         "ages to 99": younger,
-        "year by year": yearly,
+        "year by year": modalage.estimate(counts, "pspline", **papers.PSPLINE),
     }
     table = pd.concat(rows.assign(choice=name) for name, rows in ways.items())
-    table = table.query("population == 'USA' and year >= @years[0]")
+    table = table.query("population == 'USA' and year >= 1990")
     return table[["choice", *KEYS, "mode", "sd_above_mode"]]
 
 
-# %% tags=["findings", "hide-input"]
+# %% tags=["findings"]
 looks = {
     "as above": {"color": colour("USA")},
     "ages to 99": {"color": colour("pspline2d"), "ls": "--"},
@@ -281,65 +298,93 @@ style = PRINTED | {"clip_on": False, "label": "Printed in the paper"}
 axes[0].plot(mark["year"], mark["printed"], **style)
 axes[0].set_ylabel("Modal age at death, $M$ (years)")
 key_below(fig)
-show(fig, "support-ouellette2011surfaces-usa")
+show(
+    fig,
+    "support-ouellette2011surfaces-usa",
+    caption="""The American mode under three ways of fitting today's data. None shows
+    the falls that the paper reports.""",
+    alt="""Two panels from 1990 to 2006. The women's mode is nearly level in the 1990s
+    and rises after 2000, ending well above the paper's value. The men's rises
+    throughout.""",
+)
 
 # %% [markdown]
-# Caption: The American mode under three ways of fitting today's data. None shows the falls that the paper
-# reports.
+# American women did stall. Their mode gained only
+# {{ change(M_women.loc[1990:2000])["USA"]:.1f }} years in the 1990s, when Canadian
+# women's gained {{ change(M_women.loc[1990:2000])["CAN"]:.1f }}. But from 2001 to 2006
+# it *rose* by {{ change(M_women.loc[2001:])["USA"]:.1f }} years, to
+# {{ M_women["USA"][2006]:.1f }}.
 #
-# Alt: Two panels from 1990 to 2006. The women's mode is nearly level in the 1990s and rises after 2000,
-# ending about a year above the paper's value. The men's rises throughout.
-
-# %% [markdown]
-# American women did stall: their mode gained only {{ change(M_women.loc[1990:2000])["USA"]:.1f }} year in the
-# 1990s, with a slight dip midway, against {{ change(M_women.loc[1990:2000])["CAN"]:.1f }} in Canada. But from
-# 2001 to 2006 it *rose* by {{ change(M_women.loc[2001:])["USA"]:.1f }}, to {{ M_women["USA"][2006]:.1f }}.
-# The same authors' [journal article](../ouellette2011/compression.md), which rests on a download of 2011,
-# also has it rising. We lack the American data of 2010, and those of 2015 have no fall. If HMD's series then
-# ended with too many old survivors, that [could have made it](#alternatives-usa), but we cannot show that it
-# did.
+# So the difference probably lies in the data. The same authors' [journal
+# article](../ouellette2011/compression.md) used a download made a year later, and there
+# the women's mode rises too. If HMD's series of 2010 counted too many old people in its
+# last years, that [could have produced the fall](#alternatives-usa). We cannot show
+# that it did, because our oldest copy of the American data is from 2015, and it has no
+# fall.
 #
-# The paper also has the United States ending with clearly the widest spread above the mode. Here it ends at
-# {{ SD_women["USA"][2006]:.1f }} years for women and {{ SD_men["USA"][2006]:.1f }} for men, beside Denmark's
-# {{ SD_women["DNK"][2006]:.1f }} and {{ SD_men["DNK"][2006]:.1f }}. So the contrast between the United States
-# and the rest is much weaker on today's data.
+# The paper also has the United States ending with clearly the widest spread. On today's
+# data, Denmark's is much the same in 2006:
+#
+# - For women, the spread is {{ SD_women["USA"][2006]:.1f }} years in the United States
+#   and {{ SD_women["DNK"][2006]:.1f }} in Denmark.
+# - For men, it is {{ SD_men["USA"][2006]:.1f }} years in the United States and
+#   {{ SD_men["DNK"][2006]:.1f }} in Denmark.
 #
 # ## The twenty surfaces
 #
-# The paper's appendix maps the fitted rates. A contour joins the ages and years that share a death rate, so
-# one that climbs shows that rate being put off to later ages. We store every third age and year, up to age
-# 100.
+# The paper's appendix draws each surface from above, like a map of hills. Calendar
+# years run across, and ages run up. A *contour* joins the ages and years that share one
+# death rate.
+#
+# To read a map, follow one contour from left to right. If it is level, people meet that
+# risk at the same age in every year. If it climbs, they meet it later and later in
+# life.
 
 
 # %%
-def rates(hmd, sex, spans, ages, options):
-    age, parts = np.arange(ages[0], min(ages[1], 100) + 1, 3), {}
-    for code, fit in surfaces(hmd, sex, spans, ages, options).items():
+def rates(sex):
+    """The fitted rates at every third age and year."""
+    age = np.arange(ages[0], min(ages[1], 100) + 1, 3)
+    parts = {}
+    for code, fit in surfaces(sex).items():
         table = pd.DataFrame(fit.hazard(age), fit.years, age)
         parts[code, sex] = table.loc[np.union1d(fit.years[::3], fit.years[-1])].stack()
-    return pd.concat(parts, names=[*papers.KEYS, "age"]).to_frame("rate")
+    return pd.concat(parts, names=[*KEYS, "age"]).to_frame("rate")
 
 
-female_rates = exhibit("ouellette2011surfaces-fig6", sex="female", **choices)(rates)
-male_rates = exhibit("ouellette2011surfaces-fig7", sex="male", **choices)(rates)
+@exhibit("ouellette2011surfaces-fig6")
+def female_rates():
+    return rates("female")
+
+
+@exhibit("ouellette2011surfaces-fig7")
+def male_rates():
+    return rates("male")
+
 
 # %%
-show(draw_maps(female_rates), "ouellette2011surfaces-fig6")
-
-# %% [markdown]
-# Caption: Women's smoothed death rates. The contours climb through most of the period, most steeply in Japan,
-# and least at the oldest ages.
-#
-# Alt: Ten contour maps of death rates by year and age, dark at young ages and light at old ones. The bands
-# slope upwards to the right.
+show(
+    draw_maps(female_rates),
+    "ouellette2011surfaces-fig6",
+    caption="""Women's smoothed death rates. The contours climb through most of the
+    period, most steeply in Japan, and least at the oldest ages. The stored table has
+    every third age and year.""",
+    alt="""Ten contour maps of death rates by year and age, dark at young ages and light
+    at old ones. The bands slope upwards to the right.""",
+)
 
 # %%
-show(draw_maps(male_rates), "ouellette2011surfaces-fig7")
+show(
+    draw_maps(male_rates),
+    "ouellette2011surfaces-fig7",
+    caption="""Men's smoothed death rates, on the same scale. Outside Japan, the
+    contours above age 60 are nearly level until the 1970s, which is why the mode stood
+    still. The loops around age 20 are the peak of deaths among young men.""",
+    alt="""Ten contour maps of death rates by year and age. The bands at older ages run
+    level and then bend upwards, and those between ages 15 and 35 form bulges and
+    islands.""",
+)
 
 # %% [markdown]
-# Caption: Men's smoothed death rates, on the same scale. Outside Japan, the contours above age 60 are nearly
-# level until the 1970s, which is why the mode stood still. The loops around age 20 are the peak of deaths
-# among young men.
-#
-# Alt: Ten contour maps of death rates by year and age. The bands at older ages run level and then bend
-# upwards, and those between ages 15 and 35 form bulges and islands.
+# [The verdict on this paper](#verdict-ouellette2011surfaces) sums up how its claims
+# fare.

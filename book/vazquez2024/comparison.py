@@ -1,31 +1,24 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - vazquez2024-fig3
-#     - support-vazquez2024-offset
-#     - vazquez2024-fig4
-#     - vazquez2024-figA1
-#     - vazquez2024-figA2
-# ---
-
 # %% [markdown]
 # # Four estimators compared
 #
-# Do the [derivative tests](derivatives.md) (DDT) find the same modal age at death $M$ as older methods?
-# {cite:t}`vazquez2024` compare four estimators on women in six countries:
+# Do the [discretized derivative tests](derivatives.md) (DDT) find the same
+# {term}`modal age at death`, $M$, as older methods? {cite:t}`vazquez2024` compare four
+# estimators. They find that DDT is close to the P-spline, and that Kannisto's formula
+# tends to overestimate $M$.
 #
-# - **DDT**, on a life table of raw death rates.
-# - **Kannisto's formula** {cite:p}`kannisto2001`, which refines the age $x$ with the most life-table deaths
-#   $d_x$:
-#
-#   $$ M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})} . $$
-#
-#   The paper applies it to HMD's life tables, which are smoothed at the oldest ages. We rebuild them by HMD's
-#   protocol.
-# - **The Gompertz law** $\mu(x) = ae^{bx}$, whose mode is $\ln(b/a)/b$.
-# - **A P-spline**, fitted to each year's deaths and exposures. Its penalty is on the differences between
-#   neighbouring coefficients, and not, as the paper puts it, on the number of knots.
+# We find the same gap, but another cause. It all but vanishes when each year of age is
+# placed at its middle, and not [at its start](#ddt-ages):
+
+# %%
+import modalage
+
+countries = ["USA", "FRATNP", "ITA", "JPN", "DNK", "NLD"]
+counts = modalage.load_hmd(countries, years=(1960, 2019))
+kannisto = modalage.estimate(modalage.life_table(counts), "kannisto", sex="female")
+for place in ["start", "midpoint"]:
+    ddt = modalage.estimate(counts, "ddt", sex="female", age_at=place)
+    gap = kannisto["mode"].mean() - ddt["mode"].mean()
+    print(f"Ages at their {place}: Kannisto less DDT is {gap:+.2f} years")
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -41,15 +34,14 @@ noisy = ["DNK", "NLD"]  # for Figure A2, if they are among `populations`
 span = 0.75  # of its lowess
 spline_lambda = 1000  # of its smoothing spline
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
 import pandas as pd
 from scipy.interpolate import make_smoothing_spline
-from statsmodels.nonparametric.smoothers_lowess import lowess
 
 import modalage
 from modalage.compendium import colour, exhibit, label, lines, show
-from modalage.plotting.panels import grid, key_below
+from modalage.plotting.panels import NARROW, country, grid, headline, key_below
 
 MODE = "Modal age at death, $M$ (years)"
 WIDTHS = {"kannisto": 1, "ddt": 1, "gompertz": 1.3, "pspline": 1.6}
@@ -74,21 +66,44 @@ def draw_countries(table, column, ylabel):
 
 
 # %% [markdown]
-# The paper gives no age ranges. We fit the Gompertz law by Poisson likelihood at ages {{ gompertz_ages[0] }}
-# to {{ gompertz_ages[1] }}, and the P-spline from age 10 until the first old age with {{ min_deaths }} deaths
-# or fewer. France is its total population. For all but Kannisto's formula, the age group $[x, x+1)$ stands at
-# $x$, since the paper mentions no shift.
+# ## The four estimators
+#
+# Two of the estimators read $M$ straight off a {term}`life table`, which lists the
+# deaths $d_x$ at each age $x$:
+#
+# - **DDT** looks for the age at which the table meets the conditions for a peak. It
+#   uses the observed death rates.
+# - **Kannisto's formula** {cite:p}`kannisto2001` takes the age $x$ with the most
+#   deaths, and places the mode within that year of age by looking at the two
+#   neighbours:
+#
+#   $$
+#   M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})} .
+#   $$
+#
+#   The paper applies it to HMD's life tables, which are smoothed at the oldest ages. We
+#   rebuild those by HMD's protocol {cite:p}`wilmoth2007`.
+#
+# The other two first fit a smooth curve to the death rates, and find the peak of the
+# deaths that it implies:
+#
+# - **Gompertz's law** assumes that the rate grows exponentially with age, as $ae^{bx}$.
+#   We fit it at ages {{ gompertz_ages[0] }} to {{ gompertz_ages[1] }}, by Poisson
+#   likelihood.
+# - **A [P-spline](../ouellette2011/psplines.md)** assumes only that the curve is
+#   smooth. We fit it from age 10 until the first old age with {{ min_deaths }} deaths
+#   or fewer. (The paper says that it penalises the number of knots. In fact it
+#   penalises the curve's bending.)
+#
+# The paper gives no ranges of age for these fits, so those are our choice.
 #
 # ## The mode
 
+
 # %%
-choices = dict(populations=populations, sex=sex, years=years, age_at=age_at)
-choices |= dict(min_deaths=min_deaths, gompertz_ages=gompertz_ages)
-
-
-@exhibit("vazquez2024-fig3", **choices)
-def modes(hmd, populations, sex, years, age_at, min_deaths, gompertz_ages):
-    counts = hmd.select(populations, years=years)  # HMD's life tables need both sexes
+@exhibit("vazquez2024-fig3")
+def modes():
+    counts = modalage.load_hmd(populations, years=years)  # life tables need both sexes
     shared = {"sex": sex, "age_at": age_at}
     estimates = [
         modalage.estimate(counts, ["ddt", "pspline"], min_deaths=min_deaths, **shared),
@@ -99,47 +114,58 @@ def modes(hmd, populations, sex, years, age_at, min_deaths, gompertz_ages):
 
 
 # %%
-show(draw_countries(modes, "mode", MODE), "vazquez2024-fig3")
+show(
+    draw_countries(modes, "mode", MODE),
+    "vazquez2024-fig3",
+    caption="""All four estimators show the mode rising. DDT scatters around the
+    P-spline, most widely in Denmark and the Netherlands, and Kannisto's formula tends
+    to lie above both.""",
+    alt="""Six panels, one for each country, with four rising lines. The lines for DDT
+    and Kannisto's formula are jagged, and those for the P-spline and the Gompertz law
+    are smoother.""",
+)
 
-# %% [markdown]
-# Caption: All four estimators show the mode rising. DDT scatters around the P-spline, most widely in Denmark
-# and the Netherlands, and Kannisto's formula tends to lie above both.
-#
-# Alt: Six panels, one for each country, with four lines that rise from about 80 in 1960 to about 90 in 2019.
-# The lines for DDT and Kannisto's formula are jagged, and those for the P-spline and the Gompertz law are
-# smoother.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 M = modes.pivot(index=["population", "year"], columns="method", values="mode")
 gap = M.sub(M["pspline"], axis=0)
 jumps = M.groupby("population").diff().abs()
 
 # %% [markdown]
-# The means of DDT and the P-spline differ by only {{ abs(gap["ddt"].mean()):.2f }} year, but single years
-# differ more: the mean distance is {{ gap["ddt"]["FRATNP"].abs().mean():.2f }} year in France and
-# {{ gap["ddt"]["DNK"].abs().mean():.2f }} in Denmark. From one year to the next the P-spline moves by
-# {{ jumps["pspline"].mean():.2f }} year on average, DDT by {{ jumps["ddt"].mean():.2f }} and Kannisto's
-# formula by {{ jumps["kannisto"].mean():.2f }}. The authors' advice to prefer P-splines for small populations
-# is sound.
+# Over all countries and years, the means of DDT and the P-spline differ by only
+# {{ abs(gap["ddt"].mean()):.2f }} years. In a single year the two can be much further
+# apart, especially in a small country. The mean distance between them is
+# {{ gap["ddt"]["FRATNP"].abs().mean():.2f }} years in France, and
+# {{ gap["ddt"]["DNK"].abs().mean():.2f }} in Denmark.
+#
+# The true mode changes slowly, so large jumps from one year to the next are mostly
+# noise. On average,
+#
+# - the P-spline jumps by {{ jumps["pspline"].mean():.2f }} years;
+# - DDT jumps by {{ jumps["ddt"].mean():.2f }} years;
+# - Kannisto's formula jumps by {{ jumps["kannisto"].mean():.2f }} years.
+#
+# So the authors are right to advise P-splines for small populations.
 #
 # (vazquez2024-half-year)=
 # ## Does Kannisto's formula overestimate the mode?
 #
-# The paper reads the gap in {ref}`Figure 3 <vazquez2024-fig3>` as an upward bias of Kannisto's formula. There
-# is another reading. That formula gives exact age, whereas DDT and the P-spline, with each age group placed
-# at its start, come out [half a year too low](derivatives.md) even on a perfect table. If that is the whole
-# story, the gap is half a year in every country, and it vanishes when the groups are placed at their
-# midpoints. If the formula has a bias of its own, a gap remains.
+# In {ref}`Figure 3 <vazquez2024-fig3>`, Kannisto's formula tends to lie above DDT and
+# the P-spline. There are two ways to read that gap:
+#
+# 1. Kannisto's formula is too high. This is the paper's reading.
+# 2. The other two are too low. We saw that they are [half a year low even on perfect
+#    data](#ddt-half-year), when each year of age is placed at its start.
+#
+# The two readings make different predictions. Place each year of age at its midpoint,
+# where it belongs. Under the first reading, a gap remains. Under the second, it
+# vanishes in every country.
 
 
-# %% tags=["hide-input"]
+# %%
 @exhibit(
-    "support-vazquez2024-offset",
-    modes=modes,
-    age_at=age_at,
-    decimals=dict.fromkeys(["start", "midpoint", "se"], 3),
+    "support-vazquez2024-offset", decimals=dict.fromkeys(["start", "midpoint", "se"], 3)
 )
-def offset(modes, age_at):
+def offset():
     M = modes.pivot(index=["population", "year"], columns="method", values="mode")
     # The convention only relabels the ages.
     exact = M[["pspline", "ddt"]] + (0.5 if age_at == "start" else 0)
@@ -163,92 +189,120 @@ for method, rows in offset.set_index("population").groupby("method", sort=False)
         "{0.midpoint:+z.2f} ({0.se:.2f})".format, axis=1
     )
 show(
-    shown.rename(index=lambda code: label(code) or "All"), "support-vazquez2024-offset"
+    shown.rename(index=lambda code: label(code) or "All"),
+    "support-vazquez2024-offset",
+    caption="""The mean excess of Kannisto's formula over the other two estimates, in
+    years. In brackets is its standard error, which is the same under both conventions
+    and treats the years as independent.""",
+    alt="""A table by country. The excess is about half a year with ages at their start,
+    and near zero with ages at their midpoint.""",
 )
 
-# %% [markdown]
-# Caption: The mean excess of Kannisto's formula over the other two estimates, in years. In brackets is its
-# standard error, which is the same under both conventions and treats the years as independent.
-#
-# Alt: A table by country. The excess is about half a year with ages at their start, and near zero with ages
-# at their midpoint.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 pooled = offset.query("population == ''").set_index("method")
 left_over = offset.query("population != '' and method == 'pspline'")
 left_over = left_over.set_index("population")["midpoint"]
 
 # %% [markdown]
-# With the paper's convention we find what it found: Kannisto's formula is above the P-spline by
-# {{ pooled["start"]["pspline"]:.2f }} year on average, and in {{ pooled["higher_at_start"]["pspline"]:.0% }}
-# of the tables. With midpoints, {{ pooled["midpoint"]["pspline"]:+.2f }} year is left (standard error
-# {{ pooled["se"]["pspline"]:.2f }}), and it is the higher in
-# {{ pooled["higher_at_midpoint"]["pspline"]:.0% }}. Against DDT the remainder is
-# {{ pooled["midpoint"]["ddt"]:+.2f }}. The most that is left in any country, against the P-spline, is
-# {{ left_over.max():.2f }} year ({{ label(left_over.idxmax()) }}).
+# The second reading wins. Compare Kannisto's formula with the P-spline, over all
+# countries and years:
 #
-# **The half year accounts for nearly all of the gap.** Kannisto's formula is noisy, but on this evidence it
-# does not overestimate the mode: the other two underestimate it. This rests on our reading of the paper's age
-# convention, as we have not run the authors' code. Trends are unaffected either way.
+# - **With ages at their start**, the formula is {{ pooled["start"]["pspline"]:.2f }}
+#   years higher on average. It is the higher of the two in
+#   {{ pooled["higher_at_start"]["pspline"]:.0% }} of the tables. This is what the paper
+#   found.
+# - **With ages at their midpoint**, it is {{ pooled["midpoint"]["pspline"]:.2f }} years
+#   higher, with a {term}`standard error` of {{ pooled["se"]["pspline"]:.2f }}. It is
+#   the higher in {{ pooled["higher_at_midpoint"]["pspline"]:.0% }} of the tables, about
+#   as often as a coin shows heads.
+#
+# The most that is left in any one country is {{ left_over.max():.2f }} years
+# ({{ label(left_over.idxmax()) }}). Against DDT, what is left overall is
+# {{ pooled["midpoint"]["ddt"]:+.2f }} years, as at the top of this page.
+#
+# **So the half year accounts for nearly all of the gap.** Kannisto's formula is noisy,
+# but on this evidence it does not overestimate the mode. Trends are the same under
+# either reading, since the half year never changes.
 #
 # ## The ageing rate
 #
-# At the mode, the hazard equals the rate at which the hazard grows with age. So $\mu(M)$ estimates the
-# population's ageing rate at that age. The paper does not say how it reads the hazard between whole ages.
-# We take it from the fitted curve where there is one, which for Gompertz gives $b$, and otherwise interpolate
-# the rates of the method's own life table.
+# The {term}`ageing rate` is the relative growth of the death rate with each year of
+# age. At the mode, [it equals the death rate itself](#hazard-equals-ageing-rate). So
+# the death rate at the mode, $\mu(M)$, tells us how fast mortality rises with age
+# there. Each estimator of $M$ thus gives an estimate of the ageing rate too.
+#
+# The paper does not say how it reads the death rate between whole ages. For the
+# P-spline and Gompertz's law, we take it from the fitted curve. For the other two, we
+# interpolate the rates of their life tables. Single years are very noisy, so
+# {ref}`Figure 4 <vazquez2024-fig4>` shows the mean of each decade.
 
 
 # %%
-@exhibit("vazquez2024-fig4", modes=modes)
-def hazards(modes):
+@exhibit("vazquez2024-fig4")
+def hazards():
     return modes.drop(columns="mode")
 
 
 # %%
-ylabel = r"Hazard at the mode, $\mu(M)$ (per year)"
-show(draw_countries(hazards, "hazard_at_mode", ylabel), "vazquez2024-fig4")
+by_decade = hazards.groupby(["population", "method", hazards["year"] // 10], sort=False)
+means = by_decade[["year", "hazard_at_mode"]].mean().droplevel("year").reset_index()
+fig, axes = grid(means["population"], across=2, height=1.65)
+fig.set_figwidth(NARROW)
+for code, rows in means.groupby("population"):
+    ax = axes[code]
+    lines(
+        ax, rows, "year", "hazard_at_mode", "method", direct=False, marker=".", lw=1.3
+    )
+    ax.set_title(country(code), size="medium")
+    ax.set_xmargin(0.08)
+    ax.locator_params(nbins=4)
+headline(fig, f"The ageing rate at the mode: {label(sex).lower()}")
+plt.setp(fig.axes[-2:], xlabel="Year")
+fig.supylabel(r"Mean of $\mu(M)$ in each decade (per year)", size="medium")
+key_below(fig)
+show(
+    fig,
+    "vazquez2024-fig4",
+    caption="""The ageing rate at the mode has risen under every estimator. Gompertz's
+    law tends to give the lowest value. The stored table has the single years.""",
+    alt="""Six panels, one for each country, with four lines through the means of six
+    decades. The lines end higher than they begin. The Gompertz line lies well below the
+    others in the United States, Denmark and the Netherlands.""",
+)
 
-# %% [markdown]
-# Caption: The hazard at the mode has risen under every estimator. The Gompertz value tends to be the lowest.
-#
-# Alt: Six panels, each with four lines that drift upwards from about 0.11 in 1960 to about 0.13 in 2019.
-# Those for DDT and Kannisto's formula swing widely in Denmark and the Netherlands.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 decades = hazards.assign(decade=hazards["year"] // 10 * 10)
-by_decade = decades.pivot_table("hazard_at_mode", "decade", "method")
+overall = decades.pivot_table("hazard_at_mode", "decade", "method")
 
 # %% [markdown]
-# Averaged over the countries, the P-spline's value went from {{ by_decade["pspline"][1960]:.3f }} in the
-# 1960s to {{ by_decade["pspline"][2010]:.3f }} in the 2010s, when DDT gives {{ by_decade["ddt"][2010]:.3f }}
-# and Kannisto's formula {{ by_decade["kannisto"][2010]:.3f }}. That is a little under the paper's round
-# figure of {{ papers.printed("vazquez2024", "hazard_at_mode"):.2f }}. The Gompertz law gives
-# {{ by_decade["gompertz"][2010]:.3f }}. Its one slope has to serve all the fitted ages, so this value depends
-# on our age range.
+# Averaged over the countries, the P-spline's value rose from
+# {{ overall["pspline"][1960]:.3f }} in the 1960s to {{ overall["pspline"][2010]:.3f }}
+# in the 2010s. For the 2010s, DDT gives {{ overall["ddt"][2010]:.3f }} and Kannisto's
+# formula gives {{ overall["kannisto"][2010]:.3f }}. All three are a little under the
+# paper's round figure of {{ papers.printed("vazquez2024", "hazard_at_mode"):.2f }}.
+#
+# Gompertz's law gives only {{ overall["gompertz"][2010]:.3f }}. That law has one ageing
+# rate for all ages, $b$. So its value is a compromise over the ages that we fitted, and
+# not the rate at the mode.
 #
 # ## Which differences?
 #
-# A derivative can be replaced by the forward difference $f(x+1) - f(x)$, the backward difference
-# $f(x) - f(x-1)$, or their mean, the centred difference. We change conditions 9.1 and 9.4. Condition 9.3
-# looks backward by definition (the paper's appendix calls it 9.2).
+# DDT replaces each slope by a centred difference, which looks one age ahead and one age
+# back. It could [look only forward or only backward](derivatives.md). The paper's
+# appendix compares the three, with the P-spline as the yardstick.
+#
+# We change the differences in conditions 9.1 and 9.4. Condition 9.3 looks backward by
+# definition, so it stays. (The appendix calls that one 9.2.)
 
 
 # %%
-@exhibit(
-    "vazquez2024-figA1",
-    population=population,
-    sex=sex,
-    years=years,
-    age_at=age_at,
-    min_deaths=min_deaths,
-)
-def schemes(hmd, population, sex, years, **options):
-    counts = hmd.select(population, sex, years)
-    fits = {
-        way: modalage.fit(counts, "ddt", differences=way, **options)
-        for way in ["backward", "centred", "forward"]
-    }
+@exhibit("vazquez2024-figA1")
+def schemes():
+    counts = modalage.load_hmd(population, sex=sex, years=years)
+    options = {"age_at": age_at, "min_deaths": min_deaths}
+    fits = {}
+    for way in ["backward", "centred", "forward"]:
+        fits[way] = modalage.fit(counts, "ddt", differences=way, **options)
     fits["pspline"] = modalage.fit(counts, "pspline", **options)
     table = pd.concat(fit.to_frame().assign(method=name) for name, fit in fits.items())
     return table[[*papers.KEYS, "method", "mode"]]
@@ -269,53 +323,63 @@ for way, shade in shades.items():
 top.set(title=f"{label(population)}, {label(sex).lower()}", ylabel=MODE)
 bottom.set(xlabel="Year", ylabel="Less the P-spline (years)")
 top.legend()
-show(fig, "vazquez2024-figA1")
+show(
+    fig,
+    "vazquez2024-figA1",
+    caption="""DDT with three kinds of difference. On average, backward differences are
+    {{ apart["backward"].mean():+.2f }} year from the P-spline, forward ones
+    {{ apart["forward"].mean():+.2f }}, and centred ones
+    {{ apart["centred"].mean():+z.2f }}.""",
+    alt="""Above, four lines for French women rise together. Below, their gaps to the
+    P-spline: the backward version is mostly positive, the forward one mostly negative,
+    and the centred one lies between.""",
+)
 
 # %% [markdown]
-# Caption: DDT with three kinds of difference. On average, backward differences are
-# {{ apart["backward"].mean():+.2f }} year from the P-spline, forward ones {{ apart["forward"].mean():+.2f }},
-# and centred ones {{ apart["centred"].mean():+z.2f }}.
+# The centred version is the nearest, as the paper says. The other two miss in opposite
+# directions, and we can see why.
 #
-# Alt: Above, four lines for French women rise together from 82 to 92. Below, their gaps to the P-spline: the
-# backward version is mostly positive, the forward one mostly negative, and the centred one lies between.
-
-# %% [markdown]
-# The centred version is the nearest, as the paper says. The other two are not just less exact. A one-sided
-# difference is a centred one that belongs half a year to the side, so on a smooth table it would move two of
-# the three crossings by half a year, and their mean by a third. On these rough tables the shift is smaller,
-# but it goes the same way.
+# The forward difference $d_{x+1} - d_x$ is really the slope at $x + \tfrac12$, but it
+# is credited to age $x$. So it reaches zero half a year too early. That moves two of
+# DDT's three crossings, so on a smooth table their mean would be a third of a year too
+# low. The backward difference errs as much the other way. On these rough tables the
+# errors are smaller, but they have those signs.
 #
 # ## Smoothing the yearly estimates
 #
-# Is DDT still nearer to the P-spline than Kannisto's formula is, once the noise is smoothed out of
-# both? The paper tries two smoothers from R, and gives no settings. We use a cubic smoothing spline with
-# $\lambda = {{ spline_lambda }}$, and lowess with a span of {{ span:g }}, which fits local lines where R's
-# loess fits parabolas. The P-spline series is left as it is.
+# Both DDT and Kannisto's formula are noisy. If we smooth their yearly estimates over
+# time, is DDT still the nearer to the P-spline? The paper tries two smoothers from R,
+# and gives no settings. We use their nearest relatives in Python:
+#
+# - A *smoothing spline* is a curve that pays a price $\lambda$ for bending. We take
+#   $\lambda = {{ spline_lambda }}$.
+# - *Lowess* {cite:p}`cleveland1979` fits a straight line around each year, to the
+#   nearest {{ span:.0% }} of the years. R's version, loess, fits parabolas.
+#
+# We leave the P-spline's yearly estimates as they are.
 
-
-# %% tags=["hide-input"]
+# %%
 codes = [code for code in noisy if code in populations] or populations
 
 
-@exhibit(
-    "vazquez2024-figA2",
-    modes=modes,
-    codes=codes,
-    span=span,
-    spline_lambda=spline_lambda,
-)
-def smoothed(modes, codes, span, spline_lambda):
-    smoothers = {
-        "spline": lambda x, y: make_smoothing_spline(x, y, lam=spline_lambda)(x),
-        "lowess": lambda x, y: lowess(y, x, frac=span, it=0, return_sorted=False),
-    }
-    chosen = modes.query("population in @codes and method != 'gompertz'")
-    chosen, parts = chosen.drop(columns="hazard_at_mode").dropna(), []
+def smooth(name, x, y):
+    if name == "spline":
+        return make_smoothing_spline(x, y, lam=spline_lambda)(x)
+    from statsmodels.nonparametric.smoothers_lowess import lowess
+
+    return lowess(y, x, frac=span, it=0, return_sorted=False)
+
+
+@exhibit("vazquez2024-figA2")
+def smoothed():
+    chosen = modes[modes["population"].isin(codes) & (modes["method"] != "gompertz")]
+    chosen = chosen.drop(columns="hazard_at_mode").dropna()
+    parts = []
     for (_, method), rows in chosen.groupby(["population", "method"], sort=False):
-        for name, smooth in smoothers.items():
-            year, yearly = rows["year"], rows["mode"]
-            mode = yearly if method == "pspline" else smooth(year, yearly)
-            parts.append(rows.assign(smoother=name, yearly=rows["mode"], mode=mode))
+        for name in ["spline", "lowess"]:
+            yearly = rows["mode"]
+            mode = yearly if method == "pspline" else smooth(name, rows["year"], yearly)
+            parts.append(rows.assign(smoother=name, yearly=yearly, mode=mode))
     return pd.concat(parts)
 
 
@@ -329,23 +393,28 @@ for (code, smoother), rows in panels.items():
     lines(ax, raw, "year", "yearly", "method", direct=False, **dots)
     lines(ax, rows, "year", "mode", "method", direct=False, lw=1.5)
     ax.set_title(f"{label(code)}, {label(sex).lower()}: {smoother}", size="medium")
-show(finish(fig, MODE), "vazquez2024-figA2")
+show(
+    finish(fig, MODE),
+    "vazquez2024-figA2",
+    caption="""DDT and Kannisto's formula, smoothed over time, beside the yearly
+    P-spline. The dots are the estimates before smoothing.""",
+    alt="""Four panels, for Denmark and the Netherlands under two smoothers. In each,
+    the smoothed Kannisto line is the highest and the smoothed DDT line is nearer to the
+    P-spline, though above it in Denmark after 1990.""",
+)
 
-# %% [markdown]
-# Caption: DDT and Kannisto's formula, smoothed over time, beside the yearly P-spline. The dots are the
-# estimates before smoothing.
-#
-# Alt: Four panels, for Denmark and the Netherlands under two smoothers. In each, the smoothed Kannisto line
-# is the highest and the smoothed DDT line is nearer to the P-spline, though above it in Denmark after 1990.
-
-# %% tags=["findings", "remove-cell"]
+# %%
 curves = smoothed.pivot(
     index=["population", "smoother", "year"], columns="method", values="mode"
 )
 away = curves.sub(curves["pspline"], axis=0)
 
 # %% [markdown]
-# Smoothed DDT is {{ away["ddt"].abs().mean():.2f }} year from the P-spline on average, and the smoothed
-# Kannisto series {{ away["kannisto"].abs().mean():.2f }}, which agrees with the paper. But this is the half
-# year once more. With all three on exact ages, Kannisto's distance is
-# {{ (away["kannisto"] - 0.5).abs().mean():.2f }}, and there is little to choose between them.
+# On average, smoothed DDT is {{ away["ddt"].abs().mean():.2f }} years from the
+# P-spline, and the smoothed Kannisto series is {{ away["kannisto"].abs().mean():.2f }}
+# years from it. That agrees with the paper. But it is the half year once more. With all
+# three on exact ages, Kannisto's distance falls to
+# {{ (away["kannisto"] - 0.5).abs().mean():.2f }} years, and there is little to choose
+# between the two.
+#
+# [The verdict on this paper](#verdict-vazquez2024) sums up how its claims fare.

@@ -1,31 +1,24 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - vazquez2024-fig1
-#     - vazquez2024-fig2
-#     - vazquez2024-tab1
-#     - support-vazquez2024-identities
-#     - support-vazquez2024-known-modes
-#     - support-vazquez2024-differences
-#     - support-vazquez2024-run-time
-# ---
-
 # %% [markdown]
 # # Finding the mode by its derivatives
 #
-# The density of deaths is hazard times survival, $d(x) = \mu(x)\,l(x)$, and at the mode $M$ it stops rising.
-# Since $l'(x) = -\mu(x)\,l(x)$,
+# At the top of a hill, the slope is zero. {cite:t}`vazquez2024` use this and related
+# facts to find the {term}`modal age at death`, $M$, directly from a {term}`life table`.
+# They call their method the discretized derivative tests, or DDT.
 #
-# $$ d'(x) = d(x)\,\big[k(x) - \mu(x)\big], \qquad k(x) = \frac{\mu'(x)}{\mu(x)} , $$
-#
-# where $k$ is the life-table ageing rate. Deaths go on rising for as long as the hazard grows faster than the
-# survivors dwindle. So the mode can be described in several ways:
-#
-# $$ d'(M) = 0 \text{ and } d''(M) < 0, \qquad k(M) = \mu(M), \qquad \mu'(M) = \mu(M)^2 . $$
-#
-# It is also the age at which survival falls fastest. {cite:t}`vazquez2024` make an estimator of
-# these conditions, the discretized derivative tests (DDT).
+# Here it is on their two examples, a large population and a small one:
+
+# %%
+import modalage
+
+for country, year in [("USA", 2019), ("DNK", 1972)]:
+    counts = modalage.load_hmd(country, sex="female", years=year)
+    fit = modalage.fit(counts, "ddt", age_at="start")
+    passed = len(fit.candidates())
+    print(f"{country}, {year}: M = {fit.mode:.1f}; ages that pass the tests: {passed}")
+
+# %% [markdown]
+# The option `age_at` [places the ages as the paper does](#ddt-ages). This chapter
+# explains the tests, and then tries them where the true mode is known.
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
@@ -36,9 +29,8 @@ sex = "female"
 age_at = papers.PSPLINE["age_at"]  # "start" of the age group, or "midpoint"
 mode_from = 40  # the youngest age at which the mode is sought
 
-# %% tags=["hide-input"]
+# %%
 import time
-from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -48,7 +40,6 @@ from scipy.integrate import fixed_quad
 import modalage
 from modalage.compendium import colour, exhibit, label, show
 from modalage.compendium.numerical import Integrated, derivative, highest
-from modalage.estimators import registry
 from modalage.plotting.panels import headline
 
 CONDITIONS = {
@@ -61,7 +52,8 @@ CONDITIONS = {
 
 def draw_conditions(table):
     """Each condition on a scale of its own, around the mode."""
-    first, mode = table.iloc[0], table.loc[table["chosen"] == 1, "candidate"].mean()
+    first = table.iloc[0]
+    mode = table.loc[table["chosen"] == 1, "candidate"].mean()
     near = table[table["age"].between(mode - 20, mode + 8)]
     fig, axes = plt.subplots(2, 2, figsize=(7.5, 5), sharex=True)
     for ax, (name, title) in zip(axes.flat, CONDITIONS.items(), strict=True):
@@ -88,10 +80,44 @@ def draw_conditions(table):
 
 
 # %% [markdown]
-# ## The method
+# ## What holds at a peak
 #
-# A life table has deaths $d_x$ and death rates $m_x$ at whole ages only. With differences in place of
-# derivatives, the conditions become the paper's equations 9.1 to 9.4:
+# We need three functions of the age $x$. A prime marks a derivative.
+#
+# - The {term}`hazard` $\mu(x)$ is the death rate at exact age $x$.
+# - The {term}`density` $d(x)$ is the share who die per year of age. $M$ is its adult
+#   peak.
+# - The {term}`ageing rate` $k(x) = \mu'(x)/\mu(x)$ is the hazard's relative growth with
+#   age.
+#
+# Four conditions hold at $M$. The first two are the tests for a maximum from any course
+# of calculus:
+#
+# 1. The density is level: $d'(M) = 0$.
+# 2. The density bends downwards, so that this is a peak and not a trough: $d''(M) < 0$.
+# 3. The ageing rate equals the hazard: $k(M) = \mu(M)$.
+# 4. The slope of the hazard equals its square: $\mu'(M) = \mu(M)^2$.
+#
+# The third follows from the first, because the slope of the density [works
+# out](#hazard-equals-ageing-rate) as
+#
+# $$
+# d'(x) = d(x)\,\big[k(x) - \mu(x)\big].
+# $$
+#
+# The fourth is the third, with both sides multiplied by $\mu(M)$. (It is the paper's
+# equation 2, although the text points to equation 3.)
+#
+# On a smooth curve, conditions 1, 3 and 4 all give the same age. On real data they give
+# slightly different ones.
+#
+# ## From derivatives to differences
+#
+# A life table has no smooth curves. It has deaths $d_x$ and death rates $m_x$ at whole
+# ages only. So each derivative is replaced by a difference between neighbouring ages.
+# For example, the slope of the deaths at age $x$ becomes $(d_{x+1} - d_{x-1})/2$.
+#
+# The four conditions then become the paper's equations 9.1 to 9.4:
 #
 # $$
 # \begin{aligned}
@@ -102,70 +128,99 @@ def draw_conditions(table):
 # \end{aligned}
 # $$
 #
-# The last comes from $\mu' = \mu^2$, the paper's equation 2, although its text points to equation 3. The
-# method finds where the left side of each of the three equalities passes from positive to negative, and
-# averages the three ages. If several places pass the tests, the one with the most life-table deaths is the
-# mode.
+# No whole age will make a left side exactly zero. So DDT goes on in four steps:
 #
-# The paper leaves the details open. We use raw rates from age {{ mode_from }}, take the probability of dying
-# as $1 - e^{-m_x}$, and interpolate linearly. Each crossing of 9.1 with a negative curvature beside it is
-# joined by the nearest crossings of 9.3 and 9.4, if they lie within two years. The paper works on whole ages
-# and mentions no shift, so the age group $[x, x+1)$ stands at $x$.
+# 1. For each of the three equalities, find where the left side passes from positive to
+#    negative. Interpolate between the two ages, to get a *crossing*.
+# 2. Keep the places where all three have a crossing and 9.2 holds.
+# 3. At each such place, average the three crossings. The result is a *candidate* for
+#    the mode.
+# 4. If there are several candidates, take the one with the most life-table deaths.
+#
+# The paper leaves some details open, and we choose as follows:
+#
+# - We use the observed rates from age {{ mode_from }} on, with no smoothing.
+# - We take the probability of dying within a year of age to be $1 - e^{-m_x}$.
+# - We interpolate along a straight line.
+# - Crossings count as one place if those of 9.3 and 9.4 lie within two years of that of
+#   9.1.
 
 
 # %%
-def tests(hmd, population, year, sex, **options):
-    fit = modalage.fit(hmd.select(population, sex, year), "ddt", **options)
+def tests(population, year):
+    counts = modalage.load_hmd(population, sex=sex, years=year)
+    fit = modalage.fit(counts, "ddt", age_at=age_at, mode_from=mode_from)
     curves = fit.conditions().drop(columns=["last_year", "n"]).query("age < 105")
     found = fit.candidates().rename(columns={"age": "candidate"}).loc[:, "candidate":]
-    found = found.assign(
-        age=found["root_deaths"].astype(int), chosen=found["chosen"].astype(int)
-    )
-    return curves.merge(
-        found, how="left"
-    )  # each candidate stands beside the age before its crossing
+    # Each candidate stands beside the age before its crossing.
+    found["age"] = found["root_deaths"].astype(int)
+    found["chosen"] = found["chosen"].astype(int)
+    return curves.merge(found, how="left")
 
 
-options = dict(sex=sex, age_at=age_at, mode_from=mode_from)
-large = exhibit(
-    "vazquez2024-fig1", population=population or "USA", year=year or 2019, **options
-)(tests)
-small = exhibit(
-    "vazquez2024-fig2", population=population or "DNK", year=year or 1972, **options
-)(tests)
+@exhibit("vazquez2024-fig1")
+def large():
+    return tests(population or "USA", year or 2019)
+
+
+@exhibit("vazquez2024-fig2")
+def small():
+    return tests(population or "DNK", year or 1972)
+
 
 # %%
-show(draw_conditions(large), "vazquez2024-fig1")
+show(
+    draw_conditions(large),
+    "vazquez2024-fig1",
+    caption="""In a large population the tests agree on one age. The three crossings lie
+    within {{ np.ptp(large.filter(like="root_").dropna().to_numpy()):.1f }} years of
+    each other. Each panel has its own scale.""",
+    alt="""Four panels against age for American women in 2019. Three curves pass from
+    positive to negative once, at the same age, where the fourth, the curvature, is
+    negative.""",
+)
 
 # %% [markdown]
-# Caption: In a large population the tests agree on one age. The three crossings lie within
-# {{ np.ptp(large.filter(like="root_").dropna().to_numpy()):.1f }} year of each other. Each condition has its
-# own scale.
-#
-# Alt: Four panels against age for American women in 2019. Three curves pass from positive to negative once,
-# just after age 89, where the fourth, the curvature, is negative.
+# A small population has few deaths at each age, so chance makes its life table ragged.
+# Every bump is a small peak, and passes the tests. The last step then has to choose
+# among them.
 
 # %%
-show(draw_conditions(small), "vazquez2024-fig2")
-
-# %% [markdown]
-# Caption: In a small population, chance makes several peaks. Here {{ small["candidate"].count() }} ages
-# between {{ mode_from }} and {{ small["age"].max() }} pass the tests,
-# {{ small.query("age >= 70")["candidate"].count() }} of them in the range shown. The one with the most
-# life-table deaths is taken.
-#
-# Alt: Four jagged curves against age for Danish women in 1972. Three of them cross zero downwards near 83,
-# the chosen mode, and again near 86.
+show(
+    draw_conditions(small),
+    "vazquez2024-fig2",
+    caption="""In a small population, chance makes several peaks. Here
+    {{ small["candidate"].count() }} ages between {{ mode_from }} and
+    {{ small["age"].max() }} pass the tests,
+    {{ small.query("age >= 70")["candidate"].count() }} of them in the range shown. The
+    one with the most life-table deaths is taken.""",
+    alt="""Four jagged curves against age for Danish women in 1972. Three of them cross
+    zero downwards at the chosen mode, and again a few years later.""",
+)
 
 # %% [markdown]
 # ## Laws with a known mode
 #
-# For some laws of mortality, $k(M) = \mu(M)$ can be solved on paper. The Gompertz law $\mu(x) = ae^{bx}$ is
-# the plainest: its ageing rate is $b$ at every age, so the mode is where the hazard reaches $b$. The paper
-# lists four such laws. We check each formula twice: against the peak of the density that we get by
-# integrating the hazard numerically, and against the same law in the package.
+# A {term}`law of mortality` is a formula for the hazard. For some laws, the condition
+# $k(M) = \mu(M)$ can be solved on paper.
+#
+# Gompertz's law, $\mu(x) = ae^{bx}$, is the plainest. Its ageing rate is $b$ at every
+# age. So the mode is the age at which $ae^{bM} = b$, which is $M = \ln(b/a)/b$.
+#
+# The paper's Table 1 lists four such laws, from {cite:t}`canudas2008` and
+# {cite:t}`missov2015`. The logistic and Weibull laws are worked out [in another
+# chapter](../horiuchi2013/laws.md), with other letters. The gamma-Gompertz law
+# describes a mix of frail and robust people, each with a Gompertz hazard
+# {cite:p}`vaupel1979`. Its $k$ is a parameter, and not the ageing rate.
+#
+# For each law, we pick some parameters and find $M$ in three ways:
+#
+# - **Formula**: by the formula in the table.
+# - **Numerical**: by integrating the hazard numerically, and searching for the peak of
+#   the density.
+# - **Package**: from the same law in modalage.
 
-# %% tags=["hide-input"]
+# %%
 PARAMETERS = {
     "Gompertz": {"a": 2e-5, "b": 0.1},
     "Logistic": {"a": -11.5, "b": 0.11},
@@ -213,11 +268,12 @@ def package_laws(parameters):
     return {name: FORMULAS[name][0](**values)[2] for name, values in parameters.items()}
 
 
-@exhibit("vazquez2024-tab1", parameters=PARAMETERS, decimals={"error": 8})
-def formulas(parameters):
-    rows, age = [], np.arange(1.0, 111)
+@exhibit("vazquez2024-tab1", decimals={"error": 8})
+def formulas():
+    age = np.arange(1.0, 111)
+    rows = []
     for name, (make, hazard_text, mode_text) in FORMULAS.items():
-        hazard, mode, law = make(**parameters[name])
+        hazard, mode, law = make(**PARAMETERS[name])
         modes = {
             "by_formula": mode,
             "numerical": Integrated(hazard).mode,
@@ -226,7 +282,7 @@ def formulas(parameters):
         found = np.array([modes["numerical"], law.mode])
         ratios = np.append(found / mode, law.hazard(age) / hazard(age))
         values = ", ".join(
-            f"{key}={value:g}" for key, value in parameters[name].items()
+            f"{key}={value:g}" for key, value in PARAMETERS[name].items()
         )
         texts = {
             "hazard": hazard_text,
@@ -248,26 +304,28 @@ shown = formulas.drop(columns="error")
 shown[["hazard", "mode"]] = "$" + shown[["hazard", "mode"]] + "$"
 headings = ["Law", r"$\mu(x)$", "$M$", "Example", "Formula", "Numerical", "Package"]
 shown.columns = headings
-show(shown, "vazquez2024-tab1", formats=dict.fromkeys(shown.columns[-3:], ".3f"))
+show(
+    shown,
+    "vazquez2024-tab1",
+    formats=dict.fromkeys(shown.columns[-3:], ".3f"),
+    caption="""The three ways give the same mode for each law. Our copy of the paper has
+    $ax + bx$ in the logistic's exponent, but the formula for its mode needs $a + bx$,
+    as here.""",
+    alt="""A table of the Gompertz, logistic, gamma-Gompertz and Weibull hazards, each
+    with the formula for its mode and three numerical values that agree.""",
+)
 
-# %% [markdown]
-# Caption: Four laws and their modes, with $M$ found in three ways for parameters of our choosing. The stored
-# table adds the largest relative difference, in a mode or between the hazard given here and the package's.
-# Our copy of the paper has $ax + bx$ in the logistic's exponent. The formula for its mode needs $a + bx$, as
-# here. The gamma-Gompertz $k$ is a parameter, not the ageing rate.
-#
-# Alt: A table of the Gompertz, logistic, gamma-Gompertz and Weibull hazards, each with the formula for its
-# mode and three numerical values that agree.
 
-
-# %% tags=["hide-input"]
-@exhibit("support-vazquez2024-identities", parameters=PARAMETERS, decimals={"error": 8})
-def identities(parameters):
+# %%
+@exhibit("support-vazquez2024-identities", decimals={"error": 8})
+def identities():
     def errors(law):
         def steepness(x):
             return -derivative(law.survival, x, 0.01)
 
-        mu, M, x = law.hazard, highest(law.density, 5e-3), np.array([50.0, 60, 70, 100])
+        mu = law.hazard
+        M = highest(law.density, 5e-3)
+        x = np.array([50.0, 60, 70, 100])
         ratios = {
             "ageing rate": derivative(lambda x: np.log(mu(x)), M) / mu(M),
             "squared hazard": derivative(mu, M) / mu(M) ** 2,
@@ -282,22 +340,27 @@ def identities(parameters):
             {name: np.abs(ratio - 1).max() for name, ratio in ratios.items()}
         )
 
-    everyone = package_laws(parameters) | {"Siler": modalage.Siler.changing(t=0)}
+    everyone = package_laws(PARAMETERS) | {"Siler": modalage.Siler.changing(t=0)}
     found = {name: errors(law) for name, law in everyone.items()}
     return pd.concat(found, names=["model", "identity"]).to_frame("error")
 
 
 # %% [markdown]
-# The identities at the top of this page can be checked the same way. For these four laws and for Siler's,
-# with numerical derivatives, their largest relative error is {{ identities["error"].max():.0e }}.
+# We also checked the conditions at a peak, with numerical derivatives, on these four
+# laws and on [Siler's](../canudas2008/siler.md). So too the paper's remark that $M$ is
+# the age at which survival falls fastest. The largest relative error is
+# {{ identities["error"].max():.0e }}.
 #
-# ## Half a year
+# (ddt-half-year)=
+# ## DDT is half a year low
 #
-# A law also lets us test an estimator, since we know the answer. We make the deaths and exposures that each
-# law implies at single ages, free of any noise, and estimate $M$ from them.
+# A law also lets us test an estimator, because we know the right answer. For each law,
+# we compute the deaths and exposures that it implies at each age, free of any noise.
+# From those we estimate $M$ in three ways: by DDT, by a {term}`P-spline` and by
+# {term}`Kannisto's formula`. On such perfect data, any error is the method's own.
 
 
-# %% tags=["hide-input"]
+# %%
 def exact_counts(law, radix=1e7):
     age = np.arange(116)
     deaths = law.survival(age) - law.survival(age + 1)
@@ -308,10 +371,10 @@ def exact_counts(law, radix=1e7):
     return modalage.read(table.assign(population="Model", sex="female", year=2000))
 
 
-@exhibit("support-vazquez2024-known-modes", parameters=PARAMETERS)
-def known(parameters):
+@exhibit("support-vazquez2024-known-modes")
+def known():
     rows = []
-    for name, law in package_laws(parameters).items():
+    for name, law in package_laws(PARAMETERS).items():
         counts = exact_counts(law)
         for age_at in ["start", "midpoint"]:
             fits = {
@@ -332,39 +395,51 @@ def known(parameters):
 missed = known.query("age_at == 'start'").set_index("model")
 missed = missed[["ddt", "pspline", "kannisto"]].sub(missed["true"], axis=0)
 missed = missed.rename_axis("Law").rename(columns=label)
-show(missed, "support-vazquez2024-known-modes", formats=dict.fromkeys(missed, "+z.2f"))
+show(
+    missed,
+    "support-vazquez2024-known-modes",
+    formats=dict.fromkeys(missed, "+z.2f"),
+    caption="""Each estimate less the true mode, in years, with the age groups at their
+    start. The stored table also has them at their midpoints.""",
+    alt="""A table of four laws by three estimators. DDT and the P-spline are about half
+    a year too low, and Kannisto's formula is right.""",
+)
 
 # %% [markdown]
-# Caption: Each estimate less the true mode, in years, with the age groups at their start. The stored table
-# also has them at their midpoints.
+# Kannisto's formula is off by at most {{ missed["Kannisto"].abs().max():.2f }} years.
+# DDT is {{ -missed["DDT"].max():.2f }} to {{ -missed["DDT"].min():.2f }} years too low,
+# and the P-spline is low by about as much.
 #
-# Alt: A table of four laws by three estimators. DDT and the P-spline are about half a year too low, and
-# Kannisto's formula is right.
-
-# %% [markdown]
-# Kannisto's formula is off by at most
-# {{ missed["Kannisto"].abs().max():.2f }}. DDT is {{ -missed["DDT"].max():.2f }} to
-# {{ -missed["DDT"].min():.2f }} too low, and so is the P-spline, near enough. The reason is the label: $m_x$
-# and $d_x$ describe the ages from $x$ to $x + 1$, whose middle is $x + \tfrac12$. Kannisto's formula allows
-# for that, and the other two, with ages at their start, do not. The package adds the half year unless it is
-# given `age_at="start"`. [The next chapter](comparison.md) shows what this does to the paper's comparison.
+# The reason is how the ages are labelled. Those who die "at age 80" are between 80 and
+# 81, and on average about 80.5. So $m_x$ and $d_x$ describe the age $x + \tfrac12$.
+# Kannisto's formula has that half year built in. The other two methods, as the paper
+# uses them, place $m_x$ and $d_x$ at $x$.
+#
+# The cure is to add the half year, which the package does unless it is given
+# `age_at="start"`. [The next chapter](comparison.md) shows what this does to the
+# paper's comparison of methods.
 #
 # ## Two claims about the arithmetic
 #
-# The paper prefers centred differences, whose error shrinks with the square of the step $h$, to one-sided
-# ones, whose error shrinks only with $h$. It also finds DDT cheaper to compute than a fitted model.
+# **Centred differences are more exact.** There are three ways to turn the slope of a
+# function $f$ into a difference over a step $h$:
+#
+# - The *forward* difference is $[f(x+h) - f(x)]/h$.
+# - The *backward* difference is $[f(x) - f(x-h)]/h$.
+# - The *centred* difference is the mean of those two.
+#
+# The paper prefers the centred one. Its error should shrink with $h^2$, and the others'
+# only with $h$.
 
 
-# %% tags=["hide-input"]
-@exhibit(
-    "support-vazquez2024-differences",
-    parameters=PARAMETERS["Gompertz"],
-    decimals={"order": 3},
-)
-def orders(parameters):
-    law = modalage.Gompertz.from_classical(**parameters)
-    x, h = 60, np.array([0.1, 0.05])
-    d, exact = law.density, law.density(x) * (law.ageing_rate(x) - law.hazard(x))
+# %%
+@exhibit("support-vazquez2024-differences", decimals={"order": 3})
+def orders():
+    law = modalage.Gompertz.from_classical(**PARAMETERS["Gompertz"])
+    d = law.density
+    x = 60
+    h = np.array([0.1, 0.05])
+    exact = d(x) * (law.ageing_rate(x) - law.hazard(x))
     slopes = {
         "forward": (d(x + h) - d(x)) / h,
         "backward": (d(x) - d(x - h)) / h,
@@ -376,51 +451,47 @@ def orders(parameters):
     return pd.DataFrame({"differences": list(slopes), "order": order})
 
 
-def stopwatch(function, seconds):
-    """The same function, which adds the processor time of each call to `seconds`."""
-
-    def timed(*arguments):
-        start = time.process_time()
-        result = function(*arguments)
-        seconds.append(time.process_time() - start)
-        return result
-
-    return timed
-
-
 # Frozen, because no two timings are alike.
 @exhibit(
     "support-vazquez2024-run-time",
     frozen=True,
     names=["ddt", "gompertz", "pspline"],
-    decimals={"milliseconds": 3, "milliseconds_of_fit": 3},
+    decimals={"milliseconds_of_fit": 3},
 )
 def timing(names):
-    counts, rows = modalage.load_sample().select(sex="female"), []
+    counts = modalage.load_sample().select(sex="female")
+    rows = []
     for name in names:
-        method, alone, whole = registry.methods()[name], [], []
-        registry.register(replace(method, fit=stopwatch(method.fit, alone)))
+        seconds = []
         for _ in range(20):
-            stopwatch(modalage.fit, whole)(counts, name)
-        registry.register(method)
-        rows.append(
-            [name, *(1000 * min(s) / len(counts.labels) for s in (alone, whole))]
-        )
-    return pd.DataFrame(rows, columns=["method", "milliseconds", "milliseconds_of_fit"])
+            start = time.process_time()
+            modalage.fit(counts, name).to_frame()
+            seconds.append(time.process_time() - start)
+        rows.append([name, 1000 * min(seconds) / len(counts.labels)])
+    return pd.DataFrame(rows, columns=["method", "milliseconds_of_fit"])
 
 
+# %%
 order = orders.set_index("differences")["order"]
-cost = timing.set_index("method")["milliseconds"]
-wait = timing["milliseconds_of_fit"]
+cost = timing.set_index("method")["milliseconds_of_fit"]
 
 # %% [markdown]
-# For the slope of the Gompertz density at age 60, the error goes with $h$ to the power
-# {{ order["forward"]:.2f }} (forward), {{ order["backward"]:.2f }} (backward) and {{ order["centred"]:.2f }}
-# (centred), as the paper says. But a life table fixes $h = 1$, where the powers alone prove nothing, so [the
-# next chapter](comparison.md) tries all three.
+# We try this on the slope of a Gompertz density at age 60, by halving $h$. The error
+# goes with $h$ to the power {{ order["centred"]:.2f }} for the centred difference,
+# {{ order["forward"]:.2f }} for the forward one and {{ order["backward"]:.2f }} for the
+# backward one. So the paper is right. But in a life table $h$ is always one year, and
+# cannot shrink. [The next chapter](comparison.md) therefore tries all three on real
+# data.
 #
-# In one stored timing on the package's Danish sample, the estimator alone took {{ cost["ddt"]:.2f }}
-# milliseconds a table for DDT, {{ cost["gompertz"]:.2f }} for the Gompertz law and {{ cost["pspline"]:.2f }}
-# for a P-spline. DDT needs no iteration, but at this size the order says more about our code than about the
-# methods. None is slow: all of `modalage.fit`, with its flags and intervals, took {{ wait.min():.1f }} to
-# {{ wait.max():.1f }} milliseconds a table.
+# **DDT needs less computing than a fitted model.** It does take fewer steps, since a
+# fit repeats its work until the result settles. Yet no method is slow. In one stored
+# timing on the package's Danish sample, `modalage.fit` took this long for each table:
+#
+# - DDT: {{ cost["ddt"]:.1f }} milliseconds;
+# - Gompertz's law: {{ cost["gompertz"]:.1f }} milliseconds;
+# - a P-spline: {{ cost["pspline"]:.1f }} milliseconds.
+#
+# These times include the package's checks of each estimate, so their order says more
+# about our code than about the methods.
+#
+# [The verdict on this paper](#verdict-vazquez2024) says how its other claims fare.
