@@ -485,9 +485,13 @@ show(
 # Two tables that serve only the ledger of claims.
 @exhibit("support-horiuchi2013-e0")
 def history():
-    years = {*range(1845, 1856), *range(2000, 2010)}
-    life = modalage.life_table(modalage.load_hmd(NAMED).select(years=years))
-    return life.select(sex="total").expectancy().drop(columns="last_year")
+    wanted = {*range(1845, 1856), *range(2000, 2010)}
+    tables = []
+    for code in NAMED:
+        counts = modalage.load_hmd(code)
+        counts = counts.select(years=wanted & set(counts.labels["year"]))
+        tables.append(modalage.life_table(counts).select(sex="total").expectancy())
+    return pd.concat(tables).drop(columns="last_year")
 
 
 @exhibit("support-horiuchi2013-cohorts", population="FRACNP", born=range(1880, 1906, 5))
