@@ -8,8 +8,8 @@
 # 3. The spread of deaths around the peak falls towards a floor.
 #
 # [Canudas-Romo's working paper](#working-paper) asks whether real populations behaved
-# so. In the Netherlands, the peak grew mostly in the first half of the century, and
-# moved mostly in the second:
+# so. In the Netherlands, the peak moved throughout the century, but it grew mostly in
+# the first half:
 
 # %%
 import modalage

@@ -6,7 +6,7 @@
 # paper](#working-paper) answers with a model, so this chapter needs no data.
 #
 # Here is the model, followed for four centuries. The commonest age at death, $M$, rises
-# without end, and the spread of deaths around it stays the same:
+# without end, and the spread of deaths around it hardly changes:
 
 # %%
 import modalage

@@ -238,7 +238,8 @@ sdm = cells["sd_about_mode"]
 #   {{ papers.printed("canudas2008", "sd_about_mode", id="canudas2008-063"):.2f }} in
 #   its text. We find {{ sdm["steps", "Siler"].min():.2f }}, so the table is right.
 # - It gives the Gompertz SDM as {{ table_2.at[("Gompertz", 0), "sd_about_mode"]:.2f }}
-#   at all times. That is the value in year 0, apparently copied down the column.
+#   at all times. That is the value in steps for year 0, apparently copied down the
+#   column.
 
 # %%
 text = canudas.printed_parameters("Siler model")

@@ -210,9 +210,9 @@ k_slope = in_paper("lar_slope")
 # **Step 1: the curves cross.** When the third phase begins, the hazard is far below
 # {{ k_low:g }}, and so it is below $k$. From then on it grows by at least
 # {{ k_low:.0% }} a year, so it doubles at least every {{ np.log(2) / k_low:.0f }}
-# years. In the end it must pass {{ k_high:g }}, and then it is above $k$. Somewhere in
-# between, at an age $y$, the two are equal. By equation A.2, the density rises up to
-# $y$ and falls after it.
+# years. In the end it must pass {{ k_high:g }}, and then it is above $k$. So there is a
+# first age, $y$, at which the two are equal. By equation A.2, the density rises up to
+# that age.
 #
 # **Step 2: they cross only once.** At any crossing, $\mu = k$, so the slope of the
 # hazard is $\mu' = k\,\mu = k^2$. The difference between the two curves therefore has
@@ -223,7 +223,8 @@ k_slope = in_paper("lar_slope")
 # $$
 #
 # If this is positive at every crossing, the hazard can only cross the ageing rate from
-# below. It can never come back down through it, so there is no second crossing.
+# below. It can never come back down through it, so there is no second crossing. The
+# density then falls at every age after $y$.
 #
 # With $k'$ below {{ k_slope:g }}, the slope is positive whenever $k(y)$ is above
 # $\sqrt{ {{ k_slope:g }} } = {{ k_slope**0.5:.3f }}$. That is a little more than the

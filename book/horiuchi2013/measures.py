@@ -129,9 +129,9 @@ show(
 #
 # Why not take the age with the largest $d_x$ as the mode? Because the top of the heap
 # is flat. In Figure 1, the ages
-# {{ " and ".join(map(str, sorted(deaths["dx"].nlargest(2).index))) }} are all but
-# level, and chance decides which of them wins. So the paper smooths the data first, in
-# three steps.
+# {{ " and ".join(map(str, sorted(deaths["dx"].nlargest(2).index))) }} have all but
+# equal deaths, and chance decides which of them wins. So the paper smooths the data
+# first, in three steps.
 #
 # **Step 1: smooth the death rates.** The {term}`hazard` $\mu(x)$ is the true death rate
 # at age $x$. We see it only through the deaths $D_x$, which occur in $E_x$ person-years

@@ -326,10 +326,10 @@ top.legend()
 show(
     fig,
     "vazquez2024-figA1",
-    caption="""DDT with three kinds of difference. On average, backward differences are
-    {{ apart["backward"].mean():+.2f }} year from the P-spline, forward ones
-    {{ apart["forward"].mean():+.2f }}, and centred ones
-    {{ apart["centred"].mean():+z.2f }}.""",
+    caption="""DDT with three kinds of difference. On average, it lies
+    {{ apart["backward"].mean():+.2f }} years from the P-spline with backward
+    differences, {{ apart["forward"].mean():+.2f }} with forward ones, and
+    {{ apart["centred"].mean():+z.2f }} with centred ones.""",
     alt="""Above, four lines for French women rise together. Below, their gaps to the
     P-spline: the backward version is mostly positive, the forward one mostly negative,
     and the centred one lies between.""",

@@ -13,8 +13,7 @@ import modalage
 for country, year in [("USA", 2019), ("DNK", 1972)]:
     counts = modalage.load_hmd(country, sex="female", years=year)
     fit = modalage.fit(counts, "ddt", age_at="start")
-    passed = len(fit.candidates())
-    print(f"{country}, {year}: M = {fit.mode:.1f}; ages that pass the tests: {passed}")
+    print(f"{country}, {year}: M = {fit.mode:.1f}")
 
 # %% [markdown]
 # The option `age_at` [places the ages as the paper does](#ddt-ages). This chapter
