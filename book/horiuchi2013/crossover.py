@@ -154,9 +154,9 @@ show(
 # sharp, because the gap lingers near zero for a decade. It depends on what we count as
 # passing:
 #
+# - Japan first leads in {{ leads["mode"] }}, which fits the paper's date.
 # - France is clearly ahead for the last time in {{ behind }}. By "clearly" we mean that
 #   the interval excludes zero.
-# - Japan first leads in {{ leads["mode"] }}, which fits the paper's date.
 # - Japan leads in every year from {{ passes["mode"] }}.
 # - Japan is clearly ahead in every year from {{ ahead }}.
 #
@@ -229,7 +229,7 @@ show(
 lower = curves[second] < curves[first]
 
 # %% [markdown]
-# The crossover is there in 1980, and only then:
+# The crossover is plain in 1980:
 #
 # - In 1950 Japan had the lower rate at {{ lower[1950].mean():.0% }} of all ages.
 # - In 1980 it had the lower rate at {{ lower[1980].loc[:59].mean():.0% }} of the ages

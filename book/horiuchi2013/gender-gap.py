@@ -138,8 +138,8 @@ show(
 # ### Two spikes are not part of the trend
 #
 # In the war year {{ war }}, the gap in $e_0$ opens to {{ gap.at[war, "e0"]:.1f }}
-# years. The war killed far more men than women, but mostly young ones, so the gap in
-# $M$ stays at {{ gap.at[war, "mode"]:.1f }} years.
+# years. Men's extra deaths that year came mostly before old age, so the gap in $M$
+# stays at {{ gap.at[war, "mode"]:.1f }} years.
 #
 # In {{ spike }}, it is the gap in $M$ that jumps, to {{ gap.at[spike, "mode"]:.1f }}
 # years. That year the men's heap of old-age deaths has a very flat top. A slight tilt

@@ -195,9 +195,9 @@ show(
     caption="""Every series ends lower than it began, so deaths above the mode were
     compressed. In Japan the fall slowed around 1990. For men elsewhere it began only in
     the 1970s. The stored table has 95% intervals.""",
-    alt="""Four panels, one for each country, with a line for women below a line for
-    men. The women's lines fall throughout. Outside Japan, the men's lines are level or
-    rise until the 1970s, and then fall.""",
+    alt="""Four panels, one for each country, with a line for women and a line for men,
+    which is mostly the higher. The women's lines drift down throughout. Outside Japan,
+    the men's lines are level or rise until the 1970s, and then fall.""",
 )
 
 # %%
@@ -207,9 +207,9 @@ poor = canada[canada.str.contains("poor-fit")].index.unique()
 
 # %% [markdown]
 # Over the whole period there was compression everywhere
-# ({ref}`Figure 5 <ouellette2011-fig5>`). It was fastest in Japan. The paper says that
-# Japanese women needed a third of the time that French and Canadian women took for a
-# like fall, though the spans that it names make that nearer a half.
+# ({ref}`Figure 5 <ouellette2011-fig5>`). The paper stresses its speed in Japan. It says
+# that Japanese women needed a third of the time that French and Canadian women took for
+# a like fall, though the spans that it names make that nearer a half.
 #
 # Be wary of the first years, in which our values for Canadian and Japanese women lie
 # far from the printed ones. The package [flags](../manual/methods.md#flags) two
@@ -349,16 +349,18 @@ gain_2011 = 12 * (old_M["female"][2000] - old_M["female"][1947]) / (2000 - 1947)
 fall = -pace(now, "sd_above_mode", 2009, 2019)
 
 # %% [markdown]
-# The revision explains much of the difference. On the data of 2011, three of the
-# paper's findings for Japanese women come back:
+# The revision explains much of the difference. On the data of 2011, two of the paper's
+# findings for Japanese women come back:
 #
 # - **The level spread.** From 1992 to 2009, $SD(M+)$ changes by {{ later_2011:+.2f }}
 #   years per decade on the old data. On today's data it changes by {{ later:+.2f }}.
 # - **A plateau in the mode.** On the old data, $M$ is {{ old_M["female"][2004]:.2f }}
 #   in 2004 and {{ old_M["female"][2008]:.2f }} in 2008. On today's data it rises from
 #   {{ M["JPN", "female"][2004]:.2f }} to {{ M["JPN", "female"][2008]:.2f }}.
-# - **The pace of the mode.** On the old data, the gain between the two years 1947 and
-#   2000 comes to {{ gain_2011:.2f }} months a year.
+#
+# The old data also give the paper's pace for Japanese women, if we use only the two end
+# years and not a fitted line. From 1947 to 2000 they gain {{ gain_2011:.2f }} months a
+# year.
 #
 # The authors were surprised by the plateau, and advised against reading it as a limit.
 # They were right: by 2019 the mode had reached {{ later_M["JPN", "female"][2019]:.1f }}
