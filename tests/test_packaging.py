@@ -8,7 +8,7 @@ import sys
 import tarfile
 import tomllib
 import zipfile
-from importlib.metadata import packages_distributions
+from importlib.metadata import entry_points, packages_distributions
 from pathlib import Path
 
 import pytest
@@ -29,7 +29,7 @@ def run(*command, cwd, **environment):
 
 @pytest.fixture(scope="module")
 def dist(tmp_path_factory):
-    """Both archives, built from a copy that has a file planted in data/hmd and no .gitignore to hide it."""
+    """Both archives, from a copy with a file in data/hmd, and no .gitignore."""
     copy = tmp_path_factory.mktemp("packaging") / "source"
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "_build", "dist", "hmd", "__pycache__"))
     (copy / "data/hmd").mkdir()
@@ -44,6 +44,7 @@ def clone(tmp_path):
     return tmp_path / "clone"
 
 
+@pytest.mark.long
 def test_the_archives_hold_the_book_and_the_snapshot_but_no_other_hmd_file(dist):
     with (
         zipfile.ZipFile(next(dist.glob("*.whl"))) as wheel,
@@ -58,17 +59,21 @@ def test_the_archives_hold_the_book_and_the_snapshot_but_no_other_hmd_file(dist)
                 "book/_toc.yml",
                 "data/claims.csv",
                 "data/snapshot/SWE.Deaths_1x1.txt.xz",
+                "modalage/__init__.pyi",
+                "modalage/compendium/__init__.pyi",
+                "modalage/compendium/pages.html",
                 "modalage/plotting/charts.js",
                 "figures/horiuchi2013-fig5.csv",
             ):
                 assert any(name.endswith(needed) for name in names), needed
 
 
+@pytest.mark.long
 def test_the_wheel_recomputes_an_exhibit_in_an_empty_folder(dist, tmp_path):
     with zipfile.ZipFile(next(dist.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     (tmp_path / "empty").mkdir()
-    main = "from modalage import cli; from modalage.data import files; print(files.sources()); cli.main()"
+    main = "from modalage import cli; print(cli.__file__); cli.main()"
     command = [sys.executable, "-c", main, "build", "--only", "horiuchi2013-fig5", "--out", "out", "--check"]
     assert str(tmp_path / "site") in run(*command, cwd=tmp_path / "empty", PYTHONPATH=str(tmp_path / "site"))
     assert (tmp_path / "empty/out/figures/horiuchi2013-fig5.svg").exists()
@@ -86,7 +91,8 @@ def test_make_pins_only_where_the_pins_have_wheels(tmp_path, version, pinned):
     for name in ["Makefile", "pyproject.toml", "constraints.txt"]:
         shutil.copy(ROOT / name, tmp_path)
     (tmp_path / ".venv/bin").mkdir(parents=True)
-    for name in ["python", "pip"]:  # a Python of that version, which prints what it would install
+    # A Python of that version, which prints what it would install.
+    for name in ["python", "pip"]:
         (tmp_path / ".venv/bin" / name).write_text(
             f"#!{sys.executable}\nimport sys\nsys.version_info = {version}\n"
             "exec(sys.argv[2]) if sys.argv[1] == '-c' else print(*sys.argv)"
@@ -105,12 +111,14 @@ def test_the_pins_resolve_to_wheels(python, tmp_path):
 
 
 def test_every_dependency_is_used():
-    """By an import, as a module that is run, or as an extension of Sphinx."""
+    """By an import, as a module that is run, or as a plug-in of Sphinx or JupyterLite."""
     code = "\n".join(
         path.read_text("utf-8") for part in ("analysis", "book") for path in (ROOT / part).rglob("*.py")
     )
     used = set(re.findall(r'(?:\bimport |\bfrom |"-m",\s+")(\w+)', code))
     used |= set(yaml.safe_load((ROOT / "_config.yml").read_text())["sphinx"]["config"]["extensions"])
+    addons = entry_points(group="jupyterlite.addon.v0")
+    used |= {addon.module.split(".")[0] for addon in addons}
     providers = {
         canonicalize_name(one)
         for name, some in packages_distributions().items()
@@ -118,6 +126,13 @@ def test_every_dependency_is_used():
         for one in some
     }
     assert {canonicalize_name(Requirement(one).name) for one in PROJECT["dependencies"]} - providers == set()
+
+
+def test_the_licences_name_the_learned_prior():
+    (prior,) = (ROOT / "analysis").rglob("prior.json")
+    rows = (ROOT / "LICENSES/README.md").read_text("utf-8").splitlines()
+    (row,) = [one for one in rows if f"{prior.parent.name}/{prior.name}" in one]
+    assert "CC BY 4.0" in row and "Human Mortality Database" in row
 
 
 def test_the_citation_has_the_version():

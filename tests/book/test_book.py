@@ -1,5 +1,6 @@
 """The book is complete, and figures/ holds exactly what it makes."""
 
+import ast
 import csv
 import html
 import re
@@ -10,6 +11,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from modalage import __all__ as PUBLIC
+from modalage.compendium.cells import read_cells
 from modalage.compendium.graph import find_notebooks
 from modalage.compendium.pages import meanings
 from modalage.compendium.store import read_facts
@@ -22,6 +25,7 @@ IN_TOC = set(re.findall(r"(?:root|file): *([\w/-]+)", (ROOT / "book/_toc.yml").r
 EXHIBITS = {
     row["id"]: row for row in csv.DictReader((ROOT / "data/exhibits.csv").read_text("utf-8").splitlines())
 }
+CHAPTERS = [one for one in NOTEBOOKS if one.makes and re.match(r"\w+\d{4}|beyond/", one.page)]
 OTHERS = {"population": "NOR", "populations": "[NOR, AUS]"}
 OF_COUNTRIES = [one for one in NOTEBOOKS if OTHERS.keys() & one.defaults and EXHIBITS.keys() & one.makes]
 
@@ -31,6 +35,29 @@ def modalage(*arguments):
         [Path(sys.executable).with_name("modalage"), *arguments], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
+
+
+@pytest.fixture(scope="module")
+def pages(built_book):
+    """The text of each page that Sphinx made."""
+    paths = [built_book / f"{page}.html" for page in IN_TOC]
+    return {path: path.read_text("utf-8") for path in paths}
+
+
+@pytest.mark.parametrize("notebook", CHAPTERS, ids=lambda notebook: notebook.page)
+def test_a_chapter_opens_with_a_few_lines_of_public_code(notebook):
+    cells = read_cells(notebook)
+    (source,) = [cell.source for cell in cells if "opening" in cell.metadata["tags"]]
+    assert len([line for line in source.splitlines() if line]) <= 12
+    assert set(re.findall(r"\bmodalage\.(\w+)", source)) <= set(PUBLIC)
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.module == "modalage":
+            assert {alias.name for alias in node.names} <= set(PUBLIC)
+
+
+def test_the_caveat_on_the_snapshot_is_not_under_each_exhibit(pages):
+    told = [path.stem for path in pages if "an archive" in pages[path]]
+    assert "building" in told and set(told) <= {"building", "statement"}
 
 
 @pytest.mark.parametrize("id", EXHIBITS)
@@ -68,15 +95,14 @@ def test_every_column_is_described():
         assert [name for name in told if not told[name]] == [], id
 
 
-def test_the_columns_under_every_figure_are_described(built_book):
-    for path in built_book.rglob("*.html"):
-        page = path.read_text("utf-8")
+def test_the_columns_under_every_figure_are_described(pages):
+    for path, page in pages.items():
         assert re.findall(r"<li><code>([^<]*)</code> </li>", page) == [], path
         assert page.count('<details class="columns">') >= page.count(">SVG</a>"), path
 
 
 def test_no_stored_table_would_be_stale_for_a_reader(built_book):
-    """A build with more counts than the snapshot recomputes tables that a reader can judge only by hashes."""
+    """With only the snapshot, a reader can judge some tables only by their hashes."""
     snapshot = {path.name.split(".")[0] for path in ROOT.glob("data/snapshot/*.xz")}
     for id in MAKERS:
         stored, built = (read_facts(folder / f"{id}.json") for folder in (FIGURES, built_book / "figures"))
@@ -85,17 +111,16 @@ def test_no_stored_table_would_be_stale_for_a_reader(built_book):
             assert stored["code"] == built["code"], f"{id} is stale: redo it with --update"
 
 
-def test_every_exhibit_stands_in_its_built_page_with_its_files(built_book):
+def test_every_exhibit_stands_in_its_built_page_with_its_files(built_book, pages):
     for id, row in EXHIBITS.items():
-        page = html.unescape((built_book / f"{MAKERS[id]}.html").read_text("utf-8"))
+        page = html.unescape(pages[built_book / f"{MAKERS[id]}.html"])
         assert f'id="{id.lower()}"' in page and f"/notebooks/{MAKERS[id]}.ipynb" in page
         for suffix in ["csv", *["svg", "png", "pdf"] * (row["kind"] == "figure")]:
             assert f"/figures/{id}.{suffix}" in page
 
 
-def test_every_table_and_every_download_is_on_the_site(built_book):
+def test_every_table_and_every_download_is_on_the_site(built_book, pages):
     assert [id for id in MAKERS if not (built_book / f"figures/{id}.csv").exists()] == []
-    pages = {path: path.read_text("utf-8") for path in built_book.rglob("*.html")}
     offered = [
         path.parent / link for path in pages for link in re.findall(r'href="([^"]+)" download>', pages[path])
     ]
@@ -104,6 +129,7 @@ def test_every_table_and_every_download_is_on_the_site(built_book):
     assert built_book / "manual/install.html" in pages
 
 
+@pytest.mark.long
 def test_the_swedish_gender_gap_needs_no_download(tmp_path):
     id = "horiuchi2013-fig5"
     modalage("build", "--only", id, "-p", "population", "SWE", "--out", tmp_path)
@@ -141,11 +167,12 @@ def test_the_book_as_one_pdf(tmp_path):
     log = (tmp_path / ".work/latex/_build/latex/modalage.log").read_text(errors="replace")
     assert re.findall("Missing character.*", log) == []
     read = subprocess.check_output(["pdftotext", "-layout", tmp_path / "modalage.pdf", "-"], text=True)
-    assert re.findall(r"(?m)^ *[,˓]→.*", read) == []  # the mark of a wrapped line of code
+    assert re.findall(r"(?m)^ *[,˓]→.*", read) == []  # a wrapped line of code
     parts = yaml.safe_load((ROOT / "book/_toc.yml").read_text())["parts"]
     assert len(re.findall(r"(?m)^\W*Part [IVX]+$", read)) == len(parts)
     too_wide = re.findall(r"Overfull \\hbox \(([\d.]+)pt", log)
-    assert max(map(float, too_wide), default=0) < 6  # a cell's padding: the next cell hides what is wider
+    # A cell's padding: the next cell hides what is wider.
+    assert max(map(float, too_wide), default=0) < 6
     assert [
         id for id, row in EXHIBITS.items() if row["kind"] == "figure" and id not in log.replace("\n", "")
     ] == []

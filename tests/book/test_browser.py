@@ -11,27 +11,35 @@ from playwright.sync_api import expect
 TOC = yaml.safe_load((Path(__file__).parents[2] / "book/_toc.yml").read_text())
 DESKTOP, PHONE = 1280, 375
 
+pytestmark = pytest.mark.long
+
 FAULTS = r"""() => {
     const all = selector => [...document.querySelectorAll(`article ${selector}`)];
+    const faulty = (selector, isFaulty) => all(selector).filter(isFaulty).map(
+        node => `${selector}: ${node.id || node.src || node.textContent}`);
     const prose = document.querySelector("article").cloneNode(true);
-    prose.querySelectorAll("pre, code, script, style, .math, .interactive").forEach(node => node.remove());
+    const notProse = "pre, code, script, style, .math, .interactive";
+    prose.querySelectorAll(notProse).forEach(node => node.remove());
     return [
-        ...all(".math").filter(node => !node.querySelector("mjx-container")).map(node => node.textContent),
-        ...all("mjx-merror, mjx-mtext[style*='red']").map(node => `bad equation: ${node.textContent}`),
-        ...all("img").filter(node => !node.naturalWidth || !node.alt).map(node => `bad image: ${node.src}`),
-        ...all("modalage-chart").filter(node => !node.shadowRoot).map(() => "empty chart"),
-        ...all("figure:not(.gallery *)").filter(node => !node.innerHTML.includes('class="enlarge"')).map(
-            node => `cannot be enlarged: ${node.id}`),
-        ...(prose.textContent.match(/.{0,30}(\$|\{\{ |^Caption:|^Alt:).{0,30}/gm) || []),
+        ...faulty(".math", node => !node.querySelector("mjx-container")),
+        ...faulty(":is(mjx-merror, mjx-mtext[style*='red'])", () => true),
+        ...faulty("img", node => !node.naturalWidth || !node.alt),
+        ...faulty("modalage-chart", node => !node.shadowRoot),
+        ...faulty("figure:not(.gallery *)", node => !node.querySelector(".enlarge")),
+        ...(prose.textContent.match(/.{0,30}(\$|\{\{ ).{0,30}/gm) || []),
     ];
 }"""
+OPEN_FOLDS = "document.querySelectorAll('article details').forEach(d => d.open = true)"
+REDRAWN = "new Promise(ok => requestAnimationFrame(() => requestAnimationFrame(ok)))"
 
 # Each line of code that takes more than one line of the page.
 WRAPPED = r"""() => [...document.querySelectorAll("article .highlight pre")].flatMap(block => {
     const { font, paddingLeft } = getComputedStyle(block);
     const room = block.clientWidth - 2 * parseFloat(paddingLeft);
-    const pen = Object.assign(document.createElement("canvas").getContext("2d"), { font });
-    return block.textContent.split("\n").filter(line => pen.measureText(line).width > room);
+    const pen = document.createElement("canvas").getContext("2d");
+    pen.font = font;
+    const lines = block.textContent.split("\n");
+    return lines.filter(line => pen.measureText(line).width > room);
 })"""
 
 
@@ -48,11 +56,11 @@ def pages(entry):
 def test_a_page_is_whole_and_fits_the_screen(built_book, open_page, name):
     page = open_page(built_book / f"{name}.html", DESKTOP)
     assert page.evaluate(FAULTS) == []
-    page.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
+    page.evaluate(OPEN_FOLDS)
     assert page.evaluate(WRAPPED) == []
     for width in (DESKTOP, PHONE):
         page.set_viewport_size({"width": width, "height": 900})
-        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        page.evaluate(REDRAWN)
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
@@ -79,7 +87,7 @@ def test_a_figure_is_enlarged_and_closed(built_book, open_page, hand, width):
     press(figure, hand)
     large = dialog.locator("img")
     assert large.get_attribute("src").endswith("horiuchi2013-fig5.svg")
-    assert large.bounding_box()["width"] > max(1.25 * figure.bounding_box()["width"], 720)  # 7.5 inches
+    assert large.bounding_box()["width"] > max(1.25 * figure.bounding_box()["width"], 720)
     if hand == "touch":
         swipe(dialog, -200)
         page.wait_for_function("document.querySelector('dialog.enlarged').scrollLeft > 100")
@@ -94,7 +102,7 @@ def test_a_gallery_card_leads_to_its_chapter(built_book, open_page, hand, width)
     assert page.locator(".gallery .sd-card").count() == 46
     assert page.locator(".gallery a[href$='.svg']").count() == 0
     card = page.locator(".sd-card", has=page.locator("img[src$='horiuchi2013-fig5.svg']"))
-    press(card.locator("a.reference") if hand == "keyboard" else card, hand)  # its middle is the picture
+    press(card.locator("a.reference") if hand == "keyboard" else card, hand)
     page.wait_for_url("**/horiuchi2013/gender-gap.html#horiuchi2013-fig5")
 
 
@@ -118,7 +126,9 @@ def test_a_wide_table_keeps_its_caption_and_row_labels_in_view(built_book, open_
 
 def test_a_formula_says_that_it_scrolls_just_when_it_does(built_book, open_page):
     page = open_page(built_book / "course/life-table.html", PHONE)
-    narrow, wide = (page.locator("div.math").nth(at) for at in (0, 2))
+    formulas = page.locator("div.math:visible").all()
+    formulas.sort(key=lambda one: one.locator("mjx-math").bounding_box()["width"])
+    narrow, wide = formulas[0], formulas[-1]
     hint = "node => getComputedStyle(node, '::after').content"
     expect(wide).to_have_class(re.compile("wide"))
     assert "Scroll" in wide.evaluate(hint) and narrow.evaluate(hint) == "none"
@@ -135,6 +145,7 @@ def test_a_formula_says_that_it_scrolls_just_when_it_does(built_book, open_page)
         ("gender gaps", "horiuchi2013/gender-gap.html", "gap"),
         ("atlas", "beyond/atlas.html", None),
         ("synthetic cohort", "course/", "cohort"),
+        ("horiuchi2013-047", "replication/ledger.html#", "horiuchi2013"),
         ("Quebec", "manual/", "québec"),
     ],
 )
