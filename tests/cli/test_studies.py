@@ -1,10 +1,12 @@
-"""The commands trend, decompose and forecast give what Python gives, and draw it."""
+"""The commands that ask a question give what Python gives, and draw it."""
 
 import io
 
+import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from command_line import run
 
 import modalage
 from modalage.cli import commands
@@ -13,9 +15,49 @@ from modalage.plotting import studies
 SAMPLE = modalage.load_sample().select(years=(1997, 2012))
 
 
+@pytest.fixture(autouse=True)
+def no_figure_stays_open():
+    yield
+    plt.close("all")
+
+
 @pytest.mark.parametrize(
     ("words", "expected", "drawn"),
     [
+        (
+            "estimate --sex male --together year",
+            lambda: modalage.estimate(SAMPLE, sex="male", together="year", level=0.8),
+            "Denmark, men, Calibrated",
+        ),
+        (
+            "curves --pool 8",
+            lambda: modalage.curves(SAMPLE, pool=8, level=0.8),
+            "Women, 2005–2012",
+        ),
+        (
+            "difference --between sex=male,female --of gini,mode --pool 8",
+            lambda: modalage.difference(
+                SAMPLE, between={"sex": ("male", "female")}, of=["gini", "mode"], pool=8, level=0.8
+            ),
+            "Denmark, men minus women",
+        ),
+        (
+            "contributions --between year=2012,1997 --of e_dagger --over age --sex male",
+            lambda: modalage.contributions(
+                SAMPLE, between={"year": (2012, 1997)}, of="e_dagger", sex="male", level=0.8
+            ),
+            "2012 minus 1997",
+        ),
+        (
+            "rank --among year --pool 4",
+            lambda: modalage.rank(SAMPLE, among="year", pool=4, level=0.8),
+            "2009–2012 (1",
+        ),
+        (
+            "departure --baseline 1997:2006 --years 2007:2012 --sex male",
+            lambda: modalage.departure(SAMPLE, baseline=(1997, 2006), sex="male", level=0.8),
+            "Departure from the trend in M",
+        ),
         (
             "trend --of median --method kannisto",
             lambda: modalage.trend(
@@ -37,7 +79,8 @@ SAMPLE = modalage.load_sample().select(years=(1997, 2012))
 )
 def test_a_command_and_its_picture(tmp_path, words, expected, drawn):
     options = ["sample", "--years", "1997:2012", "--level", "0.8", "--plot", str(tmp_path / "a.svg")]
-    done = CliRunner().invoke(commands, [*words.split(), *options], catch_exceptions=False)
+    name, *own = words.split()
+    done = CliRunner().invoke(commands, [name, *options, *own], catch_exceptions=False)
     table = pd.read_csv(io.StringIO(done.stdout), dtype={"flags": str}).fillna({"flags": ""})
     pd.testing.assert_frame_equal(table, expected(), check_dtype=False)
     assert drawn in (tmp_path / "a.svg").read_text()
@@ -52,3 +95,36 @@ def test_a_picture_needs_a_known_format_and_room(tmp_path):
     assert [text.get_text() for text in named.axes[0].get_yticklabels()][1] == "B, men"
     with pytest.raises(modalage.InputError, match="choose fewer"):
         studies.trend(pd.concat(paces.assign(population=str(n)) for n in range(40)))
+
+
+@pytest.mark.parametrize("between", ["sex", "sex=male", "sex=male,male", "year=1,2,3"])
+def test_between_takes_a_label_and_two_values(between):
+    assert "LABEL=A,B" in run("difference sample --between", between, status=2).stderr
+
+
+def test_the_bars_are_the_contributions():
+    parts = modalage.contributions(SAMPLE, between={"year": (2012, 1997)})
+    panels = studies.contributions(parts).axes
+    bars = [bar.get_width() for ax in panels for bar in ax.patches]
+    assert bars == pytest.approx(parts["contribution"].tolist())
+    total = parts["contribution"][parts["sex_a"] == "male"].sum()
+    assert panels[1].get_title(plt.rcParams["axes.titlelocation"]) == f"Men\nIn all {total:+.2f}"
+
+
+def test_over_many_years_the_parts_are_stacked_from_zero():
+    parts = modalage.contributions(SAMPLE, between={"sex": ("female", "male")}, years=(2008, 2012))
+    parts["contribution"] = [2, 1, 2, -1, -2, 1, -2, -1, 0, 0.0]
+    (ax,) = studies.contributions(parts).axes
+    level, slope = ([(bar.get_y(), bar.get_height()) for bar in bars] for bars in ax.containers)
+    assert level == [(0, 2), (0, 2), (0, -2), (0, -2), (0, 0)]
+    assert slope == [(2, 1), (0, -1), (0, 1), (-2, -1), (0, 0)]
+    assert ax.lines[0].get_ydata().tolist() == [3, 1, -1, -3, 0]
+
+
+def test_the_latest_years_make_one_ranking_for_each_sex():
+    rows = SAMPLE.to_frame()
+    early = rows.query("year == 1997").assign(population="Early")
+    ranks = modalage.rank(modalage.read(pd.concat([early, rows])), years="latest")
+    _, men = studies.rank(ranks, "population").axes
+    names = [text.get_text() for text in men.get_yticklabels()]
+    assert names == ["Denmark, 2012 (1)", "Early, 1997 (2)"]

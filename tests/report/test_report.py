@@ -125,7 +125,8 @@ def test_districts_fitted_together_are_drawn_as_they_are_listed():
     images = re.findall(r"svg\+xml;base64,([^\"]*)", page)
     drawn = re.findall(r"M = ([\d.]+)", "".join(base64.b64decode(one).decode() for one in images))
     modes = modalage.estimate(counts, together="population")["mode"]
-    assert drawn == [f"{mode:.1f}" for mode in modes] and np.ptp(modes) < 1.5
+    alone = modalage.estimate(counts)["mode"]
+    assert drawn == [f"{mode:.1f}" for mode in modes] != [f"{mode:.1f}" for mode in alone]
     assert "differ only in population were fitted together" in page
 
 
@@ -135,7 +136,7 @@ def test_a_life_table_is_told_why_it_has_no_interval(tmp_path):
     words = report(tmp_path, table[["age", "dx"]].round(3))
     assert "no interval, because a life table" in words and "it is noisy" in words
     assert re.search(r"rival-peak \(\d of \d estimates\). M could jump", words)
-    assert " ddt " in words and "pspline" not in words
+    assert " ddt " in words and " gompertz " not in words
 
 
 def test_a_note_names_the_file_but_not_its_folder(tmp_path):

@@ -58,7 +58,7 @@ def table(
     if has_fit:
         in_fit = curve["age"].between(estimate["first_age"], estimate["last_age"] + 0.5)
         axes["rates"].plot(
-            "age", "hazard", data=curve[in_fit], color=FITTED, label="fitted"
+            curve["age"][in_fit], curve["hazard"][in_fit], color=FITTED, label="fitted"
         )
         axes["rates"].legend(frameon=False)
         axes["residuals"].axhline(0, color=FITTED, linewidth=1)

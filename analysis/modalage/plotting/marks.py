@@ -137,7 +137,7 @@ def dots(ax: Axes, rows: pd.DataFrame, measure: str, names: pd.Series) -> None:
     ax.set_ylim(len(rows) + 0.6 + len(rows) // 100, 0.4 - len(rows) // 100)
     lw = 1.5 if few else 0.6
     ax.hlines(y, *ends(rows, measure), PALETTE[0], lw=lw, alpha=0.8 if few else 0.35)
-    dot: Any = {"color": PALETTE[0], "markersize": 5 if few else 2.5, "mew": lw / 1.5}
+    dot: Any = {"color": PALETTE[0], "markersize": 5 if few else 2.5, "mew": 0.7}
     ax.plot(values[~flagged], y[~flagged], "o", **dot)
     if flagged.any():
         ax.plot(values[flagged], y[flagged], "o", mfc="white", label="Flagged", **dot)

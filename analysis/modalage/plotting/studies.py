@@ -2,6 +2,7 @@
 
 from typing import Any, cast
 
+import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ def estimate(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 def difference(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """The gap in the table's first measure, over time or as a sorted dot plot."""
-    measure = table.columns[table.columns.get_loc("method") + 1]  # type: ignore[operator]
+    measure = table.loc[:, "method":].columns[1]
     axis = f"Difference in {_with_unit(measure)}"
     return _values(table, _sides_in_words(table), measure, axis, ax, zero=True)
 
@@ -54,7 +55,7 @@ def rank(table: pd.DataFrame, among: str | None = None) -> Figure:
 
     `among` is the label that was ranked: by default, the one with the most values.
     """
-    measure = table.columns[table.columns.get_loc("rank") - 3]  # type: ignore[operator]
+    measure = table.loc[:, "method":].columns[1]
     words = in_words(table.loc[:, :"method"])
     among = "when" if among in TIME else among or str(words.nunique().idxmax())
     own = [among]
@@ -68,7 +69,7 @@ def rank(table: pd.DataFrame, among: str | None = None) -> Figure:
     names += np.where(table["rank_low"].notna(), " (" + places + ")", "")
 
     most = rankings.value_counts().max()
-    columns = 2 if most <= marks.MOST_NAMED else 1
+    columns = _columns(names) if most <= marks.MOST_NAMED else 1
     figure, axes = _panels(rankings.nunique(), columns, marks.height_of(most))
     for ax, (name, rows) in zip(axes, table.groupby(rankings, sort=False), strict=True):
         rows = rows.sort_values("rank")
@@ -81,18 +82,22 @@ def rank(table: pd.DataFrame, among: str | None = None) -> Figure:
 
 
 def contributions(table: pd.DataFrame) -> Figure:
-    """A bar for each part, with its interval, and a panel for each difference."""
-    title, pairs = title_and_names(_sides_in_words(table), MOST_PANELS)
-    parts = table["part"].nunique()
-    figure, axes = _panels(pairs.nunique(), 2, 2 + 0.2 * parts, sharex=True)
-    measure = table["measure"].iloc[0]
+    """A bar for each part, with its interval. Over many years, stacks of bars."""
+    words = _sides_in_words(table)
+    parts = in_words(table[["part"]])["part"]
+    axis = f"Contribution to the gap in {_with_unit(table['measure'].iloc[0])}"
+    if "when" in words and words["when"].nunique() > 4:
+        return _stacks(table, words.drop(columns="when"), parts, axis)
+    title, pairs = title_and_names(words, MOST_PANELS)
+    height = 2 + 0.2 * parts.nunique()
+    figure, axes = _panels(pairs.nunique(), _columns(parts), height, sharex=True)
     for ax, (name, rows) in zip(axes, table.groupby(pairs, sort=False), strict=True):
         sizes = rows["contribution"]
         y = np.arange(len(rows))
         ax.barh(y, sizes, 0.7, color=np.where(sizes < 0, PALETTE[1], PALETTE[0]))
         ax.hlines(y, *ends(rows, "contribution"), color="black", lw=1)
         ax.axvline(0, color=GREY, lw=0.8)
-        ax.set_yticks(y, in_words(rows[["part"]])["part"])
+        ax.set_yticks(y, parts[rows.index])
         ax.set_ylim(len(rows) - 0.4, -0.6)
         ax.grid(False, axis="y")
         ax.use_sticky_edges = False
@@ -100,7 +105,36 @@ def contributions(table: pd.DataFrame) -> Figure:
         total = f"In all {sizes.sum():+.2f}" if sizes.notna().any() else "No estimate"
         flagged = " (flagged)" if marks.is_flagged(rows).any() else ""
         ax.set_title("\n".join(filter(None, [str(name), total + flagged])))
-    figure.supxlabel(f"Contribution to the gap in {_with_unit(measure)}", size="medium")
+    figure.supxlabel(axis, size="medium")
+    _finish(figure, title)
+    return figure
+
+
+def _stacks(
+    table: pd.DataFrame, words: pd.DataFrame, parts: pd.Series, axis: str
+) -> Figure:
+    """For each year, the parts stacked up and down from zero, and their sum."""
+    title, series = title_and_names(words, MOST_PANELS)
+    figure, axes = _panels(series.nunique(), 1, 4.5)
+    shades: Any = PALETTE
+    if parts.nunique() > len(PALETTE):
+        shades = mpl.colormaps["viridis"](np.linspace(0, 1, parts.nunique()))
+    first, last = time_span(table)
+    table = table.assign(time=(first + last) / 2, part=parts)
+    for ax, (name, rows) in zip(axes, table.groupby(series, sort=False), strict=True):
+        sizes = rows.pivot(index="time", columns="part", values="contribution")
+        sizes = sizes.reindex(columns=parts.unique())
+        up = sizes.clip(lower=0).fillna(0).cumsum(axis=1)
+        down = sizes.clip(upper=0).fillna(0).cumsum(axis=1)
+        bottoms = up.where(sizes > 0, down) - sizes
+        width = 0.9 * np.diff(sizes.index).min(initial=10)
+        for part, shade in zip(sizes, shades, strict=False):
+            look: Any = {"color": shade, "edgecolor": "white", "lw": 0.4, "label": part}
+            ax.bar(sizes.index, sizes[part], width, bottoms[part], **look)
+        ax.plot(sizes.sum(axis=1, min_count=1), ".", color="black", label="In all")
+        ax.set(title=name, xlabel=time_axis(table).title)
+        ax.set_ylabel(axis.replace(" in ", " in\n", 1))
+        ax.use_sticky_edges = False
     _finish(figure, title)
     return figure
 
@@ -261,6 +295,11 @@ def _panels(
     return figure, axes
 
 
+def _columns(names: pd.Series) -> int:
+    """Two panels fit side by side only if the names of their rows are short."""
+    return 2 if names.str.len().max() < 20 else 1
+
+
 def _legend(figure: Figure) -> None:
     handles = {
         name: handle
@@ -268,7 +307,7 @@ def _legend(figure: Figure) -> None:
         for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)
     }
     if handles:
-        columns = 4 if max(map(len, handles)) < 24 else 2
+        columns = max(1, 80 // (6 + max(map(len, handles))))
         figure.legend(
             handles.values(),
             handles.keys(),

@@ -1,6 +1,6 @@
 """The report's methods paragraph, which a user may adapt for a paper."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from importlib.metadata import version
 from typing import Any
 
@@ -92,8 +92,8 @@ def _fit(method: Method, settings: Options, tables: Tables) -> Iterator[str]:
             f"Tables that differ only in {settings.together} were fitted together, "
             "each borrowing from the curve that they share."
         )
-    if settings.ages is not None:
-        yield f"Only ages {np.min(settings.ages)} to {np.max(settings.ages)} were used."
+    if isinstance(settings.ages, Collection):
+        yield f"Only ages {min(settings.ages)} to {max(settings.ages)} were used."
     if method.name.startswith("pspline"):
         fixed = f"fixed at lambda = {settings.lambdas}"
         chosen = f"chosen by {settings.criterion.upper()}"
