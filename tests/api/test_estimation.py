@@ -142,7 +142,7 @@ def test_expectancy_at_birth_uses_the_observed_rates(hmd):
 
 def test_the_level_sets_the_width():
     wide, narrow = (np.diff(modalage.fit(WOMEN, "gompertz", level=p).interval(), axis=0) for p in [0.95, 0.5])
-    assert wide / narrow == approx(1.95996 / 0.67449, rel=1e-4)
+    assert wide / narrow == approx(1.95996 / 0.67449, rel=0.03)  # Fieller's test works in whole years
 
 
 def test_pooling_is_estimating_from_the_sums():

@@ -39,13 +39,12 @@ EXACT = {
     "shortest_half": min(age_at(s - 0.5) - age_at(s) for s in np.arange(0.6, 0.7, 1e-4)),
     "e_dagger": 1 / B - Z * E10,
     "gini": 1 - np.exp(2 * Z) * exp1(2 * Z) / B / E10,
-    "survival_at_mode": np.exp(Z - 1),
 }
 
 
 def errors(rows):
     return {
-        name: abs(rows[name].item() - exact) * (50 if name in ("gini", "survival_at_mode") else 1)
+        name: abs(rows[name].item() - exact) * (50 if name == "gini" else 1)
         for name, exact in EXACT.items()
     }
 
@@ -122,6 +121,12 @@ def test_the_quick_measures_of_draws_are_the_exact_ones(method, options):
     drawn = replace(fit, found=fit.found._replace(posterior=certain)).drawn(np.array([0]), 2, seed=0)
     for name in ["mode", "sd_above_mode", "hazard_at_mode", "survival_at_mode", "density_at_mode"]:
         assert drawn[name].mean() == approx(getattr(fit, name), rel=2e-4 if name == "mode" else 4e-3), name
+
+
+@pytest.mark.parametrize("method", ["pspline", "gompertz", "kannisto"])
+def test_one_in_e_live_to_a_gompertz_mode(method):
+    rows = modalage.estimate(counts_of(gompertz()), method, measures="survival_at_mode")
+    assert rows["survival_at_mode"].item() == approx(np.exp(Z - 1), abs=0.001)
 
 
 def test_the_shortest_half_counts_from_age_ten(hmd):

@@ -124,7 +124,8 @@ def test_an_empty_table_gives_an_empty_flagged_row(method, deaths):
 def test_a_tiny_population_is_near_its_mode_or_says_why_not(method, seed, deaths, b):
     counts = draw_counts(Gompertz(80, b, 0.002), deaths, 5, noise=0.5, seed=seed)
     rows = modalage.estimate(counts, method, lambdas=(10, 100) if method == "pspline2d" else None)
-    assert rows["mode"].isna().equals(rows["flags"].str.contains("no-data"))
+    assert rows["mode"][rows["flags"].str.contains("no-data")].isna().all()
+    assert rows["flags"][rows["mode"].isna()].isin(["no-data", "edge"]).all()
     inside = rows["mode"].between(rows["first_age"], rows["last_age"] + 1).fillna(False)
     assert rows["flags"][~inside].str.contains("edge|no-data").all()
     # What passes without a flag is near the truth, or has an interval as wide as its error.

@@ -9,7 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from modalage.api.batches import fit_all
+from modalage.api.fitting import fit_block
+from modalage.estimators.contract import Options
+from modalage.estimators.methods import METHODS
 from modalage.api.estimation import estimate, fit
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
@@ -203,10 +205,9 @@ def _with_hazards(block: Block, mu: Array) -> Counts:
 def smoothed(counts: Counts, **options: Any) -> Known:
     """Real tables of single ages, with the deaths that their P-splines expect."""
     (block,) = counts.blocks
-    fits = fit_all(counts, "pspline", **options)
-    mu = np.vstack([one.hazard(block.age + 0.5) for one in fits])
-    found = pd.concat(one.to_frame() for one in fits)
-    truth = found[[*block.labels, *TRUE]].rename(columns=TRUE)
+    splines = fit_block(block, METHODS["pspline"], Options(**options))
+    mu = np.atleast_2d(splines.hazard(block.age + 0.5))
+    truth = splines.to_frame()[[*block.labels, *TRUE]].rename(columns=TRUE)
     return Known(_with_hazards(block, mu), truth)
 
 
