@@ -7,8 +7,8 @@
 #
 # Three of the papers look for compression by asking whether the spread of the ages at
 # death falls. That tells whether there was any, but not how much it mattered. This
-# chapter measures both in the same unit, years of life expectancy. Here is the answer
-# for Swedish women:
+# chapter measures both in the same unit, years of life expectancy. These lines split
+# the gain in the life expectancy of Swedish women:
 
 # %%
 import modalage
@@ -16,8 +16,8 @@ import modalage
 women = modalage.load_hmd("SWE", sex="female")
 parts = modalage.decompose(women, years=(1965, 2010)).iloc[0]
 
-print(f"Life expectancy gained {parts['gain']:.1f} years from 1965 to 2010.")
-print(f"Of that, {parts['shift'] / parts['gain']:.0%} was shift.")
+print(f"Gain from 1965 to 2010: {parts['gain']:.1f} years")
+print(f"Share of shift: {parts['shift'] / parts['gain']:.0%}")
 
 # %% tags=["parameters"]
 from modalage.compendium import papers

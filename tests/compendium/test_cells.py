@@ -18,7 +18,7 @@ def tags(*cells):
 
 def test_the_cell_before_the_parameters_is_the_opening():
     found = tags("x = 1", '# %% tags=["parameters"]\nyear = 2000', STORES)
-    assert found == [["opening"], ["parameters"], ["hide-input"]]
+    assert found == [["opening"], ["parameters", "hide-input"], ["hide-input"]]
 
 
 @pytest.mark.parametrize(

@@ -25,19 +25,24 @@ def _recorded(parameters: Facts, code: Fingerprint) -> tuple[Facts, dict[str, Fa
     parents = dict(run.borrowed)
 
     def plain(value: Any) -> Any:
-        if isinstance(value, pd.DataFrame):
-            id = value.attrs.get("exhibit")
+        if isinstance(value, pd.DataFrame) and "exhibit" in value.attrs:
+            id = value.attrs["exhibit"]
             if id in run.tables:
                 parents[id] = run.tables[id]
-            if id:
-                return {"table": id}
+            return {"table": id}
         if isinstance(value, set | range):
             return sorted(value)
         if hasattr(value, "tolist"):
             return value.tolist()
-        return {"sha256": digest(code.describe(value))}
+        raise TypeError
 
-    return json.loads(json.dumps(parameters, default=plain)), parents
+    recorded = {}
+    for name, value in parameters.items():
+        try:
+            recorded[name] = json.loads(json.dumps(value, default=plain))
+        except TypeError:  # a law, say: its hash tells whether it has changed
+            recorded[name] = {"sha256": digest(code.describe(value))}
+    return recorded, parents
 
 
 def _changes(old: Facts, new: Facts, parents: dict[str, Facts]) -> list[str]:

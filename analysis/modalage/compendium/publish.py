@@ -51,10 +51,19 @@ def _cell(value: Any, spec: str | None = None) -> str:
     return " ".join(text.replace("|", r"\|").split())
 
 
-def _markdown(table: pd.DataFrame, formats: dict[str, str]) -> str:
+def _own_format(column: pd.Series) -> str | None:
+    """Numbers that were rounded keep their decimals, so that 3.0 is not shown as 3."""
+    if column.dtype.kind == "f" and column.abs().max() < 1000:
+        for decimals in range(4):
+            if column.equals(column.round(decimals)):
+                return f".{decimals}f"
+    return None
+
+
+def _markdown(table: pd.DataFrame, formats: dict[Any, str]) -> str:
     header = ["" if name == "index" else _cell(str(name)) for name in table.columns]
     rule = ["--:" if dtype.kind in "fiu" else ":--" for dtype in table.dtypes]
-    specs = [formats.get(name) for name in table.columns]
+    specs = [formats.get(name, _own_format(column)) for name, column in table.items()]
     body = [list(map(_cell, row, specs)) for row in table.itertuples(index=False)]
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, rule, *body])
 
