@@ -3,12 +3,16 @@ root: index
 parts:
   - caption: Start here
     chapters:
+      - file: manual/browser
       - file: manual/install
       - file: manual/quick-start
       - file: manual/your-data
+      - file: manual/records
+      - file: manual/districts
       - file: manual/after-the-mode
       - file: manual/curves
       - file: manual/causes
+      - file: manual/check
       - file: gallery
   - caption: Horiuchi et al. (2013)
     chapters:
@@ -17,8 +21,8 @@ parts:
       - file: horiuchi2013/measures
       - file: horiuchi2013/gender-gap
       - file: horiuchi2013/crossover
-      - file: horiuchi2013/laws
       - file: horiuchi2013/mathematics
+      - file: horiuchi2013/laws
   - caption: Canudas-Romo (2008)
     chapters:
       - file: canudas2008/index
@@ -63,12 +67,14 @@ parts:
       - file: course/laws
       - file: course/compression-or-shift
       - file: course/surfaces
+      - file: course/comparing
       - file: course/glossary
       - file: course/instructors
   - caption: Beyond the papers
     chapters:
       - file: beyond/index
       - file: beyond/findings
+      - file: beyond/comparisons
       - file: beyond/atlas
       - file: beyond/estimators
       - file: beyond/shift
@@ -84,4 +90,6 @@ parts:
       - file: manual/speed
       - file: manual/architecture
       - file: manual/contributing
+      - file: manual/new-method
+      - file: manual/equations
       - file: references

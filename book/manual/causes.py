@@ -1,12 +1,3 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - support-manual-causes
-#     - support-manual-causes-curves
-#     - support-manual-causes-coverage
-# ---
-
 # %% [markdown]
 # # Causes of death
 #
@@ -26,7 +17,7 @@
 deaths = 20_000
 runs = 300  # of the simulation at the end
 
-# %% tags=["hide-input"]
+# %%
 import warnings
 
 import numpy as np
@@ -77,7 +68,9 @@ def modes(deaths):
     found["true_mode"] = found["cause"].map(true_modes())
     with warnings.catch_warnings(action="ignore"):  # `read` rightly doubts these
         alone = modalage.read(rows.query("cause == 'cancer'").drop(columns="cause"))
-    found.loc[found["cause"] == "cancer", "mode_alone"] = modalage.fit(alone).mode
+    found.loc[found["cause"] == "cancer", "mode_alone"] = modalage.fit(
+        alone, "pspline"
+    ).mode
     shown = ["cause", "share", "mode", "mode_low", "mode_high"]
     return found[[*shown, "true_mode", "mode_alone"]]
 
@@ -85,13 +78,16 @@ def modes(deaths):
 # %%
 cancer = modes.set_index("cause").loc["cancer"]
 formats = dict.fromkeys(modes.columns[2:], ".1f") | {"share": ".0%"}
-show(modes, "support-manual-causes", formats=formats)
-
-# %% [markdown]
-# Caption: The mode of cancer deaths is {{ cancer["mode"]:.1f }}. Fitted as if cancer were the only cause, it
-# would come out at {{ cancer["mode_alone"]:.1f }}, an age that few reach.
-#
-# Alt: A row for each cause and one for all, with the share of deaths, the estimate and the true mode.
+show(
+    modes,
+    "support-manual-causes",
+    formats=formats,
+    caption="""The mode of cancer deaths is {{ cancer["mode"]:.1f }}. Fitted as if
+    cancer were the only cause, it would come out at {{ cancer["mode_alone"]:.1f }}, an
+    age that few reach.""",
+    alt="""A row for each cause and one for all, with the share of deaths, the estimate
+    and the true mode.""",
+)
 
 # %% [markdown]
 # ## How it is computed
@@ -110,20 +106,21 @@ def by_age(deaths):
     return rows.drop(columns=["population", "sex", "year", "last_year", "flags"])
 
 
-show(curves(by_age), "support-manual-causes-curves")
-
-# %% [markdown]
-# Caption: Those who die of cancer die earlier, and over a wider range of ages, than the others.
-#
-# Alt: Three panels over age, for hazard, survival and density, each with a line and a band for cancer, other
-# causes and all causes.
+show(
+    curves(by_age),
+    "support-manual-causes-curves",
+    caption="""Those who die of cancer die earlier, and over a wider range of ages, than
+    the others.""",
+    alt="""Three panels over age, for hazard, survival and density, each with a line and
+    a band for cancer, other causes and all causes.""",
+)
 
 # %% [markdown]
 # A cause with fewer than 100 deaths gets no mode, and one with few is flagged `few-deaths`. The interval
 # takes $\pi(x)$ as known, though it comes from the same deaths. This simulation shows whether that matters.
 
 
-# %% tags=["hide-input"]
+# %%
 @exhibit("support-manual-causes-coverage", frozen=True, runs=runs)
 def coverage(runs):
     scores = []
@@ -139,10 +136,11 @@ def coverage(runs):
 
 wide = coverage.pivot(index="deaths", columns="cause", values="coverage")
 wide = wide.rename(index="{:,}".format).rename_axis("Deaths")
-show(wide, "support-manual-causes-coverage", formats=dict.fromkeys(wide, ".0%"))
-
-# %% [markdown]
-# Caption: How often the 95% interval holds a cause's true mode, in {{ runs }} runs of the model, by the
-# number of deaths from all causes.
-#
-# Alt: A row for each number of deaths and a column for each cause.
+show(
+    wide,
+    "support-manual-causes-coverage",
+    formats=dict.fromkeys(wide, ".0%"),
+    caption="""How often the 95% interval holds a cause's true mode, in {{ runs }} runs
+    of the model, by the number of deaths from all causes.""",
+    alt="""A row for each number of deaths and a column for each cause.""",
+)

@@ -170,7 +170,8 @@ def test_a_fit_prints_and_plots_its_mode(method):
     assert f"M = {fit.mode[1]:.1f}" in fit.plot(year=2005).axes[-1].texts[0].get_text()
     figure, (left, right) = plt.subplots(1, 2)
     assert fit.plot(ax=left) is figure is fit.plot(2005, right)
-    assert left.lines[0].get_ydata() == approx(fit.mode) and f"{fit.mode[1]:.1f}" in right.texts[0].get_text()
+    legend = right.get_legend().texts[0].get_text()
+    assert left.lines[0].get_ydata() == approx(fit.mode) and f"{fit.mode[1]:.1f}" in legend
     plt.close("all")
 
 

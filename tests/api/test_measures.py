@@ -44,8 +44,7 @@ EXACT = {
 
 def errors(rows):
     return {
-        name: abs(rows[name].item() - exact) * (50 if name == "gini" else 1)
-        for name, exact in EXACT.items()
+        name: abs(rows[name].item() - exact) * (50 if name == "gini" else 1) for name, exact in EXACT.items()
     }
 
 

@@ -235,3 +235,14 @@ def score(
         "width": (estimates["mode_high"] - estimates["mode_low"]).mean(),
         "sd_coverage": coverage("sd_above_mode", true_sd),
     }
+
+
+def summary(scores: pd.DataFrame, cases: Iterable[str]) -> pd.DataFrame:
+    """The scores of some cases over all their hazards, by method and deaths."""
+    rows = scores[scores["case"].isin(list(cases))]
+    rows = rows.assign(rmse=rows["rmse"] ** 2, under_75=rows["coverage"] < 0.75)
+    groups = rows.groupby(["case", "method", "deaths"], sort=False)
+    table = groups[["bias", "rmse", "coverage", "width", "sd_coverage"]].mean()
+    table["rmse"] = np.sqrt(table["rmse"])
+    table["hazards"] = groups["hazard"].nunique()
+    return table.join(groups[["under_75", "tables", "failed"]].sum()).reset_index()
