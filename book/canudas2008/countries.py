@@ -19,7 +19,7 @@ for year in [1900, 1950, 2000]:
     life = modalage.life_table(counts.select(years=year)).select(sex="total")
     M = modalage.fit(life, "kannisto").mode
     deaths = life.to_frame().set_index("age")["dx"]  # of 100,000 born
-    print(f"{year}: M = {M:.1f}, and {deaths[int(M)] / 100_000:.1%} die at that age")
+    print(f"{year}: M = {M:.1f}, where {deaths[int(M)] / 100_000:.1%} die")
 
 # %% tags=["parameters"]
 population = "NLD"  # Figure 1

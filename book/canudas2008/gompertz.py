@@ -87,7 +87,10 @@ from modalage.plotting.panels import country, survivors_and_deaths
 # $M$, the hazard comes to
 #
 # $$
-# \int_0^M \mu_0\,e^{\beta x}\,dx = \frac{\mu(M) - \mu_0}{\beta} = 1 - \frac{\mu_0}{\beta}.
+# \begin{aligned}
+# \int_0^M \mu_0\,e^{\beta x}\,dx &= \frac{\mu(M) - \mu_0}{\beta} \\
+# &= 1 - \frac{\mu_0}{\beta}.
+# \end{aligned}
 # $$
 #
 # Survival is $e$ to the power of minus this sum, and the density is survival times the

@@ -53,7 +53,7 @@ model = infant | {"alpha2": alpha2, "alpha3": alpha3, "beta3": beta3, "rho2": rh
 #
 # $$
 # \begin{aligned}
-# \mu(x, t) ={} & e^{\alpha_1 - \beta_1 x - \rho_1 t} && \text{infant} \\
+# \mu ={} & e^{\alpha_1 - \beta_1 x - \rho_1 t} && \text{infant} \\
 # & + e^{\alpha_2 - \rho_2 t} && \text{background} \\
 # & + e^{\alpha_3 + \beta_3 x - \rho_2 t} && \text{senescent}
 # \end{aligned}

@@ -16,7 +16,7 @@ for country in ["FRACNP", "JPN"]:  # French civilians, and Japan
     e0 = modalage.life_table(counts).select(sex="female").expectancy()["ex"].item()
     women = counts.select(sex="female")
     fit = modalage.fit(women, "pspline", age_at="start", min_deaths=10)
-    print(f"{country}: life expectancy {e0:.1f}, M {fit.mode:.1f}")
+    print(f"{country}: e0 = {e0:.1f}, M = {fit.mode:.1f}")
 
 # %% [markdown]
 # The options `age_at` and `min_deaths` are [the paper's recipe](#papers-recipe).

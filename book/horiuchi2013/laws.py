@@ -344,7 +344,10 @@ show(
 # which adds up the hazard over the ages lived through:
 #
 # $$
-# l(x) = e^{-H(x)}, \qquad H(x) = \int_0^x \mu(u)\,du.
+# \begin{aligned}
+# l(x) &= e^{-H(x)}, \\
+# H(x) &= \int_0^x \mu(u)\,du.
+# \end{aligned}
 # $$
 #
 # So for each law we integrate the hazard, and then set $x = M$.
@@ -361,7 +364,10 @@ show(
 # The integral of $a e^{bu}$ is $(a/b)\,e^{bu}$. So
 #
 # $$
-# H(x) = \frac{a e^{bx} - a}{b}, \qquad H(M) = \frac{b - a}{b} = 1 - \frac{a}{b}.
+# \begin{aligned}
+# H(x) &= \frac{a e^{bx} - a}{b}, \\
+# H(M) &= \frac{b - a}{b} = 1 - \frac{a}{b}.
+# \end{aligned}
 # $$
 #
 # The level $a$ is tiny beside $b$, so $H(M)$ is very nearly 1. That gives equations E.3
@@ -413,7 +419,10 @@ show(
 # at the mode equals the ageing rate there (E.13):
 #
 # $$
-# M = \left(\frac{b}{a}\right)^{1/(b+1)}, \qquad \mu(M) = \frac{b}{M}.
+# \begin{aligned}
+# M &= \left(\frac{b}{a}\right)^{1/(b+1)}, \\
+# \mu(M) &= \frac{b}{M}.
+# \end{aligned}
 # $$
 #
 # Integrating $a u^b$ raises the power by one:
@@ -425,7 +434,10 @@ show(
 # That gives equations E.14 and E.15:
 #
 # $$
-# l(M) = e^{-b/(b+1)}, \qquad d(M) = \frac{b}{M}\,e^{-b/(b+1)}.
+# \begin{aligned}
+# l(M) &= e^{-b/(b+1)}, \\
+# d(M) &= \frac{b}{M}\,e^{-b/(b+1)}.
+# \end{aligned}
 # $$
 #
 # Weibull's $b$ is large for humans, so $b/(b+1)$ is a little under 1, and $l(M)$ is

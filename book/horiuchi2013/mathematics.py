@@ -19,7 +19,7 @@ fit = modalage.fit(counts, "pspline", age_at="start", min_deaths=10)
 M = fit.mode
 print(f"M = {M:.1f}")
 print(f"The death rate at M is {fit.hazard(M):.3f}")
-print(f"Its relative growth per year of age is {fit.ageing_rate(M):.3f}")
+print(f"Its relative growth is {fit.ageing_rate(M):.3f}")
 
 # %% [markdown]
 # The options `age_at` and `min_deaths` are [the paper's recipe](#papers-recipe).
@@ -72,7 +72,10 @@ in_paper = partial(papers.printed, "horiuchi2013")
 # exactly those who die. And the definition of $k$ gives the slope of the hazard:
 #
 # $$
-# l'(x) = -\mu(x)\,l(x), \qquad \mu'(x) = k(x)\,\mu(x).
+# \begin{aligned}
+# l'(x) &= -\mu(x)\,l(x), \\
+# \mu'(x) &= k(x)\,\mu(x).
+# \end{aligned}
 # $$
 #
 # **Step 2: apply the product rule** to $d(x) = \mu(x)\,l(x)$:
@@ -80,7 +83,7 @@ in_paper = partial(papers.printed, "horiuchi2013")
 # $$
 # \begin{aligned}
 # d'(x) &= \mu'(x)\,l(x) + \mu(x)\,l'(x) \\
-# &= k(x)\,\mu(x)\,l(x) - \mu(x)\,\mu(x)\,l(x) \\
+# &= k(x)\,d(x) - \mu(x)\,d(x) \\
 # &= d(x)\,\bigl[k(x) - \mu(x)\bigr].
 # \end{aligned}
 # $$

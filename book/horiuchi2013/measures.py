@@ -21,7 +21,7 @@ e0 = life.expectancy()["ex"].item()
 
 women = counts.select(sex="female")
 fit = modalage.fit(women, "pspline", age_at="start", min_deaths=10)
-print(f"Life expectancy {e0:.1f}, modal age at death {fit.mode:.1f}")
+print(f"Life expectancy {e0:.1f}, mode {fit.mode:.1f}")
 
 # %% [markdown]
 # The options `age_at` and `min_deaths` are [the paper's recipe](#papers-recipe). This

@@ -23,7 +23,7 @@ recipe = {"age_at": "start", "min_deaths": 10, "tail": False}
 estimates = modalage.estimate(counts, "pspline", **recipe)
 for years in [(1950, 1990), (1992, 2009)]:
     pace = modalage.trend(estimates, "sd_above_mode", years=years)["pace"].item()
-    print(f"{years}: the spread changed by {pace:.2f} years per decade")
+    print(f"{years}: {pace:.2f} years a decade")
 
 # %% [markdown]
 # The recipe holds [our choices for this paper](#ouellette-recipe).

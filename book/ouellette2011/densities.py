@@ -17,10 +17,11 @@ recipe = {"age_at": "start", "min_deaths": 10, "tail": False}
 for year in [1950, 1980, 2009]:
     fit = modalage.fit(counts.select(years=year), "pspline", **recipe)
     start, length = fit.shortest_interval(0.5)
-    print(f"{year}: M = {fit.mode:.1f}; half of the deaths fall in {length:.1f} years")
+    print(f"{year}: M = {fit.mode:.1f}, span = {length:.1f} years")
 
 # %% [markdown]
-# The recipe holds [our choices for this paper](#ouellette-recipe).
+# The span is the shortest range of ages that holds half of the deaths. The recipe holds
+# [our choices for this paper](#ouellette-recipe).
 
 # %% tags=["parameters"]
 from modalage.compendium import papers

@@ -15,8 +15,9 @@ import modalage
 counts = modalage.load_sample().select(sex="female", years=2009)  # Denmark
 fit = modalage.fit(counts, "pspline")
 low, high = fit.interval()
-print(f"M = {fit.mode:.1f}, with a 95% interval from {low:.1f} to {high:.1f}")
-print(f"The spread of deaths above M is {fit.sd_above_mode:.1f} years")
+print(f"M = {fit.mode:.1f}")
+print(f"95% interval: {low:.1f} to {high:.1f}")
+print(f"Spread above M: {fit.sd_above_mode:.1f} years")
 
 # %% [markdown]
 # This chapter follows the paper's appendix, to explain what the call does. It assumes

@@ -264,7 +264,7 @@ def checks():
 # hazard times the share who survive:
 #
 # $$
-# f(x, y) = \mu(x, y) \exp\Big(-\int_{ {{ ages[0] }} }^x \mu(u, y)\,du\Big) .
+# f(x, y) = \mu(x, y) \,e^{-\int_{ {{ ages[0] }} }^x \mu(u, y)\,du} .
 # $$
 #
 # The paper writes this integral from birth. The surface starts at age {{ ages[0] }}, so

@@ -6,8 +6,9 @@
 # estimators. They find that DDT is close to the P-spline, and that Kannisto's formula
 # tends to overestimate $M$.
 #
-# We find the same gap, but another cause. It all but vanishes when each year of age is
-# placed at its middle, and not [at its start](#ddt-ages):
+# We find the same gap between Kannisto's formula and DDT, but another cause. The gap
+# all but vanishes when each year of age is placed at its middle, and not [at its
+# start](#ddt-ages):
 
 # %%
 import modalage
@@ -18,7 +19,7 @@ kannisto = modalage.estimate(modalage.life_table(counts), "kannisto", sex="femal
 for place in ["start", "midpoint"]:
     ddt = modalage.estimate(counts, "ddt", sex="female", age_at=place)
     gap = kannisto["mode"].mean() - ddt["mode"].mean()
-    print(f"Ages at their {place}: Kannisto less DDT is {gap:+.2f} years")
+    print(f"Gap at {place}: {gap:+.2f} years")
 
 # %% tags=["parameters"]
 from modalage.compendium import papers
