@@ -180,7 +180,7 @@ def test_an_unknown_name_with_spaces_between_tabs_is_named(tmp_path):
     path = write(
         tmp_path / "a.txt", ONE.rename(columns={"age": "Recorded age"}).to_csv(sep="\t", index=False)
     )
-    with pytest.raises(InputError, match="no column of ages. The header seems to be: 'Recorded age, deaths"):
+    with pytest.raises(InputError, match="no column of ages.*--columns 'age=Recorded age'"):
         read(path)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from modalage.data.arrays import Array, first_known
+from modalage.data.arrays import Array, first_known, ratio
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError, note
 from modalage.data.faulty_tables import (
@@ -94,6 +94,7 @@ def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> 
         ),
         (unexposed & ~last_survivors, "{deaths:g} deaths but no exposure"),
         *_impossible_rates(rows, starts, deaths, exposure),
+        _leap_at_the_end(rows, starts, deaths, exposure),
     ]
     rows = _without_unusable(emptied(rows, starts, bad_tables(rows, starts, faults)))
     blocks = split_into_blocks(rows, ["deaths", "exposure"])
@@ -163,6 +164,28 @@ def _impossible_rates(
             "with --rates-per",
         ),
     ]
+
+
+def _leap_at_the_end(
+    rows: pd.DataFrame, starts: Array, deaths: Array, exposure: Array
+) -> Fault:
+    """The last rows whose rate shows that a number has lost a digit or more."""
+    last = np.append(starts[1:], len(rows)) - 1
+    last = last[last > starts]
+    rate = ratio(deaths[last], exposure[last])
+    rate_before = ratio(deaths[last - 1], exposure[last - 1])
+    # An open group may reach far older ages, but even there a rate stays under 1.
+    is_open = np.isinf(rows["n"].to_numpy(float)[last])
+    leaps = rate > np.where(is_open & (rate < 1), 100, 8) * rate_before
+    drops = (rate < rate_before / 8) & (rate_before * exposure[last] >= 30)
+    is_sure = (deaths[last - 1] >= 20) & (rows["age"].to_numpy()[last] >= 30)
+    faulty = np.zeros(len(rows), bool)
+    faulty[last] = is_sure & ((leaps & (deaths[last] >= 20)) | drops)
+    return (
+        faulty & is_all_causes(rows),
+        "{deaths:g} deaths in {exposure:g} person-years are out of all proportion to "
+        "the row before. Is the file truncated in the middle of a number?",
+    )
 
 
 def _doubts(block: Block) -> dict[str, Array]:

@@ -4,11 +4,11 @@
 
 1. `sources`: a path gives files, from folders and zips too.
 2. `grids`: a file gives grids of cells.
-3. `sheets`: a grid's title, header and body are found, with the help of `formats` if it is a named one.
+3. `sheets`: a grid's title, header and body are found, by `formats` if it has a name.
 4. `rows`: a sheet gives tidy rows, one for each table and age.
 5. `pairs`: deaths meet their exposures.
 
-What a single cell, name or title means is in `words`.
+What a single cell, name or sentence means is in `words`.
 """
 
 import os
@@ -50,34 +50,37 @@ def read(
     Parameters
     ----------
     *sources : path or DataFrame
-        Text files, workbooks, files of R or Stata, folders, zips, DataFrames, or the word ``"sample"``.
-        Deaths and exposures may be in separate files. A folder or zip gives its finest counts, else its life
-        tables.
+        Text files, workbooks, files of R or Stata, folders, zips, DataFrames, or the
+        word ``"sample"``. Deaths and exposures may be in separate files. A folder or
+        zip gives its finest counts, else its life tables.
     columns : dict, optional
-        Your names for columns that are not recognised, such as ``{"age": "Wiek"}``. The keys are
-        ``population, sex, year, last_year, cohort, cause, age, n, deaths, exposure, mx, qx, ax, lx, dx, Lx,
-        Tx, ex``. The name ``"*"`` stands for all the columns that are called only after a sex, a year or an
-        age.
+        Your names for columns that are not recognised, such as ``{"age": "Wiek"}``.
+        The keys are ``population, sex, year, last_year, cohort, cause, age, n, deaths,
+        exposure, mx, qx, ax, lx, dx, Lx, Tx, ex``. The name ``"*"`` stands for all the
+        columns that are called only after a sex, a year, an age or a place.
     by : str or list of str, optional
         Columns that tell tables apart. Those of text are found without it.
     where : dict, optional
-        The value, or list of values, that a column must have, such as ``{"state": "Ohio"}``. Other rows are
-        dropped before they are checked.
+        The value, or list of values, that a column must have, such as
+        ``{"state": "Ohio"}``. Other rows are dropped before they are checked.
     all_causes : str, optional
-        The label of the total in the column of causes, or ``"sum"`` to add the causes up.
+        The label of the total in the column of causes, or ``"sum"`` to add them up.
     exposure : {"person-years", "mid-year", "january", "december"}, optional
-        What the population is. One at mid-year is multiplied by the years of its period. One on 1 January or
-        31 December is averaged with the next or the last.
+        What the population is. One at mid-year is multiplied by the years of its
+        period. One on 1 January or 31 December is averaged with the next or the last.
     rates_per : float, optional
-        Such as 1000, if rates or probabilities are per 1,000 and the file does not say so.
+        Such as 1000, if rates are per 1,000 and the file does not say so.
     decimal : {".", ","}, optional
         The mark before decimals, if the file leaves doubt.
+    encoding : str, optional
+        That of a text file, such as ``"cp1251"``, if it is not recognised.
 
     Returns
     -------
     Counts or LifeTable
-        Unless a column, the title or the file's name says otherwise, the year is missing, the sex is
-        ``"total"`` and the population is the file's name (``"data"`` for a DataFrame).
+        Unless a column or the text around the table says otherwise, the year is
+        missing, the sex is ``"total"`` and the population is the file's name
+        (``"data"`` for a DataFrame).
 
     Raises
     ------
@@ -87,8 +90,8 @@ def read(
     Warns
     -----
     DataWarning
-        For each assumption, such as a last row without ``+`` that is taken as open, and for bad tables in a
-        file of many, which are left empty.
+        For each assumption, such as a last row without ``+`` that is taken as open,
+        and for bad tables in a file of many, which are left empty.
 
     Examples
     --------
@@ -104,18 +107,18 @@ def read(
 
 
 def inspect(*sources: Source | pd.DataFrame, **options: Any) -> Iterator[str]:
-    """Say, line by line, how `read` understands these sources. If it refuses them, first say what it found.
+    """Say, line by line, how `read` understands these sources, until any refusal.
 
     Examples
     --------
     >>> list(inspect("sample"))[-1]
     '  Ages: 0, 1 ... 98, 99+; open from 99'
     """
-    reading = Reader(ReadOptions(**options))
+    reader = Reader(ReadOptions(**options))
     try:
-        tables = _read(reading, sources)
+        tables = _read(reader, sources)
     finally:
-        yield from inspection.findings_in_words(reading.findings)
+        yield from inspection.findings_in_words(reader.findings)
     yield from inspection.tables_in_words(tables)
 
 
@@ -135,13 +138,14 @@ def read_populations(source: Source, codes: Iterable[str]) -> Counts:
     codes = [codes] if isinstance(codes, str) else list(codes)
     counts = cast(Counts, _read(Reader(ReadOptions(), wanted=codes), [source]))
     present = {name for origin in counts.origins for name in origin.populations}
-    if missing := [code for code in codes if code not in present]:
+    missing = [code for code in codes if code not in present]
+    if missing:
         raise InputError(f"{source}: no deaths and exposures for {', '.join(missing)}")
     return counts.select(codes)
 
 
 def populations_in(source: Source) -> list[str]:
-    """The populations that a source has counts for. Of HMD's files, only the first lines are read.
+    """The populations with counts in a source. Of HMD's files only titles are read.
 
     Examples
     --------
@@ -150,15 +154,11 @@ def populations_in(source: Source) -> list[str]:
     """
     with ExitStack() as zips:
         chosen = choose(_files(source, zips), None, ReadOptions())
-        known = {
-            file: about for file, about in chosen.items() if about and about.population
-        }
-        names = [
-            about.population for about in known.values() if about.quantity == "deaths"
+        names = [one.population for one in chosen.values() if one.quantity == "deaths"]
+        others = [
+            one for one in chosen if not (chosen[one].population or is_prose(one))
         ]
-        if others := [
-            file for file in chosen if file not in known and not is_prose(file)
-        ]:
+        if others:
             try:
                 names += list(Reader(ReadOptions()).tables(others).labels["population"])
             except InputError:
@@ -170,8 +170,8 @@ def populations_in(source: Source) -> list[str]:
 def load_sample() -> Counts:
     """Load Danish deaths and person-years by sex, for 1974-2012 and ages 0 to 99+.
 
-    The counts are Statistics Denmark's, as shipped in the data set ``M.dk`` of the R package Epi by
-    Carstensen, Plummer, Laara and Hills, under the GPL-2.
+    The counts are Statistics Denmark's, as shipped in the data set ``M.dk`` of the R
+    package Epi by Carstensen, Plummer, Laara and Hills, under the GPL-2.
 
     Returns
     -------
@@ -187,27 +187,25 @@ def load_sample() -> Counts:
 
 
 def _read(
-    reading: Reader, sources: Iterable[Source | pd.DataFrame]
+    reader: Reader, sources: Iterable[Source | pd.DataFrame]
 ) -> Counts | LifeTable:
     if not sources:
         raise InputError(
-            "nothing to read: give a file, a folder, a zip, a DataFrame or the word 'sample'"
+            "nothing to read: give a file, a folder, a zip, a DataFrame or 'sample'"
         )
     frames = [source for source in sources if isinstance(source, pd.DataFrame)]
+    paths = [source for source in sources if not isinstance(source, pd.DataFrame)]
     with ExitStack() as zips:
-        paths = [source for source in sources if not isinstance(source, pd.DataFrame)]
-        return reading.tables(
-            [file for path in paths for file in _files(path, zips)], frames
-        )
+        found = [file for path in paths for file in _files(path, zips)]
+        return reader.tables(found, frames)
 
 
 def _files(source: Source, zips: ExitStack) -> list[File]:
     if not isinstance(source, str | os.PathLike) or source == "":
-        what = (
-            "an empty name" if isinstance(source, str) else f"a {type(source).__name__}"
-        )
+        kind = type(source).__name__
         raise InputError(
-            f"cannot read {what}: give paths or DataFrames, each as an argument of its own"
+            f"cannot read {'an empty name' if kind == 'str' else f'a {kind}'}: give "
+            "paths or DataFrames, each as an argument of its own"
         )
     sample = files.sources() / "data" / "sample" / "denmark.csv"
     return find_files(sample if source == "sample" else Path(source).expanduser(), zips)

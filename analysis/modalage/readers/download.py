@@ -264,7 +264,7 @@ def _save(files: list[File], folder: Path, record: dict[str, Any]) -> None:
             write_atomically(folder / file.path, content)
             record[file.path.name] = {
                 "downloaded": datetime.now(UTC).isoformat(timespec="seconds"),
-                "last_modified": hmd.about_file(file).date,
+                "last_modified": hmd.about_file(file).revised,
                 "sha256": hashlib.sha256(content).hexdigest(),
             }
         text = json.dumps({"format": RECORD_FORMAT, "files": record}, indent=1)

@@ -18,43 +18,37 @@ from modalage.data.life_table_checks import life_table_from_frame
 from modalage.data.life_tables import LifeTable
 from modalage.readers import formats
 from modalage.readers.formats.hmd_folders import choose
-from modalage.readers.grids import Grid, frames
+from modalage.readers.grids import Grid
 from modalage.readers.grids.files import grids_of
+from modalage.readers.grids.frames import grid_of_frame
 from modalage.readers.options import ReadOptions, is_in
 from modalage.readers.pairs.halves import paired
-from modalage.readers.rows import Part, stacked
+from modalage.readers.rows import Finding, Part, stacked
+from modalage.readers.rows.frames import tidy_part
 from modalage.readers.rows.tidy import tidy
 from modalage.readers.rows.widths import with_widths
 from modalage.readers.sources import File, is_prose
-from modalage.readers.words import cells, figures, titles
+from modalage.readers.words import cells, figures
+from modalage.readers.words.statements import Statement, of_sheets, statements_in
 from modalage.readers.words.vocabulary import LIFE_TABLE
 
-
-@dataclass(frozen=True)
-class Finding:
-    """How one sheet was understood."""
-
-    place: str
-    format: str
-    about: titles.About
-    roles: dict[str, str]  # of its columns, by name
+Placed = list[tuple[str, Tables]]  # tables, with the place that they came from
 
 
 @dataclass
 class Reader:
-    """One reading of some sources, and what it has found on the way."""
+    """Reads some sources once, and keeps what it has found on the way."""
 
     options: ReadOptions
-    wanted: Collection[str] | None = (
-        None  # if given, only the counts of these populations are read
-    )
+    wanted: Collection[str] | None = None  # if given, only these populations' counts
     findings: list[Finding] = field(default_factory=list)
 
     def tables(
-        self, files: Sequence[File], data: Sequence[pd.DataFrame] = ()
+        self, files: Sequence[File], frames: Sequence[pd.DataFrame] = ()
     ) -> Counts | LifeTable:
-        counts, life_tables = [], []
-        for part in paired(self._parts(files, data), self.options):
+        counts = []
+        life_tables = []
+        for part in paired(self._parts(files, frames), self.options):
             if part.kind == LIFE_TABLE:
                 life_tables.append(part)
             else:
@@ -63,62 +57,65 @@ class Reader:
             return Counts.join(*_gathered(counts))
         tables: Counts | LifeTable
         if counts:
-            _leave_out(life_tables, counts)
             tables = Counts.join(*_gathered(counts))
+            _leave_out(life_tables, tables, counts[0][0])
         else:
-            by_file = [
-                stacked(list(own))
-                for _, own in groupby(life_tables, lambda part: part.origins or part)
-            ]
-            tables = LifeTable.join(*_gathered([_validated(part) for part in by_file]))
+            by_file = groupby(life_tables, lambda part: part.origins or part)
+            validated = [_validated(stacked(list(own))) for _, own in by_file]
+            tables = LifeTable.join(*_gathered(validated))
         self._check_options(tables)
         return tables
 
     def _parts(
-        self, files: Sequence[File], data: Sequence[pd.DataFrame]
+        self, files: Sequence[File], frames: Sequence[pd.DataFrame]
     ) -> Iterator[Part]:
-        for frame in data:
-            yield from self._parts_of_grids(
-                [frames.grid_of_frame(frame, PurePath("the DataFrame"))], "data"
-            )
+        for frame in frames:
+            yield from self._parts_of_frame(frame)
         unknown = []
         for file, about in choose(files, self.wanted, self.options).items():
             try:
                 yield from self._parts_of_file(file)
             except NotATable as error:
-                # A folder may hold anything, but a broken file of deaths or exposures must not pass unseen.
-                if file.named or about:
+                # A folder may hold anything, but a broken file of HMD's must be seen.
+                if file.named or about.quantity:
                     raise InputError(str(error)) from None
                 if not is_prose(file):
                     unknown.append(error)
         if not self.findings and self.wanted is None:
-            raise InputError(
-                str(unknown[0])
-                if unknown
-                else f"{files[0].path.parent}: no tables by age"
-            )
-        _note_left_out(unknown)
+            no_tables = f"{files[0].path.parent}: no tables by age"
+            raise InputError(str(unknown[0]) if unknown else no_tables)
+        if self.wanted is None:
+            _note_left_out(unknown)
 
-    def _parts_of_file(self, file: File) -> list[Part]:
+    def _parts_of_frame(self, frame: pd.DataFrame) -> list[Part]:
+        part = None if any(vars(self.options).values()) else tidy_part(frame)
+        if part:
+            roles = {str(name): str(name) for name in frame}
+            self.findings.append(Finding(part.place.name, "tidy rows", [], roles))
+            return [part]
+        grid = grid_of_frame(frame, PurePath("the DataFrame"))
+        return self._parts_of_grids([grid], "data")
+
+    def _parts_of_file(self, file: File) -> Iterator[Part]:
         content = file.read()
+        digest = hashlib.sha256(content).hexdigest()
         grids = grids_of(content, file.path, self.options.encoding)
-        parts, digest = [], hashlib.sha256(content).hexdigest()
-        for part in self._parts_of_grids(grids, file.path.stem):
-            rows = (
-                part.rows
-                if self.wanted is None
-                else part.rows[part.rows["population"].isin(self.wanted)]
-            )
+        parts = self._parts_of_grids(grids, file.path.stem)
+        is_mixed = len({part.kind for part in parts}) > 1
+        for part in parts:
+            # Beside a file's other tables, one that says too little can be left out.
+            named = file.named and not (is_mixed and part.kind == "value")
+            rows = part.rows
+            if self.wanted is not None:
+                rows = rows[rows["population"].isin(self.wanted)]
             if len(rows):
-                origin = Origin(file.path.name, (), part.about.date, digest)
-                parts.append(
-                    replace(part, rows=rows, origins=(origin,), named=file.named)
-                )
-        return parts
+                origin = Origin(file.path.name, (), part.about.revised, digest)
+                yield replace(part, rows=rows, origins=(origin,), named=named)
 
     def _parts_of_grids(self, grids: Iterable[Grid], file_name: str) -> list[Part]:
-        """The parts of one file, from its sheets or from the first split of its text that finds a table."""
-        sheets, failures = [], []
+        """A file's parts: from its sheets, or from the first split that has a table."""
+        sheets = []
+        failures = []
         for grid in grids:
             try:
                 sheets.append(formats.sheet_of(grid, self.options))
@@ -126,67 +123,57 @@ class Reader:
                 failures.append((grid, error))
             if sheets and grid.delimiter:
                 break
-        parts, said = (
-            [],
-            titles.of_sheets(
-                [(sheet.grid.name, sheet.title) for sheet in sheets], file_name
-            ),
-        )
-        for sheet, (about, name) in zip(sheets, said, strict=True):
-            finding = Finding(
-                sheet.grid.place.name, sheet.format, sheet.about.otherwise(about), {}
-            )
+        remarks = [grid for grid, _ in failures if grid.name]
+        lines = [grid.line(at) for grid in remarks for at in range(len(grid.top))]
+        elsewhere = statements_in(filter(None, lines), "other sheet")
+        names = [sheet.grid.name for sheet in sheets]
+        said = of_sheets(names, [sheet.title for sheet in sheets], file_name)
+        parts = []
+        for sheet, (statements, name) in zip(sheets, said, strict=False):
+            facts = vars(sheet.about).items()
+            statements += [Statement(*fact, "format") for fact in facts if fact[1]]
+            place = sheet.grid.place
+            finding = Finding(place.name, sheet.format, statements + elsewhere)
             self.findings.append(finding)
             try:
-                with sheet.grid.place.blamed():
-                    parts.append(
-                        tidy(sheet, finding.about, name, self.options, finding.roles)
-                    )
+                with place.blamed():
+                    parts.append(tidy(sheet, finding, name, self.options))
             except NotATable as error:
                 failures.insert(0, (sheet.grid, error))
-        of_full_sheets = [
-            error for grid, error in failures if grid.name and _numbers_in(grid) > 30
-        ]
+        of_full_sheets = [error for grid, error in failures if _is_full_sheet(grid)]
         if not parts:
             raise of_full_sheets[0] if of_full_sheets else failures[0][1]
         _note_left_out(of_full_sheets)
-        return [part for part in parts if part]
+        return list(filter(None, parts))
 
     def _check_options(self, tables: Tables) -> None:
         """Refuse options that found nothing to act on."""
         where = self.options.where
         if not tables.blocks:
-            if asked := " and ".join(
-                f"{name} is {' or '.join(values)}" for name, values in where.items()
-            ):
-                raise InputError(f"no rows where {asked}")
+            asked = [f"{name} is {' or '.join(where[name])}" for name in where]
+            nothing = f"{self.findings[0].place}: no deaths, exposures or life table"
             raise InputError(
-                f"{self.findings[0].place}: no deaths, exposures or life table"
+                f"no rows where {' and '.join(asked)}" if where else nothing
             )
         labels = tables.labels
-        names = [
-            *(name for finding in self.findings for name in finding.roles),
-            *labels.columns,
-        ]
+        names = [name for finding in self.findings for name in finding.roles]
+        names += list(labels.columns)
         for name in [*self.options.by, *where]:
             if not is_in(name, names):
                 raise InputError(
                     f"no column {name!r}. The columns are: {listed(names, 30)}"
                 )
-        for name, label in product(
-            where, labels.columns.difference(["sex", "cause", *TIME])
-        ):
-            if len(where[name]) > 1 and is_in(
-                name, [label]
-            ):  # one misspelt value among several
-                for value in where[name]:
+        own = labels.columns.difference(["sex", "cause", *TIME])
+        for name, label in product(where, own):
+            if len(where[name]) > 1 and is_in(name, [label]):
+                for value in where[name]:  # one of several may be misspelt
                     if not cells.among(labels[label], [value]).any():
                         raise InputError(f"no rows where {name} is {value}")
-        if self.options.all_causes and not any(
-            "cause" in found.roles.values() for found in self.findings
-        ):
+        has_causes = any("cause" in one.roles.values() for one in self.findings)
+        if self.options.all_causes and not has_causes:
             raise InputError(
-                "--all-causes needs a column of causes. Name yours with --columns cause=..."
+                "--all-causes needs a column of causes. Name yours with --columns "
+                "cause=..."
             )
 
 
@@ -195,62 +182,49 @@ def _note_left_out(reasons: list[NotATable]) -> None:
         note(f"left out {str(reason).partition('. ')[0]}")
 
 
-def _numbers_in(grid: Grid) -> int:
-    return sum(figures.is_number(cell) for row in grid.top for cell in row)
+def _is_full_sheet(grid: Grid) -> bool:
+    numbers = (figures.is_number(cell) for row in grid.top for cell in row)
+    return bool(grid.name) and sum(numbers) > 30
 
 
 def _validated(part: Part) -> tuple[str, Tables]:
-    """A part's place, and its tables."""
     from_frame = life_table_from_frame if part.kind == LIFE_TABLE else counts_from_frame
     with part.place.blamed():
         return part.place.name, from_frame(with_widths(part), part.origins)
 
 
-def _leave_out(life_tables: list[Part], counts: list[tuple[str, Tables]]) -> None:
-    """Counts and life tables do not mix: drop the life tables that were merely found beside counts."""
-    covered = (
-        {name for _, tables in counts for name in tables.labels["population"]}
-        if life_tables
-        else set()
-    )
+def _leave_out(life_tables: list[Part], counts: Tables, place: str) -> None:
+    """The two kinds do not mix: drop life tables that were found beside counts."""
+    missed = []
     for part in life_tables:
         if part.named:
-            kinds = f"{part.place} is a life table and {counts[0][0]} holds counts"
-            raise InputError(f"{kinds}. Read the two kinds separately")
-    missed = [
-        part.place.name
-        for part in life_tables
-        if not covered.issuperset(part.populations)
-    ]
-    for file in dict.fromkeys(place.partition(", sheet ")[0] for place in missed):
+            raise InputError(
+                f"{part.place} is a life table and {place} holds counts. Read the two "
+                "kinds separately"
+            )
+        if not set(part.populations) <= set(counts.labels["population"]):
+            missed.append(part.place.name.partition(", sheet ")[0])
+    for file in dict.fromkeys(missed):
         note(f"left out {file}: a life table beside counts. Read it separately")
 
 
-def _gathered(
-    parts: list[tuple[str, Tables]],
-) -> tuple[list[Tables], tuple[Origin, ...]]:
+def _gathered(parts: Placed) -> tuple[list[Tables], tuple[Origin, ...]]:
     """The tables, unless one occurs twice, and the files that they came from."""
-    if len(parts) > 1:
-        labels = pd.concat(
-            [tables.labels for _, tables in parts], keys=range(len(parts))
-        )
-        table = labels.groupby(list(labels.columns), dropna=False, sort=False).ngroup()
-        if (twice := table.duplicated()).any():
-            at, row = table.index[twice][0]
-            (place, tables), first = (
-                parts[at],
-                table.index[table == table[at, row]][0][0],
-            )
-            name = table_name(tables.labels.iloc[row])
-            raise InputError(
-                f"{place}: duplicate table, as {name} is also in {parts[first][0]}"
-            )
-    populations = defaultdict[Origin, list[str]](list)
-    for _, tables in parts:
+    populations = defaultdict[Origin, dict[str, None]](dict)
+    first_place: dict[str, str] = {}
+    for place, tables in parts:
+        labels = tables.labels
         for origin in tables.origins:
-            populations[origin] += list(tables.labels["population"].unique())
-    origins = [
-        replace(one, populations=tuple(dict.fromkeys(names)))
-        for one, names in populations.items()
-    ]
+            populations[origin] |= dict.fromkeys(labels["population"].unique())
+        if len(parts) > 1:
+            keys = list(map(str, labels.to_numpy().tolist()))
+            for at, key in enumerate(keys):
+                if key in first_place:
+                    name = table_name(labels.iloc[at])
+                    raise InputError(
+                        f"{place}: duplicate table, as {name} is also in "
+                        f"{first_place[key]}"
+                    )
+            first_place |= dict.fromkeys(keys, place)
+    origins = [replace(one, populations=(*populations[one],)) for one in populations]
     return [tables for _, tables in parts], tuple(origins)

@@ -1,7 +1,7 @@
 """Named formats: files with a convention that no guess could know.
 
-Each has a NAME and `parse(grid, options)`, which rewrites its own files as plain sheets and returns None for
-any other.
+Each has a NAME and `parse(grid, options)`, which rewrites its own files as plain sheets
+and returns None for any other.
 """
 
 from dataclasses import replace
@@ -18,6 +18,7 @@ FORMATS = (hmd, hld, hcd, wonder, eurostat, wpp, ssa, own)
 def sheet_of(grid: Grid, options: ReadOptions) -> Sheet:
     """The table in a grid."""
     for named in FORMATS:
-        if sheet := named.parse(grid, options):
+        sheet = named.parse(grid, options)
+        if sheet:
             return replace(sheet, format=named.NAME)
     return find_sheet(grid, options)

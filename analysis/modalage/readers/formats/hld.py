@@ -1,4 +1,4 @@
-"""The Human Life-Table Database: sex 1 is male, a width of 99 is open, and a year can have several tables."""
+"""The Human Life-Table Database: a width of 99 is open, and a year has many tables."""
 
 from dataclasses import replace
 
@@ -6,24 +6,20 @@ from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, row_with, sheet_at
 from modalage.readers.words import cells
+from modalage.readers.words.statements import ISO_SEXES, About
 
 NAME = "Human Life-Table Database"
 _GROUPS = ("Region", "Residence", "Ethnicity", "SocDem")  # 0 is the whole population
 
 
 def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
-    if (
-        at := row_with(grid, "Year1", "Year2", "TypeLT", "Sex", "Age", "AgeInt")
-    ) is None:
+    at = row_with(grid, "Year1", "Year2", "TypeLT", "Sex", "Age", "AgeInt")
+    if at is None:
         return None
-    sheet = sheet_at(grid, at)
-    sheet = sheet.recoded("Sex", {"1": "male", "2": "female", "3": "total"}).recoded(
-        "AgeInt", {"99": "inf"}
-    )
+    sheet = sheet_at(grid, at).recoded("AgeInt", {"99": "inf"})
     roles = {"e(x)Orig": "ignored"}
     for name in set(_GROUPS) & set(sheet.names):
-        has_parts = cells.where(
-            sheet[name], lambda cell: cells.written(cell) not in ("0", "")
-        ).any()
-        roles[name] = "label" if has_parts else "ignored"
-    return replace(sheet, roles=roles, codes=("TypeLT", "Ref-ID", "Version"))
+        is_whole = cells.among(sheet[name], ["0", ""]).all()
+        roles[name] = "ignored" if is_whole else "label"
+    codes = ("TypeLT", "Ref-ID", "Version")
+    return replace(sheet, about=About(sex_codes=ISO_SEXES), roles=roles, codes=codes)

@@ -1,34 +1,34 @@
-"""The Human Mortality Database and its sisters, whose title or file name says what the columns hold."""
+"""The Human Mortality Database and its sisters, whose title says what a file holds."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
-from datetime import date
 from pathlib import PurePath
 
 import pandas as pd
 
-from modalage.data.errors import InputError, NotATable
+from modalage.data.errors import NotATable
 from modalage.data.populations import NAMES, code_of
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
-from modalage.readers.sheets import Sheet, sheet_at
+from modalage.readers.sheets import Sheet, row_with, sheet_at
 from modalage.readers.sheets.layout import find_sheet
 from modalage.readers.sources import File
 from modalage.readers.words import cells, figures
-from modalage.readers.words.titles import About
-from modalage.readers.words.vocabulary import LIFE_TABLE, SEX_OF, sex_in
+from modalage.readers.words.statements import About, statements_in
+from modalage.readers.words.vocabulary import LIFE_TABLE, SEX_OF, sex_in, words
 
 NAME = "Human Mortality Database"
 OTHER = "neither deaths by age, nor exposures, nor a life table"
 
 _TITLE = re.compile(
     r"(?P<name>.*?)[\s,]*\b(?P<what>(?:Deaths?|Exposures?|Life|Population size|Births)\b"
-    r"(?=.*(?:\((?:period|cohort|lexis)|Last modified))(?=.*(?:\d+x\d+|Last modified|lexis)).*)",
+    r"(?=.*(?:\((?:period|cohort|lexis)|Last modified))"
+    r"(?=.*(?:\d+x\d+|Last modified|lexis)).*)",
     re.I,
 )
 _FILE = re.compile(
-    r"(?:(?P<name>.*?)[._ -])?(?P<what>(?:c?Exposures|Deaths|c?Mx|[fmb]lt(?:per|coh))_(?:\d+x\d+|lexis)\b.*"
+    r"(?:(?P<name>.*?)[._ -])?"
+    r"(?P<what>(?:c?Exposures|Deaths|c?Mx|[fmb]lt(?:per|coh))_(?:\d+x\d+|lexis)\b.*"
     r"|(?-i:Population5?|Births|E0(?:per|coh).*)\.txt)",
     re.I,
 )
@@ -40,97 +40,85 @@ _QUANTITIES = {  # by how the title or the file's name starts
     "people": "population",
 }
 _SEXES = ["Female", "Male", "Total"]
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 
 
-def describe(title: str, path: PurePath) -> About | None:
-    """What a first line says, or else a file's name. None if neither is HMD's.
+def describe(title: str, path: PurePath) -> About:
+    """What a first line says, or else a file's name. Nothing, if neither is HMD's.
 
     Examples
     --------
-    >>> title = "France, Civilian Population, Deaths (period 1x1), Last modified: 16-Aug-2011, MPv5"
+    >>> title = "France, Total Population, Deaths (1x1), Last modified: 16-Aug-2011"
     >>> about = describe(title, PurePath("download.txt"))
-    >>> about.population, about.quantity, about.date
-    ('FRACNP', 'deaths', '2011-08-16')
+    >>> about.population, about.quantity, about.revised
+    ('FRATNP', 'deaths', '2011-08-16')
     """
-    titled, named = _TITLE.match(title[:300]), _FILE.fullmatch(path.name)
-    if not (found := titled or named):
-        return None
+    titled = _TITLE.match(title[:300])
+    named = _FILE.fullmatch(path.name)
+    found = titled or named
+    if not found:
+        return About()
     said = found["what"].lower()
-    quantity = next(
-        (one for one, start in _QUANTITIES.items() if re.match(start, said)), OTHER
-    )
-    if (
-        not titled
-        and quantity == "people"
-        and not re.match(r"\s*(PopName\s+)?Year\s+Age\s+Female", title)
-    ):
-        return None  # anyone's file may have that name
-    grouping = re.search(r"(\d+)x(\d+)", f"{said} 1x1" if "lexis" in said else said)
+    fitting = (one for one, start in _QUANTITIES.items() if re.match(start, said))
+    quantity = next(fitting, OTHER)
+    has_our_header = re.match(r"\s*(PopName\s+)?Year\s+Age\s+Female", title)
+    if quantity == "people" and not (titled or has_our_header):
+        return About()  # anyone's file may have that name
+    grouping = re.findall(r"(\d+)x(\d+)", f"{said} 1x1" if "lexis" in said else said)
+    place = titled["name"].strip(' ,"') if titled else ""
     return About(
         quantity=quantity,
-        population=_population(
-            titled["name"] if titled else "", named["name"] or "" if named else "", path
-        ),
+        population=_population(place, named and named["name"], path),
         sex=SEX_OF[said[0]] if re.match("[fmb]lt", said) else sex_in(said),
-        stock="january" if quantity == "people" else "",
+        reference_date="january" if quantity == "people" else "",
         by_cohort=bool(re.match(r"c|.ltcoh|[^(]*\(cohort", said)),
-        grouping=(int(grouping[1]), int(grouping[2])) if grouping else (),
-        date=_date(title),
+        grouping=tuple(map(int, grouping[0])) if grouping else (),
+        revised=_date(title),
     )
 
 
 def about_file(file: File) -> About:
     """What a file's first bytes and its name say. No quantity, if it is not HMD's."""
     top = file.read(1000).decode("utf-8-sig", "replace").lstrip()
-    about = describe(top.partition("\n")[0], file.path) or About()
+    about = describe(top.partition("\n")[0], file.path)
     # A stacked file holds every population, whatever its title says.
     return replace(about, population="") if "PopName" in top else about
 
 
 def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
-    first_line = next(
-        (grid.line(at) for at, row in enumerate(grid.top) if any(row)), ""
-    )
-    if not (about := describe(first_line, grid.path)):
+    lines = (grid.line(at) for at, row in enumerate(grid.top) if any(row))
+    first_line = next(lines, "")
+    about = describe(first_line, grid.path)
+    if not about.quantity:
         return None
     if about.quantity == OTHER:
         raise NotATable(f"{grid.place}: {OTHER}")
-    usual = [
-        at
-        for at, row in enumerate(grid.top[:4])
-        if row[-5:] == ["Year", "Age", *_SEXES]
-    ]
-    sheet = replace(
-        sheet_at(grid, usual[0]) if usual else find_sheet(grid, options),
-        about=about,
-        title=[],
-    )
-    return (
-        _without_triangles(sheet)
-        if {"Year", "Age", "Cohort", *_SEXES} <= set(sheet.names)
-        else sheet
-    )
+    at = row_with(grid, "Year", "Age", *_SEXES)
+    sheet = find_sheet(grid, options) if at is None else sheet_at(grid, at)
+    if _TITLE.match(first_line[:300]):
+        sheet = replace(sheet, title=[])
+    else:  # only the name is HMD's, and any title outranks that
+        stated = {one.topic: one.value for one in statements_in(sheet.title, "title")}
+        about = replace(about, **stated)
+    if {"Year", "Age", "Cohort", *_SEXES} <= set(sheet.names):
+        sheet = _without_triangles(sheet)
+    return replace(sheet, about=about)
 
 
 def _without_triangles(sheet: Sheet) -> Sheet:
     """Add up the two Lexis triangles of each year and age."""
     keys = [name for name in ["PopName", "Year", "Age"] if name in sheet.names]
-    triangles = pd.DataFrame(
-        {name: sheet[name].astype(object) for name in [*keys, "Cohort"]}
-    )
-    faulty, filled = triangles.duplicated(), sheet["Year"] != ""
+    triangles = pd.DataFrame({name: sheet[name] for name in keys}).astype(object)
+    faulty = triangles.assign(cohort=sheet["Cohort"]).duplicated()
+    filled = sheet["Year"] != ""
     for sex in _SEXES:
         triangles[sex], is_text = figures.numbers(sheet[sex], ".")
         faulty |= is_text
     cell = triangles.groupby(keys, sort=False, dropna=False)
     is_open = cells.where(sheet["Age"], lambda age: re.search(r"\+|^110", str(age)))
-    if (
-        faulty := filled & (faulty | ((cell["Age"].transform("size") != 2) & ~is_open))
-    ).any():
-        raise InputError(
-            f"{sheet.grid.place.at(faulty.idxmax())}: not two triangles of numbers for this year and age"
-        )
+    faulty |= (cell["Age"].transform("size") != 2) & ~is_open
+    with sheet.grid.place.blamed():
+        cause = "not two triangles of numbers for this year and age"
+        cells.refuse(triangles, (filled & faulty).to_numpy(), cause)
     older = cell[_SEXES].shift(-1)
     older[is_open] = older[is_open].fillna(0)
     triangles[_SEXES] += older
@@ -139,19 +127,19 @@ def _without_triangles(sheet: Sheet) -> Sheet:
 
 
 def _date(title: str) -> str:
-    with suppress(ValueError):
-        if found := re.search(
-            r"Last modified: *(\d+)[ -]([a-z]{3})[a-z]*[ -](\d{4})", title, re.I
-        ):
-            return date(
-                int(found[3]), _MONTHS.index(found[2].lower()) + 1, int(found[1])
-            ).isoformat()
-    return ""
+    found = re.findall(r"Last modified: *(\d+)[ -](\w{3})[a-z]*[ -](\d{4})", title)
+    try:
+        return f"{pd.Timestamp(' '.join(found[0])):%Y-%m-%d}"
+    except (IndexError, ValueError):
+        return ""
 
 
-def _population(title: str, prefix: str, path: PurePath) -> str:
+def _population(title: str, prefix: str | None, path: PurePath) -> str:
+    """HMD's code for the population in a title, or else in a file's name or folder."""
+    prefix = prefix or ""
+    code = prefix.upper() if prefix.upper() in NAMES else ""
+    if title:  # which may word the name of the file's population in a new way
+        agrees = code and set(words(title)) >= set(words(NAMES[code].partition("(")[0]))
+        return code_of(title) or (code if agrees else " ".join(title.split()))
     folders = [part for part in path.parts[-3:-1] if part != "STATS"]
-    folder = folders[-1] if folders and folders[-1] in NAMES else ""
-    if title := " ".join(title.split()).strip(' ,"'):
-        return code_of(title) or (prefix if prefix in NAMES else title)
-    return prefix.upper() if prefix.upper() in NAMES else prefix or folder
+    return code or prefix or next((one for one in folders[-1:] if one in NAMES), "")

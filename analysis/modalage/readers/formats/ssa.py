@@ -1,43 +1,34 @@
-"""The US Social Security Administration, whose D(x), M(x), N(x) and a(x) are actuarial functions."""
+"""The US Social Security Administration: D(x), M(x), N(x) and a(x) are actuarial."""
 
 from dataclasses import replace
 
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, sheet_at
-from modalage.readers.words.titles import About
+from modalage.readers.words.cells import Cells
+from modalage.readers.words.statements import About
 from modalage.readers.words.vocabulary import squashed
 
 NAME = "US Social Security Administration"
 
 
 def _is_header(row: list[str]) -> bool:
-    return "12a(x)" in map(str.lower, row) or {"D(x)", "M(x)", "N(x)", "d(x)"} <= set(
-        row
-    )
+    has_symbols = {"D(x)", "M(x)", "N(x)", "d(x)"} <= set(row)
+    return has_symbols or "12a(x)" in map(str.lower, row)
 
 
 def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
-    if not (found := [at for at, row in enumerate(grid.top[:12]) if _is_header(row)]):
+    found = [at for at, row in enumerate(grid.top[:12]) if _is_header(row)]
+    if not found:
         return None
     sheet = sheet_at(grid, found[0])
-    names = sheet.names
-    actuarial = [
-        at
-        for at, name in enumerate(names)
-        if squashed(name) in ("mx", "ax", "nx", "12ax")
-    ]
-    deaths = [at for at, name in enumerate(names) if squashed(name) == "dx"]
-    actuarial += sorted(deaths, key=lambda at: names[at][0] == "D")[1:]
-    header = [
-        f"actuarial {name}" if at in actuarial else name
-        for at, name in enumerate(names)
-    ]
-    is_titled = any(line.startswith("United States") for line in sheet.title)
-    about = About(population="United States" if is_titled else "")
-    return replace(
-        sheet,
-        header=[header],
-        about=about,
-        roles={header[at]: "ignored" for at in actuarial},
+    kept: dict[str, Cells] = {}
+    for at, name in enumerate(sheet.names):
+        is_actuarial = squashed(name) in ("mx", "ax", "nx", "12ax")
+        if not is_actuarial and (name != "D(x)" or "d(x)" not in sheet.names):
+            kept.setdefault(name, sheet.body[at])
+    about = About(
+        population="United States" if "United States" in str(sheet.title) else "",
+        by_cohort=any(line.startswith("Birth,") for line in sheet.title),  # over "Year"
     )
+    return replace(sheet.with_columns(kept), about=about)

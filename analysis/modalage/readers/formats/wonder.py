@@ -1,18 +1,21 @@
-"""CDC WONDER: a code beside each label, subtotals among the rows, and the query in the footer."""
+"""CDC WONDER: a code beside each label, subtotals in the rows, and the query below."""
 
 import re
 from dataclasses import replace
-
-import pandas as pd
 
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, sheet_at
 from modalage.readers.words import cells
-from modalage.readers.words.titles import About
+from modalage.readers.words.statements import About
 from modalage.readers.words.vocabulary import sex_in
 
 NAME = "CDC WONDER"
+# A query that chooses among deaths by what the living do not have, or months of a year.
+_SOME_DEATHS = re.compile(
+    r"(?m)^(?:[^:\n]*(?:ICD-\d|Cause|Injury|Drug|Place of Death|Weekday|Autopsy|MMWR)"
+    r"[^:\n]*: (?!All\b).*|Year/Month: .*(?:[A-Z][a-z]{2}\.?,|partial).*)"
+)
 
 
 def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
@@ -22,37 +25,36 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     if not (ages and {"Deaths", "Population"} <= set(header)):
         return None
     sheet = sheet_at(grid, 0)
-    query = "\n".join(map(cells.written, sheet.body[0].unique()))
-    cause = next(
-        (name for name in reversed(labels) if re.search("ICD|Cause|Injury", name)), None
-    )
-
-    # A subtotal leaves empty the labels that it sums over. Only that over causes is a table of its own.
+    footer = "\n".join(map(cells.written, sheet.body[0].unique()))
+    causes = [name for name in labels if re.search("ICD|Cause|Injury", name)][-1:]
+    labels = [name for name in labels if name not in causes]
+    # A subtotal leaves empty the labels that it sums over. That over causes is a table.
     for name in labels:
-        if name != cause:
-            sheet = replace(
-                sheet, body=sheet.body[cells.where(sheet[name], cells.written)]
-            )
-    columns = {
-        name: sheet[name] for name in [*labels, "Deaths", "Population"] if name != cause
-    }
-    if cause:
-        columns["cause"] = sheet.recoded(cause, {"": "all"})[cause]
-    elif chosen := re.search(
-        r"^(?:[UM]CD - )?(?:ICD-\d+|Injury|Drug)[^:\n]*: (?!All)(.*)", query, re.M
-    ):
-        columns["cause"] = pd.Series(chosen[1], sheet.body.index)
-
-    asked = re.search(r"^Year(?:/Month)?: ([\d; \n]+)", query, re.M)
-    asked = asked or re.search("^Dataset: (.*)", query, re.M)
-    years = sorted(re.findall(r"\d{4}", asked[1])) if asked else []
-    sex = re.search(r"^(?:Gender|Sex): (.*)", query, re.M)
-    about = About(
-        sex=sex_in(sex[1]) if sex else "",
-        period=f"{years[0]}-{years[-1]}" if years else "",
-    )
-    # Over several years, its "Population" is their sum.
-    roles = dict.fromkeys(ages, "age") | {"Population": "exposure"}
+        sheet = replace(sheet, body=sheet.body[cells.where(sheet[name], cells.written)])
+    columns = {name: sheet[name] for name in [*labels, "Deaths", "Population"]}
+    for name in causes:
+        columns["cause"] = sheet.recoded(name, {"": "all"})[name]
     return replace(
-        sheet.with_columns(columns), about=about, roles=roles, omits_rows=True
+        sheet.with_columns(columns),
+        about=_about(footer, has_years="Year" in labels),
+        # Over several years, its "Population" is their sum.
+        roles=dict.fromkeys(ages, "age") | {"Population": "exposure"},
+        omits_rows=True,
+    )
+
+
+def _about(footer: str, has_years: bool) -> About:
+    # Its prose comes after the query, in which a long line goes on in the next.
+    query = re.sub(r"\n(?=[^:\n]*$)", " ", footer.partition("\nHelp:")[0], flags=re.M)
+    asked = re.findall(r"(?m)^Year(?:/Month)?: (.*)", query)
+    asked = asked or re.findall(r"(?m)^Dataset: (.*)", query)
+    years = sorted(re.findall(r"\d{4}", "".join(asked)))
+    subsets = _SOME_DEATHS.findall(query)
+    subsets += [line for line in asked if "Last Week" in line]
+    if has_years:  # then the years' own labels say which of them are partial
+        subsets = [one for one in subsets if not re.search("partial|Last Week", one)]
+    return About(
+        sex=sex_in("".join(re.findall(r"(?m)^(?:Gender|Sex): (.*)", query))),
+        period=f"{years[0]}-{years[-1]}" if years else "",
+        subset="; ".join(subsets),
     )

@@ -1,4 +1,4 @@
-"""The UN's World Population Prospects: counts are in thousands, and two places can have one name."""
+"""The UN's World Population Prospects: counts in thousands, and places of one name."""
 
 import re
 from dataclasses import replace
@@ -7,44 +7,39 @@ from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, row_with, sheet_at
 from modalage.readers.words import cells
-from modalage.readers.words.titles import About
+from modalage.readers.words.statements import About
 from modalage.readers.words.vocabulary import MEASURES, SEX_OF, meaning
 
 NAME = "UN World Population Prospects"
-# The name and the code of a place: in the CSV files, in the workbooks, and in the R packages.
+# The name and the code of a place: in the CSV files, the workbooks and the R packages.
 _PLACES = [
     ("Location", "LocID"),
     ("Region, subregion, country or area *", "Location code"),
     ("Region, subregion, country or area *", "Country code"),
     ("name", "country_code"),
 ]
+_READ = (*MEASURES, "sex", "year", "age", "n")
 _RATES = re.compile(r"mx([FMB])")  # the name of an R package's file
 
 
 def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     rates = _RATES.match(grid.path.stem)
     for place in _PLACES if rates else _PLACES[:-1]:
-        if (at := row_with(grid, *place)) is not None:
+        at = row_with(grid, *place)
+        if at is not None:
             break
     else:
         return None
     sheet = sheet_at(grid, at)
     names, codes = (sheet[name].map(cells.written).astype(object) for name in place)
     is_shared = codes.groupby(names).transform("nunique") > 1
-    columns = {
-        place[0]: names.mask(
-            is_shared, names[is_shared] + " (" + codes[is_shared] + ")"
-        )
-    }
+    told_apart = names[is_shared] + " (" + codes[is_shared] + ")"
+    columns = {place[0]: names.mask(is_shared, told_apart)}
     for name in sheet.names:
         role = meaning(name).role
         if role in ("deaths", "people"):
             columns[f"{name} (thousands)"] = sheet[name]
-        elif (
-            role in (*MEASURES, "sex", "year", "age", "n")
-            or name == "Variant"
-            or name[:1].isdigit()
-        ):
+        elif role in _READ or name == "Variant" or name[:1].isdigit():
             columns[name] = sheet[name]
     sheet = replace(sheet.with_columns(columns), roles={place[0]: "population"})
     if rates:

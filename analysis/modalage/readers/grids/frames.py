@@ -99,7 +99,7 @@ def _objects_of_r(content: bytes) -> Any:
 
 def _frames(found: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
     if isinstance(found, pd.DataFrame):
-        yield name, found
+        yield name, found.mask(found.isna())  # arithmetic warns of the NA of R
     elif isinstance(found, dict):
         for key, inner in found.items():
             yield from _frames(inner, f"{name} {key}".strip())

@@ -17,7 +17,7 @@ from modalage.readers.grids import TOP, Grid, Rows
 from modalage.readers.words import cells
 from modalage.readers.words.figures import is_number
 
-# The first that suits the bytes is taken. A longer list would make that less sure.
+# The likeliest first. A longer list would make the choice less sure.
 ENCODINGS = ["utf_8", "utf_16", "cp1252", "cp949", "cp932"]
 TOO_MANY = (
     "more cells than the header has. Is there a separator inside a number or a name?"
@@ -62,8 +62,11 @@ def _decoded(content: bytes, path: PurePath, encoding: str | None) -> str:
             return content.decode(encoding)
         except (LookupError, UnicodeError) as error:
             raise InputError(f"{path}: not text in {encoding} ({error})") from None
-    suitable = charset_normalizer.from_bytes(content, cp_isolation=ENCODINGS)
-    best = min(suitable, key=lambda one: ENCODINGS.index(one.encoding), default=None)
+    # A few accents amid numbers look garbled, so no match is given up for that.
+    matches = charset_normalizer.from_bytes(
+        content, threshold=9, cp_isolation=ENCODINGS
+    )
+    best = min(matches, key=_doubt, default=None)
     if best is None:
         raise NotATable(
             f"{path}: a binary file, or text in a rare encoding. If it is text, name "
@@ -72,6 +75,11 @@ def _decoded(content: bytes, path: PurePath, encoding: str | None) -> str:
     if not best.encoding.startswith("utf") and not content.isascii():
         note(f"{path}: not UTF-8, so read as {best.encoding}. If not, add --encoding")
     return str(best)
+
+
+def _doubt(match: charset_normalizer.CharsetMatch) -> tuple[bool, int]:
+    is_garbled = match.chaos > 0.2 and match.encoding != "utf_8"
+    return is_garbled, ENCODINGS.index(match.encoding)
 
 
 def _records(content: bytes, start: int = 0) -> Iterator[bytes]:

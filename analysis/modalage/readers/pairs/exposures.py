@@ -12,29 +12,37 @@ from modalage.data.tidy_rows import labels_of
 from modalage.readers.options import STOCKS, ReadOptions
 from modalage.readers.pairs.matching import matched
 from modalage.readers.rows import Part
+from modalage.readers.rows.open_groups import with_common_end
 
 
 def as_counts(part: Part, options: ReadOptions, hint: str = "") -> Part:
-    """Deaths and person-years, from a part that has an exposure and deaths or rates."""
-    rows = part.rows
+    """Deaths and person-years, from a part with an exposure and deaths or rates."""
+    rows = (
+        with_common_end(part.rows, part.place) if "deaths" in part.rows else part.rows
+    )
+    years = np.maximum(_years(rows), part.about.years_pooled)
     if "mx" in rows and "deaths" in rows:
-        taken = "so the exposure is taken as deaths over rate"
-        note(f"{part.place}: the rates are not deaths over {part.people}, {taken}")
+        note(
+            f"{part.place}: the rates are not deaths over {part.people}, so the "
+            "exposure is taken as deaths over rate"
+        )
         implied = ratio(rows["deaths"].to_numpy(), rows["mx"].to_numpy())
         rows = rows.assign(exposure=np.where(implied > 0, implied, rows["exposure"]))
     elif options.exposure == "mid-year":
-        rows = rows.assign(exposure=rows["exposure"] * _years(rows))
+        rows = rows.assign(exposure=rows["exposure"] * years)
     elif part.people and not options.exposure:
         refuse_stock(part)
-        _refuse_pooled_deaths(part)
-        whose = "the sum of each year's" if (_years(rows) > 1).any() else "one year's"
-        right = f"which is right for {whose} mid-year population"
-        note(f"{part.place}: took {part.people} as person-years, {right}{hint}")
-    if "deaths" not in rows:
-        exposure = rows["exposure"].to_numpy()
-        rows = rows.assign(
-            deaths=np.where(exposure == 0, 0, rows["mx"].to_numpy() * exposure)
+        if "deaths" in rows:
+            pooled = rows.assign(exposure=rows["exposure"] * years)[years > 1]
+            _refuse_pooled_deaths(pooled, part)
+        whose = "the sum of each year's" if (years > 1).any() else "one year's"
+        note(
+            f"{part.place}: took {part.people} as person-years, which is right for "
+            f"{whose} mid-year population{hint}"
         )
+    if "deaths" not in rows:
+        deaths = (rows["mx"] * rows["exposure"]).mask(rows["exposure"] == 0, 0)
+        rows = rows.assign(deaths=deaths)
     return replace(part, kind="counts", rows=rows.drop(columns="mx", errors="ignore"))
 
 
@@ -43,78 +51,68 @@ def _years(rows: pd.DataFrame) -> Array:
 
 
 def refuse_stock(part: Part) -> None:
-    if part.people and (month := part.about.stock):
+    month = part.about.reference_date
+    if part.people and month in STOCKS:
         raise InputError(
-            f"{part.place}: a population stock (people alive on {STOCKS[month]}), which is no exposure. "
-            f"Add --exposure {month} to average it over each year"
+            f"{part.place}: a population stock (people alive on {STOCKS[month]}), "
+            f"which is no exposure. Add --exposure {month} to average it over each "
+            "year, or --exposure mid-year to take it for the whole year"
         )
 
 
-def _refuse_pooled_deaths(part: Part) -> None:
+def _refuse_pooled_deaths(rows: pd.DataFrame, part: Part) -> None:
     """Several years' deaths may stand beside one year's people, or beside their sum."""
-    rows = part.rows[
-        (_years(part.rows) > 1) & (part.rows["age"].to_numpy() >= 60)
-    ].dropna(subset="exposure")
-    if rows.empty or "deaths" not in rows:
-        return
+    rows = rows[rows["age"] >= 60].dropna(subset="exposure")
     rows = rows[rows["cause"] == "all"] if "cause" in rows else rows
-    sums = (
-        rows.assign(exposure=rows["exposure"] * _years(rows))
-        .groupby("age")[["deaths", "exposure"]]
-        .sum()
-    )
+    sums = rows.groupby("age")[["deaths", "exposure"]].sum()
     # The numbers settle it only if one year's people would outlive any real population.
-    longest = gompertz_rate(sums.index.to_numpy() + 2, mode=98)
-    if sums["deaths"].sum() > (sums["exposure"] * longest).sum():
+    lowest_rates = gompertz_rate(sums.index.to_numpy() + 2, mode=98)
+    if sums["deaths"].sum() > (sums["exposure"] * lowest_rates).sum():
         raise InputError(
-            f"{part.place}: the deaths are of several years, and {part.people} may be that of one. If it "
-            "is, add --exposure mid-year. If it is the sum of all those years, add --exposure person-years"
+            f"{part.place}: the deaths are of several years, and {part.people} may be "
+            "that of one. If it is, add --exposure mid-year. If it is the sum of those "
+            "years, or the deaths are a yearly mean, add --exposure person-years"
         )
 
 
 def hint(deaths: Part, people: Part) -> str:
-    """One year more of population than of deaths suggests counts at the turn of the year."""
-    if not people.people:
-        return ""
-    ours, theirs = (np.unique(part.rows["year"]) for part in [deaths, people])
+    """One more year of people than of deaths suggests counts at the turn of a year."""
+    ours = np.unique(deaths.rows["year"])
+    theirs = np.unique(people.rows["year"])
     for month, rest in [("january", theirs[:-1]), ("december", theirs[1:])]:
         if np.array_equal(ours, rest):
-            return f". Its years suggest counts on {STOCKS[month]}: if so, add --exposure {month}"
+            suggested = f"Its years suggest counts on {STOCKS[month]}"
+            return f". {suggested}: if so, add --exposure {month}"
     return ""
 
 
 def averaged(stock: Part, deaths: pd.DataFrame, month: str) -> Part:
-    """Person-years for the periods of these deaths, from the people at their start and their end."""
+    """Person-years in the periods of these deaths, from the people at both ends."""
     periods = deaths[["year", "last_year"]].dropna().drop_duplicates()
-    month = stock.about.stock or month
+    if stock.about.reference_date in STOCKS:
+        month = stock.about.reference_date
     instant = stock.rows["year"].to_numpy() + (month == "december")
-    # At the end of a period, a count on the eve of a change of borders goes before the one after it.
-    order, halves = np.argsort(instant, kind="stable"), []
+    undated = stock.rows.drop(columns=["year", "last_year"])
+    # At a period's end, a count on the eve of new borders goes before the one after.
+    order = np.argsort(instant, kind="stable")
+    halves = []
     for edge, at in [
         (periods["year"], instant),
         (periods["last_year"] + 1, np.ceil(instant)),
     ]:
-        rows = (
-            stock.rows.drop(columns=["year", "last_year"]).assign(edge=at).iloc[order]
-        )
+        rows = undated.assign(edge=at).iloc[order]
         if (instant % 1 > 0).any():
             rows = rows.drop_duplicates([*labels_of(rows), "age"])
-        rows = (
-            rows.reset_index(names=" row")
-            .merge(periods.assign(edge=edge))
-            .set_index(" row")
-        )
-        halves.append(replace(stock, rows=rows.drop(columns="edge")))
+        rows = rows.reset_index(names=" row").merge(periods.assign(edge=edge))
+        halves.append(replace(stock, rows=rows.set_index(" row").drop(columns="edge")))
     if not set(halves[0].rows["year"]) & set(halves[1].rows["year"]):
         raise InputError(
-            f"{stock.place}: --exposure {month} needs the population at both the start and the end of a "
-            "year of deaths. To take one count for the whole year, use --exposure mid-year"
+            f"{stock.place}: --exposure {month} needs the population at both the start "
+            "and the end of a year of deaths. To take one count for the whole year, "
+            "use --exposure mid-year"
         )
     start, end = matched(halves[0], halves[1], is_quiet=True)
-    exposure = (
-        (start["exposure"].to_numpy() + end["exposure"].to_numpy()) / 2 * _years(start)
-    )
+    mean = (start["exposure"].to_numpy() + end["exposure"].to_numpy()) / 2
     n = np.fmax(start["n"].to_numpy(), end["n"].to_numpy())
-    return replace(
-        stock, rows=start.assign(n=n, exposure=exposure), people="the population"
-    )
+    rows = start.assign(n=n, exposure=mean * _years(start))
+    return replace(stock, rows=rows, people="the population")

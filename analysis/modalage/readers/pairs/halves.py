@@ -1,8 +1,9 @@
-"""Join deaths, or death rates, to their exposures when they come in separate files or sheets."""
+"""Join deaths, or death rates, to exposures that come in another file or sheet."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,31 +18,22 @@ from modalage.readers.words.vocabulary import LIFE_TABLE
 
 
 def paired(parts: Iterable[Part], options: ReadOptions) -> Iterator[Part]:
-    """Counts and life tables. Halves are joined as soon as both have come, so that few rows are held."""
+    """Counts and life tables. Halves are joined at once, so that few rows are held."""
     waiting: list[Part] = []
     for part in parts:
+        twins = [other for other in waiting if _are_twins(part, other)]
         if part.kind == LIFE_TABLE:
             yield part
         elif part.kind == "counts" and options.exposure in STOCKS:
-            deaths = replace(part, rows=part.rows.drop(columns="exposure"))
-            people = replace(
-                part,
-                rows=part.rows.drop(
-                    columns="deaths" if "deaths" in part.rows else "mx"
-                ),
-            )
-            yield _join(deaths, people, options)
+            deaths = part.rows.drop(columns="exposure")
+            people = part.rows.drop(columns="deaths" if "deaths" in deaths else "mx")
+            yield _join(replace(part, rows=deaths), replace(part, rows=people), options)
         elif part.kind == "counts":
             yield exposures.as_counts(part, options)
-        elif twin := next(
-            (other for other in waiting if _are_twins(part, other)), None
-        ):
-            waiting.remove(twin)
-            yield (
-                _join(part, twin, options)
-                if part.kind == "deaths"
-                else _join(twin, part, options)
-            )
+        elif twins:
+            waiting.remove(twins[0])
+            pair = {half.kind: half for half in [part, twins[0]]}
+            yield _join(pair["deaths"], pair["exposure"], options)
         else:
             waiting.append(part)
     yield from _leftovers(_named(waiting), options)
@@ -49,67 +41,64 @@ def paired(parts: Iterable[Part], options: ReadOptions) -> Iterator[Part]:
 
 def _are_twins(one: Part, other: Part) -> bool:
     are_halves = {one.kind, other.kind} == {"deaths", "exposure"}
-    return (
-        are_halves
-        and one.about.grouping == other.about.grouping
-        and are_aligned(one.rows, other.rows)
-    )
+    are_alike = are_halves and one.about.grouping == other.about.grouping
+    return are_alike and are_aligned(one.rows, other.rows)
 
 
 def _named(halves: list[Part]) -> list[Part]:
-    """Where a file does not say what it holds, the larger numbers of two are the exposure."""
-    if (
-        len(halves) == 2
-        and "value" in (kinds := [half.kind for half in halves])
-        and "mx" not in kinds
-    ):
+    """If a file does not say what it holds, the larger numbers of two are exposure."""
+    kinds = [half.kind for half in halves]
+    if len(halves) == 2 and "value" in kinds and "mx" not in kinds:
         low, high = sorted(halves, key=lambda half: half.rows.iloc[:, -1].mean())
         if low.kind != "exposure" and high.kind != "deaths":
-            larger = f"{high.place}, which has the larger numbers,"
-            note(f"took {low.place} as the deaths and {larger} as their exposure")
-            people = high.people or ("the population" if high.about.stock else "")
+            note(
+                f"took {low.place} as the deaths and {high.place}, which has the larger "
+                "numbers, as their exposure"
+            )
+            is_people = high.about.reference_date or len(low.about.period) > 4
+            people = high.people or ("the population" if is_people else "")
             rows = high.rows.rename(columns={"deaths": "exposure"})
-            return [
-                replace(low, kind="deaths"),
-                replace(high, kind="exposure", rows=rows, people=people),
-            ]
-    for half in (half for half in halves if half.kind == "value"):
+            high = replace(high, kind="exposure", rows=rows, people=people)
+            return [replace(low, kind="deaths"), high]
+    for half in [half for half in halves if half.kind == "value"]:
         cause = (
             f"{half.place}: does not say whether it holds deaths, exposures or rates"
         )
         if half.named:
             raise InputError(
-                f"{cause}. Give deaths together with their exposures, or name the measure, as in --columns "
-                f"'mx=*' or --columns deaths=...,exposure=... The columns here are: {half.header[:200]}"
+                f"{cause}. Give deaths together with their exposures, or name the "
+                "measure of all its numbers, as in --columns 'qx=*' or --columns "
+                f"'mx=*'. {half.advice}"
             )
         note(f"left out {cause}")
     return [half for half in halves if half.kind != "value"]
 
 
 def _leftovers(halves: list[Part], options: ReadOptions) -> Iterator[Part]:
-    """Join the halves that are not alike row for row. Rates that need no exposure are life tables."""
-    deaths, rates, exposure = (
-        [h for h in halves if h.kind == kind] for kind in ["deaths", "mx", "exposure"]
-    )
+    """Join the halves that are not alike row for row. Rates alone are life tables."""
+    deaths = [half for half in halves if half.kind == "deaths"]
+    rates = [half for half in halves if half.kind == "mx"]
+    exposure = [half for half in halves if half.kind == "exposure"]
     if exposure and not deaths:
-        deaths, rates = rates, []
+        deaths = rates
+        rates = []
     if bool(deaths) != bool(exposure):
-        half, lacks = (deaths[0], "exposure") if deaths else (exposure[0], "deaths")
+        half = [*deaths, *exposure][0]
+        lacks = "exposure" if deaths else "deaths"
         has = "deaths" if deaths else "a population" if half.people else "exposure"
-        advice = f"Give the file with the {lacks} too, or name its column with --columns {lacks}=..."
+        advice = f"Give the file with the {lacks} too. {half.advice}"
         if rates:
-            advice = f"{rates[0].place} holds death rates: read it alone, or with the exposure. {advice}"
+            advice = f"{rates[0].place} holds death rates: read it alone. {advice}"
         raise InputError(
-            f"{half.place}: {has} of {listed(half.populations, 3)}, but no {lacks}, which is too little for "
-            f"M. {advice} The columns here are: {half.header[:200]}"
+            f"{half.place}: {has} of {listed(half.populations, 3)}, but no {lacks}, "
+            f"which is too little for M. {advice}".strip()
         )
     # Those of one population go together, however they are split over files.
-    ours, theirs = _by_population(deaths), _by_population(exposure)
+    ours = _by_population(deaths)
+    theirs = _by_population(exposure)
     if ours.keys() == theirs.keys():
-        yield from (
-            _join(stacked(ours[names]), stacked(theirs[names]), options)
-            for names in ours
-        )
+        for names in ours:
+            yield _join(stacked(ours[names]), stacked(theirs[names]), options)
     else:
         yield _join(stacked(deaths), stacked(exposure), options)
     yield from (replace(part, kind=LIFE_TABLE) for part in rates)
@@ -124,44 +113,74 @@ def _by_population(halves: list[Part]) -> dict[frozenset[str], list[Part]]:
 
 def _join(deaths: Part, exposure: Part, options: ReadOptions) -> Part:
     both = _both(deaths.place.name, exposure.place.name)
-    if len(groupings := {deaths.about.grouping, exposure.about.grouping} - {()}) > 1:
-        names = [f"{ages}x{years}" for ages, years in sorted(groupings)]
+    groupings = sorted({deaths.about.grouping, exposure.about.grouping} - {()})
+    if len(groupings) > 1:
+        names = [f"{ages}x{years}" for ages, years in groupings]
         raise InputError(f"{both}: grouped differently, as {_both(*names)}")
     if ("cohort" in deaths.rows) != ("cohort" in exposure.rows):
         raise InputError(f"{both}: one is by cohort and the other by period")
-    if not set(ours := deaths.populations) & set(theirs := exposure.populations):
-        if len(ours + theirs) > 2 or not (deaths.guessed_name or exposure.guessed_name):
-            which = f"{listed(ours, 3)} and {listed(theirs, 3)}"
-            raise InputError(
-                f"{both}: the deaths and the exposure are from different populations, {which}"
-            )
-        note(f"{both}: taken to be of the same population")
-        name = ours[0] if exposure.guessed_name else theirs[0]
-        deaths = replace(deaths, rows=deaths.rows.assign(population=name))
-        exposure = replace(exposure, rows=exposure.rows.assign(population=name))
+    deaths, exposure = _of_one_population(deaths, exposure, both)
     if options.exposure in STOCKS:
         exposure = exposures.averaged(exposure, deaths.rows, options.exposure)
-    elif not options.exposure:
-        exposures.refuse_stock(exposure)
+    else:
+        if not options.exposure:
+            exposures.refuse_stock(exposure)
+        deaths, exposure = _of_one_period(deaths, exposure)
     # HMD's files of one date have the same years, unless one is cut short.
-    is_strict = deaths.about.date == exposure.about.date != "" and not exposure.people
+    dates = [deaths.about.revised, exposure.about.revised]
+    is_strict = dates[0] == dates[1] != "" and not exposure.people
     left, right = matched(deaths, exposure, is_strict and "cohort" not in deaths.rows)
-    if len(dates := {deaths.about.date, exposure.about.date} - {""}) > 1:
-        note(f"{both}: revised on different dates, {_both(*sorted(dates))}")
+    if all(dates) and dates[0] != dates[1]:
+        note(f"{both}: revised on different dates, {_both(*dates)}")
+
+    def lines(row: int) -> str:
+        ours = deaths.place.at(left.index[row])
+        return _both(ours, exposure.place.at(right.index[row]))
+
     n = np.fmax(left["n"].to_numpy(), right["n"].to_numpy())
-    rows = left.assign(n=n, exposure=right["exposure"].to_numpy()).reset_index(
-        drop=True
-    )
-    place = Place(
-        both,
-        lambda row: _both(
-            deaths.place.at(left.index[row]), exposure.place.at(right.index[row])
-        ),
-    )
+    rows = left.assign(n=n, exposure=right["exposure"].to_numpy())
     joined = replace(
-        exposure, rows=rows, place=place, origins=deaths.origins + exposure.origins
+        exposure,
+        rows=rows.reset_index(drop=True),
+        place=Place(both, lines),
+        about=replace(exposure.about, years_pooled=deaths.about.years_pooled),
+        origins=deaths.origins + exposure.origins,
     )
     return exposures.as_counts(joined, options, exposures.hint(deaths, exposure))
+
+
+def _of_one_population(deaths: Part, exposure: Part, both: str) -> list[Part]:
+    """Halves that are merely called after their files take one name."""
+    ours = deaths.populations
+    theirs = exposure.populations
+    if set(ours) & set(theirs):
+        return [deaths, exposure]
+    if len(ours + theirs) > 2 or not (deaths.guessed_name or exposure.guessed_name):
+        raise InputError(
+            f"{both}: the deaths and the exposure are from different populations, "
+            f"{listed(ours, 3)} and {listed(theirs, 3)}"
+        )
+    note(f"{both}: taken to be of the same population")
+    name = ours[0] if exposure.guessed_name else theirs[0]
+    return [_labelled(half, population=name) for half in [deaths, exposure]]
+
+
+def _of_one_period(deaths: Part, exposure: Part) -> list[Part]:
+    """One year's people serve the deaths of a period around it, or of no stated one."""
+    both = [deaths, exposure]
+    ours, theirs = (half.rows[["year", "last_year"]] for half in both)
+    if ours["year"].nunique() > 1 or theirs["year"].nunique() > 1:
+        return both
+    first, last = ours.iloc[0].fillna(theirs.iloc[0])
+    is_outside = theirs.iloc[0].min() < first or theirs.iloc[0].max() > last
+    is_one_years = not exposure.people and (theirs.iloc[0].diff() < last - first).any()
+    if is_outside or is_one_years:
+        return both
+    return [_labelled(half, year=first, last_year=last) for half in both]
+
+
+def _labelled(half: Part, **labels: Any) -> Part:
+    return replace(half, rows=half.rows.assign(**labels))
 
 
 def _both(one: str, other: str) -> str:

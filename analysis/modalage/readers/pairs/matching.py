@@ -1,4 +1,4 @@
-"""Line up the rows of two parts, table by table and in the age groups that they have in common."""
+"""Line up the rows of two parts, by table and in the age groups that they share."""
 
 import numpy as np
 import pandas as pd
@@ -17,18 +17,16 @@ def are_aligned(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     """Whether two halves have the same tables and age groups, row for row."""
     if len(one) != len(other) or not one.columns[:-1].equals(other.columns[:-1]):
         return False
-    return all(
-        one[name].array.equals(other[name].array)
-        for name in one.columns.drop(measures_of(one))
-    )  # type: ignore[attr-defined]
+    keys = one.columns.drop(measures_of(one))
+    return all(one[name].array.equals(other[name].array) for name in keys)  # type: ignore[attr-defined]
 
 
 def matched(
     one: Part, other: Part, is_strict: bool = False, is_quiet: bool = False
 ) -> list[pd.DataFrame]:
-    """The rows of each that stand for the same table and age group, in the same order.
+    """The rows of each that stand for the same table and age group, in one order.
 
-    Tables of `one` that `other` lacks are left out with a note, or refused if `is_strict`.
+    Tables that `other` lacks are left out with a note, or refused if `is_strict`.
     """
     if are_aligned(one.rows, other.rows):
         return [one.rows, other.rows]
@@ -36,30 +34,32 @@ def matched(
     left, left_starts = _sorted(one, [*keys, "cause"])
     right, right_starts = _sorted(other, keys)
 
-    ours, theirs = left.iloc[left_starts], right.iloc[right_starts]
+    ours = left.iloc[left_starts]
+    theirs = right.iloc[right_starts]
     numbered = theirs[keys].assign(**{" table": range(len(theirs))})
     partner = ours[keys].merge(numbered, "left")[" table"].fillna(-1).to_numpy(int)
-    lone, unused = ours[partner < 0], theirs[~np.isin(range(len(theirs)), partner)]
+    lone = ours[partner < 0]
+    unused = theirs[~np.isin(range(len(theirs)), partner)]
     for part, tables, place in [(one, lone, other.place), (other, unused, one.place)]:
         if len(tables) and (is_strict or len(unused) == len(theirs)):
-            cause = f"no such row in {place}. Is that truncated, or of other years or another population?"
             raise InputError(
-                f"{part.place.at(tables.index[0])}: {name_of(tables.iloc[0])}: {cause}"
+                f"{part.place.at(tables.index[0])}: {name_of(tables.iloc[0])}: no such "
+                f"row in {place}. Is that truncated, or of other years or another "
+                "population?"
             )
     if len(lone) and not is_quiet:
         names = listed(name_of(row) for _, row in lone.head(3).iterrows())
         note(
-            f"{one.place}: left out {len(lone)} table(s) that have no exposure, such as {names}"
+            f"{one.place}: left out {len(lone)} table(s) that have no exposure, such "
+            f"as {names}"
         )
 
     # Each table of the left gets a copy of its partner's rows.
-    copies = pd.DataFrame({"partner": partner, "table": range(len(partner))}).merge(
-        pd.DataFrame(
-            {"partner": table_numbers(right, right_starts), "row": range(len(right))}
-        )
-    )
+    copies = pd.DataFrame({"partner": partner}).reset_index(names="table")
+    rows = pd.DataFrame({"partner": table_numbers(right, right_starts)})
+    copies = copies.merge(rows.reset_index(names="row"))
     right = right.iloc[copies["row"].to_numpy()]
-    left_key = table_numbers(left, left_starts) * SPAN + left["age"].to_numpy()
+    left_key = _keys(left, left_starts)
     right_key = copies["table"].to_numpy() * SPAN + right["age"].to_numpy()
     common = np.intersect1d(left_key, right_key, assume_unique=True)
     if not len(common):
@@ -67,14 +67,17 @@ def matched(
     left, left_merged = _regrouped(left, left_key, common)
     right, right_merged = _regrouped(right, right_key, common)
 
-    left_n, right_n = left["n"].to_numpy(), right["n"].to_numpy()
+    left_n = left["n"].to_numpy()
+    right_n = right["n"].to_numpy()
     unlike = np.fmax(left_n, right_n) > np.fmin(left_n, right_n)
-    # A last row of no stated width cannot stand for several of the other side, and rates do not add up.
-    unlike |= (np.isnan(left_n) & right_merged) | (
-        (np.isnan(right_n) | ("mx" in left)) & left_merged
-    )
+    # A last row of no stated width cannot stand for several, and rates do not add up.
+    unlike |= np.isnan(left_n) & right_merged
+    unlike |= (np.isnan(right_n) | ("mx" in left)) & left_merged
     starts = np.flatnonzero(np.diff(common // SPAN, prepend=-1))
-    cause = f"the age groups differ from those in {other.place}. Is that truncated?"
+    cause = (
+        f"the age groups differ from those in {other.place}. If the last one of a file "
+        "holds all older ages, write it as in 85+. Or is that file truncated?"
+    )
     with one.place.blamed():
         bad = bad_tables(left, starts, [(unlike, cause)])[table_numbers(left, starts)]
     return [
@@ -83,26 +86,30 @@ def matched(
     ]
 
 
+def _keys(rows: pd.DataFrame, starts: Array) -> Array:
+    """A number for each table and age."""
+    return table_numbers(rows, starts) * SPAN + rows["age"].to_numpy()
+
+
 def _sorted(part: Part, keys: list[str]) -> tuple[pd.DataFrame, Array]:
-    """Sorted rows with their widths, and where each table starts. These labels must tell the tables apart."""
+    """Sorted rows with their widths, and the starts of tables, which `keys` must tell."""
     rows, starts = sort_rows(part.rows)
-    labels, firsts = labels_of(rows).columns, rows.iloc[starts]
-    are_alike = firsts.duplicated([name for name in labels if name in keys]).to_numpy()
-    extra = listed(name for name in labels if name not in keys)
-    repeats = (
-        np.diff(table_numbers(rows, starts) * SPAN + rows["age"].to_numpy(), prepend=-1)
-        == 0
-    )
+    labels = labels_of(rows).columns
+    firsts = rows.iloc[starts]
+    are_alike = firsts.duplicated(labels.intersection(keys)).to_numpy()
+    extra = listed(labels.difference(keys))
     with part.place.blamed():
         refuse_rows(firsts, are_alike, f"the other file has no column like {extra}")
-        refuse_rows(rows, repeats, "duplicate row")
+        refuse_rows(
+            rows, np.diff(_keys(rows, starts), prepend=-1) == 0, "duplicate row"
+        )
     return rows.assign(n=widths(rows, starts)), starts
 
 
 def _regrouped(
     rows: pd.DataFrame, key: Array, common: Array
 ) -> tuple[pd.DataFrame, Array]:
-    """Add up rows into the groups that start at the `common` keys. Also return which hold several."""
+    """Add up rows into groups from the `common` keys. Also say which hold several."""
     group = np.searchsorted(common, key, "right") - 1
     inside = (group >= 0) & (common[group] // SPAN == key // SPAN)
     group = group[inside]

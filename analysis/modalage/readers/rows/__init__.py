@@ -1,11 +1,12 @@
 """Step 4: a sheet becomes tidy rows, one for each table and age.
 
-`tidy` does it, with the `labels` and the `values` of the sheet's body. `measures` tells counts from life
-tables, and `ages`, `widths` and `causes` settle what a table leaves unsaid.
+`tidy` does it, with the `labels` and the `values` of the sheet's body. `measures` tells
+counts from life tables, and `ages`, `widths`, `open_groups` and `causes` settle what a
+table leaves unsaid. `frames` takes a DataFrame that is tidy already.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -13,20 +14,32 @@ import pandas as pd
 from modalage.data.labelled_tables import Origin
 from modalage.data.tidy_rows import NOT_LABELS
 from modalage.readers.grids import Place
-from modalage.readers.words.titles import About
+from modalage.readers.words.statements import About, Statement
+
+
+@dataclass
+class Finding:
+    """How one sheet was understood."""
+
+    place: str
+    format: str
+    statements: list[Statement]
+    roles: dict[str, str] = field(default_factory=dict)  # of its columns, by name
+    in_columns: set[str] = field(default_factory=set)  # topics that these settle
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """The tidy rows of a sheet, and where they came from. `n` is NaN where the sheet does not state it."""
+    """A sheet's tidy rows, and where they came from. `n` is NaN where not stated."""
 
-    kind: str  # "counts" or LIFE_TABLE, or one column alone: "deaths", "exposure", "mx" or an unnamed "value"
+    # "counts", LIFE_TABLE, or one column alone: "deaths", "exposure", "mx" or "value".
+    kind: str
     rows: pd.DataFrame
     place: Place
-    about: About
-    guessed_name: bool  # the population is only called after the file
-    people: str  # the name of the exposure, if it is a number of people
-    header: str
+    about: About = About()
+    guessed_name: bool = False  # the population is only called after the file
+    people: str = ""  # the name of the exposure, if it is a number of people
+    advice: str = ""  # on how to name its columns
     origins: tuple[Origin, ...] = ()
     named: bool = True  # by the user, rather than found in a folder
 
@@ -37,9 +50,7 @@ class Part:
 
 def measures_of(rows: pd.DataFrame) -> list[str]:
     """The columns of numbers, such as the deaths."""
-    return [
-        name for name in rows.columns if name in NOT_LABELS and name not in ("age", "n")
-    ]
+    return [name for name in rows.columns if name in NOT_LABELS - {"age", "n"}]
 
 
 def stacked(parts: Sequence[Part]) -> Part:

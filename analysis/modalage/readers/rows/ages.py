@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from modalage.data.arrays import Array
+from modalage.data.arrays import Array, first_known
 from modalage.data.errors import InputError
 from modalage.data.tidy_rows import labels_of, name_of, sort_rows, table_numbers
 from modalage.readers.rows import measures_of
@@ -13,7 +13,8 @@ from modalage.readers.sheets.body import Body
 from modalage.readers.words import cells, figures
 from modalage.readers.words.cells import OPEN_AGE
 
-SPAN = 1000  # more than any age, so that table * SPAN + age puts the ages of all tables on one line
+# More than any age, so that table * SPAN + age puts all tables' ages on one line.
+SPAN = 1000
 
 
 def read_ages(body: Body) -> dict[str, Array]:
@@ -22,37 +23,31 @@ def read_ages(body: Body) -> dict[str, Array]:
         return {}
     codes, groups = cells.each_distinct(body[body.keys["age"]], cells.age_group)
     age, n = starts_and_widths(groups, codes)
-    if column := body.keys.get("n"):
-        stated = figures.numbers(body[column], body.mark)[0]
-        n = np.where(
-            np.isnan(n), np.where(stated == -1, np.inf, stated), n
-        )  # -1 is the UN's open group
-    if column := body.keys.get("open"):
-        n[
-            cells.where(
-                body[column], lambda cell: cells.text(cell) in ("true", "t", "1")
-            )
-        ] = np.inf
+    if "n" in body.keys:
+        stated, _ = figures.numbers(body[body.keys["n"]], body.mark)
+        n = first_known(n, np.where(stated == -1, np.inf, stated))  # -1 is the UN's
+    if "open" in body.keys:
+        n[cells.among(body[body.keys["open"]], ["true", "t", "1"])] = np.inf
     return {"age": age, "n": n}
 
 
 def with_open_groups(rows: pd.DataFrame) -> pd.DataFrame:
     """A wide group that reaches past nearly all lives, such as 85-120, is open."""
-    age, n = rows["age"].to_numpy(), rows["n"].to_numpy()
+    age = rows["age"].to_numpy()
+    n = rows["n"].to_numpy()
     return rows.assign(n=np.where((n > 10) & (age + n >= 105) & (age > 0), np.inf, n))
 
 
 def starts_and_widths(
     groups: Sequence[tuple[float, float]], codes: Array
 ) -> tuple[Array, Array]:
-    """For each index into a sheet's age groups, its start and its width: NaN if only one age is written."""
+    """For each index into the groups, its start and its width: NaN if not written."""
     first, last = np.array(groups).T
     ranges = np.isfinite(last) & (last > first)
-    # In 0-1, 1-5, 5-10 each group ends where the next begins.
-    exclusive = (
-        ranges.sum() > 1
-        and np.isin(last[ranges], [*np.floor(first), last[ranges].max()]).all()
-    )
+    # In 0-1, 1-5, 5-10 each group ends where the next begins. Single ages, which may
+    # be another table's, do not tell.
+    edges = [*np.floor(first[last > first]), last[ranges].max(initial=0)]
+    exclusive = ranges.sum() > 1 and np.isin(last[ranges], edges).mean() > 0.7
     n = last - first + np.where(ranges & exclusive, 0, 1)
     # "Over 95" starts at 96 only if another group holds 95.
     ends = first + np.nan_to_num(n, nan=1, posinf=0)
@@ -61,13 +56,11 @@ def starts_and_widths(
 
 
 def _is_empty(rows: pd.DataFrame) -> Array:
-    return np.all(
-        [np.isnan(rows[name].to_numpy()) for name in measures_of(rows)], axis=0
-    )
+    return rows[measures_of(rows)].isna().all(axis=1).to_numpy()
 
 
 def without_empty_tables(rows: pd.DataFrame) -> pd.DataFrame:
-    """Where years or ages run across, a table without numbers is only a place in the grid."""
+    """Where years or ages run across, a table without numbers only fills the grid."""
     if not _is_empty(rows).any():
         return rows
     rows, starts = sort_rows(rows)
@@ -76,50 +69,48 @@ def without_empty_tables(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def without_subtotals(rows: pd.DataFrame) -> pd.DataFrame:
-    """Keep the finest age groups that have numbers, where a table has 85+ or 0-14 beside them."""
-    age, n = rows["age"].to_numpy(), rows["n"].to_numpy()
+    """Keep the finest groups with numbers, where 85+ or 0-14 stand beside them."""
+    n = np.fmax(rows["n"].to_numpy(), 1).clip(max=SPAN - 1)
     first, width = np.divmod(
-        np.sort(pd.unique(age * SPAN + np.fmax(n, 1).clip(max=SPAN - 1))), SPAN
+        np.sort(pd.unique(rows["age"].to_numpy() * SPAN + n)), SPAN
     )
     if (first[1:] >= (first + width)[:-1]).all() and first[-1] != OPEN_AGE:
         return rows  # no two groups overlap
     # Of the rows that start at one age, the narrowest with numbers comes first.
-    rows, starts = sort_rows(
-        rows.iloc[np.lexsort([rows["n"].fillna(1).to_numpy(), _is_empty(rows)])]
-    )
-    table, empty = table_numbers(rows, starts), _is_empty(rows)
-    age, n = rows["age"].to_numpy(), rows["n"].fillna(1).to_numpy()
-    start, is_open = table * SPAN + age, age == OPEN_AGE
+    rows, starts = sort_rows(rows.iloc[np.lexsort([n, _is_empty(rows)])])
+    table = table_numbers(rows, starts)
+    empty = _is_empty(rows)
+    age = rows["age"].to_numpy()
+    n = rows["n"].fillna(1).to_numpy()
+    start = table * SPAN + age
+    is_open = age == OPEN_AGE
     continues = np.append(table[1:] == table[:-1], False)
-    repeats = np.append(False, (start[1:] == start[:-1]) & (n[1:] != n[:-1])) & (
-        continues | empty
+    is_wider = np.append(False, (start[1:] == start[:-1]) & (n[1:] != n[:-1]))
+    repeats = is_wider & (continues | empty)
+    end = start + np.minimum(n, SPAN / 2)
+    reach = np.maximum.accumulate(
+        np.where(repeats | empty | is_open, table * SPAN, end)
     )
-    end = np.where(
-        repeats | empty | is_open, table * SPAN, start + np.minimum(n, SPAN / 2)
-    )
-    reach = np.maximum.accumulate(end)
     # A group that is only called "open" starts after the last one with numbers.
     last_reach = np.maximum.reduceat(reach, starts)[table]
     has_open = np.logical_or.reduceat(is_open, starts)[table]
     unused = empty & ((start < reach) | (has_open & (start >= last_reach)))
     age = np.where(is_open, last_reach - table * SPAN, age)
-    return rows.assign(age=age)[
-        (is_open & (age < OPEN_AGE)) | ~(repeats | unused | (age > OPEN_AGE))
-    ]
+    kept = (is_open & (age < OPEN_AGE)) | ~(repeats | unused | (age > OPEN_AGE))
+    return rows.assign(age=age)[kept]
 
 
 def with_every_age(rows: pd.DataFrame) -> pd.DataFrame:
-    """Give each table a row for every age group of the sheet, empty where it had none."""
+    """Give each table a row for every age group of the sheet, empty if it had none."""
     tables = labels_of(rows).drop_duplicates().reset_index(names=" table's line")
     every = tables.merge(rows[["age", "n"]].drop_duplicates(), "cross")
     return by_line(every.merge(rows.reset_index(names=" line"), "left"))
 
 
 def by_line(rows: pd.DataFrame) -> pd.DataFrame:
-    """Rows under their line numbers again, after a merge. One that was added takes its table's."""
-    return rows.set_index(
-        rows.pop(" line").fillna(rows.pop(" table's line")).astype(int)
-    )
+    """Rows under their line numbers after a merge. An added one takes its table's."""
+    lines = rows.pop(" line").fillna(rows.pop(" table's line"))
+    return rows.set_index(lines.astype(int))
 
 
 def check_not_truncated(rows: pd.DataFrame, is_hmd: bool) -> None:
@@ -136,11 +127,10 @@ def check_not_truncated(rows: pd.DataFrame, is_hmd: bool) -> None:
     if others.empty:
         is_short = is_hmd and end["age"] < 85
     else:
-        is_short = end["age"] < others["age"].min() and (
-            end["age"] < 85 or np.isinf(others["n"]).all()
-        )
+        is_early = end["age"] < 85 or np.isinf(others["n"]).all()
+        is_short = is_early and end["age"] < others["age"].min()
     if is_short:
-        raise InputError(
-            f"the file seems truncated, as {name_of(end)} stops at age {end['age']:g}",
-            row=last,
+        cause = (
+            f"the file seems truncated, as {name_of(end)} stops at age {end['age']:g}"
         )
+        raise InputError(cause, row=last)

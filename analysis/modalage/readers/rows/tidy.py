@@ -1,6 +1,7 @@
 """Turn a sheet into tidy rows: the one step that every layout takes.
 
-A number belongs to the age, sex, year, measure and labels that stand to its left, above it, or in the title.
+A number belongs to the age, sex, year, measure and labels that stand to its left, above
+it, or in the text around it.
 """
 
 import re
@@ -11,67 +12,69 @@ import numpy as np
 import pandas as pd
 
 from modalage.data.arrays import Array
-from modalage.data.errors import NotATable
+from modalage.data.errors import InputError, NotATable
 from modalage.readers.options import ReadOptions
-from modalage.readers.rows import Part, ages, causes, measures
-from modalage.readers.rows.labels import (
-    choose_labels,
-    is_place,
-    read_labels,
-    read_years,
-)
+from modalage.readers.rows import Finding, Part, ages, causes, labels, measures
 from modalage.readers.rows.values import Values, column_of_measures, read_values
 from modalage.readers.sheets import Sheet
+from modalage.readers.sheets.advice import columns_advice
 from modalage.readers.sheets.body import Body
 from modalage.readers.sheets.columns import find_columns
 from modalage.readers.words import cells
-from modalage.readers.words.titles import About, without_keywords
-from modalage.readers.words.vocabulary import meaning, stock_in
+from modalage.readers.words.statements import (
+    Statement,
+    about_of,
+    ranked,
+    statements_in,
+    without_keywords,
+)
+from modalage.readers.words.vocabulary import LIFE_TABLE, MEASURES, meaning
 
 
 def tidy(
-    sheet: Sheet, about: About, name: str, options: ReadOptions, roles: dict[str, str]
+    sheet: Sheet, finding: Finding, name: str, options: ReadOptions
 ) -> Part | None:
-    """Read a sheet's cells, and write into `roles` what each column was taken for.
+    """Read a sheet's cells, and write into `finding` how they were understood.
 
-    The population is called after `name` unless a column or the title gives one. Return None if `where`
-    keeps no rows. An InputError does not name the sheet.
+    The population is called after `name` unless a column or a statement gives one.
+    Return None if `where` keeps no rows. An InputError does not name the sheet.
     """
-    keys, numbers, _ = columns = find_columns(sheet, options)
+    sheet = replace(sheet, about=about_of(finding.statements))
+    columns = find_columns(sheet, options)
+    keys, numbers, _ = columns
+    roles = finding.roles
     roles |= dict.fromkeys(filter(None, sheet.names), "ignored")
-    roles |= {
-        column.name or f"column {column.at + 1}": role for role, column in keys.items()
-    }
+    roles |= {key.name or f"column {key.at + 1}": role for role, key in keys.items()}
     if not numbers or not ("age" in keys or numbers[0].age):
         raise NotATable(measures.too_little(sheet, set()))
-    body = Body(sheet, columns, about, options)
+    body = Body(sheet, columns, sheet.about, options)
     names = column_of_measures(body, options)
-    labels = choose_labels(body, names, options)
-    roles |= {column.name: "label" for column in labels} | (
-        {names.name: "measure"} if names else {}
-    )
+    chosen = labels.choose_labels(body, names, options)
+    roles |= {column.name: "label" for column in chosen}
+    if names:
+        roles[names.name] = "measure"
     body.keep(body.wanted)
     if body.cells.empty:
         return None
 
-    values, first_rows = read_values(body, names, labels, about, options, roles)
+    finding.statements += _statements_within(body)
+    finding.in_columns |= _topics_of_columns(body)
+    about = about_of(finding.statements)
+    values, first_rows = read_values(body, names, chosen, about, options, roles)
     kind = measures.kind_of({column.measure for column in values})
-    has_places = "population" in keys or any(map(is_place, labels))
-    is_guessed = not (
-        has_places or about.population or any(column.label for column in values)
-    )
-    if is_guessed and (kind in ("deaths", "exposure", "value") or about.grouping):
+    if kind not in (LIFE_TABLE, "exposure") and options.exposure != "person-years":
+        _refuse_some_deaths(finding)
+
+    has_places = "population" in keys or any(map(labels.is_place, chosen))
+    is_named = has_places or about.population or any(one.label for one in values)
+    if kind in ("deaths", "exposure", "value") or about.grouping:
         # deaths.csv and exposures.csv must come to the same name.
         name = without_keywords(re.sub("(?i)[fmb]lt(per|coh)", "", name)) or "data"
     about = replace(about, population=about.population or name)
-    down = (
-        read_labels(body, labels, about, options)
-        | read_years(body, about, options)
-        | ages.read_ages(body)
-    )
-    rows = _spread(
-        pd.DataFrame(down, body.cells.index, copy=False), first_rows, values, has_places
-    )
+    down = labels.read_labels(body, chosen, about, options)
+    down |= labels.read_years(body, about, options) | ages.read_ages(body)
+    frame = pd.DataFrame(down, body.cells.index, copy=False)
+    rows = _spread(frame, first_rows, values, has_places)
     if about.by_cohort or "cohort" in keys:
         rows = rows.assign(cohort=rows["year"], year=np.nan, last_year=np.nan)
     for label, wanted in options.where.items():
@@ -86,53 +89,84 @@ def tidy(
     elif sheet.omits_rows:
         rows = ages.with_every_age(rows)
     elif "cohort" not in rows:
-        ages.check_not_truncated(rows, is_hmd=bool(about.date))
+        ages.check_not_truncated(rows, is_hmd=bool(about.revised))
+    advice = columns_advice(sheet.grid) if not about.grouping else ""
+    return Part(kind, rows, body.place, about, not is_named, _people(values), advice)
 
-    people = next(
-        (
-            c.name
-            for c in values
-            if c.measure == "exposure" and c.role in ("people", "px")
-        ),
-        "",
-    )
-    date = body.keys["year"].sample[0] if "year" in body.keys else ""
-    about = replace(about, stock=stock_in(f"{people} {date}") or about.stock)
-    if people:
-        people = repr(people) if meaning(people).role else "the population"
-    return Part(kind, rows, body.place, about, is_guessed, people, ", ".join(roles))
+
+def _statements_within(body: Body) -> list[Statement]:
+    """What the header and the footnotes say, and the cells that are no labels."""
+    said = [
+        f"{column.name}: {cells.written(body[column].iloc[0])}"
+        for column in body.others
+        if not column.is_numeric and body[column].nunique() == 1
+    ]
+    if "year" in body.keys:  # as in "2026 (partial)", or the day of a count
+        years = map(cells.written, cells.distinct(body[body.keys["year"]])[1])
+        said += [year for year in years if not year.replace("-", "").isdigit()]
+        said += [year for year in body.keys["year"].sample[:1] if len(year) > 9]
+    names = [column.name for column in [*body.keys.values(), *body.values]]
+    return [
+        *statements_in([name for name in names if not cells.is_age(name)], "header"),
+        *statements_in(said, "cells"),
+        *statements_in(body.footnotes, "footnote"),
+    ]
+
+
+def _topics_of_columns(body: Body) -> set[str]:
+    """Those on which the table's own columns outrank any statement."""
+    first = body.values[0]
+    has = {
+        "quantity": first.role in MEASURES,
+        "sex": first.sex,
+        "period": first.period or {"year", "cohort"} & set(body.keys),
+    }
+    return {topic for topic in has if has[topic]} | set(body.keys)
+
+
+def _refuse_some_deaths(finding: Finding) -> None:
+    for one in ranked(finding.statements):
+        if one.topic in {"subset", "cause"} - finding.in_columns:
+            raise InputError(
+                f"these are some of the deaths, beside all of the people ({one.place}: "
+                f"{one.value[:200]!r}). All-cause deaths are needed, from all places "
+                "and for whole years: export those, or choose them with --where. Only "
+                "if the people were at risk of no other deaths, add --exposure "
+                "person-years"
+            )
+
+
+def _people(values: Values) -> str:
+    """What messages call the exposure, if it is a number of people."""
+    for column in values:
+        if column.measure == "exposure" and column.role in ("people", "px"):
+            return repr(column.name) if meaning(column.name).role else "the population"
+    return ""
 
 
 def _spread(
     down: pd.DataFrame, first_rows: Array, values: Values, has_places: bool
 ) -> pd.DataFrame:
-    """Put the tables that stand side by side under one another, each with the keys that run `down`."""
+    """Put tables that stand side by side under one another, with the keys `down`."""
     numbers = {(column.measure, column.table): own for column, own in values.items()}
     tables = list(dict.fromkeys(column.table for column in values))
-    labels, sexes, periods, age_groups = map(list, zip(*tables, strict=True))
+    names, sexes, periods, age_groups = map(list, zip(*tables, strict=True))
     which = np.arange(len(tables)).repeat(len(first_rows))
     across: dict[str, Any] = {}
-    if any(labels):
-        across["group" if has_places else "population"] = cells.categories(
-            which, labels
-        )
+    if any(names):
+        across["group" if has_places else "population"] = cells.categories(which, names)
     if any(sexes):
         across["sex"] = cells.categories(which, sexes)
     if any(periods):
-        across["year"], across["last_year"] = np.array(
-            list(map(cells.period, periods))
-        )[which].T
+        spans = np.array(list(map(cells.period, periods)))
+        across["year"], across["last_year"] = spans[which].T
     if any(age_groups):
-        across["age"], across["n"] = ages.starts_and_widths(
-            list(map(cells.age_group, age_groups)), which
-        )
+        groups = list(map(cells.age_group, age_groups))
+        across["age"], across["n"] = ages.starts_and_widths(groups, which)
     blank = np.full(len(first_rows), np.nan)
     for measure in dict.fromkeys(column.measure for column in values):
         pieces = [numbers.get((measure, table), blank) for table in tables]
         across["deaths" if measure == "value" else measure] = np.concatenate(pieces)
     rows = down.take(np.tile(first_rows, len(tables))).assign(**across)
-    return (
-        ages.without_empty_tables(rows)
-        if len(set(periods)) > 1 or any(age_groups)
-        else rows
-    )
+    is_grid = len(set(periods)) > 1 or any(age_groups)
+    return ages.without_empty_tables(rows) if is_grid else rows

@@ -1,11 +1,12 @@
 """Step 3: a grid becomes a sheet, with a title, a header and a body.
 
-`layout` finds these three, unless a named format does. `headers` says what each column is, `columns` sorts
-them by their use, and `body` finds the rows of data.
+`layout` finds these three, unless a named format does. `headers` says what each column
+is, `columns` sorts them by their use, and `body` finds the rows of data.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import pandas as pd
@@ -13,9 +14,9 @@ import pandas as pd
 from modalage.data.errors import InputError
 from modalage.readers.grids import Grid
 from modalage.readers.words import cells
-from modalage.readers.words.titles import About
+from modalage.readers.words.statements import About
 
-NO_ROWS = "a header but no rows of data, so the file may be truncated"
+NO_ROWS = "a header but no rows of data under it"
 
 
 @dataclass(frozen=True)
@@ -29,20 +30,16 @@ class Sheet:
     decimal: str = ""  # the mark, if it is known
     format: str = ""
     about: About = About()
-    roles: Mapping[str, str] = field(
-        default_factory=dict
-    )  # of columns by name, in place of the vocabulary's
-    codes: tuple[
-        str, ...
-    ] = ()  # columns of numbers that are labels if they tell rows apart
+    # Of columns by name, in place of the vocabulary's.
+    roles: Mapping[str, str] = field(default_factory=dict)
+    codes: tuple[str, ...] = ()  # columns of numbers that may be labels
     omits_rows: bool = False  # an age without a row is missing, and no sign of damage
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The columns' names."""
-        return [
-            " ".join(filter(None, stack)) for stack in zip(*self.header, strict=True)
-        ]
+        stacks = zip(*self.header, strict=True)
+        return [" ".join(filter(None, stack)) for stack in stacks]
 
     def __getitem__(self, name: str) -> cells.Cells:
         return self.body[self.names.index(name)]
@@ -55,48 +52,34 @@ class Sheet:
     def recoded(self, name: str, words: Mapping[str, str]) -> Self:
         """The sheet with words in place of the codes in a column."""
         codes, written = cells.each_distinct(self[name], cells.written)
+        labels = [words.get(cell, cell) for cell in written]
         body = self.body.copy(deep=False)
-        body[self.names.index(name)] = cells.categories(
-            codes, [words.get(cell, cell) for cell in written]
-        )
+        body[self.names.index(name)] = cells.categories(codes, labels)
         return replace(self, body=body)
 
 
-def sheet_at(grid: Grid, first: int, last: int | None = None) -> Sheet:
+def sheet_at(grid: Grid, first: int, last: int = 0) -> Sheet:
     """The sheet whose header is these rows of a grid."""
-    header = header_at(grid, first, first if last is None else last)
+    header = header_at(grid, first, max(first, last))
     body, decimal = grid.rows_from(first + len(header))
     if body.empty:
         raise InputError(f"{grid.place}: {NO_ROWS}")
     width = max(body.shape[1], *map(len, header))
-    title = [line for at in range(first) if (line := grid.line(at))]
-    body = (
-        body
-        if width == body.shape[1]
-        else body.reindex(columns=range(width), fill_value="")
-    )
-    return Sheet(
-        grid, title, [row + [""] * (width - len(row)) for row in header], body, decimal
-    )
+    body = body.reindex(columns=range(width), fill_value="")
+    header = [row + [""] * (width - len(row)) for row in header]
+    title = list(filter(None, map(grid.line, range(first))))
+    return Sheet(grid, title, header, body, decimal)
 
 
 def header_at(grid: Grid, first: int, last: int) -> list[list[str]]:
     """These rows of a grid, each name over its own column."""
     header = grid.top[first : last + 1]
-    is_short = {len(row) for row in grid.top[last + 1 : last + 4]} == {
-        len(header[0]) + 1
-    }
-    if (
-        is_short
-        and grid.lines
-        and all(line.startswith('"') for line in grid.lines[first : first + 2])
-    ):
-        return [
-            ["", *row] for row in header
-        ]  # R writes nothing over the names of its rows
-    return header
+    # R writes nothing over the names of its rows.
+    is_short = set(map(len, grid.top[last + 1 : last + 4])) == {len(header[0]) + 1}
+    starts = {line[:1] for line in grid.lines[first : first + 2]}
+    return [["", *row] for row in header] if is_short and starts == {'"'} else header
 
 
 def row_with(grid: Grid, *names: str) -> int | None:
-    """The first row that has all these cells, by which a format knows its header."""
+    """The first row with all these cells, by which a format knows its header."""
     return next((at for at, row in enumerate(grid.top) if set(names) <= set(row)), None)

@@ -1,14 +1,18 @@
-"""Find the header of a grid in no named format: a block of text that has ages in it or under it."""
+"""Find the header of a grid in no named format: text with ages in it or under it."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
+import pandas as pd
 
 from modalage.data.errors import InputError, NotATable
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions, is_in
 from modalage.readers.sheets import NO_ROWS, Sheet, header_at, sheet_at
+from modalage.readers.sheets.advice import columns_advice, likely_header
 from modalage.readers.words.cells import age_group, is_age
 from modalage.readers.words.figures import is_number, stands_for_number
 from modalage.readers.words.vocabulary import MEASURES, Meaning, meaning
@@ -17,51 +21,54 @@ from modalage.readers.words.vocabulary import MEASURES, Meaning, meaning
 def find_sheet(grid: Grid, options: ReadOptions) -> Sheet:
     """The first table by age in a grid."""
     for first, last in _headers(grid):
-        header, below = (
-            header_at(grid, first, last),
-            [row for row in grid.top[last + 1 :] if any(row)][:12],
+        header = header_at(grid, first, last)
+        below = [row for row in grid.top[last + 1 :] if any(row)][:12]
+        is_sentence = grid.delimiter == " " and len(header[0]) not in map(
+            len, below[:3]
         )
-        is_sentence = grid.delimiter == " " and all(
-            len(row) != len(header[0]) for row in below[:3]
-        )
-        if not is_sentence and (
-            any(map(is_row_of_ages, header)) or _has_ages(header, below, options)
-        ):
-            return sheet_at(grid, first, last)
-    filled = [row for row in grid.top if any(row)] or [[]]
-    roles = {options.meaning(cell).role for cell in filled[-1]}
+        has_ages = any(map(is_row_of_ages, header)) or _has_ages(header, below, options)
+        if has_ages and not is_sentence:
+            return _in_one_piece(sheet_at(grid, first, last))
+    last_row = next(filter(any, reversed(grid.top)), [])
+    roles = {options.meaning(cell).role for cell in last_row}
     if "age" in roles and roles & set(MEASURES):
         raise InputError(f"{grid.place}: {NO_ROWS}")
-    likely = max(
-        filled, key=lambda row: sum(bool(cell) and not is_number(cell) for cell in row)
-    )
     name = options.columns.get("age")
-    lack = repr(name) if name and not is_in(name, likely) else "of ages"
-    raise NotATable(
-        f"{grid.place}: no column {lack}. The header seems to be: {', '.join(filter(None, likely))[:200]!r}. "
-        "Name your columns with --columns age=...,deaths=...,exposure=..."
-    )
+    lack = repr(name) if name and not is_in(name, likely_header(grid)) else "of ages"
+    raise NotATable(f"{grid.place}: no column {lack}. {columns_advice(grid)}")
+
+
+def _in_one_piece(sheet: Sheet) -> Sheet:
+    """A table whose older ages are printed beside the younger, under the same names."""
+    named = [at for at, name in enumerate(sheet.names) if name]
+    size = len({sheet.names[at] for at in named})
+    pieces = [named[at : at + size] for at in range(0, len(named), size or 1)]
+    names = {tuple(sheet.names[at] for at in piece) for piece in pieces}
+    has_ages = any(meaning(name).role == "age" for name in sheet.names)
+    if len(pieces) < 2 or len(names) > 1 or not has_ages:
+        return sheet
+    bodies = [sheet.body[piece].set_axis(range(size), axis=1) for piece in pieces]
+    body = pd.concat([one.astype(object) for one in bodies])
+    header = [[row[at] for at in pieces[0]] for row in sheet.header]
+    return replace(sheet, header=header, body=body)
 
 
 def is_row_of_ages(row: list[str]) -> bool:
-    """Whether ages run across: by the usual steps, and far enough to be more than the columns' numbers."""
+    """Whether ages run across: by the usual steps, and further than a numbering does."""
     if len(row) < 4 or any(is_number(cell) and not is_age(cell) for cell in row):
         return False
     ages = list(dict.fromkeys(age_group(cell)[0] for cell in row if is_age(cell)))
-    return (
-        len(ages) > 3
-        and max(ages) >= 40
-        and bool(np.isin(np.diff(ages), [1, 5, 10]).mean() >= 0.7)
-    )
+    if len(ages) < 4 or max(ages) < 40:
+        return False
+    return bool(np.isin(np.diff(ages), [1, 5, 10]).mean() >= 0.7)
 
 
 def is_age_without_name(column: list[str], name: str) -> bool:
-    """Whether cells are ages on their face, as "1 Jahr" is, or else look so and have no other name."""
+    """Whether cells are ages on their face, as "1 Jahr" is, or look so and are unnamed."""
     ages = list(filter(is_age, column))
     worded = [cell for cell in ages if not is_number(cell.rstrip("+"))]
-    return len(ages) > len(list(filter(None, column))) / 2 and (
-        not name or len(worded) > len(ages) / 2
-    )
+    are_most = len(ages) > sum(map(bool, column)) / 2
+    return are_most and (not name or len(worded) > len(ages) / 2)
 
 
 def _has_ages(
@@ -72,32 +79,24 @@ def _has_ages(
         column = [row[at] for row in below if at < len(row)]
         if any(options.meaning(cell).role == "age" for cell in stack):
             # A title can hold the same words, but no ages stand under it.
-            if any(cell[:1].isdigit() or is_age(cell) for cell in column):
+            numbered = [cell for cell in column if re.match(r"\D{0,9}\d", cell)]
+            if 2 * len(numbered) > len(column) or any(map(is_age, column)):
                 return True
-        elif (
-            says_something
-            and len(column) > 2
-            and is_age_without_name(column, "".join(stack))
-        ):
-            return True
+        elif says_something and is_age_without_name(column, "".join(stack)):
+            return len(column) > 2
     return False
 
 
 def _is_data(row: list[str]) -> bool:
-    """Whether a row holds numbers, other than a header's years, ages, or numbers of columns."""
-    filled = [cell for cell in row if cell]
-    figures = [cell for cell in filled if is_number(cell)]
-    counts_up = len(figures) > 3 and figures == [
-        str(at + 1) for at in range(len(figures))
-    ]
-    if len(filled) < 2 or counts_up or is_row_of_ages(filled):
+    """Whether a row holds numbers, other than a header's years, ages or numbering."""
+    filled = list(filter(None, row))
+    figures = list(filter(is_number, filled))
+    numbering = [str(at + 1) for at in range(max(4, len(figures)))]
+    if len(filled) < 2 or figures == numbering or is_row_of_ages(filled):
         return False
     is_void = 2 * sum(map(stands_for_number, filled)) > len(filled)
-    return (
-        is_void
-        or any(map(is_age, filled))
-        or not all(meaning(cell).period for cell in figures)
-    )
+    are_years = all(meaning(cell).period for cell in figures)
+    return is_void or any(map(is_age, filled)) or not are_years
 
 
 def _headers(grid: Grid) -> Iterator[tuple[int, int]]:
@@ -105,46 +104,37 @@ def _headers(grid: Grid) -> Iterator[tuple[int, int]]:
     if grid.header_rows:
         yield 0, grid.header_rows - 1
         return
-    left = min(
-        (at for row in grid.top for at, cell in enumerate(row) if cell), default=0
-    )
+    filled = (at for row in grid.top for at, cell in enumerate(row) if cell)
+    left = min(filled, default=0)
     rows = [row[left:] or [""] for row in grid.top]
     start = 0
-    for at in (at for at, row in enumerate(rows) if _is_data(row)):
-        # A row that fills only its first cell heads a section of the body, as "2016/18" does.
-        wide = [
-            one
-            for one in range(start, at)
-            if any(rows[one][1:]) or meaning(rows[one][0]).role == "age"
-        ]
-        if wide:
-            yield (
-                wide[-1]
-                if grid.delimiter == " "
-                else _first_row(rows, start, wide[-1]),
-                wide[-1],
-            )
-        start = at + 1
+    last = None
+    for at, row in enumerate(rows):
+        if _is_data(row):
+            if last is not None:
+                is_spaced = grid.delimiter == " "
+                yield last if is_spaced else _first_row(rows, start, last, row), last
+            start = at + 1
+            last = None
+        # A row that fills only its first cell heads a section, as "2016/18" does.
+        elif any(row[1:]) or meaning(row[0]).role == "age":
+            last = at
 
 
-def _first_row(rows: list[list[str]], start: int, last: int) -> int:
+def _first_row(rows: list[list[str]], start: int, last: int, data: list[str]) -> int:
     """Go up from a header's last row, until an empty row or a line of the title."""
     first = last
-    for at in range(last - 1, start - 1, -1):
-        filled = list(filter(None, rows[at]))
-        stacks = [
-            stack
-            for stack in zip_longest(*rows[at + 1 : last + 1], fillvalue="")
-            if any(stack)
-        ]
-        # A line from the left edge is a title if the rows below it already tell all columns apart.
-        is_needless = (
-            len(set(stacks)) == len(stacks) > 1 and rows[at + 1][0] and rows[at][0]
+    for at in reversed(range(start, last)):
+        row = rows[at]
+        filled = list(filter(None, row))
+        stacks = list(filter(any, zip_longest(*rows[at + 1 : last + 1], fillvalue="")))
+        # A line from the left edge is a title if the rows below tell all columns apart.
+        is_needless = len(set(stacks)) == len(stacks) > 1 and rows[at + 1][0] and row[0]
+        names_each = len(filled) in (len(stacks), sum(map(bool, data))) and any(
+            meaning(cell).role for cell in filled[1:]
         )
-        names_each = len(filled) == len(stacks) and any(
-            meaning(cell).role for cell in filled
-        )
-        if not filled or (any(rows[at][1:]) and is_needless and not names_each):
+        if not filled or (any(row[1:]) and is_needless and not names_each):
             break
-        first = at if any(rows[at][1:]) else first
+        if any(row[1:]):
+            first = at
     return first

@@ -1,1 +1,1 @@
-"""What single cells, names and titles mean. Every step of the reading asks here."""
+"""What single cells, names and sentences mean. Every step of the reading asks here."""

@@ -1,4 +1,4 @@
-"""Read numbers, with either decimal mark, separators of thousands and status letters."""
+"""Read numbers, with either decimal mark, separators and status letters."""
 
 import re
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
-    """Numbers with this decimal mark, and perhaps a separator of thousands (or of lakhs)."""
+    """Numbers with this decimal mark, and perhaps separators of thousands or lakhs."""
     between = f"[ '{OTHER_MARK[mark]}]"
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{between}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
     return re.compile(
@@ -32,9 +32,12 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 _NUMBER = {mark: _pattern(mark) for mark in ".,"}
 _SCIENTIFIC = re.compile(r"-?\d[.,]\d+e[+-]?\d+")  # means the same with either mark
+# Status letters, such as p for provisional, and the marks of footnotes. But 5 k is a
+# multiple, and 5 y an age.
 _STATUS = re.compile(
-    r"(?<=[\d:])(?: [bcdefnprsuz]{1,3}|[epr]| ?\*+| ?[(\[][a-z][)\]])$"
-)  # p for provisional
+    r"(?<=[\d:])(?: @?(?:[a-jl-xz]|[bcdefimnprsuz]{2,4})|[epr]| ?\*+"
+    r"| ?[(\[]\w[)\]]| \w\))$"
+)
 
 
 def _figure(cell: object) -> str:
@@ -48,9 +51,8 @@ def _possible_marks(figure: str) -> list[str]:
 
 
 def is_number(cell: object) -> bool:
-    return written(cell).replace(".", "", 1).isdigit() or bool(
-        _possible_marks(_figure(cell))
-    )
+    is_plain = written(cell).replace(".", "", 1).isdecimal()
+    return is_plain or bool(_possible_marks(_figure(cell)))
 
 
 def stands_for_number(cell: object) -> bool:
@@ -59,46 +61,45 @@ def stands_for_number(cell: object) -> bool:
 
 
 def is_suppressed(cell: object) -> bool:
-    return text(cell) in entries("cells", "suppressed") or bool(
-        re.fullmatch(r"(<=?|≤) ?\d\d?", text(cell))
-    )
+    is_bound = re.fullmatch(r"(<=?|≤) ?\d\d?", text(cell))
+    return bool(is_bound) or text(cell) in entries("suppressed", "cells")
 
 
 def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
-    """The decimal mark of a table. Only a number like 1.234 or 1,234 can be read both ways."""
-    unsure, whole, unseparated = [], False, False
+    """A table's decimal mark. Only a number such as 1.234 can be read both ways."""
+    unsure = []
+    are_whole = False
+    has_unseparated = False
     for column in columns:
         if column.dtype.kind in "iuf":
-            unseparated |= bool(column.max() >= 1000)
+            has_unseparated |= bool(column.max() >= 1000)
             continue
-        own, digits = (
-            [],
-            set(),
-        )  # its unsure figures, and the lengths of its whole numbers
+        own = []  # its unsure figures
+        lengths = set()  # of its whole numbers
         for cell in distinct(column)[1]:
             if not isinstance(cell, str):
                 continue
-            if (figure := cell if cell.isdigit() else _figure(cell)).isdigit():
-                digits.add(len(figure))
-            elif _SCIENTIFIC.fullmatch(figure):
-                continue
-            elif len(marks := _possible_marks(figure)) == 1:
-                return marks[0]
-            elif marks and ("." in figure or "," in figure):
-                own.append(figure)
-                unsure.append((column, cell, figure[-4]))
-        if own and max(digits, default=0) > 3:  # thousands are not separated here
+            figure = cell if cell.isdecimal() else _figure(cell)
+            if figure.isdecimal():
+                lengths.add(len(figure))
+            elif not _SCIENTIFIC.fullmatch(figure):
+                marks = _possible_marks(figure)
+                if len(marks) == 1:
+                    return marks[0]
+                if marks and re.search("[.,]", figure):
+                    own.append(figure)
+                    unsure.append((column, cell, figure[-4]))
+        if own and max(lengths, default=0) > 3:  # thousands are not separated here
             return own[0][-4]
-        # 722 beside 1.192, or 98 beside 1.230: as decimals, both would have been padded, or neither.
-        whole |= bool(digits) and any(
-            3 in digits or figure.endswith("0") for figure in own
-        )
+        # 722 beside 1.192, or 98 beside 1.230: as decimals, both would be padded.
+        if lengths and any(3 in lengths or figure.endswith("0") for figure in own):
+            are_whole = True
     if not unsure:
         return "."
     column, cell, mark = unsure[0]
-    if whole or (mark == "," == delimiter):
+    if are_whole or (mark == "," == delimiter):
         return OTHER_MARK[mark]
-    if unseparated and delimiter:
+    if has_unseparated and delimiter:
         return mark
     raise InputError(
         f"{cell} is ambiguous: {mark!r} may separate thousands or decimals. "
@@ -108,7 +109,7 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str) -> str:
 
 
 def numbers(column: Cells, mark: str) -> tuple[Array, Array]:
-    """A column's numbers, and which cells hold other text. Those and the missing ones are NaN."""
+    """A column's numbers, NaN where it has none, and which cells hold other text."""
     if column.dtype.kind in "iuf":
         return column.to_numpy(float, na_value=np.nan), np.zeros(len(column), bool)
 
@@ -120,13 +121,13 @@ def numbers(column: Cells, mark: str) -> tuple[Array, Array]:
                 return float(cell.replace(",", "."))
             except ValueError:
                 pass  # not a plain number, which is the usual and the fast case
-        if _SCIENTIFIC.fullmatch(figure := _figure(cell)):
+        figure = _figure(cell)
+        if _SCIENTIFIC.fullmatch(figure):
             return float(figure.replace(",", "."))
         if _NUMBER[mark].fullmatch(figure):
             return float(re.sub(rf"[^\de+{mark}-]", "", figure).replace(",", "."))
         return None if figure else np.nan
 
     codes, values = each_distinct(column, number)
-    return np.array(values, float)[codes], np.array(
-        [value is None for value in values], bool
-    )[codes]
+    is_text = np.array([value is None for value in values], bool)
+    return np.array(values, float)[codes], is_text[codes]

@@ -13,30 +13,40 @@ LIFE_TABLE = "life table"
 COUNTS = ("deaths", "exposure")
 # Dx, Ex and Lx are told from dx, ex and lx by their numbers too, once those are read.
 MEASURES = (*COUNTS, *COLUMNS, "share", "people", "rate", "px", "sx", "Dx", "Ex")
-PERIOD = r"(?<![\d.,/-])(?:1[5-9]|2[01])\d\d(?: ?(?:[-/_]|to|a|bis|tot) ?(?:\d{4}|\d\d))?(?![\d/-]|[.,]\d)"
-
-_SECTIONS = tomllib.loads(
-    files(__package__).joinpath("vocabulary.toml").read_text("utf-8")
-)
-_PLAIN = str.maketrans(
-    {"ø": "o", "æ": "ae", "ð": "d", "’": "'", "ω": "w"} | dict.fromkeys("‐–—−", "-")
+PERIOD = (
+    r"(?<![\d.,/-])(?:1[5-9]|2[01])\d\d(?: ?[-/_] ?(?:\d{4}|\d\d))?"
+    r"(?![\d/-]|[.,_]\d)"
 )
 
+_TEXT = files(__package__).joinpath("vocabulary.toml").read_text("utf-8")
+_SECTIONS = tomllib.loads(_TEXT)
+_PLAIN = str.maketrans("øð’ω‐–—−~〜", "od'w------") | {ord("æ"): "ae"}
+_FOOTNOTE_MARK = re.compile("(?:[¹²³⁰⁴-⁹⁽⁾ᵃ-ᶻ†‡](?:,(?=[¹²³⁴-⁹]))?)+")
+# Chinese, Japanese and Korean put no spaces between words, so those that we know are
+# set apart.
+_UNSPACED = re.compile(
+    "|".join(sorted(re.findall("[\u3040-\ud7af]+", _TEXT), key=len, reverse=True))
+)
 
+
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
-    """A text without case, accents or odd spaces."""
+    """A text without case, accents, raised footnote marks or odd spaces."""
     if not text.isascii():
-        text = "".join(
-            c
-            for c in unicodedata.normalize("NFKD", text)
-            if not unicodedata.combining(c)
-        )
+        apart = unicodedata.normalize("NFKD", _FOOTNOTE_MARK.sub("", text))
+        text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", apart))
+        text = _UNSPACED.sub(r" \g<0> ", text)
     return " ".join(text.casefold().translate(_PLAIN).split())
 
 
+def spaced(text: object) -> str:
+    """A folded text, in which "DeathsFemale" and "deaths_female" are two words."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)_|_(?=\D)", " ", str(text)))
+
+
 def words(text: object) -> list[str]:
-    """The words and numbers of a text, as in "DeathsFemale" or "deaths_female"."""
-    return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text))))
+    """The words and numbers of a text."""
+    return re.findall(r"[^\W_]+", spaced(text))
 
 
 def squashed(text: object) -> str:
@@ -45,23 +55,20 @@ def squashed(text: object) -> str:
 
 
 @cache
-def entries(section: str, name: str) -> list[str]:
-    return [
-        entry.strip()
-        for entry in re.split("[,\n]", _SECTIONS[section][name])
-        if entry.strip()
-    ]
+def entries(name: str, section: str = "words") -> list[str]:
+    return list(filter(None, map(fold, re.split("[,\n]", _SECTIONS[section][name]))))
 
 
 @cache
-def any_of(section: str, name: str) -> str:
+def any_of(name: str, section: str = "words") -> str:
     """A pattern for the entries of a list, in a folded text."""
-    return "(?:" + "|".join(sorted(entries(section, name), key=len, reverse=True)) + ")"
+    longest_first = sorted(entries(name, section), key=len, reverse=True)
+    return f"(?:{'|'.join(longest_first)})"
 
 
 @cache
 def _squashed(name: str) -> set[str]:
-    return {entry.replace(" ", "") for entry in entries("words", name)}
+    return set(map(squashed, entries(name)))
 
 
 def is_a(name: str, text: object) -> bool:
@@ -71,15 +78,26 @@ def is_a(name: str, text: object) -> bool:
 
 def mentions(name: str, text: str, section: str = "words") -> bool:
     """Whether a text holds one of a list of words."""
-    return bool(re.search(rf"\b{any_of(section, name)}\b", " ".join(words(text))))
+    return bool(re.search(rf"\b{any_of(name, section)}\b", " ".join(words(text))))
 
 
 SEX_OF = {word: sex for sex in ["female", "male", "total"] for word in _squashed(sex)}
 _NAMES = {
-    name.replace(" ", ""): (role, rank)
+    squashed(name): (role, rank)
     for role in _SECTIONS["columns"]
-    for rank, name in enumerate(entries("columns", role))
+    for rank, name in enumerate(entries(role, "columns"))
 }
+_JANUARY = any_of("january")
+_DECEMBER = any_of("december")
+NEW_YEAR = (
+    rf"(?:(?<!\d)0?1(?:st|er|o)?\W*(?:de |of )?{_JANUARY}\b"
+    rf"|\b{_JANUARY}\W*0?1(?:st)?\b|\b0?1[./]0?1[./]\b|-01-01\b"
+    rf"|(?<=\d{{4}}) ?[kq]1\b|\b{any_of('start_of_year')}\b)"  # q1: the first quarter
+)
+YEAR_END = (
+    rf"(?:(?<!\d)31(?:st)?\W*(?:de |of )?{_DECEMBER}\b|\b{_DECEMBER}\W*31(?:st)?\b"
+    rf"|\b31[./]12\b[./]?|-12-31\b|\b{any_of('end_of_year')}\b)"
+)
 
 
 @dataclass(frozen=True)
@@ -87,8 +105,8 @@ class Meaning:
     """What a name says of the cells under it. Unknown is ""."""
 
     role: str = ""  # a key of [columns] or [phrases], or Dx or Ex
-    # The lowest is the surest: a name's place in its list, plus 100 with filler. A symbol in a long name has
-    # 150, and a phrase 200.
+    # The lowest is the surest: a name's place in its list, plus 100 with filler.
+    # A symbol in a long name has 150, and a phrase 200.
     rank: int = 0
     sex: str = ""
     period: str = ""
@@ -110,49 +128,36 @@ def meaning(name: str) -> Meaning:
     """
     if not re.search(rf"[^\W\d]|[%‰]|{PERIOD}", fold(name)):
         return Meaning()
-    scale, text = scale_in(_words_apart(name[:300]))
-    text = _TURN_OF_YEAR.sub(" ", text)
-    if period := next(iter(re.findall(PERIOD, text)), ""):
-        text = re.sub(rf"(\b[xy])?{period}", " ", text)
-    # A remark in brackets is dropped, unless it may make another quantity of the column.
-    bare = re.sub(
-        r"\s*[(\[](?![^)\]]*(\w\d|rate)).*[)\]]|(?<=[a-z)]) \d\s*$", " ", text
-    )
-    found = (
-        _named(words(text))
-        or _described(name, text)
-        or _named(words(bare))
-        or Meaning()
-    )
-    if found.role in ("lx", "dx", "ex") and re.search(
-        rf"(?<![A-Z]){found.role[0].upper()}\W*_?[xX]", name
-    ):
+    scale, text = scale_in(with_spans(spaced(name[:300])))
+    text = re.sub(f"{NEW_YEAR}|{YEAR_END}", " ", text)
+    periods = re.findall(PERIOD, text)
+    text = re.sub(rf"(\b[xy])?{PERIOD}", " ", text, count=1)
+    # A remark in brackets is dropped, unless it may make another quantity of the name.
+    bare = re.sub(r"[(\[](?![^)\]]*(\w\d|rate)).*[)\]]|(?<=[a-z)]) \d\s*$", " ", text)
+    found = _named(text) or _described(name, text) or _named(bare) or Meaning()
+    is_capital = re.search(rf"(?<![A-Z]){found.role[:1].upper()}\W*_?[xX]", name)
+    if found.role in ("lx", "dx", "ex") and is_capital:
         found = replace(found, role=found.role.title())
     if found.role == "deaths" and scale < 1:
         found = replace(found, role="ignored" if "%" in name else "rate", rank=50)
-    known = found.role or found.sex or _squashed("filler").issuperset(words(bare))
-    return replace(found, period=period.replace("_", "-") if known else "", scale=scale)
+    if periods and (found.role or found.sex or _squashed("filler") >= {*words(bare)}):
+        found = replace(found, period=periods[0].replace("_", "-"))
+    return replace(found, scale=scale)
 
 
-def _words_apart(name: str) -> str:
-    """A folded name with spaces between its words, and with its punctuation."""
-    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)_|_(?=\D)", " ", name))
-
-
-def _named(parts: list[str]) -> Meaning | None:
+def _named(text: str) -> Meaning | None:
     """Find the words among [columns], if need be without a sex and without filler."""
-    for rank, kept in [
-        (0, parts),
-        (100, [word for word in parts if word not in _squashed("filler")]),
-    ]:
-        if sex := SEX_OF.get("".join(kept)):
-            return Meaning(sex=sex)
+    every = words(text)
+    telling = [word for word in every if word not in _squashed("filler")]
+    for rank, kept in [(0, every), (100, telling)]:
+        if "".join(kept) in SEX_OF:
+            return Meaning(sex=SEX_OF["".join(kept)])
         spans = [(at, at + size) for size in (1, 2) for at in range(len(kept))]
         for first, end in [(0, 0), *spans]:
             sex = SEX_OF.get("".join(kept[first:end]), "")
-            found = _NAMES.get("".join(kept[:first] + kept[end:]))
-            if found and (not end or (sex and found[0] in (*MEASURES, "value"))):
-                return Meaning(found[0], rank + found[1], sex)
+            role, place = _NAMES.get("".join(kept[:first] + kept[end:]), ("", 0))
+            if role and (not end or (sex and role in (*MEASURES, "value"))):
+                return Meaning(role, rank + place, sex)
     return None
 
 
@@ -160,85 +165,87 @@ def _described(name: str, text: str) -> Meaning | None:
     """Find a symbol, such as [q(x)], or a telling phrase in a long name."""
     if mentions("ignored", text, "phrases"):
         return Meaning("ignored")
-    plain = " ".join(words(text))
-    phrase, rank = measure_in(plain, titles=False), 200
-    symbol = r"(?<![^\W\d_])n?([mqaldtepsMQALDTEPS])(?:x\b|\s?[(\[_]\s?[xX]\b)"
-    found = re.search(symbol, unicodedata.normalize("NFKC", name))
+    phrase = measure_in(text, counts=False)
+    sex = sex_in(text, total=False)
+    symbol = re.search(
+        r"(?<![^\W\d_])n?([mqaldtepsMQALDTEPS])(?:x\b|\s?[(\[_]\s?[xX]\b)",
+        unicodedata.normalize("NFKC", name),
+    )
     # "dx_cancer" is not dx, but a symbol in brackets or beside its description is.
-    if found and (phrase or re.search(r"[(\[]|\s", name)):
-        phrase, rank = _NAMES[found[1].lower() + "x"][0], 150
+    if symbol and (phrase or re.search(r"[(\[\s]", name)):
+        return Meaning(_NAMES[symbol[1].lower() + "x"][0], 150, sex)
     if phrase:
-        return Meaning(phrase, rank, sex_in(plain, total=False))
-    first = _NAMES.get(plain.partition(" ")[0], ("", 0))[0]
-    is_key = first in ("age", "cause") and not plain.startswith(("x ", "cod "))
-    return Meaning(first, rank) if is_key else None
+        return Meaning(phrase, 200, sex)
+    first, *_ = *words(text), ""
+    role, _ = _NAMES.get(first, ("", 0))
+    is_key = role in ("age", "cause") and first not in ("x", "cod")
+    return Meaning(role, 200) if is_key else None
 
 
-def measure_in(text: str, titles: bool = True) -> str:
-    """The measure that a text names first. A title may name counts too."""
+def measure_in(text: str, counts: bool = True) -> str:
+    """The measure that a text names first: one of a life table's, or of the counts."""
     plain = " ".join(words(text))
-    lists = [("phrases", role) for role in _SECTIONS["phrases"] if role != "ignored"]
-    lists += [
-        ("columns", role) for role in [*COUNTS, "people", "mx", "qx", "lx"] if titles
-    ]
+    lists = [(role, "phrases") for role in _SECTIONS["phrases"] if role != "ignored"]
+    if counts:
+        lists += [(role, "columns") for role in [*COUNTS, "people", "mx", "qx", "lx"]]
     found = [
         (match.start(), -len(match[0]), role)
-        for section, role in lists
-        for match in re.finditer(rf"\b{any_of(section, role)}\b", plain)
-        if len(match[0]) > 2 or match[0].endswith("x")
+        for role, section in lists
+        for match in re.finditer(rf"\b{any_of(role, section)}\b", plain)
+        if _is_in_full(match[0]) or match[0].endswith("x")
     ]
     return min(found)[2] if found else ""
+
+
+def _is_in_full(word: str) -> bool:
+    """Whether a word is more than a letter or two, which may stand for anything."""
+    return len(word.encode()) > 2 and word not in ("all", "man")
 
 
 def sex_in(text: str, total: bool = True) -> str:
     """The one sex that a text names in full."""
     parts = words(text)
-    said = [*parts, *map("".join, zip(parts, parts[1:], strict=False))]
-    named = {
-        SEX_OF[word]
-        for word in said
-        if word in SEX_OF and len(word) > 2 and word not in ("all", "man")
-    }
-    sexes = named - {"total"} or (named if total else set())
-    return SEX_OF.get("".join(parts), "") if len(sexes) != 1 else sexes.pop()
+    pairs = map("".join, zip(parts, parts[1:], strict=False))
+    named = {SEX_OF.get(word, "") for word in filter(_is_in_full, [*parts, *pairs])}
+    sexes = named - {"total", ""} or (named - {""} if total else set())
+    return sexes.pop() if len(sexes) == 1 else SEX_OF.get("".join(parts), "")
 
 
 def scale_in(text: str) -> tuple[float, str]:
-    """The factor that a folded text states, as in "per 1,000" or "in thousands", and the rest of the text."""
-    power, thousand = r"1(?:[ .,']?0){2,6}(?!\d)", any_of("words", "thousand")
-    per = (
-        rf"(?:\b{any_of('words', 'per')}\.? ?|/ ?)(?:({power})|(million)|{thousand}\b)"
+    """The factor that a folded text states, as "per 1,000" does, and the rest of it."""
+    power = r"1(?:[ .,']?0){2,6}(?!\d)"
+    thousand = any_of("thousand")
+    per = rf"(?:\b{any_of('per')}\.? ?|/ ?)(?:({power})|(million)|{thousand}\b)"
+    rate = re.search(rf"{per}(?: [a-z]+)*|‰|%|^({power}) ?(?=\*? ?n?[qm]\W?x)", text)
+    if rate:
+        zeros = (rate[1] or rate[3] or "").count("0")
+        in_words = 6 if rate[2] else 2 if rate[0] == "%" else 3
+        return 10.0 ** -(zeros or in_words), text.replace(rate[0], " ")
+    rest = re.sub(
+        rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b",
+        " ",
+        text,
     )
-    if found := re.search(
-        rf"{per}(?: [a-z]+)*|‰|%|^({power}) ?(?=\*? ?n?[qm]\W?x)", text
-    ):
-        zeros = (found[1] or found[3] or "").count("0") or (
-            6 if found[2] else 2 if found[0] == "%" else 3
-        )
-        return 10.0**-zeros, text.replace(found[0], " ")
-    in_thousands = (
-        rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b"
+    return 1 if rest == text else 1000, rest
+
+
+def with_spans(text: str) -> str:
+    """A folded text in which each run of years is written as 2017-2019.
+
+    Examples
+    --------
+    >>> with_spans("2017, 2018 and 2019; 1990 to 1994; 1950 and 2000")
+    '2017-2019; 1990-1994; 1950 and 2000'
+    """
+
+    def span(run: re.Match[str]) -> str:
+        years = list(map(int, re.findall(r"\d{4}", run[0])))
+        is_whole = run[1] or years == list(range(years[0], years[-1] + 1))
+        return f"{years[0]}-{years[-1]}" if is_whole else run[0]
+
+    text = re.sub(r"(?<=\d{4}) (?:年|년)", "", text)
+    text = re.sub(
+        rf"(?<=\d{{4}}) ?(?:{any_of('to', 'ages')}|tot) ?(?=\d{{4}})", "-", text
     )
-    if found := re.search(in_thousands, text):
-        return 1000, text.replace(found[0], " ")
-    return 1, text
-
-
-_JANUARY, _DECEMBER = any_of("words", "january"), any_of("words", "december")
-_TURN_OF_YEAR = re.compile(
-    rf"(\b0?1(?:st|er|o)?\W*(?:de )?{_JANUARY}\b|\b{_JANUARY}\W*1(?:st)?\b|\b0?1[./]0?1[./]\b|-01-01\b"
-    r"|(?<=\d{4}) ?[kq]1\b)"  # the first quarter
-    rf"|\b31(?:st)?\W*(?:de )?{_DECEMBER}\b|\b{_DECEMBER}\W*31(?:st)?\b|\b31[./]12\b[./]?|-12-31\b"
-)
-
-
-def stock_in(text: str) -> str:
-    """Whether a text dates a population to 1 "january" or to 31 "december"."""
-    found = _TURN_OF_YEAR.search(_words_apart(text))
-    return (
-        ""
-        if not found or mentions("mean", text)
-        else "january"
-        if found[1]
-        else "december"
-    )
+    next_year = rf"(?:[ ,+&/_]|{any_of('and')}){{1,5}}\d{{4}}"
+    return re.sub(rf"(\b{any_of('between')} )?\b\d{{4}}(?:{next_year})+\b", span, text)

@@ -1,0 +1,314 @@
+"""Find what the text around the numbers says of them.
+
+Every piece of text goes through `statements_in`, wherever it stood. Where statements
+disagree, that from the earlier of `PLACES` holds.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from itertools import chain, pairwise
+from typing import Any
+
+from modalage.data.populations import code_of
+from modalage.readers.words import cells
+from modalage.readers.words.vocabulary import (
+    NEW_YEAR,
+    PERIOD,
+    SEX_OF,
+    YEAR_END,
+    any_of,
+    meaning,
+    measure_in,
+    mentions,
+    scale_in,
+    sex_in,
+    spaced,
+    squashed,
+    with_spans,
+    words,
+)
+
+ISO_SEXES = (("1", "male"), ("2", "female"), ("3", "total"))
+
+
+@dataclass(frozen=True)
+class About:
+    """What is known of a table apart from its cells. Unknown is empty."""
+
+    quantity: str = ""  # the measure in columns that name none
+    population: str = ""
+    sex: str = ""
+    period: str = ""
+    by_cohort: bool = False  # its years are years of birth
+    scale: float = 0  # what its rates must be multiplied by
+    in_thousands: str = ""  # "deaths" or "exposure"
+    reference_date: str = ""  # of its people: "january", "december" or "mean"
+    years_pooled: int = 0  # if its deaths are the sum of so many years
+    sex_codes: tuple[tuple[str, str], ...] = ()
+    cause: str = ""  # the words that confine its deaths to a cause
+    subset: str = ""  # those that confine them otherwise
+    grouping: tuple[int, ...] = ()  # HMD's widths of age groups and periods
+    revised: str = ""  # the date
+
+
+@dataclass(frozen=True)
+class Statement:
+    topic: str  # a field of `About`
+    value: Any
+    place: str
+    text: str = ""
+
+
+_ALL = [field.name for field in fields(About)]
+_OF_COUNTS = _ALL[_ALL.index("reference_date") :]
+# The places of text, the surest first, and the topics on which each is heeded.
+PLACES = {
+    "format": _ALL,
+    "header": _OF_COUNTS,
+    "title": _ALL,
+    "sheet's name": _ALL,
+    "workbook's title": _ALL,
+    "cells": ["in_thousands", *_OF_COUNTS],
+    "footnote": ["sex", "period", "scale", "in_thousands", *_OF_COUNTS],
+    "other sheet": ["reference_date", "sex_codes"],
+    "file's name": ["quantity", "sex", "period", "by_cohort", *_OF_COUNTS],
+}
+_PROSE = ("footnote", "other sheet")  # which may speak of anything
+
+_DEATHS = rf"\b{any_of('deaths')}\b"
+_SEX = rf"\b({any_of('female')}|{any_of('male')}|{any_of('total')})\b"
+_CODE = r"(?<![\w.])(?<!table )(\w)\b"
+_FEW = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+_NUMBER = rf"([2-9]|10|{'|'.join(_FEW)})"
+_POOLED = (
+    rf"\b(?:over|during|for|in|sum of|total of|deaths) {_NUMBER} years(?! (?:of age|and"
+    rf"|or|old))|\b{_NUMBER} years? (?:total|sum|period|pooled|combined|(?:of )?deaths)"
+)
+_PART_OF_YEAR = (
+    rf"\b(?:{any_of('part_of_year')}|{any_of('january')}(?: \d+)*"
+    rf"(?: {any_of('to', 'ages')})?(?: \d+)? {any_of('other_months')})\b"
+)
+
+
+def ranked(statements: Iterable[Statement]) -> list[Statement]:
+    """The surest first."""
+    return sorted(statements, key=lambda one: list(PLACES).index(one.place))
+
+
+def about_of(statements: Iterable[Statement]) -> About:
+    """On each topic, what the surest statement says."""
+    return About(**{one.topic: one.value for one in reversed(ranked(statements))})
+
+
+def statements_in(lines: Iterable[str], place: str) -> list[Statement]:
+    """Read the lines of text from one of `PLACES`.
+
+    Examples
+    --------
+    >>> title = ["Table 2. Life table for males: United States, 2011"]
+    >>> about = about_of(statements_in(title, "title"))
+    >>> about.population, about.sex, about.period
+    ('United States', 'male', '2011')
+    """
+    lines = [line[:1000] for line in lines][:200]
+    whole = " | ".join(lines)
+    found = [
+        Statement("sex_codes", _sex_codes(spaced(whole)), place),
+        # The measure named first is the subject: "Deaths of the resident population".
+        Statement("quantity", measure_in(whole[:1000]), place),
+    ]
+    sentences = [one for line in lines for one in re.split(r"(?<=\w{5})\. ", line)]
+    # The nearer to the table, the more a line counts. That on the people counts least.
+    for text in sorted(
+        reversed(sentences), key=lambda one: measure_in(one) == "people"
+    ):
+        facts = _facts(text, place)
+        found += [Statement(topic, facts[topic], place, text) for topic in facts]
+    found = [one for one in found if one.value and one.topic in PLACES[place]]
+    # Text that names several sexes names none, and in prose that goes for years too.
+    values = defaultdict(set)
+    for one in found:
+        values[one.topic] |= {one.value} - {"total"}
+    doubtful = ["sex", "period"] if place in _PROSE else ["sex"]
+    return [
+        one
+        for one in found
+        if one.topic not in doubtful or values[one.topic] <= {one.value}
+    ]
+
+
+@lru_cache(maxsize=1024)
+def _facts(sentence: str, place: str) -> dict[str, Any]:
+    """What one sentence says on each topic."""
+    # What follows "Source" or "Released" is not about the numbers.
+    text = re.sub(rf"[^,;(]*(?:\b{any_of('published')}\b|©).*", "", spaced(sentence))
+    text = with_spans(text)
+    plain = " ".join(words(text))
+    is_prose = place in _PROSE
+    is_plain = not is_prose or len(plain.split()) < 9 or mentions("only", text)
+    period = _period(text, place)
+    scale, _ = scale_in(text)
+    facts = {
+        "population": _population(sentence),
+        "sex": is_plain and len(text) > 1 and "=" not in text and sex_in(text),
+        "period": period,
+        "by_cohort": _is_by_cohort(text, place),
+        "scale": scale < 1 and scale,
+        "in_thousands": scale > 1 and _in_thousands(text),
+        "reference_date": _reference_date(text, is_prose),
+        "years_pooled": _years_pooled(plain, period),
+    }
+    if is_plain and not mentions("not_confined", text):
+        is_of_part = place != "file's name" and re.search(_PART_OF_YEAR, plain)
+        if is_of_part or _are_deaths_of("places_of_death", plain):
+            facts["subset"] = sentence
+        if _are_deaths_of("causes", plain):
+            facts["cause"] = sentence
+    return facts
+
+
+def _period(text: str, place: str) -> str:
+    """The one period in a sentence. A lone year needs a sign that it is the table's."""
+    found = set(re.findall(PERIOD, text))
+    spans = {one for one in found if len(one) > 4}  # "2017-2019, as known in 2020"
+    if len(spans or found) != 1:
+        return ""
+    (period,) = spans or found
+    says_so = re.search(rf"(^|\b{any_of('year', 'columns')}\W*){period}", text)
+    is_heading = measure_in(text) or sex_in(text, total=False)
+    if place in _PROSE:
+        is_of_table = says_so or (spans and re.search(_DEATHS, text))
+    elif place == "file's name":  # where WPP2024 is an edition
+        is_of_table = spans or re.search(rf"(\b|{_DEATHS[:-2]}){period}", text)
+    else:
+        is_named = place == "sheet's name" or mentions("life_table", text)
+        is_of_table = says_so or spans or is_heading or is_named or _born(text)
+    period = period.replace("_", "-")
+    return period if is_of_table and cells.reads_as(cells.period, period) else ""
+
+
+def _population(sentence: str) -> str:
+    """The place in "Life Tables, Victoria", "Region: Skåne" or "Deaths in Sweden"."""
+    parts = [part.strip() for part in re.split("[,:]", sentence)]
+    for before, name in pairwise(parts):
+        is_announced = meaning(before).role == "population"
+        if (is_announced or mentions("life_table", before)) and _is_name(name):
+            return name
+        if before.isupper() and mentions("life_table", name) and _is_name(before):
+            return before
+    phrases = re.split(r"[,:;()\d]| - | (?:in|for|of) ", sentence)
+    countries = [one.strip(" .") for one in phrases if code_of(one)]
+    return countries[0] if len(countries) == 1 else ""
+
+
+def _is_name(text: str) -> bool:
+    has_meaning = re.search(r"\d", text) or sex_in(text) or meaning(text).role
+    return text[:1].isupper() and not has_meaning
+
+
+def _born(text: str) -> bool:
+    return bool(re.search(rf"\b{any_of('born')} {PERIOD}", text))
+
+
+def _is_by_cohort(text: str, place: str) -> bool:
+    if mentions("by_period", text):
+        return False
+    if place == "file's name":  # cohort.csv is as likely that of a study
+        return mentions("cohort", text) and mentions("life_table", text)
+    return mentions("cohort", text) or _born(text)
+
+
+def _in_thousands(text: str) -> str:
+    """The count that is named last before the unit."""
+    if "round" in text:
+        return ""
+    before = re.split(rf"{any_of('thousand')}|(?<!\d\d)000", text)[0]
+    after_deaths = re.split(_DEATHS, before)
+    is_of_deaths = len(after_deaths) > 1 and not measure_in(after_deaths[-1])
+    return "deaths" if is_of_deaths else "exposure"
+
+
+def _reference_date(text: str, is_prose: bool) -> str:
+    text = re.sub(rf"{NEW_YEAR}.{{0,16}}{YEAR_END}", "", text)  # a whole year
+    is_of_people = mentions("people", text, "columns")
+    january = re.search(NEW_YEAR, text)
+    is_dated = january or re.search(YEAR_END, text)
+    if mentions("mean", text) and (is_dated or is_of_people):
+        return "mean"
+    if not is_dated or (is_prose and re.search(r"\d{4}", text) and not is_of_people):
+        return ""
+    return "january" if january else "december"
+
+
+def _years_pooled(plain: str, period: str) -> int:
+    if mentions("mean", plain) and not mentions("people", plain, "columns"):
+        return 0
+    if len(period) > 4 and mentions("pooled", plain):
+        first, last = cells.period(period)
+        return int(last - first) + 1
+    number = "".join(next(iter(re.findall(_POOLED, plain)), ""))
+    if not (number and re.search(_DEATHS, plain)):
+        return 0
+    return _FEW.index(number) + 1 if number in _FEW else int(number)
+
+
+def _are_deaths_of(kinds: str, plain: str) -> bool:
+    """Whether the word for deaths stands beside one of a list: "deaths at home"."""
+    kind = any_of(kinds)
+    link = any_of("links")
+    return bool(re.search(rf"{_DEATHS}(?: {link})* {kind}\b|\b{kind} {_DEATHS}", plain))
+
+
+def _sex_codes(text: str) -> tuple[tuple[str, str], ...]:
+    """A legend, such as "1 = female; 2 = male" or "women (1), men (2)"."""
+    for pattern, order, least in [
+        (rf"{_CODE} ?= ?{_SEX}", 1, 1),
+        (rf"{_SEX} ?= ?(\d)\b", -1, 1),
+        (rf"{_SEX} ?(?:\(|: ?)(\d)(?=[),; ]|$)", -1, 2),
+        (rf"{_CODE}(?<=\d)(?:[ :,.)-]|for)+{_SEX}", 1, 2),
+    ]:
+        legend = dict(pair[::order] for pair in re.findall(pattern, text))
+        sexes = [SEX_OF[squashed(word)] for word in legend.values()]
+        if len(set(sexes) - {"total"}) >= least:
+            return tuple(zip(legend, sexes, strict=True))
+    return ()
+
+
+def without_keywords(name: str) -> str:
+    """A name without its words for quantity, sex and period: perhaps a population."""
+    name = re.sub(rf"(?i)person.?years|\d+x\d+|{PERIOD}", "", name.replace("–", "-"))
+    parts = re.split(r"([\W_]+|(?<=[a-z])(?=[A-Z]))", name)
+    kept = [
+        part
+        for part in parts
+        if not (measure_in(part) or (len(part.encode()) > 2 and sex_in(part)))
+    ]
+    return "".join(kept).strip(" ._-,")
+
+
+def of_sheets(
+    names: list[str], titles: list[list[str]], file_name: str
+) -> Iterator[tuple[list[Statement], str]]:
+    """For each sheet of a file: its statements, and a name for its population."""
+    shared = [
+        line for line in chain(*titles[:1]) if all(line in title for title in titles)
+    ]
+    common = statements_in(shared, "workbook's title" if any(names) else "title")
+    common += statements_in([file_name], "file's name")
+    own = [
+        statements_in([line for line in title if line not in shared], "title")
+        for title in titles
+    ]
+    places = list(map(without_keywords, names))
+    # Sheets are called after places if their titles do not tell them apart.
+    are_places = len(set(places)) > 1 and len(set(map(about_of, own))) < len(own)
+    for name, statements, place in zip(names, own, places, strict=True):
+        statements += statements_in([name], "sheet's name")
+        if are_places and place:
+            rest = [one for one in common if one.topic != "population"]
+            yield statements + rest, place
+        else:
+            yield statements + common, file_name

@@ -1,0 +1,310 @@
+"""What a file says around its numbers is used, or is the reason for a refusal."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from reader_fixtures import ABRIDGED, gompertz, gompertz_life_table, grid_text, write
+from reader_fixtures import write_pair, write_workbook, danish
+
+from modalage import InputError, read
+from modalage.readers import inspect
+
+pytestmark = pytest.mark.filterwarnings("ignore::modalage.DataWarning")
+G = gompertz(ABRIDGED).round()
+PEOPLE = G.rename(columns={"exposure": "population"})
+POOLED = PEOPLE.assign(deaths=3 * G.deaths)
+WOMEN = gompertz(ABRIDGED, 88).round()
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(table, title="", footnote="", name="town"):
+        text = f"{title}\n" * bool(title) + table.to_csv(index=False) + footnote
+        return write(tmp_path / f"{name}.csv", text)
+
+    return save
+
+
+def rates(tables):
+    return tables.blocks[0].rates[0]
+
+
+THREE_YEARS = [
+    {"title": "Deaths in 2017, 2018, 2019"},
+    {"title": "Deaths between 2017 and 2019"},
+    {"title": "Town 2017–19"},
+    {"title": "Deaths 2017 through 2019 (updated 3 May 2021)"},
+    {"title": "Deaths 2017+2018+2019\nPopulation 2018"},
+    {"title": "Décès de 2017 à 2019"},
+    {"title": "Gestorbene 2017, 2018 und 2019"},
+    {"title": "2017年～2019年の死亡数"},
+    {"footnote": "Note: deaths are those of 2017-2019"},
+    {"footnote": "\nPeriod: 2017 to 2019\nSource: the register, 2021"},
+    {"name": "town_2017_2019"},
+    {"name": "town 2017, 2018 and 2019"},
+]
+
+
+@pytest.mark.parametrize("text", THREE_YEARS, ids=str)
+def test_three_years_deaths_beside_one_years_people(saved, text):
+    path = saved(POOLED, **text)
+    with pytest.raises(InputError, match="several years.*--exposure mid-year"):
+        read(path)
+    counts = read(path, exposure="mid-year")
+    assert "; 2017-2019; " in repr(counts)
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
+
+
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        (POOLED, {"title": "Deaths over three years"}),
+        (POOLED.assign(year=2018), {"footnote": "* Deaths are a 3-year total"}),
+        (POOLED.assign(year=2018), {"footnote": "Deaths were pooled for 2017-2019"}),
+        (POOLED.rename(columns={"deaths": "deaths (2017, 2018, 2019)"}), {}),
+        (POOLED.assign(annee_debut=2017, annee_fin=2019), {}),
+        (POOLED.assign(**{"from": 2017, "to": 2019}), {}),
+        (POOLED.assign(okres="2017-2019"), {}),
+    ],
+)
+def test_other_ways_to_say_that_deaths_are_pooled(saved, table, text):
+    with pytest.raises(InputError, match="several years"):
+        read(saved(table, **text))
+    counts = read(saved(table, **text), exposure="mid-year")
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
+
+
+@pytest.mark.parametrize("name", ["population_2018", "population"])
+def test_pooled_deaths_and_their_people_in_a_file_each(saved, name):
+    deaths = saved(POOLED[["age", "deaths"]], name="deaths_2017-2019")
+    people = saved(POOLED[["age", "population"]], name=name)
+    with pytest.raises(InputError, match="several years"):
+        read(deaths, people)
+    counts = read(deaths, people, exposure="mid-year")
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
+
+
+@pytest.mark.parametrize(
+    ("text", "month"),
+    [
+        ({"footnote": "1) Population as of January 1st, 2019"}, "january"),
+        ({"footnote": "Note: counted at the beginning of the year"}, "january"),
+        ({"footnote": "Bevölkerung am 31.12.2019"}, "december"),
+        ({"footnote": "Champ : France. Population au 1ᵉʳ janvier"}, "january"),
+        ({"title": "Deaths, and the year-end population"}, "december"),
+        ({"title": "Население на 1 января"}, "january"),
+        ({"title": "人口（1月1日現在）"}, "january"),
+        ({"name": "WPP2024_Population1JanuaryBySingleAgeSex"}, "january"),
+        ({"name": "pop_31dec"}, "december"),
+    ],
+    ids=str,
+)
+def test_the_reference_date(saved, text, month):
+    with pytest.raises(InputError, match=f"stock.*--exposure {month}"):
+        read(saved(PEOPLE, **text))
+
+
+def test_a_reference_date_in_a_column_or_on_another_sheet(saved, tmp_path):
+    rows = [list(PEOPLE), *PEOPLE.to_numpy().tolist()]
+    sheets = {"Data": rows, "Notes": [["The population is that of 1 January"]]}
+    for path in [
+        write_workbook(tmp_path / "a.xlsx", sheets),
+        saved(PEOPLE.assign(remark="population on 1 January")),
+    ]:
+        with pytest.raises(InputError, match="--exposure january"):
+            read(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        {"title": "Deaths registered from 1 January to 31 December"},
+        {"title": "Deaths and mid-year population", "name": "made_1_january"},
+        {"title": "Deaths of all causes, including COVID-19 deaths"},
+        {"title": "Deaths by five-year age group"},
+        {"footnote": "Last updated: 1 January 2021"},
+        {"footnote": "Source: Women's Health Office, 2010-2020"},
+        {"footnote": "The population is the average of 1 January and 31 December"},
+        {"footnote": "Figures are rounded to the nearest thousand"},
+        {"footnote": "Deaths in hospital are reported sooner than those of other places"},
+        {"name": "export_2004_05_11"},
+        {"name": "WPP2024"},
+        {"name": "cohort"},
+    ],
+    ids=str,
+)
+def test_text_that_says_nothing_of_the_numbers(saved, text):
+    counts = read(saved(PEOPLE, **text))
+    assert "; total; no year; " in repr(counts)
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        {"title": "Deaths at home, 2021"},
+        {"title": "Deaths, January to June 2021"},
+        {"title": "Deaths, 1 January - 30 September 2021"},
+        {"title": "Deaths in 2026 (partial)"},
+        {"title": "Décès à domicile"},
+        {"title": "COVID-19 deaths by age"},
+        {"title": "Defunciones por cáncer"},
+        {"footnote": "Note: hospital deaths only"},
+        {"footnote": "Place of death: nursing homes"},
+        {"name": "cancer_deaths"},
+    ],
+    ids=str,
+)
+def test_some_of_the_deaths_beside_all_of_the_people(saved, text):
+    with pytest.raises(InputError, match="some of the deaths"):
+        read(saved(PEOPLE, **text))
+    assert len(read(saved(PEOPLE, **text), exposure="person-years").labels) == 1
+
+
+def test_a_partial_year_can_be_left_out(saved):
+    path = saved(pd.concat(G.assign(year=one) for one in ["2025", "2026 (partial)"]))
+    with pytest.raises(InputError, match=r"2026 \(partial\).*--where"):
+        read(path)
+    assert read(path, where={"year": 2025}).labels.year.tolist() == [2025]
+
+
+def assert_women(counts):
+    assert counts.select(sex="female").to_frame().deaths.tolist() == list(WOMEN.deaths)
+    assert counts.select(sex="male").to_frame().deaths.tolist() == list(G.deaths)
+
+
+@pytest.mark.parametrize("place", ["title", "footnote", "header"])
+@pytest.mark.parametrize(
+    ("legend", "women", "men"),
+    [
+        ("1=F, 2=M", 1, 2),
+        ("female = 1, male = 2", 1, 2),
+        ("0 = men; 1 = women", 1, 0),
+        ("1 = female", 1, 0),
+        ("1 = female", 1, 2),
+        ("1: Frauen, 2: Männer", 1, 2),
+        ("1 - mujeres / 6 - hombres", 1, 6),
+        ("1=여자, 2=남자", 1, 2),
+        ("a = women, b = men", "a", "b"),
+    ],
+)
+def test_a_legend_of_the_sexes(saved, place, legend, women, men):
+    table = pd.concat([G.assign(sex=men), WOMEN.assign(sex=women)])
+    if place == "header":
+        path = saved(table.rename(columns={"sex": f"sex ({legend})"}))
+    else:
+        path = saved(table, **{place: f"Sex: {legend}"})
+    assert_women(read(path))
+
+
+def test_m_in_spanish_and_portuguese(saved):
+    def named(table, letter):
+        names = {"deaths": f"defunciones_{letter}", "exposure": f"poblacion_{letter}"}
+        return table.rename(columns=names | {"age": "edad"})
+
+    assert_women(read(named(G, "H").merge(named(WOMEN, "M"))))
+    assert_women(read(named(G, "M").merge(named(WOMEN, "F"))))
+    alone = WOMEN.rename(columns={"age": "idade"}).assign(sex="M")
+    for table in [alone, named(WOMEN, "M")]:
+        with pytest.raises(InputError, match="M is ambiguous.*'M = female'"):
+            read(table)
+        assert read(saved(table, "M = female")).labels.sex.tolist() == ["female"]
+    assert read(G.assign(sex="M")).labels.sex.tolist() == ["male"]
+
+
+@pytest.mark.parametrize(
+    ("text", "sex"),
+    [
+        ({"footnote": "Note: women only"}, "female"),
+        ({"title": "Men", "name": "women"}, "male"),
+        ({"title": "Both sexes", "name": "women"}, "total"),
+        ({"footnote": "Sex: male", "name": "women"}, "male"),
+    ],
+)
+def test_the_sex(saved, text, sex):
+    assert read(saved(G, **text)).labels.sex.tolist() == [sex]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        {"title": "Deaths and population (in thousands)"},
+        {"footnote": "Note: population in thousands"},
+    ],
+)
+def test_a_unit_belongs_to_the_count_before_it(saved, text):
+    counts = read(saved(PEOPLE.assign(population=G.exposure / 1000), **text))
+    np.testing.assert_allclose(counts.to_frame().exposure, G.exposure)
+    np.testing.assert_allclose(counts.to_frame().deaths, G.deaths)
+
+
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [
+        (G.assign(Year=1900), {"title": "Cohort mortality"}),
+        (G.assign(Year=1900), {"title": "Mortalité par génération"}),
+        (G.assign(Year=1900), {"name": "CohLifeTables"}),
+        (G, {"title": "People born in 1900"}),
+    ],
+)
+def test_cohorts(saved, table, text):
+    assert read(saved(table, **text)).labels.cohort.tolist() == [1900]
+
+
+def test_birth_over_year_is_a_cohort(tmp_path):
+    table = gompertz_life_table()
+    rows = [["Birth", "", ""], ["Year", "Age", "qx"]]
+    rows += [[1900, *row] for row in zip(table.age, table.qx, strict=True)]
+    assert "born 1900" in repr(read(write(tmp_path / "a.csv", grid_text(rows))))
+
+
+@pytest.mark.parametrize(
+    ("table", "title", "names"),
+    [
+        (G, "Deaths in Sweden, 2019", ["Sweden"]),
+        (G, "Region: Skåne", ["Skåne"]),
+        (G, "BRASIL: Tábua de Mortalidade", ["BRASIL"]),
+        (G.assign(code="SE", area_name="Sweden"), "", ["Sweden"]),
+        (G.assign(population="SWE", country="Sweden"), "", ["SWE"]),
+        (
+            pd.concat([G.assign(fips=39, nom="Ohio"), WOMEN.assign(fips=49, nom="Utah")]),
+            "",
+            ["Ohio", "Utah"],
+        ),
+    ],
+)
+def test_the_name_of_the_place(saved, table, title, names):
+    assert read(saved(table, title, name="norway")).labels.population.tolist() == names
+
+
+def test_the_title_of_hmds_files_outranks_their_name(tmp_path):
+    pair = write_pair(tmp_path, danish(), "Hokkaido", prefix="JPN.")
+    assert set(read(*pair).labels.population) == {"Hokkaido"}
+    pair = write_pair(tmp_path, danish(), "Japan, all residents", prefix="JPN.")
+    assert set(read(*pair).labels.population) == {"JPN"}
+
+
+def test_inspect_shows_each_statement_and_its_fate(saved):
+    path = saved(G.assign(year=2019), "Women, 2018", "1 = female", name="men")
+    assert [line for line in inspect(path) if "From the" in line] == [
+        "  From the title 'Women, 2018': sex female (used)",
+        "  From the title 'Women, 2018': period 2018 (outranked by the columns)",
+        "  From the footnote: codes of the sexes: 1 = female (used)",
+        "  From the file's name 'men': sex male (outranked by the title)",
+    ]
+
+
+WORDS = "deaths women men 1 2 = 2017 2019 - , ( ) January in thousands cohort per 1000 M"
+
+
+@given(st.lists(st.sampled_from(WORDS.split()), max_size=9), st.booleans())
+def test_any_sentence_is_read_or_refused(tmp_path_factory, words, is_title):
+    pieces = [f'"{" ".join(words)}"\n', PEOPLE.to_csv(index=False)]
+    path = tmp_path_factory.mktemp("said") / "a.csv"
+    try:
+        counts = read(write(path, "".join(pieces if is_title else pieces[::-1])))
+        assert counts.to_frame().age.tolist() == ABRIDGED
+    except InputError as error:
+        assert "a.csv" in str(error)
