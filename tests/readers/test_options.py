@@ -27,7 +27,7 @@ def test_columns_of_text_that_tell_rows_apart_are_labels():
         state=["OR", "OR", "UT"], county=["Lane", "Polk", "Polk"], seat=["Eugene", "Dallas", "Ogden"]
     )
     rows.insert(0, "quality", np.where(rows.index % 7, "final", "provisional"))
-    found = estimate(read(rows))
+    found = estimate(read(rows), methods="pspline")
     assert list(found.columns[:5]) == ["population", "sex", "state", "county", "year"]
     assert found.population.tolist() == ["OR / Lane", "OR / Polk", "UT / Polk"]
     assert found["mode"].tolist() == pytest.approx([80, 81, 82], abs=0.15)
@@ -83,7 +83,7 @@ def test_where_drops_rows_before_they_are_checked():
 def test_a_bad_table_among_many_gets_a_flagged_row(spoil, cause):
     rows = spoil(tables(county=["A", "B", "C"]))
     with pytest.warns(DataWarning, match=f"left 1 of 3 tables empty .B total.*{cause}"):
-        found = estimate(read(rows))
+        found = estimate(read(rows), methods="pspline")
     assert found["flags"].tolist() == ["", "no-data", ""]
     assert found["mode"].tolist() == pytest.approx([80, np.nan, 82], abs=0.15, nan_ok=True)
     with pytest.raises(InputError, match=cause):

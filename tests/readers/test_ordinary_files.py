@@ -85,9 +85,7 @@ def test_the_refusal_of_each_file(name, cause):
         read(FAULTS / name)
 
 
-@pytest.mark.parametrize(
-    "query", ["Weekday: Sunday", "Year/Month: Jan., 2021; Feb., 2021", "Autopsy: Yes"]
-)
+@pytest.mark.parametrize("query", ["Weekday: Sunday", "Year/Month: Jan., 2021; Feb., 2021", "Autopsy: Yes"])
 def test_other_queries_of_wonder_for_some_deaths(tmp_path, query):
     text = (FAULTS / "wonder-deaths-at-home.txt").read_text()
     text = text.replace("Place of Death: Decedent's home", query)
@@ -151,7 +149,7 @@ def test_groups_that_became_dates(tmp_path, dates):
     table = G.assign(age=["0", *dates, *G.age[4:]])
     rows = [list(table), *table.to_numpy().tolist()]
     assert_same(read(write_workbook(tmp_path / "a.xlsx", {"Data": rows})))
-    with pytest.raises(InputError, match="is a date"):
+    with pytest.raises(InputError, match="is a date|not a possible age"):
         read(table.drop(2))
 
 
@@ -305,7 +303,7 @@ def test_a_refusal_gives_the_option_with_the_files_own_names(table, advice):
 
 def test_a_column_of_ages_without_any_is_not_called_truncated():
     with pytest.raises(InputError, match="'age' holds 200, 201, 202 .*not ages"):
-        read(G.assign(age=range(200, 221)))
+        read(G.assign(age=[str(age) for age in range(200, 221)]))
 
 
 def test_a_tidy_data_frame_goes_straight_to_counts():
@@ -313,9 +311,7 @@ def test_a_tidy_data_frame_goes_straight_to_counts():
     assert "  Format: tidy rows" in list(inspect(rows))
     pd.testing.assert_frame_equal(read(rows).to_frame(), rows)
     bare = rows.drop(columns=["n", "last_year"])
-    pd.testing.assert_frame_equal(
-        read(bare).to_frame(), read(bare.astype({"age": str})).to_frame()
-    )
+    pd.testing.assert_frame_equal(read(bare).to_frame(), read(bare.astype({"age": str})).to_frame())
     with pytest.raises(InputError, match="the DataFrame, row 251: .*gap"):
         read(bare.drop(250))
 

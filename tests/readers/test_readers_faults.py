@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from reader_fixtures import gompertz, gompertz_life_table, write
 
-from modalage import DataWarning, InputError, estimate, life_table, read
+from modalage import Counts, DataWarning, InputError, estimate, life_table, read
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -143,7 +143,8 @@ def test_files_that_are_easily_misread(name, options, mode, note):
     with warnings.catch_warnings(record=True, action="always") as notes:
         tables = read(FAULTS / f"{name}.csv", **options)
     assert note in str(notes[0].message) if note else not notes
-    assert estimate(tables)["mode"][0] == pytest.approx(mode, abs=0.01)
+    method = "pspline" if isinstance(tables, Counts) else "kannisto"
+    assert estimate(tables, method)["mode"][0] == pytest.approx(mode, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -187,7 +188,7 @@ def test_observed_deaths_are_not_taken_for_a_life_tables(tmp_path, names):
             read(path)
     with warnings.catch_warnings(action="ignore"):
         tables = read(path, columns={"exposure": "Ludnosc"} if "Ludnosc" in names else None)
-    assert estimate(tables)["mode"][0] == pytest.approx(85.88, abs=0.01)
+    assert estimate(tables, "pspline")["mode"][0] == pytest.approx(85.88, abs=0.01)
 
 
 def test_small_counts_written_as_less_than_ten(tmp_path):

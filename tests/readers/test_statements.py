@@ -5,8 +5,16 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reader_fixtures import ABRIDGED, gompertz, gompertz_life_table, grid_text, write
-from reader_fixtures import write_pair, write_workbook, danish
+from reader_fixtures import (
+    ABRIDGED,
+    danish,
+    gompertz,
+    gompertz_life_table,
+    grid_text,
+    write,
+    write_pair,
+    write_workbook,
+)
 
 from modalage import InputError, read
 from modalage.readers import inspect

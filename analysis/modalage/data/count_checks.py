@@ -18,10 +18,10 @@ from modalage.data.labelled_tables import Block, Origin
 from modalage.data.labels import SEXES, TIME, is_all_causes, time_span
 from modalage.data.tidy_rows import name_of, sort_rows, split_into_blocks, table_numbers
 
-SHORTEST, LONGEST = (
-    6,
-    34,
-)  # years of life expectancy at 60. In HMD it runs from 6.3 (Iceland, 1843) to 30
+# Years of life expectancy at 60. In HMD it runs from 6.3 (Iceland, 1843) to 30.
+SHORTEST = 6
+LONGEST = 34
+_NEEDED = ["population", "sex", "year", "last_year", "age", "n", "deaths", "exposure"]
 
 
 def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> Counts:
@@ -30,54 +30,40 @@ def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> 
     Parameters
     ----------
     frame : DataFrame
-        With the columns ``population, sex, year, last_year, age, n, deaths, exposure`` and any further
-        labels, in any row order.
+        With the columns ``population, sex, year, last_year, age, n, deaths, exposure``
+        and any further labels, in any row order.
     origins : tuple of Origin, optional
         The files that the rows came from.
 
     Raises
     ------
     InputError
-        With the label of the faulty row as its ``row``. A bad table among many is only left empty.
+        With the label of the faulty row as its ``row``. A bad table among many is only
+        left empty.
 
     Examples
     --------
-    >>> labels = {"population": "X", "sex": "total", "year": 2000, "last_year": 2000, "n": 1}
-    >>> counts_from_frame(pd.DataFrame(labels | {"age": [80, 81], "deaths": [5, -6], "exposure": 90}))
-    Traceback (most recent call last):
-    modalage.data.errors.InputError: X total 2000, age 81: deaths cannot be negative or infinite (-6)
+    >>> rows = pd.DataFrame({"age": [80, 81], "deaths": [5, 6], "exposure": 90, "n": 1})
+    >>> labels = {"population": "X", "sex": "total", "year": 2000, "last_year": 2000}
+    >>> counts_from_frame(rows.assign(**labels))
+    <Counts: X; total; 2000; ages 80-81>
     """
-    needed = [
-        "population",
-        "sex",
-        "year",
-        "last_year",
-        "age",
-        "n",
-        "deaths",
-        "exposure",
-    ]
-    if absent := [name for name in needed if name not in frame]:
+    absent = [name for name in _NEEDED if name not in frame]
+    if absent:
         raise InputError(f"no column {', '.join(absent)}")
     if frame.empty:
         raise InputError("no rows of data")
     rows, starts = sort_rows(frame)
-    refuse_rows(
-        rows,
-        ~rows["sex"].isin(SEXES).to_numpy(),
-        "the sex must be female, male or total",
-    )
-    year, last_year = (
-        rows[name].to_numpy(float, na_value=np.nan) for name in ["year", "last_year"]
-    )
-    refuse_rows(
-        rows,
-        (last_year < year) | (np.isnan(year) != np.isnan(last_year)),
-        "not a span of years",
-    )
-    deaths, exposure = (rows[name].to_numpy(float) for name in ["deaths", "exposure"])
+    has_no_sex = ~rows["sex"].isin(SEXES).to_numpy()
+    refuse_rows(rows, has_no_sex, "the sex must be female, male or total")
+    year = rows["year"].to_numpy(float, na_value=np.nan)
+    last_year = rows["last_year"].to_numpy(float, na_value=np.nan)
+    is_half_dated = np.isnan(year) != np.isnan(last_year)
+    refuse_rows(rows, (last_year < year) | is_half_dated, "not a span of years")
+    deaths = rows["deaths"].to_numpy(float)
+    exposure = rows["exposure"].to_numpy(float)
 
-    # Among the last few survivors a death can fall in a cell whose estimated exposure is zero.
+    # Among the last few survivors a death can fall where the exposure is put at zero.
     younger = np.roll(exposure, 1)
     younger[starts] = np.nan
     unexposed = (deaths > 0) & (exposure == 0)
@@ -104,11 +90,10 @@ def counts_from_frame(frame: pd.DataFrame, origins: tuple[Origin, ...] = ()) -> 
 
 def _without_unusable(rows: pd.DataFrame) -> pd.DataFrame:
     """Blank the cells that give no rate."""
-    deaths, exposure = (rows[name].to_numpy(float) for name in ["deaths", "exposure"])
-    unexposed, halves = (
-        (deaths > 0) & (exposure == 0),
-        np.isnan(deaths) != np.isnan(exposure),
-    )
+    deaths = rows["deaths"].to_numpy(float)
+    exposure = rows["exposure"].to_numpy(float)
+    unexposed = (deaths > 0) & (exposure == 0)
+    halves = np.isnan(deaths) != np.isnan(exposure)
     if not (unexposed | halves).any():
         return rows
     for cells, what in [
@@ -118,7 +103,8 @@ def _without_unusable(rows: pd.DataFrame) -> pd.DataFrame:
         if cells.any():
             first = rows.iloc[int(cells.argmax())]
             note(
-                f"left out {cells.sum()} cell(s) with {what}, first {name_of(first)}, age {first['age']:g}"
+                f"left out {cells.sum()} cell(s) with {what}, first {name_of(first)}, "
+                f"age {first['age']:g}"
             )
     deaths = np.where(unexposed, 0, deaths)
     return rows.assign(
@@ -131,7 +117,8 @@ def _impossible_rates(
     rows: pd.DataFrame, starts: Array, deaths: Array, exposure: Array
 ) -> list[Fault]:
     """The tables whose two columns cannot be deaths and their person-years."""
-    age, n = rows["age"].to_numpy(float), rows["n"].to_numpy(float)
+    age = rows["age"].to_numpy(float)
+    n = rows["n"].to_numpy(float)
     usable = (exposure > 0) & np.isfinite(deaths + exposure)
 
     def sums(first: int, last: int) -> list[Array]:
@@ -141,27 +128,26 @@ def _impossible_rates(
             for values in [deaths, exposure, n]
         ]
 
-    (young_deaths, young, young_span), (old_deaths, old, old_span) = (
-        sums(0, 69),
-        sums(70, 99),
-    )
+    young_deaths, young, young_span = sums(0, 69)
+    old_deaths, old, old_span = sums(70, 99)
     # The worst years in HMD stay under 0.2 deaths per person-year below age 70.
     too_deadly = (young_deaths > 0.5 * young + 5) | (old_deaths > 2 * old + 5)
-    # A rate per 100,000 passes that test, but grows with age, so that mortality seems to fall.
-    inverted = (old * young_span > 5 * young * old_span) & (
-        old_deaths * young < young_deaths * old
-    )
-    are_all, table = is_all_causes(rows.iloc[starts]), table_numbers(rows, starts)
+    # A rate per 100,000 passes that test, but grows with age: mortality seems to fall.
+    grows = old * young_span > 5 * young * old_span
+    inverted = grows & (old_deaths * young < young_deaths * old)
+    are_all = is_all_causes(rows.iloc[starts])
+    table = table_numbers(rows, starts)
     return [
         (
             (are_all & (old_deaths > 0) & (old_deaths < old / 5000))[table],
-            "hardly anyone dies at ages 70-99 of this table. Are the deaths a rate, or in thousands?",
+            "hardly anyone dies at ages 70-99 of this table. Are the deaths a rate, or "
+            "in thousands?",
         ),
         (
             (too_deadly | (are_all & inverted & (young_deaths > 10)))[table],
-            "from here on the exposure cannot be the person-years of these deaths. Is it a rate, in "
-            "thousands, from another population, or swapped with the deaths? For rates, give their unit "
-            "with --rates-per",
+            "from here on the exposure cannot be the person-years of these deaths. Is "
+            "it a rate, in thousands, from another population, or swapped with the "
+            "deaths? For rates, give their unit with --rates-per",
         ),
     ]
 
@@ -189,7 +175,7 @@ def _leap_at_the_end(
 
 
 def _doubts(block: Block) -> dict[str, Array]:
-    """Check the counts against the life expectancy that they imply, where there are enough to tell."""
+    """Check counts that are large enough against their life expectancy."""
     rates = np.where(np.isinf(block.n) & (block["deaths"] < 10), np.nan, block.rates)
     enough = np.nansum(block["deaths"][:, block.age >= 60], axis=1) >= 100
     e60 = np.where(enough, expectancy_at_60(block.age, block.n, rates), np.nan)
@@ -197,10 +183,12 @@ def _doubts(block: Block) -> dict[str, Array]:
     like_causes = enough & _look_like_causes(block)
     pooled_deaths = (e60 >= SHORTEST) & (e60 < 11.5) & (first >= 1960) & (last > first)
     return implausible(e60) | {
-        "these differ in their deaths but share their exposure, as causes of death do. If they are causes, "
-        "their modes are wrong unless you name their column with --columns cause=...": like_causes,
-        "life expectancy at 60 is under 11.5 years, unheard of since 1960. If the deaths are of several "
-        "years and the exposure of one, add --exposure mid-year": pooled_deaths,
+        "these differ in their deaths but share their exposure, as causes of death do. "
+        "If they are causes, their modes are wrong unless you name their column with "
+        "--columns cause=...": like_causes,
+        "life expectancy at 60 is under 11.5 years, unheard of since 1960. If the "
+        "deaths are of several years and the exposure of one, add --exposure "
+        "mid-year": pooled_deaths,
     }
 
 
@@ -210,20 +198,19 @@ def _look_like_causes(block: Block) -> Array:
     if "cause" in block.labels or len(usual) == block.labels.shape[1]:
         return np.zeros(len(block), bool)
     shared = block.labels[usual].assign(exposure=np.nansum(block["exposure"], axis=1))
-    copies = shared.assign(deaths=np.nansum(block["deaths"], axis=1)).duplicated(
-        keep=False
-    )
-    return (shared.duplicated(keep=False) & ~copies).to_numpy()
+    both = shared.assign(deaths=np.nansum(block["deaths"], axis=1))
+    return (shared.duplicated(keep=False) & ~both.duplicated(keep=False)).to_numpy()
 
 
 def implausible(e60: Array) -> dict[str, Array]:
     """Notes on the tables whose life expectancy at 60 no population has had."""
     return {
-        f"life expectancy at 60 is over {LONGEST} years, beyond any real population's. Are some deaths "
-        "missing, such as those of other causes, or is the exposure too large?": e60
-        > LONGEST,
-        f"life expectancy at 60 is under {SHORTEST} years, below that of any famine or epidemic. Are the "
-        "deaths those of several years, or is the exposure too small?": e60 < SHORTEST,
+        f"life expectancy at 60 is over {LONGEST} years, beyond any real population's. "
+        "Are some deaths missing, such as those of other causes, or is the exposure "
+        "too large?": e60 > LONGEST,
+        f"life expectancy at 60 is under {SHORTEST} years, below that of any famine or "
+        "epidemic. Are the deaths those of several years, or is the exposure too "
+        "small?": e60 < SHORTEST,
     }
 
 

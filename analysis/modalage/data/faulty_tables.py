@@ -1,4 +1,4 @@
-"""What is done about faulty tables: one among many is left empty, and otherwise the data are refused."""
+"""Faulty tables: one among many is left empty, and otherwise the data are refused."""
 
 import re
 from collections import defaultdict
@@ -18,9 +18,8 @@ from modalage.data.labels import (
 )
 from modalage.data.tidy_rows import NOT_LABELS, labels_of, name_of
 
-Fault = tuple[
-    Array, str
-]  # the faulty rows, and the cause, which may name a cell as in "{deaths:g}"
+# The faulty rows, and the cause, which may name a cell as in "{deaths:g}".
+Fault = tuple[Array, str]
 MANY = 10  # tables of one population
 
 
@@ -33,15 +32,16 @@ def _in_words(rows: pd.DataFrame, faulty: Array, cause: str) -> str:
 def refuse_rows(rows: pd.DataFrame, faulty: Array, cause: str) -> None:
     """Raise for the first faulty row, if there is one."""
     if faulty.any():
-        raise InputError(
-            _in_words(rows, faulty, cause), row=rows.index[int(faulty.argmax())]
-        )
+        row = rows.index[int(faulty.argmax())]
+        raise InputError(_in_words(rows, faulty, cause), row)
 
 
 def age_faults(rows: pd.DataFrame, starts: Array) -> list[Fault]:
     """Where the age groups of sorted rows do not follow one another exactly."""
-    age, n = rows["age"].to_numpy(float), rows["n"].to_numpy(float)
-    before, due = np.roll(age, 1), np.roll(age + n, 1)
+    age = rows["age"].to_numpy(float)
+    n = rows["n"].to_numpy(float)
+    before = np.roll(age, 1)
+    due = np.roll(age + n, 1)
     before[starts] = due[starts] = np.nan
     return [
         (
@@ -72,7 +72,7 @@ def bad_tables(
     Raises
     ------
     InputError
-        If most tables have one. Among few tables any fault is better mended, unless it is `minor`.
+        If most tables have one, or any among few tables, unless it is `minor`.
     """
     found = [(faulty, cause) for faulty, cause in [*faults, *minor] if faulty.any()]
     if not found:
@@ -81,10 +81,8 @@ def bad_tables(
     each = [np.logical_or.reduceat(faulty, starts) for faulty, _ in found]
     bad = np.any(each, axis=0)
     if bad.mean() > 0.5:  # name the fault that half of them have, else the first
-        refuse_rows(
-            rows,
-            *found[int(np.argmax([2 * tables.sum() >= bad.sum() for tables in each]))],
-        )
+        is_common = [2 * tables.sum() >= bad.sum() for tables in each]
+        refuse_rows(rows, *found[int(np.argmax(is_common))])
     if len(starts) < MANY and not series_number(labels, but=["sex"]).any():
         for fault in faults:
             refuse_rows(rows, *fault)
@@ -96,7 +94,7 @@ def bad_tables(
 
 
 def emptied(rows: pd.DataFrame, starts: Array, bad: Array) -> pd.DataFrame:
-    """Sorted rows in which the bad tables have no numbers, and the age groups of a good one near them."""
+    """Sorted rows in which a bad table has no numbers, and the ages of a good one."""
     if not bad.any():
         return rows
     model = pd.Series(np.arange(len(bad))).mask(bad).ffill().bfill().to_numpy(int)
@@ -111,11 +109,12 @@ def emptied(rows: pd.DataFrame, starts: Array, bad: Array) -> pd.DataFrame:
 
 
 def note_tables(notes: Iterable[tuple[Block, Mapping[str, Array]]]) -> None:
-    """Give one warning for each message, naming the all-cause tables of all blocks that it is true of."""
+    """Give one warning for each message, with the all-cause tables it is true of."""
     tables = defaultdict(list)
     for block, messages in notes:
         for message, is_true in messages.items():
-            if (is_true := is_true & is_all_causes(block.labels)).any():
+            is_true = is_true & is_all_causes(block.labels)
+            if is_true.any():
                 tables[message].append(block.labels[is_true])
     for message, labels in tables.items():
         note(f"{_names(in_table_order(labels))}: {message}")

@@ -1,4 +1,4 @@
-"""HMD's populations: their codes, the titles of their files, and short names for charts."""
+"""HMD's populations: their codes, the titles of their files, and their short names."""
 
 import re
 
@@ -69,14 +69,12 @@ _TITLES = {
 
 
 def _letters(title: str) -> str:
-    return re.sub(r"\W", "", title.lower().replace("&", "and")).removesuffix(
-        "totalpopulation"
-    )
+    letters = re.sub(r"\W", "", title.lower().replace("&", "and"))
+    return letters.removesuffix("totalpopulation")
 
 
-_CODES = {_letters(name): code for code, name in NAMES.items()} | {
-    _letters(title): code for title, code in _TITLES.items()
-}
+_CODES = {_letters(name): code for code, name in NAMES.items()}
+_CODES |= {_letters(title): code for title, code in _TITLES.items()}
 
 
 def code_of(title: str) -> str | None:

@@ -25,26 +25,20 @@ def name_of(row: pd.Series) -> str:
 
 
 def sort_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
-    """Sort tidy rows by table and age. Also return the position at which each table starts."""
-    keys = [
-        number_groups(
-            (frame[name] for name in frame if name not in {*NOT_LABELS, *TIME}),
-            len(frame),
-        )
-    ]
+    """Sort tidy rows by table and age. Also return where each table starts."""
+    names = [name for name in frame if name not in {*NOT_LABELS, *TIME}]
+    keys = [number_groups((frame[name] for name in names), len(frame))]
     keys += [frame[name].to_numpy(float, na_value=-1) for name in TIME if name in frame]
     age = frame["age"].to_numpy(float)
-    # Most files are in order already: the first key that differs from the row before is a larger one.
+    # Most files are in order already: the first key that changes grows.
     step = np.diff(keys[0], prepend=-1).astype(float)
     for key in keys[1:]:
         step = np.where(step == 0, np.diff(key, prepend=0), step)
     if not ((step < 0) | ((step == 0) & (np.diff(age, prepend=0) < 0))).any():
         return frame, np.flatnonzero(step)
     order = np.lexsort([age, *reversed(keys)])
-    is_first = np.any(
-        [np.diff(key[order], prepend=np.nan) != 0 for key in keys], axis=0
-    )
-    return frame.iloc[order], np.flatnonzero(is_first)
+    changes = [np.diff(key[order], prepend=np.nan) != 0 for key in keys]
+    return frame.iloc[order], np.flatnonzero(np.any(changes, axis=0))
 
 
 def table_numbers(rows: pd.DataFrame, starts: Array) -> Array:
@@ -56,8 +50,10 @@ def split_into_blocks(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[Bloc
     """Arrange tidy rows, as `to_frame` writes them, in blocks."""
     rows, starts = sort_rows(frame)
     labels = labels_of(rows.iloc[starts]).reset_index(drop=True)
-    age, n = rows["age"].to_numpy(float), rows["n"].to_numpy(float)
-    sizes, with_same_ages = np.diff(starts, append=len(rows)), defaultdict(list)
+    age = rows["age"].to_numpy(float)
+    n = rows["n"].to_numpy(float)
+    sizes = np.diff(starts, append=len(rows))
+    with_same_ages = defaultdict(list)
     for table, cells in enumerate(map(slice, starts, starts + sizes)):
         with_same_ages[age[cells].tobytes(), n[cells].tobytes()].append(table)
     blocks = []

@@ -30,7 +30,7 @@ _DATES = {"january": "1 January", "december": "31 December", "mean": "mid-year"}
 
 
 def findings_in_words(findings: list[Finding]) -> Iterator[str]:
-    """Each sheet's format, statements and columns. One stands for all that are alike."""
+    """Each sheet's format, statements and columns. One stands for all like it."""
     alike = defaultdict(list)
     for finding in findings:
         alike[finding.format, *finding.roles.items()].append(finding)

@@ -21,7 +21,8 @@ NAME = "Human Mortality Database"
 OTHER = "neither deaths by age, nor exposures, nor a life table"
 
 _TITLE = re.compile(
-    r"(?P<name>.*?)[\s,]*\b(?P<what>(?:Deaths?|Exposures?|Life|Population size|Births)\b"
+    r"(?P<name>.*?)[\s,]*\b"
+    r"(?P<what>(?:Deaths?|Exposures?|Life|Population size|Births)\b"
     r"(?=.*(?:\((?:period|cohort|lexis)|Last modified))"
     r"(?=.*(?:\d+x\d+|Last modified|lexis)).*)",
     re.I,

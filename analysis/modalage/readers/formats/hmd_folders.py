@@ -40,7 +40,7 @@ def choose(
         elif file.named or about.quantity != hmd.OTHER:
             by_population[about.population][file] = about
     sets = [("deaths", "people"), *_SETS] if options.exposure in STOCKS else _SETS
-    chosen = {}
+    chosen: dict[File, About] = {}
     for population, own in by_population.items():
         if wanted is None or population in ("", *wanted):
             chosen |= {file: own[file] for file in _finest(own, sets)}

@@ -52,8 +52,8 @@ def _named(halves: list[Part]) -> list[Part]:
         low, high = sorted(halves, key=lambda half: half.rows.iloc[:, -1].mean())
         if low.kind != "exposure" and high.kind != "deaths":
             note(
-                f"took {low.place} as the deaths and {high.place}, which has the larger "
-                "numbers, as their exposure"
+                f"took {low.place} as the deaths and {high.place}, which has the "
+                "larger numbers, as their exposure"
             )
             is_people = high.about.reference_date or len(low.about.period) > 4
             people = high.people or ("the population" if is_people else "")

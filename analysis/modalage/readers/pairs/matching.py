@@ -92,7 +92,7 @@ def _keys(rows: pd.DataFrame, starts: Array) -> Array:
 
 
 def _sorted(part: Part, keys: list[str]) -> tuple[pd.DataFrame, Array]:
-    """Sorted rows with their widths, and the starts of tables, which `keys` must tell."""
+    """Sorted rows with their widths, and where each table of `keys` starts."""
     rows, starts = sort_rows(part.rows)
     labels = labels_of(rows).columns
     firsts = rows.iloc[starts]

@@ -1,5 +1,7 @@
 """Take a DataFrame that is tidy already, so that nothing in it need be guessed."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,12 @@ from modalage.data.labels import SEXES
 from modalage.readers.grids import Place
 from modalage.readers.rows import Part, ages
 
-_UNSTATED = {"population": "data", "sex": "total", "year": np.nan, "n": np.nan}
+_UNSTATED: dict[str, Any] = {
+    "population": "data",
+    "sex": "total",
+    "year": np.nan,
+    "n": np.nan,
+}
 _NUMBERS = ["year", "last_year", "age", "n", "deaths", "exposure"]
 
 
@@ -30,10 +37,12 @@ def tidy_part(frame: pd.DataFrame) -> Part | None:
     # Ages from 0 or 5 are first ages, and a width such as -1 or 99 is a code.
     is_plain = (
         rows["sex"].isin(SEXES).all()
+        and pd.api.types.infer_dtype(rows["population"].unique(), skipna=False)
+        == "string"
         and rows["population"].notna().all()
         and rows["year"].isna().nunique() == 1
         and (rows["age"] % 1 == 0).all()
-        and (rows["age"] % 5 == 0).any()
+        and (rows["age"] % 5 == 0).mean() > 0.15
         and (rows["n"].isna() | rows["n"].between(1, 25) | np.isinf(rows["n"])).all()
     )
     if not is_plain:
@@ -41,4 +50,4 @@ def tidy_part(frame: pd.DataFrame) -> Part | None:
     name = "the DataFrame"
     index = frame.index
     place = Place(name, lambda row: f"{name}, row {index[row]}")
-    return Part("counts", ages.with_open_groups(rows), place)
+    return Part("counts", ages.without_subtotals(ages.with_open_groups(rows)), place)

@@ -101,8 +101,8 @@ def _homonyms(
         if _adds_to_radix(deaths, ages) if lx is None else _are_drops(deaths, lx):
             role_of.setdefault("dx", role_of.pop("deaths"))  # so they are no counts
     if "Dx" in found and "Dx" not in role_of.values():
-        is_dx = is_life_table or found.keys() & {"Ex", "ex", "Lx", "Tx"}
-        is_dx = is_dx or _adds_to_radix(found["Dx"], ages, 0.05)
+        is_dx = is_life_table or bool(found.keys() & {"Ex", "ex", "Lx", "Tx"})
+        is_dx |= _adds_to_radix(found["Dx"], ages, 0.05)
         take("dx" if is_dx else "deaths", "Dx")
     take("ex", "Ex", "Ex" not in role_of.values())
     # "Mortality rate" can mean qx too, so it yields to symbols.
@@ -113,9 +113,9 @@ def _homonyms(
 
 def _is_radix(number: float, short: float = 1e-9) -> bool:
     """Whether a number is a power of ten, or short of one by at most this share."""
-    return (
-        number > 0 and 1 - short <= number / 10 ** np.round(np.log10(number)) <= 1.0005
-    )
+    if not 0 < number < np.inf:
+        return False
+    return 1 - short <= number / 10.0 ** round(np.log10(number)) <= 1.0005
 
 
 def _adds_to_radix(deaths: Array, ages: int, short: float = 0.001) -> bool:

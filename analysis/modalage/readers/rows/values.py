@@ -81,8 +81,9 @@ def read_values(
         values[column] = numbers
     if suppressed:
         note(
-            f"{body.place}: took {suppressed} suppressed cell(s) as missing. Suppression "
-            "hides small counts, so the rates that remain at those ages are too high"
+            f"{body.place}: took {suppressed} suppressed cell(s) as missing. "
+            "Suppression hides small counts, so the rates that remain at those ages "
+            "are too high"
         )
     if body.sheet.grid.hides_errors:
         _note_empty_cells(body, values)
@@ -127,7 +128,7 @@ def _split_by_measure(
 
 
 def _checked(body: Body, column: Column, rows: Array) -> tuple[Array, int]:
-    """A column's numbers, unless `rows` hold other text; and how many are suppressed."""
+    """A column's numbers, unless `rows` hold other text; and how many are hidden."""
     numbers = body.numbers[column.at]
     odd = np.flatnonzero(body.is_text[column.at] & rows)
     if not len(odd):

@@ -26,7 +26,7 @@ def columns_advice(grid: Grid) -> str:
     below = grid.top[grid.top.index(header) + 1 :]
     roles = [meaning(name).role for name in header]
     known = {_COUNTS.get(role, role) for role in roles}
-    guess = {}
+    guess: dict[str, str] = {}
     sizes = {}  # of the unknown columns of numbers
     for name, *column in zip_longest(header, *below, fillvalue=""):
         numbers = list(map(float, re.findall(r"(?m)^\D?(\d+)", "\n".join(column))))
@@ -41,7 +41,7 @@ def columns_advice(grid: Grid) -> str:
         if rises and "age" not in {*known, *guess}:
             guess["age"] = name
         else:
-            sizes[name] = np.mean(numbers)
+            sizes[name] = np.median(numbers)
     names = sorted(sizes, key=sizes.__getitem__)
     lacking = [role for role in COUNTS if role not in known]
     if names and sizes[names[0]] < 0.1:

@@ -16,7 +16,7 @@ from modalage.readers.words.vocabulary import is_a, mentions
 
 
 def plain_labels(labels: list[str], name: str, place: Place) -> dict[str, str]:
-    """New labels for those that cannot be taken as written, in a column of this name."""
+    """New labels for those that cannot be taken as written, under this `name`."""
     labels = [one for one in labels if not (is_a("total", one) or is_a("unknown", one))]
     new = _from_intervals(labels, place) or _from_inner_points(labels, name, place)
     new = new or _without_words(labels)
@@ -96,7 +96,7 @@ def _without_words(labels: list[str]) -> dict[str, str]:
 def _from_neighbours(labels: list[str], place: Place) -> dict[str, str]:
     """The usual first groups, where a word stands for age 0 or a date for 1-4."""
     runs = [list(run) for _, run in groupby(labels, is_age)]
-    new = {}
+    new: dict[str, str] = {}
     for before, run, after in zip([[], *runs], runs, runs[1:], strict=False):
         if is_age(run[0]):
             continue

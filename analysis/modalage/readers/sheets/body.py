@@ -49,9 +49,7 @@ class Body:
         self.footnotes: list[str] = []
         self._read_numbers(options.decimal)
         # How many numbers each row has.
-        self._figures = (
-            sum(~np.isnan(one) for one in self.numbers.values()) + np.int64()
-        )
+        self._figures = np.sum(~np.isnan(list(self.numbers.values())), axis=0)
         self._fill_down()
         self.wanted = self._selected(options)
         kinds = self._kinds_of_rows()
@@ -161,9 +159,8 @@ class Body:
         headings = {}
         header = [list(filter(None, row)) for row in self.sheet.header]
         others = np.flatnonzero(~is_data & (kinds != _TOTAL) & (kinds != _UNKNOWN))
-        for at, row in zip(
-            others, self.cells.iloc[others].to_numpy(object), strict=True
-        ):
+        rows = self.cells.iloc[others].to_numpy(object)
+        for at, row in zip(others.tolist(), rows, strict=True):
             filled = [" ".join(cells.written(cell).split()) for cell in row]
             filled = list(filter(None, filled))
             if not filled or filled in header:
@@ -187,8 +184,8 @@ class Body:
             return NO_ROWS
         age = self.keys["age"]
         return (
-            f"the column {age.name!r} holds {listed(age.sample, 3)}, which are not ages "
-            "such as 80, 80-84 or 85+. If another does, name it with --columns age=..."
+            f"the column {age.name!r} holds {listed(age.sample, 3)}, which are not "
+            "ages such as 80 or 80-84. If another does, name it with --columns age=..."
         )
 
     def _is_header(self, at: int, row: Array, filled: list[str]) -> bool:
@@ -205,7 +202,11 @@ class Body:
         own = set(filled) - set(map(cells.written, self.cells.iloc[at - 1]))
         is_total = any(is_a("total", cell) and len(cell) > 2 for cell in own)
         is_sparse = 2 * self._figures[at] < self._figures.max()
-        return is_total or _is_footnote(filled[0]) or (is_below and is_sparse)
+        is_sentence = len(filled[0].split()) > 4
+        is_footnote = _is_footnote(filled[0]) or (
+            is_below and (is_sparse or is_sentence)
+        )
+        return is_total or is_footnote
 
     def _add_sections(
         self, headings: dict[int, str], is_data: Array, first: About

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import pandas as pd
@@ -61,9 +61,8 @@ def read_header(sheet: Sheet, options: ReadOptions) -> list[Column]:
         if (said.role not in KEYS or said.rank >= 100) and is_in(name, options.by):
             said = Meaning("label")
         unknown = tuple(one if _is_unknown(one) and one != age else "" for one in stack)
-        columns.append(
-            Column(*astuple(said), at, name, sample, is_numeric, age, unknown)
-        )
+        column = Column(**vars(said), at=at, name=name, sample=sample, age=age)
+        columns.append(replace(column, is_numeric=is_numeric, unknown=unknown))
     roles = {column.role for column in columns}
     return [_by_its_cells(one, sheet.body[one.at][:5000], roles) for one in columns]
 

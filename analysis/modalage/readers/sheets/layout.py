@@ -54,7 +54,7 @@ def _in_one_piece(sheet: Sheet) -> Sheet:
 
 
 def is_row_of_ages(row: list[str]) -> bool:
-    """Whether ages run across: by the usual steps, and further than a numbering does."""
+    """Whether ages run across: by the usual steps, and past any numbering."""
     if len(row) < 4 or any(is_number(cell) and not is_age(cell) for cell in row):
         return False
     ages = list(dict.fromkeys(age_group(cell)[0] for cell in row if is_age(cell)))
@@ -64,7 +64,7 @@ def is_row_of_ages(row: list[str]) -> bool:
 
 
 def is_age_without_name(column: list[str], name: str) -> bool:
-    """Whether cells are ages on their face, as "1 Jahr" is, or look so and are unnamed."""
+    """Whether cells are ages on their face, as "1 Jahr" is, or unnamed and alike."""
     ages = list(filter(is_age, column))
     worded = [cell for cell in ages if not is_number(cell.rstrip("+"))]
     are_most = len(ages) > sum(map(bool, column)) / 2
@@ -126,14 +126,19 @@ def _first_row(rows: list[list[str]], start: int, last: int, data: list[str]) ->
     first = last
     for at in reversed(range(start, last)):
         row = rows[at]
-        filled = list(filter(None, row))
-        stacks = list(filter(any, zip_longest(*rows[at + 1 : last + 1], fillvalue="")))
+        below = list(zip_longest(*rows[at + 1 : last + 1], fillvalue=""))
+        stacks = list(filter(any, below))
         # A line from the left edge is a title if the rows below tell all columns apart.
-        is_needless = len(set(stacks)) == len(stacks) > 1 and rows[at + 1][0] and row[0]
-        names_each = len(filled) in (len(stacks), sum(map(bool, data))) and any(
-            meaning(cell).role for cell in filled[1:]
-        )
-        if not filled or (any(row[1:]) and is_needless and not names_each):
+        is_needless = len(set(stacks)) == len(stacks) > 1 and below[0][0] and row[0]
+        named = [
+            any(stack)
+            for cell, stack, number in zip(row[1:], below[1:], data[1:], strict=False)
+            if meaning(cell).role and is_number(number)
+        ]
+        names_each = named and sum(map(bool, row)) == len(stacks)
+        if not any(row) or (
+            any(row[1:]) and is_needless and all(named) and not names_each
+        ):
             break
         if any(row[1:]):
             first = at

@@ -96,7 +96,7 @@ def categories(codes: Array, labels: list[str] | Array) -> "pd.Categorical[str]"
     """Labels for every row, from the results of `each_distinct`."""
     merged, names = pd.factorize(np.array(labels, object))
     codes = merged.astype(np.min_scalar_type(-len(names) - 1))[codes]
-    kind = pd.CategoricalDtype(pd.Index(names, dtype=object))
+    kind: Any = pd.CategoricalDtype(pd.Index(names, dtype=object))
     return pd.Categorical.from_codes(codes, dtype=kind, validate=False)
 
 

@@ -129,7 +129,7 @@ def statements_in(lines: Iterable[str], place: str) -> list[Statement]:
         found += [Statement(topic, facts[topic], place, text) for topic in facts]
     found = [one for one in found if one.value and one.topic in PLACES[place]]
     # Text that names several sexes names none, and in prose that goes for years too.
-    values = defaultdict(set)
+    values = defaultdict[str, set[Any]](set)
     for one in found:
         values[one.topic] |= {one.value} - {"total"}
     doubtful = ["sex", "period"] if place in _PROSE else ["sex"]
@@ -179,6 +179,7 @@ def _period(text: str, place: str) -> str:
     (period,) = spans or found
     says_so = re.search(rf"(^|\b{any_of('year', 'columns')}\W*){period}", text)
     is_heading = measure_in(text) or sex_in(text, total=False)
+    is_of_table: object
     if place in _PROSE:
         is_of_table = says_so or (spans and re.search(_DEATHS, text))
     elif place == "file's name":  # where WPP2024 is an edition

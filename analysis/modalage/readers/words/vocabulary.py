@@ -90,7 +90,7 @@ _NAMES = {
 _JANUARY = any_of("january")
 _DECEMBER = any_of("december")
 NEW_YEAR = (
-    rf"(?:(?<!\d)0?1(?:st|er|o)?\W*(?:de |of )?{_JANUARY}\b"
+    rf"(?:(?<!\d)0?1(?:st?|e?r|o)?\W*(?:de |of )?{_JANUARY}\b"
     rf"|\b{_JANUARY}\W*0?1(?:st)?\b|\b0?1[./]0?1[./]\b|-01-01\b"
     rf"|(?<=\d{{4}}) ?[kq]1\b|\b{any_of('start_of_year')}\b)"  # q1: the first quarter
 )
@@ -222,7 +222,8 @@ def scale_in(text: str) -> tuple[float, str]:
         in_words = 6 if rate[2] else 2 if rate[0] == "%" else 3
         return 10.0 ** -(zeros or in_words), text.replace(rate[0], " ")
     rest = re.sub(
-        rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b",
+        rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b"
+        r"|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b",
         " ",
         text,
     )
