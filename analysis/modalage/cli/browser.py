@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from modalage.cli import commands, main
-from modalage.demography.lifespan_measures import MEASURES
+from modalage.demography.measures import MEASURES
 from modalage.inference.flags import MEANINGS
 
 OUTPUTS = {"estimate": "estimates.csv", "report": "report.html"}
