@@ -11,6 +11,7 @@ import lzma
 
 import pandas as pd
 import pytest
+import rdata
 from benchmarks.browser import serve
 from command_line import run, table
 from playwright.sync_api import expect
@@ -67,7 +68,8 @@ def danes():
 
 class TestThePageForAFile:
     @pytest.fixture(scope="class")
-    def loaded(self, site):
+    @classmethod
+    def loaded(cls, site):
         """The page, and what it said while Python loaded."""
         context, address, requests = site
         with context.new_page() as page:
@@ -76,6 +78,7 @@ class TestThePageForAFile:
             said = page.inner_text("#status")
             page.click("#sample")  # before Python is there
             page.wait_for_selector("td.mode, .error")
+            assert page.locator(".error").all_inner_texts() == []
             assert failed(requests) == []
             yield page, said, page.locator("td.mode").all_inner_texts()
 
@@ -102,6 +105,8 @@ class TestThePageForAFile:
     def downloaded(self, page, button):
         with page.expect_download() as download:
             page.click(button)
+            self.wait(page)
+            assert page.locator(".error").all_inner_texts() == []
         return download.value.path().read_text("utf-8-sig")
 
     def assert_as_on_the_command_line(self, page, line, *files):
@@ -162,7 +167,8 @@ class TestThePageForAFile:
     def test_notes_come_every_time_and_text_stays_text(self, page, danes, tmp_path):
         file = tmp_path / f"-{MARKUP}.csv"
         rows = danes.rename(columns={"exposure": "population"})
-        rows.assign(region=MARKUP, kind="=1+1").to_csv(file, index=False)
+        regions = rows["sex"].map({"female": MARKUP, "male": "=1+1"})
+        rows.assign(region=regions).to_csv(file, index=False)
         note = run("estimate", file).stderr.splitlines()[0]
         for _ in range(2):
             self.give(page, file)
@@ -174,17 +180,12 @@ class TestThePageForAFile:
         assert "'=1+1" in self.downloaded(page, "#csv")
 
     def test_other_formats_and_methods(self, page, danes, tmp_path):
-        import rdata
-
         danes.to_stata(tmp_path / "danes.dta", write_index=False)
-        rows = danes.astype({"sex": object}).reset_index(drop=True)
-        rdata.write_rds(tmp_path / "danes.rds", rows)
         (tmp_path / "korean.csv").write_bytes(
             danes.assign(region="서울특별시").to_csv(index=False).encode("cp949")
         )
         for name, line in {
-            "danes.dta": "--method calibrated,gompertz",
-            "danes.rds": "--method kannisto,ddt",
+            "danes.dta": "--method calibrated,gompertz,kannisto,ddt",
             "korean.csv": "--measures e_dagger",
         }.items():
             page.fill("#options", line)
@@ -198,14 +199,17 @@ class TestThePageForAFile:
         expect(page.locator(".error")).to_contain_text("Save the sheet as CSV")
         assert page.locator("td.mode").count() == 0
 
-    def test_an_xz_file_needs_a_copy_with_lzma(self, page, danes, tmp_path, built_book):
-        file = tmp_path / "danes.csv.xz"
-        file.write_bytes(lzma.compress(danes.to_csv(index=False).encode()))
-        self.give(page, file)
-        if any((built_book / "browser/pyodide").glob("lzma*")):
-            self.assert_as_on_the_command_line(page, "", file)
-        else:
-            expect(page.locator(".error")).to_contain_text("Unpack it")
+    def test_xz_and_r_need_a_copy_with_lzma(self, page, danes, tmp_path, built_book):
+        packed = tmp_path / "danes.csv.xz"
+        packed.write_bytes(lzma.compress(danes.to_csv(index=False).encode()))
+        rows = danes.astype({"sex": object}).reset_index(drop=True)
+        rdata.write_rds(tmp_path / "danes.rds", rows)
+        for file in [packed, tmp_path / "danes.rds"]:
+            self.give(page, file)
+            if any((built_book / "browser/pyodide").glob("lzma*")):
+                self.assert_as_on_the_command_line(page, "", file)
+            else:
+                expect(page.locator(".error")).to_contain_text("as a plain CSV")
 
     def test_it_stays_responsive_and_can_be_stopped(self, loaded):
         page = loaded[0]
@@ -219,24 +223,19 @@ class TestThePageForAFile:
 def cells_of(file):
     """The code cells of a notebook, each with its `source` as one text."""
     cells = json.loads(file.read_bytes())["cells"]
-    return [
-        cell | {"source": "".join(cell["source"])}
-        for cell in cells
-        if cell["cell_type"] == "code"
-    ]
+    return [cell | {"source": "".join(cell["source"])} for cell in cells if cell["cell_type"] == "code"]
 
 
 def printed_by(cells):
     """What the build's run of these cells printed."""
     outputs = [output for cell in cells for output in cell["outputs"]]
-    return "".join(
-        "".join(output["text"]) for output in outputs if output.get("name") == "stdout"
-    )
+    return "".join("".join(output["text"]) for output in outputs if output.get("name") == "stdout")
 
 
 class TestNotebooks:
     @pytest.fixture(scope="class")
-    def page(self, site):
+    @classmethod
+    def page(cls, site):
         """The first lesson, opened by the button on its page."""
         context, address, requests = site
         with context.new_page() as page:
@@ -346,9 +345,7 @@ class TestNotebooks:
         assert len(chapters) >= 15
         for chapter in chapters:
             built = built_book / "notebooks" / chapter.parent.name / chapter.name
-            opening = [
-                cell for cell in cells_of(built) if "opening" in cell["metadata"]["tags"]
-            ]
+            opening = [cell for cell in cells_of(built) if "opening" in cell["metadata"]["tags"]]
             shown, _ = execute(opening)
             assert shown.strip(), chapter
             assert set(printed_by(opening).split()) <= set(shown.split()), chapter

@@ -21,7 +21,7 @@ MOST_ROWS = 500  # on the page; the CSV has them all
 # The modules that a browser may lack, the files that need each, and what to do.
 UNAVAILABLE = {
     "python_calamine": ("A workbook", "Save the sheet as CSV, and give that here"),
-    "lzma": ("An .xz file", "Unpack it, and give its contents here"),
+    "lzma": ("An .xz file or a file of R", "Give its table here as a plain CSV"),
 }
 
 

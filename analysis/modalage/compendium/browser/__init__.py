@@ -94,11 +94,11 @@ def files(notebooks: dict[str, Path], settings: Settings) -> dict[str, Path]:
     book = wheels.book(settings.root, work / "wheels")
 
     # A notebook fetches an optional package when a cell imports it, but the page
-    # cannot know beforehand whether it will be given an .xz file.
+    # cannot know beforehand whether it will be given an .xz file or one of R.
     has_lzma = not copy or any(name.startswith("lzma") for name in copy)
     setup = {
         "pyodide": "./pyodide/pyodide.js" if copy else RELEASE,
-        "env": ENVIRONMENT,
+        "env": ENVIRONMENT | {"MPLBACKEND": "agg"},  # a worker has no page to draw on
         "packages": [*SCIENCE, "lzma"] if has_lzma else SCIENCE,
         "wheels": [f"wheels/{wheel.name}" for wheel in shared],
     }
