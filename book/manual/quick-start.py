@@ -1,87 +1,115 @@
 # %% [markdown]
 # # Quick start
 #
-# From counts to $M$ in a few lines. The package, once [installed](install.md), comes with a sample: Danish
-# deaths and person-years by age, from Statistics Denmark.
+# The modal age at death, $M$, is the most common length of adult life. This page goes
+# from counts to $M$, and on to a comparison. [Install the package](install.md) first.
+# It comes with a sample from Statistics Denmark: deaths and *exposure*, the years that
+# people lived, by age, sex and year.
+#
+# ## On the command line
+#
+# ```bash
+# modalage estimate sample --years latest
+# modalage report sample --years 2000:2012 --output denmark.html
+# ```
+#
+# The first prints $M$ and its interval for each sex, as CSV. The second writes a page
+# with pictures, to open in a browser. For [your own data](your-data.md), put the name
+# of a file in place of `sample`. A CSV with the columns `age`, `deaths` and `exposure`
+# will do. [Commands](commands.md) lists the rest.
+#
+# ## In Python
+#
+# `modalage.read("file.csv")` reads your file, and `load_sample` the sample.
 
 # %% tags=["parameters"]
 sex = "female"
 years = [1974, 2012]
 
 # %%
-import matplotlib.pyplot as plt
-
 import modalage
+from modalage.plotting import studies
 
 counts = modalage.load_sample().select(years=years)
 print(counts)
 
 # %% [markdown]
-# For your own file, write `modalage.read("file.csv")` instead: see [Your own data](your-data.md).
-#
-# ## One year
-#
-# `fit` smooths the death rates with a P-spline, and finds the peak of the deaths that they imply.
+# `estimate` returns a pandas table, with a row for each population, sex and year.
 
 # %%
-fit = modalage.fit(counts.select(sex=sex, years=years[1]))
-print(fit)
-fit.plot()
-plt.show()
+table = modalage.estimate(counts, years="latest")
+table[["sex", "year", "method", "mode", "mode_low", "mode_high", "flags"]].round(2)
 
 # %% [markdown]
-# Caption: The fit follows the rates, and the deaths that it implies peak at {{ fit.mode:.1f }} years.
+# `mode` is $M$, and `mode_low` to `mode_high` is its 95% interval. `method` names the
+# [method](methods.md), which is chosen to suit the data. `flags` is empty unless there
+# is [a reason for caution](methods.md#flags).
 #
-# Alt: Three panels against age: death rates rising along a fitted line, residuals scattered about zero, and
-# a heap of deaths with its peak marked.
+# ## Look at one fit
+#
+# `fit` takes one population and sex. It smooths the death rates, works out the deaths
+# that they imply, and finds their peak.
+
+# %% tags=["remove-output"]
+fit = modalage.fit(counts.select(sex=sex, years=years[1]))
+figure = fit.plot()
+
+# %% tags=["remove-input"]
+from modalage.compendium import show
+
+show(
+    figure,
+    caption="""The fit follows the rates, and the deaths that it implies peak at
+    {{ fit.mode:.1f }} years.""",
+    alt="""Three panels against age: death rates rising along a fitted line, residuals
+    scattered about zero, and a heap of deaths with its peak marked.""",
+)
 
 # %% [markdown]
-# A fit can be evaluated at any age. Here {{ fit.survival(90):.0% }} of those alive at 10 reach 90.
+# A fit can be evaluated at any age. Here {{ fit.survival(90):.0% }} of those alive at
+# 10 reach 90.
 
 # %%
 print(fit.survival([70, 80, 90]).round(3))
 
 # %% [markdown]
-# ## Several methods
+# ## Try other methods
 #
-# `estimate` returns a pandas table, with a row for each population, sex, year and method.
+# Name several methods, and each gets a row. Kannisto's formula reads the peak off three
+# ages, so it is noisy and has no interval.
+# [Which estimator should I use?](../beyond/estimators.md) compares them all.
 
 # %%
-table = modalage.estimate(
-    counts, ["pspline", "gompertz", "kannisto"], sex=sex, years=years[1]
+methods = ["pspline", "calibrated", "gompertz", "kannisto"]
+table = modalage.estimate(counts, methods, sex=sex, years="latest")
+table[["method", "mode", "mode_low", "mode_high"]].round(2)
+
+# %% [markdown]
+# ## Compare women with men
+#
+# `difference` gives the gap between two values of a label, here for every year.
+
+# %% tags=["remove-output"]
+gap = modalage.difference(counts, between={"sex": ("female", "male")})
+figure = studies.difference(gap)
+
+# %% tags=["remove-input"]
+show(
+    figure,
+    caption="""The Danish gender gap in $M$, with its 95% interval. It went from
+    {{ gap["mode"].iloc[0]:.1f }} years in {{ years[0] }} to
+    {{ gap["mode"].iloc[-1]:.1f }} in {{ years[1] }}.""",
+    alt="""A line with a band against the year, level at first and falling in the last
+    decade.""",
 )
-table[["method", "mode", "mode_low", "mode_high", "sd_above_mode"]].round(2)
 
 # %% [markdown]
-# Kannisto's formula reads the peak off three ages, so it is noisy and has no interval. For a small
-# population, or five-year groups, there is `calibrated`. See
-# [Which estimator should I use?](../beyond/estimators.md) and [Methods](methods.md). The command line gives
-# the same table as CSV, or a whole report as one page:
+# ## Where to go next
 #
-# ```bash
-# modalage estimate sample --years 2012 --method pspline,gompertz,kannisto
-# modalage report sample --output denmark.html
-# ```
-#
-# ## A gap over time
-#
-# A fit of several years has a value for each, and `difference` gives the gap between two fits.
-
-# %%
-women, men = (modalage.fit(counts.select(sex=sex)) for sex in ["female", "male"])
-gap = modalage.difference(women, men)
-
-fig, ax = plt.subplots(figsize=(7.5, 3.2))
-ax.fill_between(gap["year"], gap["mode_low"], gap["mode_high"], alpha=0.2)
-ax.plot(gap["year"], gap["mode"])
-ax.set(xlabel="Year", ylabel="Women's M minus men's (years)", ylim=(0, None))
-plt.show()
-
-# %% [markdown]
-# Caption: The Danish gender gap in $M$, with its 95% interval. It went from
-# {{ gap["mode"].iloc[0]:.1f }} years in {{ years[0] }} to {{ gap["mode"].iloc[-1]:.1f }} in {{ years[1] }}.
-#
-# Alt: A line with a band against the year, level at first and falling in the last decade.
-
-# %% [markdown]
-# [After the mode](after-the-mode.md) goes on to trends, shift and compression, forecasts, causes and cohorts.
+# | You have, or want | Read |
+# |---|---|
+# | A file from HMD or from a statistical office | [Your own data](your-data.md) |
+# | One row for each person | [Individual records](records.md) |
+# | Ranks, trends, forecasts, or the reasons for a gap | [After the mode](after-the-mode.md) |
+# | Other measures of the length of life, or cohorts | [Curves](curves.md) |
+# | Causes of death | [Causes](causes.md) |
