@@ -160,10 +160,11 @@ FORMATS = {"Error (years)": ".2f", "Coverage": ".0%", "Width (years)": ".1f"}
 cell = one_year.set_index(["method", "deaths"])
 error = cell["rmse"]
 gain = 1 - error["calibrated"] / error["pspline"]
+threshold = MANY_DEATHS
 
 # %% [markdown]
-# [Methods](../manual/methods.md#default-method) has the exact rule. The rest of this page is its evidence. Whatever the method,
-# keep three things in mind:
+# [Methods](../manual/methods.md#default-method) has the exact rule. The rest of this page is its evidence.
+# Whatever the method, keep three things in mind:
 #
 # - **With few deaths, do not turn to a law.** Its interval is narrow only because it takes the law for
 #   granted. Fit Gompertz for its parameters, and not to find $M$.
@@ -217,8 +218,8 @@ show(
 )
 
 # %% [markdown]
-# With few deaths a P-spline straightens the hazard, bends and all. `calibrated` knows which bends are usual, and
-# its error is smaller:
+# With few deaths a P-spline straightens the hazard, bends and all. `calibrated` knows which bends are
+# usual, and its error is smaller:
 #
 # - by {{ gain[1_000]:.0% }} with 1,000 deaths;
 # - by {{ gain[10_000]:.0% }} with 10,000;
@@ -226,13 +227,13 @@ show(
 #
 # So the gain fades as deaths grow. Meanwhile the P-spline has the merit of assuming less: on a hazard that is
 # unlike HMD's it can be much the better, as the [harder cases](#beyond-harder) show. The default therefore
-# changes from `calibrated` to `pspline` at {{ MANY_DEATHS:, }} deaths.
+# changes from `calibrated` to `pspline` at {{ threshold:, }} deaths.
 #
-# {term}`Kannisto's formula` and the discretized derivative tests (DDT) read the mode off a few ages at the flat
-# top of the curve. That makes them noisy: with 10,000 deaths their errors are
-# {{ error["kannisto", 10_000]:.1f }} and {{ error["ddt", 10_000]:.1f }} years. They are hardly biased, though. With 100,000 deaths Kannisto's
-# formula is off by {{ cell["bias"]["kannisto", 100_000]:+.2f }} years on average, so there is no sign here of the
-# overestimate that {cite:t}`vazquez2024` saw.
+# {term}`Kannisto's formula` and the discretized derivative tests (DDT) read the mode off a few ages at the
+# flat top of the curve. That makes them noisy: with 10,000 deaths their errors are
+# {{ error["kannisto", 10_000]:.1f }} and {{ error["ddt", 10_000]:.1f }} years. They are hardly biased,
+# though. With 100,000 deaths Kannisto's formula is off by {{ cell["bias"]["kannisto", 100_000]:+.2f }}
+# years on average, so there is no sign here of the overestimate that {cite:t}`vazquez2024` saw.
 #
 # A wrong law is wrong at any size. With 100,000 deaths the error of Gompertz's law is still
 # {{ error["gompertz", 100_000]:.1f }} years.
@@ -270,10 +271,10 @@ show(
 # To *pool* years is to add up their deaths and exposures. That is simple, and each period stands on its own
 # data.
 #
-# A *surface* (`pspline2d`) smooths over age and year at once. It gives a value for every year, but it irons out
-# a hard winter or an epidemic. Its interval still aims at each year's own $M$. To test that, we let a Gompertz
-# hazard shift by {{ PACE:g }} years of age a year, for twenty years. Each year is then jolted off that trend at
-# random, with a standard deviation of {{ JOLT:g }} years.
+# A *surface* (`pspline2d`) smooths over age and year at once. It gives a value for every year, but it irons
+# out a hard winter or an epidemic. Its interval still aims at each year's own $M$. To test that, we let a
+# Gompertz hazard shift by {{ PACE:g }} years of age a year, for twenty years. Each year is then jolted off
+# that trend at random, with a standard deviation of {{ JOLT:g }} years.
 
 
 # %%
@@ -324,9 +325,9 @@ show(
 # (beyond-life-tables)=
 # ## A life table that closes early
 #
-# A published life table has no counts, so Kannisto's formula is the usual way to find its mode. But the formula
-# needs a peak, and a table that closes below its mode has none. `calibrated` can be fitted to the table's own
-# deaths and person-years instead. Here the same tables as above are turned into life tables.
+# A published life table has no counts, so Kannisto's formula is the usual way to find its mode. But the
+# formula needs a peak, and a table that closes below its mode has none. `calibrated` can be fitted to the
+# table's own deaths and person-years instead. Here the same tables as above are turned into life tables.
 
 
 # %%
@@ -392,14 +393,16 @@ show(
 case = hard.set_index(["case", "method", "deaths"]).sort_index()
 
 # %% [markdown]
-# `calibrated` expects bends, and puts some in where a law has none. With 10,000 deaths from Gompertz's law its
-# error is {{ case["rmse"]["Gompertz", "calibrated", 10_000]:.2f }} years, and the P-spline's is
-# {{ case["rmse"]["Gompertz", "pspline", 10_000]:.2f }}. So for data that you made from a law, name `pspline`.
+# `calibrated` expects bends, and puts some in where a law has none. With 10,000 deaths from Gompertz's law
+# its error is {{ case["rmse"]["Gompertz", "calibrated", 10_000]:.2f }} years, and the P-spline's is
+# {{ case["rmse"]["Gompertz", "pspline", 10_000]:.2f }}. So for data that you made from a law, name
+# `pspline`.
 #
 # With two peaks and few deaths, $M$ jumps from one peak to the other. The interval then spans both: it is
-# {{ case["width"]["Two peaks", "pspline", 1_000]:.0f }} years wide at 1,000 deaths. At a million deaths the right
-# peak is found, but the spline cannot quite follow so narrow a hill. That leaves the coverage of `calibrated` at
-# {{ case["coverage"]["Two peaks", "calibrated", 1_000_000]:.0% }}.
+# {{ case["width"]["Two peaks", "pspline", 1_000]:.0f }} years wide at 1,000 deaths. At a million deaths the
+# right peak is found, but the spline cannot quite follow so narrow a hill. That leaves the coverage of
+# `calibrated` at {{ case["coverage"]["Two peaks", "calibrated", 1_000_000]:.0% }}.
 #
-# One more kind of truth defeats the intervals: a sharp ripple at the very top of the curve, such as misreported
-# ages leave in some old tables. Its crest counts as the mode, and a smaller table cannot show it.
+# One more kind of truth defeats the intervals: a sharp ripple at the very top of the curve, such as
+# misreported ages leave in some old tables. Its crest counts as the mode, and a smaller table cannot show
+# it.

@@ -3,11 +3,12 @@
 #
 # ## Hazard, survival and density
 #
-# Three curves describe a table's mortality. The *hazard* is the death rate at an exact age. *Survival* is the share
-# who reach that age, and the *density* is the share who die there, per year of age. $M$ is the top of the density.
+# Three curves describe a table's mortality. The *hazard* is the death rate at an exact age. *Survival* is
+# the share who reach that age, and the *density* is the share who die there, per year of age. $M$ is the
+# top of the density.
 #
-# `curves` takes the options of `estimate`, and writes all three at each age. Each has a band: a 95% interval that
-# holds at that age on its own.
+# `curves` takes the options of `estimate`, and writes all three at each age. Each has a band: a 95%
+# interval that holds at that age on its own.
 #
 # ```bash
 # modalage curves sample --years 2010 --output curves.csv
@@ -18,11 +19,10 @@ year = 2010
 
 # %%
 import pandas as pd
-from modalage.demography.measures import MEASURES
 
 import modalage
 from modalage.compendium import exhibit, show
-from modalage.compendium.counts import hmd_source
+from modalage.demography.measures import MEASURES
 from modalage.plotting.fits import curves
 
 
@@ -47,8 +47,10 @@ show(
 # modalage estimate sample --years 2010 --measures e_dagger,gini
 # ```
 #
-# Each measure gets its `_low` and `_high`. Like the density, they describe those alive at $x_0$: age 10, or
-# the data's first age if that is later.
+# Each measure gets an interval, in the columns that end in `_low` and `_high`.
+#
+# **No measure counts from birth.** Like the density, they describe those alive at the age $x_0$, which is
+# 10, or the data's first age if that is later. For life expectancy at birth, use `modalage lifetable`.
 
 # %%
 meanings = {f"`{name}`": " ".join(f.__doc__.split()) for name, f in MEASURES.items()}
@@ -67,18 +69,20 @@ show(pd.Series(meanings, name="Meaning").rename_axis("Measure").to_frame())
 # modalage estimate sample --cohorts --years 1900:1920
 # ```
 #
-# A *cohort* is the people born in one year. `--cohorts` turns counts by single age and year into
-# [those of cohorts](../beyond/cohorts.md), and `--years` then means years of birth. A file with a `cohort` column,
+# A *cohort* is the people born in one year. `--cohorts` turns counts by single age and year into [those of
+# cohorts](../beyond/cohorts.md), and `--years` then means years of birth. A file with a `cohort` column,
 # and HMD's cohort files, need no option.
 #
-# A cohort has a mode only once it has been seen on both sides of it. Its row is left empty, and flagged `edge`, if:
+# A cohort has a mode only once it has been seen on both sides of it. Its row is left empty, and flagged
+# `edge`, if:
 #
 # - over a fifth of those seen from age 40 on are still alive; or
 # - it was first seen less than ten years before its mode.
 #
-# Survival, density and the other measures need the cohort from age 10. Otherwise they are left empty, with a note.
-# `--ages` does not change that: it sets the ages of the fit, so that a column means the same in every row. To
-# measure from a later age, select the cohorts' ages in Python. This gives women's life expectancy at 75:
+# Survival, density and the other measures need the cohort from age 10. Otherwise they are left empty, with
+# a note. `--ages` does not change that: it sets the ages of the fit, so that a column means the same in
+# every row. To measure from a later age, select the cohorts' ages in Python. This gives women's life
+# expectancy at 75:
 #
 # ```python
 # cohorts = modalage.load_sample().cohorts().select(years=(1902, 1910), ages=(75, 98))

@@ -1,24 +1,25 @@
 # %% [markdown]
 # # Districts that borrow from each other
 #
-# A district with a few hundred deaths shows its modal age at death, $M$, only dimly. Put a hundred such districts
-# side by side, and much of what seems to set them apart is chance.
+# A district with a few hundred deaths shows its modal age at death, $M$, only dimly. Put a hundred such
+# districts side by side, and much of what seems to set them apart is chance.
 #
-# But the districts of one country are alike. With `--together`, modalage fits them as one *family*. It finds the
-# curve of mortality that they share, measures how far they truly stray from it, and lets each borrow the shared
-# curve to that extent.
+# But the districts of one country are alike. With `--together`, modalage fits them as one *family*. It
+# finds the curve of mortality that they share, measures how far they truly stray from it, and lets each
+# borrow the shared curve to that extent.
 #
 # ```bash
 # modalage estimate districts.csv --together district
 # ```
 #
-# `district` is the name of your file's column. The tables that differ in nothing else make a family, so women and
-# men stay apart, and so do years. `curves`, `difference`, `contributions`, `rank` and `report` take the same option.
+# `district` is the name of your file's column. The tables that differ in nothing else make a family, so
+# women and men stay apart, and so do years. `curves`, `difference`, `contributions`, `rank` and `report`
+# take the same option.
 #
 # ## An example
 #
-# We make up {{ number }} districts, so that we know each one's true $M$. Their death rates are those of Danish
-# women, each raised or lowered by a random share. District 0 does not belong: its rates are
+# We make up {{ number }} districts, so that we know each one's true $M$. Their death rates are those of
+# Danish women, each raised or lowered by a random share. District 0 does not belong: its rates are
 # {{ np.exp(stranger) - 1:.0% }} higher.
 
 # %% tags=["parameters"]
@@ -85,12 +86,12 @@ error_together = np.sqrt(np.mean((together["mode"] - truth) ** 2))
 #
 # Do not take either spread of estimates for the inequality between districts.
 #
-# **A district that truly differs can be hidden.** One that differs far more than the others do borrows less, and
-# is flagged `unlike-family`. District 0 has a true $M$ of {{ truth[0]:.1f }}, and gets
+# **A district that truly differs can be hidden.** One that differs far more than the others do borrows
+# less, and is flagged `unlike-family`. District 0 has a true $M$ of {{ truth[0]:.1f }}, and gets
 # {{ together["mode"][0]:.1f }}. A smaller difference gets no flag, and is partly smoothed away.
 #
-# **Whether the areas are alike is for you to say.** modalage suggests `--together` when it sees many small areas,
-# but never does it unasked. Whole countries differ too much to gain from it.
+# **Whether the areas are alike is for you to say.** modalage suggests `--together` when it sees many small
+# areas, but never does it unasked. Whole countries differ too much to gain from it.
 #
 # ## The model
 #
@@ -103,12 +104,14 @@ error_together = np.sqrt(np.mean((together["mode"] - truth) ** 2))
 #   districts differ in shape. $\theta_f$ itself has the prior of `calibrated`.
 # - $\ell$ raises the log hazard by one at every age, so $b$ is the variance of the districts' levels.
 # - $t$ tilts the log hazard by one in 25 years of age, about age 75, so $c$ is the variance of their slopes.
-# - $\tau$ is 1 for most districts. It grows for one that lies far out, and above 2.5 that district is flagged.
+# - $\tau$ is 1 for most districts. It grows for one that lies far out, and above 2.5 that district is
+#   flagged.
 #
-# $a$, $b$ and $c$ are estimated from the districts, or from 400 evenly spaced ones if there are more. They maximise
-# the marginal likelihood times $\sqrt{abc}$. That factor keeps a small family from concluding that its members do
-# not differ at all.
+# $a$, $b$ and $c$ are estimated from the districts, or from 400 evenly spaced ones if there are more. They
+# maximise the marginal likelihood times $\sqrt{abc}$. That factor keeps a small family from concluding that
+# its members do not differ at all.
 #
-# An interval includes the uncertainty of $\theta_f$. That uncertainty is shared by the whole family, but gaps and
-# ranks treat the districts as independent, so their intervals are somewhat wider than they need be. A family needs
-# at least three tables, with deaths and exposures. Its members may have different age groups.
+# An interval includes the uncertainty of $\theta_f$. That uncertainty is shared by the whole family, but
+# gaps and ranks treat the districts as independent, so their intervals are somewhat wider than they need
+# be. A family needs at least three tables, with deaths and exposures. Its members may have different age
+# groups.

@@ -8,7 +8,7 @@ from pytest import approx
 
 import modalage
 from modalage import Gompertz, InputError, Weibull
-from modalage.compendium.simulation import stationary
+from modalage.compendium.simulation import smoothed, stationary
 from modalage.estimators.pspline import basis, knots, roughness
 
 
@@ -92,6 +92,14 @@ def test_a_huge_penalty_does_not_hide_convergence():
     counts = stationary(Weibull(85, 9), 0.15 * np.arange(20)[::-1]).draw(1e6, seed=4)
     assert set(modalage.fit(counts, "pspline2d", lambdas=(100, 1e6)).flags) == {()}
     assert set(modalage.fit(counts, "pspline2d").flags) == {()}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounding_does_not_choose_a_sparse_surface_s_lambdas(hmd, seed):
+    rows = smoothed(hmd("SWE").select(sex="male", years=(2000, 2011))).draw(800, seed=seed).to_frame()
+    nudged = rows.assign(exposure=rows["exposure"] * (1 + 1e-13 * np.cos(np.arange(len(rows)))))
+    first, second = (modalage.fit(counts_of(one), "pspline2d").mode for one in [rows, nudged])
+    assert first == approx(second, abs=0.001)
 
 
 def test_the_search_finds_the_lowest_bic_of_a_grid():

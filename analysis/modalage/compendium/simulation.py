@@ -9,10 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from modalage.api.fitting import fit_block
-from modalage.estimators.contract import Options
-from modalage.estimators.methods import METHODS
 from modalage.api.estimation import estimate, fit
+from modalage.api.fitting import fit_block
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.labelled_tables import Block, arrange
@@ -21,6 +19,8 @@ from modalage.data.life_tables import LifeTable
 from modalage.demography.curve import NODES, WEIGHTS
 from modalage.demography.distribution import Values
 from modalage.demography.laws import Gompertz, Logistic, Weibull
+from modalage.estimators.contract import Options
+from modalage.estimators.methods import METHODS
 
 TRUE = {"mode": "true_mode", "sd_above_mode": "true_sd"}
 STEP = 0.002

@@ -1,238 +1,242 @@
-"""Poisson P-splines over age and year (Currie, Durban and Eilers 2004; Ouellette and Bourbeau 2011).
+"""Poisson P-splines over age and year (Currie, Durban and Eilers 2004).
 
     log mu = B_year A B_age',    penalty = lambda_age |A D'|^2 + lambda_year |D A|^2,
 
 where D takes second differences, and theta is the matrix A row by row. The design
 matrix B, the Kronecker product of the two bases, is never formed, and F = B'WB is kept
-as a band. The two lambdas minimise BIC.
+as a band. As in Ouellette and Bourbeau (2011), the two lambdas minimise BIC.
 """
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
-from scipy.optimize import minimize
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
 from modalage.demography.spline import Spline, basis
+from modalage.estimators import poisson, pspline
 from modalage.estimators.contract import Batch, Options
-from modalage.estimators.poisson import (
-    Solution,
-    design,
-    deviance,
-    goodness,
-    weighted_square,
-)
-from modalage.estimators.pspline import (
-    LOG_LAMBDAS,
-    candidates,
-    cost_of_dimension,
-    knots,
-    roughness,
-)
+from modalage.estimators.poisson import Solution
+
+SCAN_STEP = 1.25  # in log10(lambda), as are the next two
+STENCIL = 0.05  # of the differences that give the slope and the curvature of BIC
+SETTLED = 0.01  # Newton's next step would be about the square of this
+WITHIN_REACH = 50  # a minimum of the scan with a BIC this much higher could still win
+
+
+def _neighbours(size: int, reach: int) -> tuple[Array, ...]:
+    """The pairs of splines that lie within reach of each other."""
+    return np.nonzero(np.abs(np.subtract.outer(range(size), range(size))) <= reach)
 
 
 class Surface:
     """The likelihood of one population's deaths by year and age."""
 
     def __init__(self, cells: Cells, B_age: Array, B_year: Array) -> None:
-        self.cells, self.B_age, self.B_year = cells, B_age, B_year
-        self.shape = years, ages = B_year.shape[1], B_age.shape[1]
+        self.cells = cells
+        self.B_age = B_age
+        self.B_year = B_year
+        years, ages = self.shape = B_year.shape[1], B_age.shape[1]
         # A cubic B-spline overlaps three neighbours on each side, so B'WB has these
-        # entries and no others.
-        t, s = np.nonzero(np.abs(np.subtract.outer(range(years), range(years))) <= 3)
+        # entries and no others. A group of ages ties more splines together.
+        t, s = _neighbours(years, 3)
         t, s = t[t >= s], s[t >= s]
-        overlap = (
-            3 if cells.groups is None else ages
-        )  # a group of ages ties more splines together
-        self.age_pairs = i, j = np.nonzero(
-            np.abs(np.subtract.outer(range(ages), range(ages))) <= overlap
-        )
-        row, column = t[:, None] * ages + i, s[:, None] * ages + j
+        i, j = self.age_pairs = _neighbours(ages, 3 if cells.groups is None else ages)
+        row = t[:, None] * ages + i
+        column = s[:, None] * ages + j
         self.lower = row >= column
         self.place = (row - column)[self.lower], column[self.lower]
-        self.year_products, self.age_products = (
-            B_year[:, t] * B_year[:, s],
-            B_age[:, i] * B_age[:, j],
+        self.year_products = B_year[:, t] * B_year[:, s]
+        self.age_products = B_age[:, i] * B_age[:, j]
+        self.P_year = pspline.roughness(years)
+        self.P_age = pspline.roughness(ages)
+        over_age = self.band(np.outer(t == s, self.P_age[i, j]))
+        over_year = self.band(np.outer(self.P_year[t, s], i == j))
+        self.in_penalty = np.nonzero((over_age != 0) | (over_year != 0))
+        self.penalties = np.array(
+            [over_age[self.in_penalty], over_year[self.in_penalty]]
         )
-        self.P_year, self.P_age = roughness(years), roughness(ages)
-        self.penalties = [
-            self.band(np.outer(t == s, self.P_age[i, j])),
-            self.band(np.outer(self.P_year[t, s], i == j)),
-        ]
 
     def band(self, entries: Array) -> Array:
-        band = np.zeros(
-            (self.place[0].max() + 1, self.shape[0] * self.shape[1]), order="F"
-        )
+        band = np.zeros((self.place[0].max() + 1, np.prod(self.shape)), order="F")
         band[self.place] = entries[self.lower]
         return band
 
-    def normal_equations(
-        self, expected: Array, w: Array, r: Array
-    ) -> tuple[Array, Array]:
-        """B'r and B'WB, with W = diag(w). Within a group, each age counts as its `expected` deaths."""
+    def sums(self, expected: Array, w: Array, r: Array) -> tuple[Array, Array]:
+        """B'r and B'WB. Within a group, each age counts as its `expected` deaths."""
         if self.cells.groups is None:
-            sums, squares = r @ self.B_age, w @ self.age_products
+            sums = r @ self.B_age
+            squares = w @ self.age_products
         else:
-            X, (i, j) = design(self.cells, expected, self.B_age), self.age_pairs
-            sums, squares = (r[:, None] @ X)[:, 0], weighted_square(X, w)[:, i, j]
+            X = poisson.design(self.cells, expected, self.B_age)
+            sums = poisson.times(X.mT, r)
+            squares = poisson.weighted_square(X, w)[:, *self.age_pairs]
         return (self.B_year.T @ sums).ravel(), self.band(self.year_products.T @ squares)
 
     def at(self, theta: Array) -> Solution:
-        expected = self.cells.expected(
-            self.B_year @ theta.reshape(self.shape) @ self.B_age.T
-        )
-        deaths, m = self.cells.deaths, self.cells.total(expected)
-        score, F = self.normal_equations(expected, m, deaths - m)
-        return Solution(theta, m, deviance(deaths, m).sum(), score, F)
+        log_mu = self.B_year @ theta.reshape(self.shape) @ self.B_age.T
+        expected = self.cells.expected(log_mu)
+        D = self.cells.deaths
+        m = self.cells.total(expected)
+        score, F = self.sums(expected, m, D - m)
+        return Solution(theta, m, poisson.deviance(D, m).sum(), score, F)
 
     def pull(self, theta: Array, lambdas: Array) -> Array:
         """The penalty matrix times the coefficients."""
         A = theta.reshape(self.shape)
         return (lambdas[0] * A @ self.P_age + lambdas[1] * self.P_year @ A).ravel()
 
-    def factor(self, F: Array, lambdas: Array) -> Array:
-        information = (
-            F + lambdas[0] * self.penalties[0] + lambdas[1] * self.penalties[1]
-        )
+    def factor(self, F: Array, lambdas: Array, scale: float = 1) -> Array:
+        """The Cholesky factor of `scale` times F, plus the penalty."""
+        information = scale * F
+        information[self.in_penalty] += lambdas @ self.penalties
         information[0] *= 1 + 1e-13
-        return cholesky_banded(
-            information, lower=True, overwrite_ab=True, check_finite=False
-        )
+        return cholesky_banded(information, True, lower=True, check_finite=False)
 
-    def newton(self, point: Solution, lambdas: Array) -> tuple[Array, float, Array]:
-        """The step towards the maximum, what it should gain, and the Cholesky factor that gave it."""
-        factor, slope = (
-            self.factor(point.F, lambdas),
-            point.score - self.pull(point.theta, lambdas),
-        )
+    def newton(self, fit: Solution, lambdas: Array) -> tuple[Array, float, Array]:
+        """The step to the maximum, what it should gain, and the factor that gave it."""
+        factor = self.factor(fit.F, lambdas)
+        slope = fit.score - self.pull(fit.theta, lambdas)
         step = cho_solve_banded((factor, True), slope, check_finite=False)
         return step, step @ slope, factor
 
-    def dimension(self, point: Solution, lambdas: Array, factor: Array) -> float:
-        """The trace of the hat matrix: the slope of log det(sF + P) at s = 1, which needs no inverse."""
+    def dimension(self, fit: Solution, lambdas: Array, factor: Array) -> float:
+        """The trace of the hat matrix, as the slope of log det(sF + P) at s = 1."""
         h = 1e-5
-        return (
-            2
-            * np.log(self.factor(point.F * (1 + h), lambdas)[0] / factor[0]).sum()
-            / np.log1p(h)
-        )
+        moved = self.factor(fit.F, lambdas, 1 + h)
+        return 2 * np.log(moved[0] / factor[0]).sum() / np.log1p(h)
 
     def start(self, lambdas: Array) -> Solution:
         """A weighted least-squares fit to the observed log rates."""
         w = self.cells.deaths + 0.01 * self.cells.used
-        sums, F = self.normal_equations(
-            self.cells.exposure, w, w * self.cells.log_rates()
-        )
-        return self.at(
-            cho_solve_banded((self.factor(F, np.maximum(lambdas, 1)), True), sums)
-        )
+        sums, F = self.sums(self.cells.exposure, w, w * self.cells.log_rates())
+        factor = self.factor(F, np.maximum(lambdas, 1))
+        return self.at(cho_solve_banded((factor, True), sums))
 
     def maximise(
-        self, point: Solution, lambdas: Array, tolerance: float
+        self, fit: Solution, lambdas: Array, tolerance: float
     ) -> tuple[Solution, Array, bool]:
         """IRLS with step halving, until a step would gain less than `tolerance`."""
 
-        def loss(point: Solution) -> float:
-            A = point.theta.reshape(self.shape)
-            return point.deviance + lambdas @ [
-                np.sum(np.diff(A, 2, axis) ** 2) for axis in (1, 0)
-            ]
+        def loss(fit: Solution) -> Array:
+            A = fit.theta.reshape(self.shape)
+            bends = [np.sum(np.diff(A, 2, axis) ** 2) for axis in (1, 0)]
+            return fit.deviance + lambdas @ bends
 
         for _ in range(200):
-            step, gain, factor = self.newton(point, lambdas)
+            step, gain, factor = self.newton(fit, lambdas)
             if gain < tolerance:
-                return point, factor, True
-            trials = (
-                self.at(point.theta + step / 2**halvings) for halvings in range(30)
-            )
-            better = next(
-                (trial for trial in trials if loss(trial) <= loss(point)), None
-            )
-            if better is None:  # rounding can hide the last small gain
-                return point, factor, gain < 1e-3
-            point = better
-        return point, factor, False
-
-    def predict(self, point: Solution, lambdas: Array, cost: float) -> float:
-        """BIC at other lambdas, taking the deviance as quadratic around a fit."""
-        step, _, factor = self.newton(point, lambdas)
-        change = -step @ (point.score + self.pull(point.theta + step, lambdas))
-        return point.deviance + change + cost * self.dimension(point, lambdas, factor)
-
-    def best_lambdas(
-        self, cost: float, lowest_for_age: float
-    ) -> tuple[Solution, Array]:
-        """Scan the whole range for the local minima of BIC, then refine those that may be the lowest."""
-        bounds = [(lowest_for_age, LOG_LAMBDAS[-1]), (LOG_LAMBDAS[0], LOG_LAMBDAS[-1])]
-        pilot = np.array([max(0.0, lowest_for_age), 2.0])
-        first = self.maximise(self.start(10**pilot), 10**pilot, 1)[0]
-
-        def predict(log_lambdas: Array, point: Solution = first) -> float:
-            return self.predict(point, 10**log_lambdas, cost)
-
-        ages, years = (
-            np.arange(lowest_for_age + 0.5, 5.6, 1.25),
-            np.arange(-1, 5.6, 1.25),
-        )
-        starts = np.stack(np.meshgrid(ages, years, indexing="ij"), axis=-1)
-        scan = np.apply_along_axis(predict, -1, starts)
-        around = np.pad(scan, 1, constant_values=np.inf)
-        neighbours = [
-            around[:-2, 1:-1],
-            around[2:, 1:-1],
-            around[1:-1, :-2],
-            around[1:-1, 2:],
-        ]
-        minima = (scan <= np.min(neighbours, axis=0)) & (scan < scan.min() + 50)
-
-        fits = []
-        for at in starts[minima]:
-            point, stride = first, 0.5
-            for _ in range(
-                10
-            ):  # follow the prediction to its lowest point, and fit there, until it holds
-                options = {
-                    "initial_simplex": at + stride * np.eye(3, 2),
-                    "xatol": 0.1,
-                    "fatol": 0.05,
-                }
-                lowest = minimize(
-                    predict, at, (point,), "Nelder-Mead", bounds=bounds, options=options
-                )
-                at, stride = lowest.x, 0.1
-                point = self.maximise(point, 10**at, 1e-3)[0]
-                fits.append((predict(at, point), point, 10**at))
-                if abs(fits[-1][0] - lowest.fun) < 0.05:
+                return fit, factor, True
+            for halvings in range(30):
+                trial = self.at(fit.theta + step / 2**halvings)
+                if loss(trial) <= loss(fit):
                     break
-        return min(fits, key=lambda fit: fit[0])[1:]
+            else:  # rounding can hide the last small gain
+                return fit, factor, gain < 1e-3
+            fit = trial
+        return fit, factor, False
+
+    def predict(self, fit: Solution, log_lambdas: Array) -> Array:
+        """Deviance and dimension at any lambdas, by a quadratic around a fit."""
+        lambdas = 10**log_lambdas
+        step, _, factor = self.newton(fit, lambdas)
+        change = -step @ (fit.score + self.pull(fit.theta + step, lambdas))
+        return np.array([fit.deviance + change, self.dimension(fit, lambdas, factor)])
+
+
+def best_lambdas(
+    surface: Surface, cost: float, lowest: Array
+) -> tuple[Solution, Array]:
+    """Scan the whole range for the local minima of BIC, and refine those."""
+    ages = np.arange(lowest[0] + 0.5, 5.6, SCAN_STEP)
+    years = np.arange(-1, 5.6, SCAN_STEP)
+    grid = np.stack(np.meshgrid(ages, years, indexing="ij"), axis=-1)
+    pilot = np.array([max(0.0, lowest[0]), 2.0])
+    fit = surface.maximise(surface.start(10**pilot), 10**pilot, 1)[0]
+
+    # A larger lambda gives a higher deviance and a lower dimension. So each point puts
+    # a floor under the BIC of the others, and many need no look.
+    bic = np.full(grid.shape[:2], np.inf)
+    least_deviance, least_dimension = np.zeros((2, *bic.shape))
+    distance = np.linalg.norm(grid - pilot, axis=-1)
+    for i, j in sorted(np.ndindex(bic.shape), key=lambda place: distance[place]):
+        floor = least_deviance[i, j] + cost * least_dimension[i, j]
+        if floor < bic.min() + WITHIN_REACH:
+            deviance, dimension = surface.predict(fit, grid[i, j])
+            bic[i, j] = deviance + cost * dimension
+            larger = least_deviance[i:, j:]
+            smaller = least_dimension[: i + 1, : j + 1]
+            np.maximum(larger, deviance, out=larger)
+            np.maximum(smaller, dimension, out=smaller)
+
+    edged = np.pad(bic, 1, constant_values=np.inf)
+    around = [edged[:-2, 1:-1], edged[2:, 1:-1], edged[1:-1, :-2], edged[1:-1, 2:]]
+    is_minimum = (bic <= np.min(around, axis=0)) & (bic < bic.min() + WITHIN_REACH)
+    found = [_descend(surface, fit, at, cost, lowest) for at in grid[is_minimum]]
+    _, fit, log_lambdas = min(found, key=lambda one: one[0])
+    return fit, 10**log_lambdas
+
+
+def _descend(
+    surface: Surface, fit: Solution, at: Array, cost: float, lowest: Array
+) -> tuple[float, Solution, Array]:
+    """Newton's method in the log lambdas. Return the lowest BIC, its fit and place."""
+
+    def bic(at: Array) -> float:
+        return surface.predict(fit, at) @ [1, cost]
+
+    highest = pspline.LOG_LAMBDAS[-1]
+    directions = np.array([[1, 0], [0, 1], [-1, 0], [0, -1], [1, 1]])
+    for _ in range(30):
+        fit = surface.maximise(fit, 10**at, 1e-3)[0]
+        here = bic(at)
+        rise = [bic(at + STENCIL * d) - here for d in directions]
+        forward = np.array(rise[:2])
+        backward = np.array(rise[2:4])
+        slope = (forward - backward) / (2 * STENCIL)
+        curvature = np.full((2, 2), rise[4] - forward.sum())
+        np.fill_diagonal(curvature, forward + backward)
+
+        # A lambda that presses against its bound stays there.
+        free = np.where(slope > 0, at > lowest, at < highest)
+        curvature *= np.outer(free, free) / STENCIL**2
+        # Where BIC is flat or concave, go downhill by at most one power of ten.
+        bends, axes = np.linalg.eigh(curvature)
+        along = (free * slope) @ axes
+        step = -axes @ (along / np.maximum(np.maximum(bends, np.abs(along)), 1e-3))
+        step = np.clip(at + step, lowest, highest) - at
+        while np.abs(step).max() > 2 * STENCIL and bic(at + step) > here:
+            step /= 2
+        at = at + step
+        if np.abs(step).max() < SETTLED:
+            break
+    return here, fit, at
 
 
 def surface_batch(cells: Cells, options: Options) -> Batch:
-    """Fit all years together, at the given lambdas (age, year) or at those that minimise the criterion."""
-    last, each = cells.last[:, None] + 0.5, np.ones((len(cells.time), 1))
-    left, width, segments = knots(cells.x[0], last.max(), options.knot_spacing)
-    year_left, year_width, year_segments = knots(
-        cells.time.min(), cells.time.max(), options.knot_spacing
-    )
-    B_year = basis(cells.time, year_left, year_width, int(year_segments) + 3)
+    """Fit all years together, at the given lambdas (age, year) or at the best."""
+    last = cells.last[:, None] + 0.5
+    spacing = options.knot_spacing
+    left, width, segments = pspline.knots(cells.time.min(), cells.time.max(), spacing)
+    B_year = basis(cells.time, left, width, int(segments) + 3)
+    left, width, segments = pspline.knots(cells.x[0], last.max(), spacing)
     surface = Surface(cells, basis(cells.x, left, width, int(segments) + 3), B_year)
 
     if options.lambdas is None:
-        cost = float(cost_of_dimension(options.criterion, cells.used.sum()))
-        point, lambdas = surface.best_lambdas(cost, candidates(cells.n, options)[0])
+        cost = float(pspline.cost_of_dimension(options.criterion, cells.used.sum()))
+        lowest = [pspline.candidates(cells.n, options)[0], pspline.LOG_LAMBDAS[0]]
+        fit, lambdas = best_lambdas(surface, cost, np.array(lowest))
     else:
         lambdas = np.resize(options.lambdas, 2).astype(float)
-        point = surface.start(lambdas)
-    point, factor, converged = surface.maximise(point, lambdas, 1e-7)
+        fit = surface.start(lambdas)
+    fit, factor, converged = surface.maximise(fit, lambdas, 1e-7)
 
-    theta = B_year @ point.theta.reshape(surface.shape)
+    theta = B_year @ fit.theta.reshape(surface.shape)
+    each = np.ones_like(last)
     curve = Spline(
-        theta, left * each, width * each, last, float(cells.age[0]), options.mode_from
+        theta, left * each, width * each, last, cells.age[0], options.mode_from
     )
-    columns = goodness(
-        cells, point.m, surface.dimension(point, lambdas, factor), axis=None
-    )
+    dimension = surface.dimension(fit, lambdas, factor)
+    columns = poisson.goodness(cells, fit.m, dimension, axis=None)
     columns["lambda_age"], columns["lambda_year"] = (lambdas * each).T
     flags = {"no-convergence": np.full(len(theta), not converged)}
-    return Batch(curve, None, point.m, columns, flags)
+    return Batch(curve, None, fit.m, columns, flags)

@@ -81,24 +81,34 @@ def shocks(cells: Cells) -> Array:
 
     The surface is no yardstick, since it bends towards a shock in its last years.
     """
-    D = cells.deaths[:, cells.age >= 60]
-    E = cells.total(cells.exposure)[:, cells.age >= 60]
-    years = np.flatnonzero(D.sum(axis=1) > 0)
-    is_shock = np.zeros(len(D), bool)
-    for place, year in enumerate(years if len(years) > 3 else []):
-        # The first years have none before them, and take those that follow.
-        around = years[max(place - BASELINE, 0) :][: BASELINE + 1]
-        others = around[around != year]
-        rates = D[others].sum(axis=0) / (E[others].sum(axis=0) + 1e-9)
-        level = np.log(D[others].sum(axis=1) / (E[others] @ rates))
-        # Theil's line, through medians, is not moved by an earlier shock.
-        t = cells.time[others] - cells.time[year]
-        first, second = np.triu_indices(len(t), 1)
-        slope = np.median((level[second] - level[first]) / (t[second] - t[first]))
-        on_line = np.median(level - slope * t)
-        scatter = 1.48 * np.median(np.abs(level - slope * t - on_line))  # a robust SD
-        excess = np.log(D[year].sum() / (E[year] @ rates)) - on_line
-        is_shock[year] = excess > max(0.05, 4 / np.sqrt(D[year].sum()), 3 * scatter)
+    old = cells.age >= 60
+    known = cells.deaths[:, old].sum(axis=1) > 0
+    is_shock = np.zeros(len(known), bool)
+    D = cells.deaths[known][:, old]
+    E = cells.total(cells.exposure)[known][:, old]
+    size = min(BASELINE, len(D) - 1)
+    if size < 3:
+        return is_shock
+
+    # Each year's baseline. The first years lack one before them, and take later years.
+    year = np.arange(len(D))[:, None]
+    baseline = np.maximum(year - size, 0) + np.arange(size)
+    baseline += baseline >= year
+    rates = D[baseline].sum(axis=1) / (E[baseline].sum(axis=1) + 1e-9)
+    deaths = D.sum(axis=1)
+    level = np.log(deaths[baseline] / np.vecdot(E[baseline], rates[:, None]))
+    t = cells.time[known][baseline] - cells.time[known][year]
+
+    # Theil's line goes through medians, so an earlier shock does not move it.
+    i, j = np.triu_indices(size, 1)
+    slope = np.median((level[:, j] - level[:, i]) / (t[:, j] - t[:, i]), axis=1)
+    level -= slope[:, None] * t
+    on_line = np.median(level, axis=1)
+    scatter = 1.48 * np.median(np.abs(level - on_line[:, None]), axis=1)  # a robust SD
+    excess = np.log(deaths / (np.vecdot(E, rates) + 1e-9)) - on_line
+    is_shock[known] = (excess > 0.05) & (
+        excess > np.maximum(4 / deaths**0.5, 3 * scatter)
+    )
     return is_shock
 
 
