@@ -298,7 +298,8 @@ result[["population", "sex", "mode", "rank_low", "rank_high", "flags"]].round(1)
 # - **Was the file understood?** Read the printed summary, and any warning.
 # - **Is there a {term}`flag`?** Each is a reason for caution, which the manual
 #   [explains](../manual/methods.md#flags).
-# - **Are the deaths too few?** Then add up several years, with `pool=5`.
+# - **Are the deaths too few?** Then add up several years: `pool=5`, in place of
+#   `years="latest"`, makes one table of every five.
 # - **Are the data equally good?** Intervals allow for chance alone. If one region
 #   overstates its people's ages, or misses deaths, it will seem to live longer.
 
@@ -363,7 +364,7 @@ check.exercise_1(between_sexes, between_years)
 # estimate $M$ with the method `"calibrated"`.
 
 # %%
-true_lakes = 86.2
+true_lakes = rng.uniform(84, 88)
 lakes = simulate("Lakes", true_lakes, size=8_000)
 groups = [f"{x}-{x + 4}" for x in range(30, 100, 5)] + ["100+"]
 totals = lakes[["deaths", "exposure"]].groupby(lakes.index // 5).sum()
@@ -393,9 +394,9 @@ check.exercise_2(lakes_mode, sent)
 # ### Exercise 3: Where women gain on men
 #
 # Danish women outlive Danish men. Split the gap in life expectancy at 10
-# (`"expectancy"`) by age, with the method `"pspline"`, for the year `years[1]`. How
-# many years of the gap arise at ages 60 and over? Why do the oldest ages bring so
-# little?
+# (`"expectancy"`) by age, with the method `"pspline"`, in the later of the two `years`
+# that the first cell sets. How many years of the gap arise at ages 60 and over? Why do
+# the oldest ages bring so little?
 
 # %% tags=["answer"]
 from_60 = ...  # in years, to two decimals

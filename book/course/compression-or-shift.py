@@ -293,7 +293,7 @@ parts[["gain", "shift", "shift_low", "shift_high", "compression"]].round(1)
 # {{ parts.compression["female"]:.1f }} of {{ parts.gain["female"]:.1f }}. So both sexes
 # owe most of their gain to the shift, the men too, whose deaths were so clearly
 # compressed. Here compression also includes the fall in infant deaths, which SD(M+)
-# cannot see. [A later chapter](../beyond/shift.md) does the same for ten countries.
+# cannot see. [A later chapter](../beyond/shift.md) does the same for other countries.
 
 # %% [markdown] tags=["slide-only"]
 # ## What to remember
