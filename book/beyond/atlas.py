@@ -7,7 +7,18 @@
 # estimates. Each comes from a {term}`P-spline` fitted to the deaths of one year. These
 # values are half a year above those of the five papers, which use another
 # {term}`age convention`.
-#
+
+# %% [markdown]
+# These lines give the atlas's values for one country and year:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd("JPN", years=2019)
+estimates = modalage.estimate(counts, "pspline")
+estimates[["sex", "year", "mode", "mode_low", "mode_high"]].round(2)
+
+# %% [markdown]
 # ## Pick your populations
 #
 # On a screen, you can change the chart:
