@@ -406,9 +406,9 @@ both.round(2)
 
 # %% tags=["show-input"]
 fit = modalage.fit(counts, "pspline")
-fit.plot()
+fig = fit.plot()
 show(
-    plt.gcf(),
+    fig,
     caption="""The package's own fit, with $M$ = {{ fit.mode:.1f }}. The middle panel
     shows each age's *residual*: its observed minus its fitted deaths, in standard
     deviations. Most should lie between -2 and 2, with no pattern.""",

@@ -119,6 +119,7 @@ def view(chart):
     return lines, looks(chart), values, chart.locator("table").inner_text()
 
 
+@pytest.mark.long
 def test_a_view_survives_a_new_tab_and_going_back(built_book, atlas):
     chart = atlas()
     page = chart.page

@@ -85,6 +85,7 @@ def test_the_slides_hold_what_is_marked_and_keep_output_as_text(open_page, tmp_p
 
 
 @pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.long
 def test_a_deck_stands_alone_fits_and_prints(built_book, open_page, tmp_path, name):
     page = open_page(shutil.copy(built_book / f"slides/{name}.html", tmp_path))
     count = page.locator("section").count()
