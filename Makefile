@@ -1,5 +1,5 @@
 # make book       recompute the book into _build/html, from the snapshot or from your own counts (HMD=PATH)
-# make test       run the tests
+# make test       run the quick tests (ARGS="-m 'not slow'" adds the long ones)
 # make frozen     redo the learned prior and the slow tables (HMD=PATH, HMD_2011=PATH, VINTAGES=PATH; ONLY=ID for one)
 # make bench      time the estimators (HMD=PATH)
 # make validate   run the slow checks: every method on every table, the PDF, clean installs, conda
@@ -19,7 +19,7 @@ book: $(READY)
 	$(BIN)/modalage build $(COUNTS) $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 frozen: $(READY)
 	$(if $(ONLY),,$(BIN)/python -m modalage.compendium.learning "$(or $(HMD),$(MODALAGE_HMD),data/hmd)")

@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import median
 from time import process_time
 
+import browser
 import numpy as np
 import pandas as pd
 
@@ -62,14 +63,14 @@ def against_mgcv(women, scratch):
     )
     works = {  # what is timed, its number of tables, and mgcv's function
         f"`pspline`, per table, {len(years)} years of one population": (
-            lambda: modalage.estimate(women),
+            lambda: modalage.estimate(women, "pspline"),
             len(years),
             "gam",
         ),
         "`calibrated`, the same": (lambda: modalage.estimate(women, "calibrated"), len(years), "gam"),
-        "`pspline`, per table, 300 populations": (lambda: modalage.estimate(many), 300, "gam"),
+        "`pspline`, per table, 300 populations": (lambda: modalage.estimate(many, "pspline"), 300, "gam"),
         "`pspline`, one table alone": (
-            lambda: [modalage.fit(one).interval() for one in singles],
+            lambda: [modalage.fit(one, "pspline").interval() for one in singles],
             len(years),
             "gam",
         ),
@@ -111,6 +112,21 @@ def write_counties(counts, counties, path):
     return path
 
 
+def write_records(scratch, people=1_000_000):
+    """A row for each person, with dates: a Gompertz lifetime, followed from 2000 for twenty years."""
+    random = np.random.default_rng(0)
+    entry = random.uniform(30, 90, people)
+    death = 85 + 10 * np.log(np.exp((entry - 85) / 10) + random.exponential(size=people))
+
+    def date(years):
+        return np.datetime64("2000-01-01") + (365.25 * years).astype("timedelta64[D]")
+
+    rows = {"sex": random.choice(["female", "male"], people), "birth": date(-entry), "entry": "2000-01-01"}
+    rows |= {"exit": date(np.minimum(death - entry, 20)), "event": 1 * (death - entry < 20)}
+    pd.DataFrame(rows).to_csv(scratch / "records.csv", index=False)
+    return scratch / "records.csv"
+
+
 def commands(hmd, counts, gam, scratch):
     tables = len(counts.without_totals().labels)
     few, many = (write_counties(counts, n, scratch / f"{n}.csv") for n in (300, 3000))
@@ -121,7 +137,8 @@ def commands(hmd, counts, gam, scratch):
             ("300 counties", few, 1800),
             ("3,000 counties", many, 18_000),
         ]:
-            time, memory = run(command, source, "--output", scratch / "out.csv")
+            method = ["--method", "pspline"] * (command == "estimate")
+            time, memory = run(command, source, *method, "--output", scratch / "out.csv")
             each = f"{1000 * time / size:.2f} ms"
             each += (
                 f", {gam * size / time:.1f} times faster than mgcv"
@@ -129,6 +146,15 @@ def commands(hmd, counts, gam, scratch):
                 else ""
             )
             rows.append((f"`{command}`: {name}", f"{size:,}", f"{time:.3g} s", each, f"{memory:.0f} MB"))
+    districts = [many, "--sex", "female", "--years", "2019"]
+    for name, words, size in [
+        ("`estimate`: 3,000 districts", ["estimate", *districts], "3,000"),
+        ("`rank`: the same", ["rank", *districts, "--among", "county"], "3,000"),
+        ("`estimate --together`: the same", ["estimate", *districts, "--together", "county"], "3,000"),
+        ("`estimate --records`: a million", ["estimate", write_records(scratch), "--records"], "2"),
+    ]:
+        time, memory = run(*words, "--output", scratch / "out.csv", repeats=3)
+        rows.append((name, size, f"{time:.3g} s", "", f"{memory:.0f} MB"))
     japan = [*sorted(Path(hmd).glob("JPN*")), "--sex", "female", "--years", "1960:2019"]
     for name, words, size in [
         ("`--help`", ["--help"], ""),
@@ -192,6 +218,13 @@ def main():
         rest = [commands(hmd, counts, gam, Path(scratch)), long_surfaces(counts)]
         print("", *rest, sep="\n\n", flush=True)
         rest.append(builds(Path(scratch)))
+        if os.environ.get("MODALAGE_PYODIDE"):
+            first, second = browser.seconds(Path(scratch) / "build/html")
+            times = [
+                ("From opening it to the sample's M", f"{first:.1f} s"),
+                ("A second file", f"{second:.1f} s"),
+            ]
+            rest.append(table(("The page for a dropped file", "Time"), *times))
     cpuinfo = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
     machine = (
@@ -199,7 +232,7 @@ def main():
         f"{named[1] if named else platform.machine()}, with Python {platform.python_version()}, numpy "
         f"{version('numpy')}, scipy {version('scipy')}, and {r}."
     )
-    print("", rest[-1], machine, sep="\n\n")
+    print("", *rest[2:], machine, sep="\n\n")
     if "--update" in sys.argv:
         write_atomically(
             sources() / "book/manual/speed-results.txt", "\n\n".join([peers, *rest, machine]) + "\n"

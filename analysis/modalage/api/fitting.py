@@ -16,9 +16,7 @@ from modalage.api.table_by_table import (
 from modalage.data.arrays import Array, only_where_known, ratio
 from modalage.data.cells_to_fit import Cells
 from modalage.data.labelled_tables import Block
-from modalage.data.labels import time_axis
 from modalage.demography.modal_measures import peaks, spread
-from modalage.demography.spliced import Spliced, observed_rates
 from modalage.estimators.calibrated import learned_posterior
 from modalage.estimators.contract import Batch, Method, Options
 from modalage.estimators.pspline import pspline_batch
@@ -35,13 +33,9 @@ def fit_block(
     """A table that cannot be estimated is left empty, and flagged."""
     if method.exact_age:
         options = replace(options, age_at="midpoint")
-    observed = observed_rates(block)
     cells = options.cells(block, method.first_age)
     if method.kind == "life table":
-        adult = block.age >= observed.start
-        life = raw_life_tables(block.at_ages(adult))
-        observed.mx[:, adult] = observed_rates(life).mx  # which has the gaps filled
-        batch = _from_life_tables(block, life, cells, method, options)
+        batch = _from_life_tables(block, cells, method, options)
     else:
         batch = _from_cells(block, cells, method, options)
 
@@ -51,16 +45,12 @@ def fit_block(
         columns["deaths"] = unknown
     batch = _with_flags(batch._replace(columns=columns), block, method, options)
 
-    shift = 0.5 if options.age_at == "start" else 0
+    shifted = {name: batch.columns[name] - options.shift for name in AGES}
     batch = batch._replace(
-        columns={**batch.columns, **{age: batch.columns[age] - shift for age in AGES}},
+        columns={**batch.columns, **shifted},
         flags={**batch.flags, "deaths-only": np.full(len(block), deaths_only)},
     )
-    first_age = batch.columns["first_age"][:, None]
-    # A cohort may lack too many young ages for a curve to stand in for them.
-    bridges = not time_axis(block.labels).is_cohort
-    curve = Spliced(observed, batch.curve, first_age, bridges, shift)
-    return Fit(method.name, options, block, curve, batch, method.law)
+    return Fit(method.name, options, block, batch, method.law)
 
 
 def _with_flags(batch: Batch, block: Block, method: Method, options: Options) -> Batch:
@@ -91,9 +81,10 @@ def _with_flags(batch: Batch, block: Block, method: Method, options: Options) ->
 
 
 def _from_life_tables(
-    block: Block, life: Block, cells: Cells, method: Method, options: Options
+    block: Block, cells: Cells, method: Method, options: Options
 ) -> Batch:
     assert method.estimator
+    life = raw_life_tables(block)
     chosen = life.at_ages(life.aged(options.ages))
     ends = (chosen.age + chosen.n)[np.isfinite(chosen.n)]
     if (ends > options.mode_from).sum() < 3:
@@ -140,10 +131,8 @@ def _from_cells(block: Block, cells: Cells, method: Method, options: Options) ->
         batch = gathered(estimates, cells)
 
     if batch.curve is None:
-        adults = block.take(rows).at_ages(block.age >= cells.age[0])
-        batch = batch._replace(
-            columns=_read_off(raw_life_tables(adults), batch.columns)
-        )
+        life = raw_life_tables(block.take(rows))
+        batch = batch._replace(columns=_read_off(life, batch.columns))
     else:
         batch = _with_mode(batch, cells, method, options)
         assert batch.fitted is not None

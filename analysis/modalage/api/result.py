@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from modalage.api.table_by_table import raw_life_tables
 from modalage.data.arrays import Array, only_where_known
 from modalage.data.errors import InputError, note
 from modalage.data.labelled_tables import Block
@@ -24,12 +25,12 @@ from modalage.data.labels import (
 from modalage.demography.distribution import Distribution, Values
 from modalage.demography.laws import Formula, Law
 from modalage.demography.measures import OLDEST, Lifetimes, measure_names
-from modalage.demography.spliced import Spliced
+from modalage.demography.spliced import Spliced, observed_rates
 from modalage.demography.ungrouping import graduate
 from modalage.estimators.contract import Batch, Options, Posterior
 from modalage.estimators.poisson import residuals
 from modalage.inference.flags import in_words
-from modalage.inference.intervals import draw, interval, with_ends
+from modalage.inference.intervals import draw, interval, poisson_factors, with_ends
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +69,6 @@ class Fit(Distribution):
     method: str
     options: Options
     tables: Block
-    curve: Spliced
     found: Batch
     make_law: Callable[..., Law] | None = None
 
@@ -92,8 +92,9 @@ class Fit(Distribution):
 
     def interval(self, of: str = "mode") -> tuple[Values, Values]:
         """The ends of the interval of M or of any measure; NaN if there is none."""
-        (name,) = measure_names([of])
-        columns = {**self.columns, **self._measured([name])}
+        columns = self.columns
+        if f"{of}_low" not in columns:
+            columns = self._measured(measure_names([of]))
         return self._each(columns[f"{of}_low"]), self._each(columns[f"{of}_high"])
 
     @property
@@ -119,11 +120,11 @@ class Fit(Distribution):
     @property
     def law(self) -> Law:
         """The fitted law, from birth and on exact ages whatever `age_at` is."""
-        if not (self.make_law and isinstance(self.curve.fitted, Formula)):
+        if not (self.make_law and isinstance(self.found.curve, Formula)):
             raise AttributeError(f"this {self.method} fit has no law")
         parameters = {
             name: self._each(only_where_known(self._M, values))
-            for name, values in self.curve.fitted.parameters.items()
+            for name, values in self.found.curve.parameters.items()
         }
         return self.make_law(**parameters)
 
@@ -209,6 +210,19 @@ class Fit(Distribution):
 
     # What follows serves `estimate`, `curves` and the studies.
 
+    @cached_property
+    def curve(self) -> Spliced:  # type: ignore[override]
+        observed = observed_rates(self.tables)
+        if self.found.curve is None:  # the life table has the gaps in the rates filled
+            life = observed_rates(raw_life_tables(self.tables))
+            observed.mx[:, self.tables.age >= life.start] = life.mx
+        first_age = self.columns["first_age"][:, None]
+        # A cohort may lack too many young ages for a curve to stand in for them.
+        bridges = not time_axis(self.tables.labels).is_cohort
+        return Spliced(
+            observed, self.found.curve, first_age, bridges, self.options.shift
+        )
+
     @property
     def columns(self) -> Mapping[str, Array]:
         return self.found.columns
@@ -231,18 +245,13 @@ class Fit(Distribution):
 
     @cached_property
     def _density_at_mode(self) -> Array:
-        if self.curve.fitted is None:
+        if self.found.curve is None:
             return self.columns["density_at_mode"]
         return self.columns["hazard_at_mode"] * self.curve.survival(self._M)[:, 0]
 
     def take(self, tables: ArrayLike) -> "Fit":
         at = np.asarray(tables)
-        return replace(
-            self,
-            tables=self.tables.take(at),
-            curve=self.curve.take(at),
-            found=self.found.take(at),
-        )
+        return replace(self, tables=self.tables.take(at), found=self.found.take(at))
 
     @cached_property
     def lifetimes(self) -> Lifetimes:
@@ -259,21 +268,20 @@ class Fit(Distribution):
         assert self.posterior
         each = tables.repeat(count)
         fitted = draw(self.posterior, tables, count, seed)
-        curve = replace(self.curve.take(each), fitted=fitted)
-        if curve.first_age.max() > curve.start:
-            # The rates below the fit vary too: the root of a count has an SD of 1/2.
-            D = self.tables.as_counts()["deaths"][tables, None]
-            random = np.random.default_rng([seed, 1])
-            normal = random.standard_normal((count // 2, D.shape[2]))
-            roots = np.sqrt(np.maximum(D - 0.25, 0)) + np.vstack([normal, -normal]) / 2
-            curve.observed.mx[:] *= (roots**2 / np.maximum(D, 0.25)).reshape(
-                len(each), -1
-            )
+        first_age = self.curve.first_age[each]
+        mx = self.curve.observed.mx[each]
+        if first_age.max() > self.curve.start:  # the raw rates below the fit vary too
+            D = self.tables.as_counts()["deaths"][tables]
+            mx *= poisson_factors(D, count, seed)
+        observed = replace(self.curve.observed, mx=mx)
+        curve = replace(
+            self.curve, observed=observed, fitted=fitted, first_age=first_age
+        )
         last = self.columns["last_age"][each, None] + 0.5 - curve.shift
         return Lifetimes(
             curve,
             step=0.5,
-            smooth=replace(curve, first_age=np.zeros((1, 1))),
+            smooth=replace(curve, first_age=0 * first_age),
             mode_from=max(self.options.mode_from, fitted.start),
             last=OLDEST if self.options.tail else last,
         )

@@ -11,12 +11,14 @@ from modalage.data.labelled_tables import Block
 from modalage.data.labels import time_axis
 from modalage.demography.curve import TINY, Functions
 from modalage.demography.life_table_from_counts import life_table, of_block
+from modalage.demography.spliced import start_age
 from modalage.estimators.contract import Batch, Estimate, Posterior, Table
 from modalage.estimators.poisson import goodness
 
 
 def raw_life_tables(block: Block) -> Block:
-    """Life tables as they are, or those of some counts with no rate smoothed."""
+    """From age 10: life tables as they are, or those of counts, not smoothed."""
+    block = block.at_ages(block.age >= start_age(block))
     if not block.has_counts:
         return block
     if not time_axis(block.labels).is_cohort:

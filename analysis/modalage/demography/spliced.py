@@ -1,6 +1,6 @@
 """The curve of a fit: the fitted one where there is one, else the observed rates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,11 @@ from modalage.data.life_table_identities import infant_ax
 from modalage.demography.curve import Curve, Parametric, Stepwise
 
 FIRST_AGE = 10  # survival, and every measure, counts from here
+
+
+def start_age(block: Block) -> float:
+    """Age 10, or the data's first age if that is later."""
+    return float(np.min(block.age, where=block.age >= FIRST_AGE, initial=block.age[-1]))
 
 
 def observed_rates(block: Block) -> Stepwise:
@@ -25,8 +30,7 @@ def observed_rates(block: Block) -> Stepwise:
     else:
         closed = _cumulative_hazard(block["qx"]) / block.n
         mx = np.where(np.isinf(block.n), block["mx"], closed)
-    start = np.min(block.age, where=block.age >= FIRST_AGE, initial=block.age[-1])
-    return Stepwise(block.age, block.n, mx, float(start))
+    return Stepwise(block.age, block.n, mx, start_age(block))
 
 
 def _cumulative_hazard(q: Array) -> Array:
@@ -50,15 +54,6 @@ class Spliced(Curve):
     @cached_property
     def end(self) -> Array:
         return self.fitted.end - self.shift if self.fitted else self.observed.end
-
-    def take(self, tables: Array) -> "Spliced":
-        """Keep the tables at these positions."""
-        return replace(
-            self,
-            observed=replace(self.observed, mx=self.observed.mx[tables]),
-            fitted=self.fitted and self.fitted.take(tables),
-            first_age=self.first_age[tables],
-        )
 
     def hazard(self, x: Array) -> Array:
         return self._splice("hazard", x + self.shift)

@@ -1,7 +1,7 @@
 """A hazard whose logarithm is a sum of cubic B-splines on equally spaced knots."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -33,6 +33,16 @@ def basis(
     powers = np.vander(t.ravel(), 4, increasing=True)
     B[np.arange(t.size)[:, None], four] = powers @ CUBICS
     return B.reshape(*t.shape, size)
+
+
+@lru_cache(maxsize=16)  # every posterior has the same knots, and is asked the same ages
+def _continued_basis(
+    ages: tuple[float, ...], left: float, width: float, last: float, size: int
+) -> Array:
+    x = np.array(ages)
+    at_last, before = basis(np.array([last, last - 1e-6]), left, width, size)
+    beyond = np.maximum(x - last, 0)[:, None] * (at_last - before) / 1e-6
+    return (basis(np.minimum(x, last), left, width, size) + beyond)[None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +79,9 @@ class Spline(Parametric):
         return replace(self, theta=theta[None]).hazard(x[None])[0]
 
     def gradient(self, x: Array) -> Array:
-        """B(x), continued as a straight line past the last fitted age."""
-        size = self.theta.shape[1]
-        B = basis(np.minimum(x, self.last), self.left, self.width, size)
-        ends = basis(self.last - [0, 1e-6], self.left, self.width, size)
-        slope = (ends[:, :1] - ends[:, 1:]) / 1e-6
-        return B + np.maximum(x - self.last, 0)[..., None] * slope
+        """B(x), continued in a line past the last age. All tables share the knots."""
+        knots = (self.left.item(), self.width.item(), self.last.item())
+        return _continued_basis(tuple(x[0].tolist()), *knots, self.theta.shape[1])
 
     def varied(self, tables: Array, theta: Array) -> Self:
         rows = tables if len(self.last) > 1 else [0]

@@ -69,6 +69,11 @@ class Options:
         return self.lambdas is not None or (self.knot_spacing, self.criterion) != usual
 
     @property
+    def shift(self) -> float:
+        """How far below the exact ages of the fit its results are shown."""
+        return 0.5 if self.age_at == "start" else 0
+
+    @property
     def quantiles(self) -> tuple[float, float]:
         """Those that bound an interval."""
         return (1 - self.level) / 2, (1 + self.level) / 2

@@ -95,8 +95,7 @@ def ddt(table: Table, options: Options) -> Estimate:
         M = x[oldest if d[oldest] >= d[youngest] else youngest]
         return Estimate(mode=M + 0.5, flags=("edge",), evidence=evidence)
 
-    offset = 0.5 if options.age_at == "midpoint" else 0
-    shown = {name: ages + offset for name, ages in found.items()}
+    shown = {name: ages + 0.5 - options.shift for name, ages in found.items()}
     is_chosen = np.arange(len(dx)) == dx.argmax()
     evidence["candidates"] = shown | {"dx": dx, "chosen": is_chosen}
     return Estimate(

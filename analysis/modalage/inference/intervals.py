@@ -49,6 +49,14 @@ def draw(posterior: Posterior, tables: Array, count: int, seed: int) -> Parametr
     return posterior.curve.varied(tables.repeat(count), theta.reshape(-1, size))
 
 
+def poisson_factors(D: Array, count: int, seed: int) -> Array:
+    """Draws of each table's counts, as multiples of them: a row for each draw."""
+    normal = np.random.default_rng([seed, 1]).standard_normal((count // 2, D.shape[1]))
+    noise = np.vstack([normal, -normal]) / 2  # the root of a count has an SD of 1/2
+    roots = np.sqrt(np.maximum(D - 0.25, 0))[:, None] + noise
+    return (roots**2 / np.maximum(D, 0.25)[:, None]).reshape(-1, D.shape[1])
+
+
 def _drawn_values(
     function: Callable[..., Array], fits: tuple[Drawable, ...], count: int
 ) -> Iterator[tuple[Array, Array]]:
