@@ -235,10 +235,10 @@ show(
 )
 
 # %% [markdown]
-# The level $a$ belongs to age 0, {{ runs.age.min() }} years before our data begin. Tilt
-# the line a little and its far end swings a lot, so an error in $b$ forces an opposite
-# error in $a$. From run to run, $a$ varies by {{ a.std() / a.mean():.0% }} (its
-# standard deviation over its mean), and says almost nothing that $b$ does not.
+# The level $a$ is the hazard at birth, {{ runs.age.min() }} years before our data
+# begin. Tilt the line a little and its far end swings a lot, so an error in $b$ forces
+# an opposite error in $a$. From run to run, $a$ varies by {{ a.std() / a.mean():.0% }}
+# (its standard deviation over its mean), and says almost nothing that $b$ does not.
 #
 # $M$ lies among the data, so it is far less tied to $b$. Its standard deviation is only
 # {{ M.std():.2f }} years.
