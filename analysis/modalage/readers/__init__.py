@@ -27,6 +27,7 @@ from modalage.readers import inspection
 from modalage.readers.formats.hmd_folders import choose
 from modalage.readers.options import ReadOptions
 from modalage.readers.reading import Reader
+from modalage.readers.records import read_records, refuse_records
 from modalage.readers.sources import File, find_files, is_prose
 
 __all__ = ["inspect", "load_sample", "populations_in", "read", "read_populations"]
@@ -44,6 +45,7 @@ def read(
     rates_per: float | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    records: bool = False,
 ) -> Counts | LifeTable:
     """Read deaths and exposures, or life tables, recognising the layout.
 
@@ -74,6 +76,9 @@ def read(
         The mark before decimals, if the file leaves doubt.
     encoding : str, optional
         That of a text file, such as ``"cp1251"``, if it is not recognised.
+    records : bool
+        Each row is one person, or one spell of follow-up. The keys of `columns` are
+        then ``population, sex, birth, entry, exit, event, death``.
 
     Returns
     -------
@@ -101,7 +106,7 @@ def read(
     <Counts: data; total; no year; ages 75-85+>
     """
     options = ReadOptions(
-        columns, by, where, all_causes, exposure, rates_per, decimal, encoding
+        columns, by, where, all_causes, exposure, rates_per, decimal, encoding, records
     )
     return _read(Reader(options), sources)
 
@@ -197,7 +202,13 @@ def _read(
     paths = [source for source in sources if not isinstance(source, pd.DataFrame)]
     with ExitStack() as zips:
         found = [file for path in paths for file in _files(path, zips)]
-        return reader.tables(found, frames)
+        if reader.options.records:
+            return read_records(found, frames, reader)
+        try:
+            return reader.tables(found, frames)
+        except InputError:
+            refuse_records(found, frames, reader.options)
+            raise
 
 
 def _files(source: Source, zips: ExitStack) -> list[File]:

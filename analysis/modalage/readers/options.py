@@ -13,6 +13,7 @@ from modalage.readers.words.vocabulary import COUNTS, Meaning, meaning, squashed
 
 KEYS = ("population", "sex", "year", "last_year", "cohort", "cause", "age", "n", "open")
 ROLES = (*KEYS, *COUNTS, *COLUMNS)
+RECORD_ROLES = ("population", "sex", "birth", "entry", "exit", "event", "death")
 STOCKS = {"january": "1 January", "december": "31 December"}
 EXPOSURES = ("person-years", "mid-year", *STOCKS)
 UNNAMED = "*"  # stands for the columns that do not name their measure
@@ -32,6 +33,7 @@ class ReadOptions:
         rates_per: Any = None,
         decimal: Any = None,
         encoding: Any = None,
+        records: bool = False,
     ) -> None:
         is_unit = isinstance(rates_per, Real) and 0 < float(rates_per) < 1e12
         for name, value, is_right, expected in [
@@ -45,11 +47,16 @@ class ReadOptions:
             if value is not None and not is_right:
                 raise InputError(f"{name} must be {expected}, not {value!r}")
         self.columns = {role: str(name) for role, name in (columns or {}).items()}
+        roles = RECORD_ROLES if records else ROLES
         for role in self.columns:
-            if role not in ROLES:
+            if role not in roles:
                 raise InputError(
-                    f"columns: {role!r} is not one of {', '.join(ROLES)}. "
-                    "Write ROLE=YOUR_COLUMN"
+                    f"columns: {role!r} is not one of {', '.join(roles)}. "
+                    + (
+                        "Add --records"
+                        if role in RECORD_ROLES
+                        else "Write ROLE=YOUR_COLUMN"
+                    )
                 )
         self.by = [] if by is None else _texts(by)
         self.where = {str(name): _texts(one) for name, one in (where or {}).items()}
@@ -58,6 +65,9 @@ class ReadOptions:
         self.rates_per = rates_per
         self.decimal = decimal
         self.encoding = encoding
+        self.records = records
+        if records and (exposure or rates_per or self.all_causes):
+            raise InputError("records take no --exposure, --rates-per or --all-causes")
 
     def meaning(self, name: str, beside: Iterable[str] = ()) -> Meaning:
         """A name's meaning. Case counts only if a name `beside` it matches exactly."""

@@ -1,0 +1,146 @@
+"""Read individual records: a row for each person, or for each spell of follow-up."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from modalage.data.errors import InputError, note
+from modalage.data.labelled_tables import Origin
+from modalage.data.labels import TIME, listed
+from modalage.data.tidy_rows import NOT_LABELS
+from modalage.readers.grids import frames
+from modalage.readers.grids.files import grids_of
+from modalage.readers.options import ReadOptions, is_in
+from modalage.readers.reading import Reader
+from modalage.readers.records.columns import Header, headers
+from modalage.readers.records.follow_up import SPELL, Records
+from modalage.readers.records.spells import spells_of
+from modalage.readers.rows import Finding
+from modalage.readers.sheets.sexes import sexes
+from modalage.readers.sources import File, is_prose
+from modalage.readers.words import cells
+from modalage.readers.words.statements import about_of, statements_in
+from modalage.readers.words.vocabulary import meaning
+
+RESERVED = {*SPELL, *NOT_LABELS, *TIME} - {"year"} | {"cause"}
+WEIGHTS = ["deaths", "count", "n", "number", "freq", "frequency", "weights"]
+
+
+def read_records(
+    files: Sequence[File], data: Sequence[pd.DataFrame], reader: Reader
+) -> Records:
+    """The counts of some records. Each file or sheet is a population."""
+    options = reader.options
+    tables = []
+    origins = []
+    for path, found, digest in _sources(files, data, options):
+        if not found:
+            raise InputError(
+                f"{path}: no column of the age or date at exit or at death. Name "
+                "yours, as in --columns entry=...,exit=...,event=..."
+            )
+        for header in found:
+            roles = dict.fromkeys(header.names, "ignored")
+            roles |= {header.names[at]: role for role, at in header.roles.items()}
+            place = header.grid.place
+            reader.findings.append(Finding(place.name, "records", [], roles))
+            name = header.grid.name if len(found) > 1 else path.stem
+            with place.blamed():
+                rows = _rows(header, options)
+                spells = spells_of(header, rows)
+                labels = _labels(header, rows, name if digest else "data", options)
+            tables.append(labels.assign(**spells))
+            is_followed = {"entry", "event"} <= header.roles.keys()
+            origin = Origin(
+                path.name,
+                tuple(labels["population"].unique()),
+                date="",
+                sha256=digest,
+                deaths_only=bool(spells["died"].all() and not is_followed),
+            )
+            origins.append(origin)
+    return Records.of(pd.concat(tables, ignore_index=True), tuple(origins))
+
+
+def refuse_records(
+    files: Sequence[File], data: Sequence[pd.DataFrame], options: ReadOptions
+) -> None:
+    """Name the option, if what could not be read as a table is a file of records."""
+    found: list[Header] = []
+    with suppress(InputError, StopIteration):
+        _, found, _ = next(_sources(files[:1], data, options))
+    for header in found:
+        has = header.roles.keys()
+        if any(meaning(header.names[at]).role == "deaths" for at in header.unused):
+            continue
+        has_spells = has & {"entry", "birth"} and has & {"exit", "death"}
+        if has_spells or {"exit", "event"} <= has or header.is_bare_list():
+            raise InputError(
+                f"{header.grid.place}: these look like records, with a row for each "
+                "person. Add --records (in Python, records=True)"
+            ) from None
+
+
+def _sources(
+    files: Sequence[File], data: Sequence[pd.DataFrame], options: ReadOptions
+) -> Iterator[tuple[PurePath, list[Header], str]]:
+    """Each source's path, headers and SHA-256."""
+    for frame in data:
+        path = PurePath("the DataFrame")
+        yield path, headers([frames.grid_of_frame(frame, path)], options), ""
+    for file in files:
+        if not is_prose(file):
+            content = file.read()
+            grids = grids_of(content, file.path, options.encoding)
+            digest = hashlib.sha256(content).hexdigest()
+            yield file.path, headers(grids, options), digest
+
+
+def _rows(header: Header, options: ReadOptions) -> pd.DataFrame:
+    """The rows under a header that `where` keeps, but for empty ones."""
+    for name in options.columns.values():
+        header.position(name)
+    for name in (header.names[at] for at in header.unused):
+        if is_in(name, WEIGHTS):
+            raise InputError(f"records have one person in a row, but {name!r} counts")
+    rows, _ = header.grid.rows_from(header.row + 1)
+    for name, wanted in options.where.items():
+        at = header.position(name)
+        role = "sex" if at == header.roles.get("sex") else ""
+        rows = rows[cells.among(rows[at], wanted, role)]
+    filled = rows.notna() & ~rows.isin([""])
+    beyond = filled.iloc[:, len(header.names) :].any(axis=1).to_numpy()
+    cells.refuse(rows, beyond, "more cells than the header has")
+    rows = rows[filled.any(axis=1)]
+    if rows.empty:
+        raise InputError("no rows" + (" fit --where" if options.where else " of data"))
+    return rows
+
+
+def _labels(
+    header: Header, rows: pd.DataFrame, population: str, options: ReadOptions
+) -> pd.DataFrame:
+    labels: dict[str, Any] = {"population": population, "sex": "total"}
+    columns = {name: header.roles[name] for name in labels if name in header.roles}
+    for at in map(header.position, options.by):
+        if at not in columns.values():
+            columns[header.names[at]] = at
+    for name, at in columns.items():
+        if name in RESERVED:
+            raise InputError(f"records cannot be told apart by a column called {name}")
+        if name == "sex":
+            title = map(header.grid.line, range(header.row))  # perhaps with a legend
+            about = about_of(statements_in(title, "title"))
+            labels[name] = sexes(rows[at], header.names, header.grid.place, about)
+        else:
+            labels[name] = cells.categories(*cells.each_distinct(rows[at], cells.name))
+        cells.refuse(rows, np.asarray(labels[name] == ""), f"the {name} is missing")
+    if header.unused:
+        unused = listed((header.names[at] for at in header.unused), 12)
+        note(f"{header.grid.place}: ignored {unused}. For a table by one, add --by")
+    return pd.DataFrame(labels, rows.index)

@@ -1,0 +1,95 @@
+"""Find the header of a file of records, and the role of each column."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from modalage.data.errors import InputError
+from modalage.data.labels import listed
+from modalage.readers.grids import Grid
+from modalage.readers.options import ReadOptions, is_in
+from modalage.readers.words.figures import is_number
+from modalage.readers.words.vocabulary import meaning, squashed
+
+_TIME = "(?:age|date|year|time|t)?(?:at|of)?(?:{})(?:age|date|year|day|time)?"
+NAMES = {
+    "event": "event|status|vitalstatus|death|dead|died|deceased",
+    "birth": _TIME.format("birth|born|dob|bth"),
+    "entry": _TIME.format("entry|enter|start|begin|in|doe"),
+    "exit": _TIME.format("exit|end|stop|out|dox"),
+    "death": _TIME.format("death|died|dod") + "|lifespan",
+    "population": "population|country",
+    "age": "age|ages",
+    "unneeded": "(?:person|patient|subject|record)?id|.*name|year",
+}
+
+SPELLS = ["entry", "exit", "event"]
+
+
+@dataclass(frozen=True)
+class Header:
+    """The row of a grid that names its columns."""
+
+    grid: Grid
+    row: int
+    names: list[str]
+    roles: dict[str, int]  # the position of the column that has each role
+    unused: list[int]
+
+    def is_bare_list(self) -> bool:
+        """Whether the rows have only an age, and what tells people apart."""
+        return not self.unused and self.roles.keys().isdisjoint(SPELLS)
+
+    def position(self, name: str) -> int:
+        """Where the column is that a user names."""
+        found = [at for at, own in enumerate(self.names) if is_in(own, [name])]
+        if not found:
+            raise InputError(f"no column {name!r} among {listed(self.names, 30)}")
+        return self.names.index(name) if name in self.names else found[0]
+
+
+def headers(grids: Iterable[Grid], options: ReadOptions) -> list[Header]:
+    """The header of each sheet with records, or of the first such split of a text."""
+    found = []
+    for grid in (grid for grid in grids if grid.top):
+        rows = (_header(grid, row, options) for row in range(len(grid.top[:20])))
+        ends = (one for one in rows if one.roles.keys() & {"exit", "death", "age"})
+        header = next(ends, None)
+        if len(grid.top[0]) == 1 and is_number(grid.top[0][0]):  # ages, and no header
+            header = Header(grid, -1, ["age"], {"death": 0}, [])
+        if header:
+            found.append(header)
+            if grid.delimiter:
+                break
+    return found
+
+
+def _header(grid: Grid, row: int, options: ReadOptions) -> Header:
+    roles: dict[str, int] = {}
+    unused = []
+    names = grid.top[row]
+    if grid.delimiter == " " and all(len(line) < 2 for line in grid.top[row + 1 :]):
+        names = [" ".join(names)]  # one column, whose name has spaces
+    for at, name in enumerate(names):
+        below = {line[at].lower() for line in grid.top[row + 1 :] if line[at:]}
+        if not name and (at == 0 or not any(below)):  # the rows' numbers, or nothing
+            continue
+        role = _role(name, below, options)
+        if role not in ("", "unneeded", *roles):
+            roles[role] = at
+        elif role != "unneeded" and not is_in(name, [*options.by, *options.where]):
+            unused.append(at)
+    return Header(grid, row, names, roles, unused)
+
+
+def _role(name: str, cells: set[str], options: ReadOptions) -> str:
+    for role, given in options.columns.items():
+        if is_in(name, [given]):
+            return role
+    roles = [role for role in NAMES if re.fullmatch(NAMES[role], squashed(name))]
+    # A column called "died" holds either a yes or no, or a date or an age.
+    if "death" in roles and any(re.search(r"\d\d", cell) for cell in cells):
+        roles = ["death"]
+    if meaning(name).role == "sex":
+        roles = ["sex"]
+    return next((role for role in roles if role not in options.columns), "")

@@ -1,0 +1,85 @@
+"""From the columns of records to spells: exact ages at entry and exit, and deaths."""
+
+import numpy as np
+import pandas as pd
+
+from modalage.data.arrays import Array
+from modalage.data.errors import InputError, note
+from modalage.data.labelled_tables import OLDEST_AGE
+from modalage.readers.records import values
+from modalage.readers.records.columns import Header
+from modalage.readers.records.follow_up import DECIMALS
+from modalage.readers.words.cells import parsed, refuse
+
+NEVER_EXACT = 20  # so many deaths at whole ages cannot all have fallen on birthdays
+
+
+def spells_of(header: Header, rows: pd.DataFrame) -> dict[str, Array]:
+    """Each row's `birth`, `entry`, `exit` and `died`."""
+    roles = _roles(header)
+    event = roles.pop("event", None)
+    times = values.times({role: rows[at] for role, at in roles.items()})
+    unknown = np.full(len(rows), np.nan)
+    birth, birth_is_date = times.pop("birth", (unknown, np.isfinite(unknown)))
+    refuse(rows, (birth < 1000) | (birth > 3000), "the birth is not a date or a year")
+    only_year = _all_whole(birth) and not birth_is_date.any()
+    if only_year:
+        note(f"{header.grid.place}: took each birth as in the middle of its year")
+        birth = birth + 0.5
+
+    ages = {}
+    for role, (time, _) in times.items():
+        in_calendar = time > OLDEST_AGE
+        refuse(
+            rows,
+            in_calendar & (np.isnan(birth) | only_year),
+            f"the {role} is no age, so it needs a full date of birth. Name that column "
+            "with --columns birth=...",
+        )
+        ages[role] = np.where(in_calendar, time - birth, time).round(DECIMALS)
+    exit = np.fmin(ages.get("exit", unknown), ages.get("death", unknown))
+    refuse(rows, np.isnan(exit), "the exit is missing: when was this person last seen?")
+    refuse(rows, exit < 0, "the exit is before the birth")
+    refuse(rows, exit > OLDEST_AGE, f"the age at exit is over {OLDEST_AGE}")
+    died = ages["death"] == exit if event is None else parsed(rows[event], values.died)
+    # With no entry, all were followed from birth, or from the youngest age listed.
+    entry = ages.get("entry", np.full(len(rows), np.floor(exit.min())))
+    refuse(rows, np.isnan(entry), "the entry is missing")
+    refuse(rows, entry < 0, "the entry is before the birth")
+    refuse(rows, exit < entry, "the exit is before the entry")
+
+    if any(times[role][1].any() for role in times.keys() - {"entry"}):
+        exit = exit + died * values.DAY / 2  # at noon, and so within its day's year
+    elif _all_whole(exit) and (died.sum() >= NEVER_EXACT or "entry" not in ages):
+        note(f"{header.grid.place}: took whole ages as completed years: 85 as 85.5")
+        exit = exit + 0.5
+        if _all_whole(entry) and np.ptp(entry) > 0:
+            entry = entry + 0.5
+    # A death at the instant of entry still needs a spell to end.
+    exit = np.where(died & (exit == entry), exit + 1e-6, exit)
+    return {"birth": birth, "entry": entry, "exit": exit, "died": died}
+
+
+def _all_whole(numbers: Array) -> bool:
+    known = numbers[np.isfinite(numbers)]
+    return len(known) > 0 and not (known % 1).any()
+
+
+def _roles(header: Header) -> dict[str, int]:
+    """The columns of the spells, if they leave no doubt about who died and when."""
+    roles = dict(header.roles)
+    if roles.keys().isdisjoint(["exit", "death"]):
+        if not header.is_bare_list():
+            name = header.names[roles["age"]]
+            raise InputError(
+                f"is {name!r} the age at entry, at exit or at death? Say so with "
+                f"--columns, as in exit={name},event=... or death={name}"
+            )
+        roles["death"] = roles["age"]
+    if roles.keys().isdisjoint(["event", "death"]):
+        raise InputError(
+            "no column says who died. Name it with --columns event=..., or if "
+            f"everyone did, write --columns death={header.names[roles['exit']]}"
+        )
+    wanted = ["birth", "entry", "exit", "death", "event"]
+    return {role: roles[role] for role in wanted if role in roles}

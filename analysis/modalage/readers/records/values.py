@@ -1,0 +1,101 @@
+"""Read the ages, dates and events of records."""
+
+import re
+from datetime import date
+
+import numpy as np
+
+from modalage.data.arrays import Array
+from modalage.data.errors import InputError
+from modalage.readers.words import cells
+from modalage.readers.words.cells import Cells
+
+DAY = 1 / 366
+YES = {"1", "true", "t", "yes", "y", "dead", "died", "death", "deceased"}
+NO = {"0", "false", "f", "no", "n", "alive", "censored", "survived", "emigrated"}
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_CLOCK = r"(?:[ t]\d\d?:\d\d.*)?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)){_CLOCK}")
+_YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_CLOCK}")
+_NAMED_MONTH = re.compile(rf"(\d\d?)[- ]?({'|'.join(_MONTHS)})[a-z]*[- ]?(\d{{4}})")
+
+
+def died(cell: object) -> bool:
+    """Whether a spell ended in death."""
+    code = cells.written(cell).lower()
+    if code not in YES | NO:
+        raise InputError(
+            f"the event {cells.written(cell)!r} is not plainly yes or no: write 1 for "
+            "a death, and 0 for any other exit"
+        )
+    return code in YES
+
+
+def _calendar(year: int, month: int, day: int) -> float:
+    """The start of a day, in years. Every year has the days of a leap year, so that a
+    birthday is a whole age. NaN if there is no such day."""
+    try:
+        date(year, month, day)
+    except ValueError:
+        return np.nan
+    return year + (date(2000, month, day) - date(2000, 1, 1)).days * DAY
+
+
+def _time(cell: object) -> tuple[float, float, bool]:
+    """A number or a date, read day first and month first, and whether it is a date."""
+    text = cells.written(cell).lower()
+    if found := _YEAR_FIRST.fullmatch(text):
+        readings = [_calendar(*map(int, filter(None, found.groups())))] * 2
+    elif found := _YEAR_LAST.fullmatch(text):
+        first, second, year = map(int, found.groups())
+        readings = [_calendar(year, second, first), _calendar(year, first, second)]
+    elif found := _NAMED_MONTH.fullmatch(text):
+        month = _MONTHS.index(found[2]) + 1
+        readings = [_calendar(int(found[3]), month, int(found[1]))] * 2
+    else:
+        try:
+            number = float(text.replace(",", "."))
+        except ValueError:
+            if text != "nat" and cells.text(cell):
+                raise InputError(
+                    f"{text!r} is neither an age nor a date such as 1950-04-03"
+                ) from None
+            number = np.nan
+        return number, number, False
+    if np.isnan(readings).all():
+        raise InputError(f"there is no such date as {text}")
+    return readings[0], readings[1], True
+
+
+def times(columns: dict[str, Cells]) -> dict[str, tuple[Array, Array]]:
+    """Each column's numbers, with dates in calendar years, and which were dates.
+
+    Whether the day or the month comes first is settled once for all the columns.
+    """
+    read = {}
+    for role, column in columns.items():
+        if column.dtype.kind in "iuf" and not (column > 1e7).any():  # not 19500403
+            numbers = column.to_numpy(float, na_value=np.nan)
+            read[role] = np.array([numbers, numbers, np.zeros(len(column))])
+        else:
+            read[role] = cells.parsed(column, _time).T
+    by_day, by_month, is_date = np.stack(list(read.values()), axis=1)
+    is_date = is_date > 0
+
+    def refuse(faulty: Array, cause: str) -> None:
+        for column, own in zip(columns.values(), faulty, strict=True):
+            cells.refuse(column, own, f"{column.iloc[own.argmax()]} {cause}")
+
+    day_first = is_date & np.isnan(by_month)
+    month_first = is_date & np.isnan(by_day)
+    if day_first.any():
+        refuse(month_first, "has its month first, and other dates their day")
+    elif not month_first.any():
+        refuse(
+            is_date & (by_day != by_month),
+            "is ambiguous, and no other date shows whether the day or the month comes "
+            "first. Write the dates as year-month-day",
+        )
+    numbers = by_month if month_first.any() else by_day
+    return dict(zip(columns, zip(numbers, is_date, strict=True), strict=True))
