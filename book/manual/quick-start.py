@@ -48,17 +48,17 @@ table[["sex", "year", "method", "mode", "mode_low", "mode_high", "flags"]].round
 # ## Look at one fit
 #
 # `fit` takes one population and sex. It smooths the death rates, works out the deaths
-# that they imply, and finds their peak.
+# that they imply, and finds their peak. `fit.plot()` draws those steps.
 
-# %% tags=["remove-output"]
+# %%
 fit = modalage.fit(counts.select(sex=sex, years=years[1]))
-figure = fit.plot()
+print(fit)
 
-# %% tags=["remove-input"]
+# %%
 from modalage.compendium import show
 
 show(
-    figure,
+    fit.plot(),
     caption="""The fit follows the rates, and the deaths that it implies peak at
     {{ fit.mode:.1f }} years.""",
     alt="""Three panels against age: death rates rising along a fitted line, residuals
@@ -88,14 +88,15 @@ table[["method", "mode", "mode_low", "mode_high"]].round(2)
 # ## Compare women with men
 #
 # `difference` gives the gap between two values of a label, here for every year.
+# `studies.difference(gap)` draws it, as `--plot` does on the command line.
 
-# %% tags=["remove-output"]
+# %%
 gap = modalage.difference(counts, between={"sex": ("female", "male")})
-figure = studies.difference(gap)
+gap[["year", "mode", "mode_low", "mode_high"]].tail(3).round(2)
 
-# %% tags=["remove-input"]
+# %%
 show(
-    figure,
+    studies.difference(gap),
     caption="""The Danish gender gap in $M$, with its 95% interval. It went from
     {{ gap["mode"].iloc[0]:.1f }} years in {{ years[0] }} to
     {{ gap["mode"].iloc[-1]:.1f }} in {{ years[1] }}.""",
