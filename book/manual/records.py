@@ -61,7 +61,7 @@ columns = ["sex", "year", "last_year", "mode", "mode_low", "mode_high", "deaths"
 estimates = modalage.estimate(counts)
 estimates[columns].round(1)
 
-# %%
+# %% tags=["remove-cell"]
 modes = estimates.set_index("sex")["mode"]
 
 # %% [markdown]
