@@ -145,7 +145,7 @@ def carried_on(
         future = pd.Index(range(last + 1, to + 1), name="year")
         usable = wide["mode"].loc[:last].notna()
         is_enough = (usable.sum() >= FEWEST_YEARS) & usable.tail(RECENT).any()
-        columns = {}
+        columns: dict[str, Any] = {}
         for name in MEASURES if is_enough.any() else []:
             y = wide[name].mask(is_shock).loc[:last, is_enough]
             columns |= _ahead(y, future, name, level, recent)
