@@ -1,216 +1,331 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - support-beyond-forecast
-#     - support-beyond-backtest
-#     - support-beyond-forecast-published
-# ---
-
 # %% [markdown]
 # # Where is the mode going?
 #
-# The papers describe a mode that rises in a straight line, and a hill of deaths that changes its shape only
-# slowly. {cite:t}`basellini2019` made a forecast of that: take one standard hill, move it to each year's $M$,
-# stretch its two sides, and carry those three numbers on as time series. `modalage.forecast` follows them
-# ([the details](../manual/after-the-mode.md)). Here we make such a forecast, and then ask how it would have
-# fared in the past.
+# The papers describe a {term}`modal age at death`, $M$, that rises almost in a straight
+# line. That invites a forecast. This chapter makes one, and then asks how it would have
+# fared in the past. Here is Sweden in 2050:
+
+# %%
+import modalage
+
+counts = modalage.load_hmd(["SWE", "DNK", "FIN", "NLD"], years=(1970, 2022))
+ahead = modalage.forecast(counts, to=2050, population="SWE")
+
+ahead.query("year == 2050")[["sex", "mode", "mode_low", "mode_high"]].round(1)
 
 # %% tags=["parameters"]
-shown = ["DNK", "FRATNP", "JPN", "SWE"]
-sex = "female"
-years = [1980, 2014]
-to = 2040
-tested = ["CAN", "DNK", "FRATNP", "GBRTENW", "ITA", "JPN", "SWE", "USA"]
-windows = [[1950, 1984], [1960, 1994], [1970, 2004]]  # each is forecast to years[1]
+shown = "SWE"
+to = 2050
+tested = [
+    *["CAN", "CHE", "DNK", "FIN", "FRATNP", "GBRTENW"],
+    *["ITA", "JPN", "NLD", "SWE", "USA"],
+]
+origins = [1979, 1984, 1989, 1994, 1999, 2004, 2009]  # the last years that are known
+horizons = [1, 5, 10, 15, 20]  # years ahead
+until = 2019  # the last outcome that is scored
 
-# %% tags=["hide-input"]
+# %%
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import modalage
-from modalage.compendium import exhibit, label, rivals, show
-from modalage.compendium.papers import SEXES
-from modalage.plotting import studies
-from modalage.studies.forecast import MEASURES, carried_on, measured
+from modalage.compendium import exhibit, label_lines, lines, rivals, show
+from modalage.data.populations import NAMES
+from modalage.plotting.panels import NARROW, country
+from modalage.plotting.style import PALETTE
+from modalage.studies.forecast import MEASURES, SERIES, carried_on
+from modalage.studies.series import values_of
 
-OURS, LINE = "Shift and stretch", "Straight line"
+OURS = "Ours"
+ALONE = "Ours, alone"
+ENDS = ["", "_low", "_high"]
+WORDS = {"mode": "$M$", "sd_above_mode": "$SD(M+)$", "expectancy": "$e_{30}$"}
 
 # %% [markdown]
-# ## A forecast
+# The other three countries are there because the forecast borrows from them.
 #
-# We fit {{ years[0] }}–{{ years[1] }}, so that the result can be set beside the published one.
+# ## How the forecast is made
+#
+# Each series goes on in a straight line, so all depends on its start and its pace.
+#
+# - **The start** is the last value, smoothed a little. A year of shock, such as 2020, is
+#   passed over.
+# - **The pace** is one third the country's own in the last {{ RECENT }} years. The rest
+#   is the usual pace of all the countries at hand, since a country that has been unusually
+#   quick or slow seldom stays so.
+# - **Women and men share the pace**, so men never overtake women.
+#
+# [The manual](../manual/after-the-mode.md#what-comes-next) has the details. Below, the
+# forecast borrows from {{ len(tested) }} countries.
 
 
 # %%
-@exhibit("support-beyond-forecast", shown=shown, sex=sex, years=years, to=to)
-def ahead(hmd, shown, sex, years, to):
-    return modalage.forecast(hmd.select(shown, sex, years), to, past=True)
+@exhibit("support-beyond-forecast")
+def ahead():
+    counts = modalage.load_hmd(list(dict.fromkeys([shown, *tested])))
+    table = modalage.forecast(counts, to, population=shown, years=(1970, to), past=True)
+    return table[["population", "sex", "year", "mode", "mode_low", "mode_high"]]
 
+
+is_past = ahead["mode_low"].isna()
+fig, ax = plt.subplots(figsize=(NARROW, 3.6))
+lines(ax, ahead[is_past], "year", "mode", "sex", direct=False, label="_")
+lines(
+    ax, ahead[~is_past], "year", "mode", "sex", band=("mode_low", "mode_high"), ls="--"
+)
+ax.set(title=country(shown), xlabel="Year", ylabel="$M$ (years)")
+show(
+    fig,
+    "support-beyond-forecast",
+    caption="""By {{ to }}, $M$ reaches {{ end.at["female", "mode"]:.1f }} years for women
+    and {{ end.at["male", "mode"]:.1f }} for men. The bands are 95% intervals for a year's
+    value. They overlap, but the two sexes would err in the same direction.""",
+    alt="""Two rising lines go on as parallel dashed lines, inside widening bands.""",
+)
 
 # %%
-show(studies.forecast(ahead), "support-beyond-forecast")
-
-# %% [markdown]
-# Caption: If the trends of {{ years[0] }}–{{ years[1] }} go on, the mode keeps rising and the spread above it
-# keeps shrinking. Bands are 95% intervals for a year's value.
-#
-# Alt: Three panels, for the mode, the spread above it and life expectancy at 30. Each country's line goes on
-# as a dashed one inside a widening band. Japan is highest and Denmark lowest in the first and the last.
+end = ahead[ahead["year"] == to].set_index("sex")
 
 # %% [markdown]
 # ## Would it have worked?
 #
-# We fit {{ len(windows) }} windows of past years in {{ len(tested) }} countries, for each sex, and forecast
-# up to {{ years[1] }}. Three rivals get the same smoothed rates: the model of {cite:t}`lee1992`; a plain
-# drift, which adds each measure's mean change to its last value; and the least-squares line through each
-# measure.
+# In a *back-test* we pretend that the data end in an earlier year, forecast from there,
+# and compare with what happened. We do so from {{ len(origins) }} years between
+# {{ origins[0] }} and {{ origins[-1] }}, for each sex in the {{ len(tested) }} countries,
+# and score the outcomes up to {{ until }}. None of these countries helped to choose the
+# forecast's settings. It has four rivals, each of which sees the last 30 years:
+#
+# - **Drift** adds the series' own mean yearly change to its last value.
+# - **Line** extends the least-squares line through the series.
+# - **Lee–Carter** is the standard forecast of death rates {cite:p}`lee1992`, here for
+#   ages 30–99. We read the measures off the rates that it forecasts.
+# - **Ours, alone** is our forecast with no other country to borrow from.
 
 
-# %% tags=["hide-input"]
-def forecasts(past, hazard, to):
-    """By method and measure: the forecast and the two ends of its interval."""
-    ours = carried_on(past, from_age=30, to=to)
-    steps = ours.index.to_numpy() - past.index[-1]
-    lee_carter = rivals.lee_carter(hazard, steps)
+# %%
+def yearly(populations):
+    """Each year's three measures."""
+    counts = modalage.load_hmd(populations).select(years=(origins[0] - 44, until))
+    table = modalage.forecast(counts, until + 1, past=True)
+    return table[table["mode_low"].isna()].fillna({"flags": ""})
+
+
+def plain_rival(rival, past, steps):
+    rows = []
+    for (population, sex), series in past.groupby(SERIES):
+        row = {"population": population, "sex": sex, "year": past["year"].max() + steps}
+        for name in MEASURES:
+            values = rival(series[name].to_numpy()[-30:], steps)
+            row |= {name + end: value for end, value in zip(ENDS, values, strict=True)}
+        rows.append(pd.DataFrame(row))
+    return pd.concat(rows)
+
+
+def lee_carter(origin, steps):
+    counts = modalage.load_hmd(tested, years=(origin - 29, origin), ages=(30, 99))
+    tables = []
+    for (series,) in counts.without_totals().series():
+        exposure = series["exposure"]
+        rates = rivals.lee_carter(series["deaths"], exposure, steps)
+        path, step, age = np.indices(rates.shape).reshape(3, -1)
+        cells = {"path": path, "year": origin + steps[step], "age": series.age[age]}
+        cells |= {
+            "deaths": (rates * exposure[-1]).ravel(),
+            "exposure": exposure[-1, age],
+        }
+        tables.append(pd.DataFrame(cells).assign(**series.labels.iloc[0][SERIES]))
+    fits = modalage.read(pd.concat(tables), by=["path"])
+    paths = values_of(fits, ["expectancy"], "pspline").groupby([*SERIES, "year"])[
+        MEASURES
+    ]
+    ends = [paths.min().add_suffix("_low"), paths.max().add_suffix("_high")]
+    return paths.first().join(ends).reset_index()
+
+
+def errors_of(forecasts, outcomes):
+    """For each measure and forecast: years ahead, the error, and whether it was held."""
+    both = forecasts.merge(outcomes[[*SERIES, "year", *MEASURES]], on=[*SERIES, "year"])
     for name in MEASURES:
-        yield OURS, name, ours[[name, f"{name}_low", f"{name}_high"]].to_numpy().T
-        yield "Lee–Carter", name, lee_carter[name]
-        yield "Drift", name, rivals.drift(past[name].to_numpy(), steps)
-        yield LINE, name, rivals.straight_line(past[name].to_numpy(), steps)
+        actual = both[f"{name}_y"]
+        low, high = both[f"{name}_low"], both[f"{name}_high"]
+        scores = {"error": both[f"{name}_x"] - actual, "width": high - low}
+        scores |= {"coverage": actual.between(low, high), "measure": name}
+        yield both[[*SERIES, "year"]].assign(**scores).dropna()
 
 
-def scores(counts, windows):
-    fit = modalage.fit(counts, ages=(30, 110))
-    every, hazard = measured(fit.estimates, from_age=30), fit.hazard(rivals.AGES)
-    for first, last in windows:
-        known = every.index.isin(range(first, last + 1))
-        made = forecasts(every[known], hazard[known], to=every.index[-1])
-        for method, name, (value, low, high) in made:
-            actual = every.loc[last + 1 :, name].to_numpy()
-            yield {
-                **{"year": first, "last_year": last, "method": method, "measure": name},
-                "forecast_years": len(actual),
-                "mean_error": np.mean(value - actual),
-                "absolute_error": np.mean(np.abs(value - actual)),
-                "coverage": np.mean((low <= actual) & (actual <= high)),
-                "width": np.mean(high - low),
-            }
+def summary(errors, by):
+    groups = errors.assign(squared=errors["error"] ** 2).groupby(by, sort=False)
+    table = groups[["error", "coverage", "width"]].mean()
+    table["rmse"] = groups["squared"].mean() ** 0.5
+    return table.rename(columns={"error": "mean_error"}).reset_index()
 
 
-@exhibit("support-beyond-backtest", tested=tested, windows=windows, until=years[1])
-def backtest(hmd, tested, windows, until):
-    counts = hmd.select(tested, years=(np.min(windows), until))
-    return pd.DataFrame(
-        {"population": code, "sex": sex} | row
-        for code in tested
-        for sex in SEXES
-        for row in scores(counts.select(code, sex), windows)
-    )
+@exhibit("support-beyond-backtest", frozen=True)
+def backtest():
+    outcomes = yearly(tested)
+    steps = np.array(horizons)
+    errors = []
+    for origin in origins:
+        past = outcomes[outcomes["year"] <= origin]
+        each = past.groupby("population")
+        made = {
+            OURS: carried_on(past, until),
+            ALONE: pd.concat(carried_on(one, until) for _, one in each),
+            "Drift": plain_rival(rivals.drift, past, steps),
+            "Line": plain_rival(rivals.straight_line, past, steps),
+            "Lee–Carter": lee_carter(origin, steps),
+        }
+        for method, forecasts in made.items():
+            for one in errors_of(forecasts, outcomes):
+                errors.append(one.assign(method=method, horizon=one["year"] - origin))
+    errors = pd.concat(errors)
+    scored = errors[errors["horizon"].isin(horizons)]
+    return summary(scored, ["measure", "method", "horizon"])
 
 
-def mean_of(table, by):
-    """The scores over all forecast years."""
-    names = ["mean_error", "absolute_error", "coverage", "width"]
-    each_year = table.loc[table.index.repeat(table["forecast_years"])]
-    return each_year.groupby(by, sort=False)[names].mean()
+of_mode = backtest[backtest["measure"] == "mode"]
+fig, ax = plt.subplots(figsize=(NARROW, 3.6))
+for shade, (method, rows) in zip(
+    PALETTE, of_mode.groupby("method", sort=False), strict=False
+):
+    width = 2.4 if method == OURS else 1.3
+    ax.plot(rows["horizon"], rows["rmse"], ".-", color=shade, lw=width, label=method)
+label_lines(ax)
+ax.set(title="The error in $M$", xlabel="Years ahead", xticks=horizons, ylim=(0, None))
+ax.set_ylabel("Root mean square error (years)")
+show(
+    fig,
+    "support-beyond-backtest",
+    caption="""Ten years ahead, our forecast misses $M$ by {{ rmse["mode", OURS, 10]:.2f }}
+    years and the drift by {{ rmse["mode", "Drift", 10]:.2f }}. Twenty years ahead, the
+    errors are {{ rmse["mode", OURS, 20]:.2f }} and {{ rmse["mode", "Drift", 20]:.2f }}.""",
+    alt="""Five lines of error that rise with the years ahead. Ours is the lowest.""",
+)
 
-
-overall = mean_of(backtest, ["measure", "method"])
-words = dict(zip(MEASURES, ["$M$", "$SD(M+)$", "$e_{30}$"], strict=True))
-table = overall.rename(index=words).rename_axis(["Measure", "Method"])
-table.columns = ["Mean error", "Absolute error", "Coverage", "Width of interval"]
-formats = dict(zip(table, ["+.2f", ".2f", ".0%", ".1f"], strict=True))
-show(table, "support-beyond-backtest", formats=formats)
+# %%
+scores = backtest.set_index(["measure", "method", "horizon"])
+rmse = scores["rmse"]
+held = scores["coverage"]
 
 # %% [markdown]
-# Caption: The back-test, as means over all forecast years. Errors are forecast minus outcome, in years.
-# Coverage is the share of outcomes inside the 95% interval.
-#
-# Alt: A table of error, coverage and the interval's width, for three measures and four methods.
+# The next table gives all three measures that are forecast: $M$, the
+# {term}`spread above the mode <SD(M+)>`, and life expectancy at 30. Beside each error is the
+# *coverage*, the share of outcomes that fell inside the 95% interval.
 
-# %% tags=["findings", "remove-cell"]
-error, covered = overall["absolute_error"], overall["coverage"]
-by_sex = mean_of(backtest, ["measure", "method", "sex"]).sort_index()
-e30, line = by_sex.loc["expectancy", OURS], by_sex.loc["mode", LINE]
+# %%
+rows = backtest[backtest["horizon"].isin([10, 20])]
+rows = rows.assign(text=rows.apply("{0[rmse]:.2f} ({0[coverage]:.0%})".format, axis=1))
+table = rows.pivot_table("text", ["measure", "method"], "horizon", "first", sort=False)
+table = table.rename(index=WORDS, columns="{} years".format)
+show(
+    table.rename_axis(index=["Measure", "Method"], columns=None),
+    "support-beyond-backtest",
+    caption="""The root mean square error in years, with the coverage in brackets.""",
+    alt="""A row for each measure and method, and a column for each horizon.""",
+)
 
 # %% [markdown]
-# Shifting and stretching forecasts $M$ a little better than Lee–Carter, with an error of
-# {{ error["mode", OURS]:.2f }} years against {{ error["mode", "Lee–Carter"]:.2f }}, and life expectancy no
-# better. A plain drift does as well as either. What the model adds is three forecasts that belong to one
-# distribution, and intervals narrower than the drift's.
+# The rivals look too far back. In most of these countries men's $M$ stood still for
+# decades and then took off, and a pace from 30 years was slow to notice: twenty years
+# ahead, the drift fell short by {{ -scores.at[("mode", "Drift", 20), "mean_error"]:.1f }}
+# years on average. Ours fell short too, by
+# {{ -scores.at[("mode", OURS, 20), "mean_error"]:.1f }}.
 #
-# Those intervals are too narrow: they held {{ covered["expectancy", OURS]:.0% }} of the outcomes for $e_{30}$
-# and {{ covered["mode", OURS]:.0% }} for $M$, not 95%. They allow for chance around a steady trend, and men's
-# trend was not steady. The coverage for $e_{30}$ is {{ e30.at["female", "coverage"]:.0% }} among women and
-# {{ e30.at["male", "coverage"]:.0% }} among men, whose forecasts fell short by
-# {{ -e30.at["male", "mean_error"]:.1f }} years on average. The outcomes of one series err together, so these
-# shares rest on few independent cases.
+# Our intervals for $M$ held {{ held["mode", OURS, 10]:.0% }} of the outcomes at ten years
+# and {{ held["mode", OURS, 20]:.0% }} at twenty. They are wide, at
+# {{ scores.at[("mode", OURS, 20), "width"]:.0f }} years from end to end twenty years
+# ahead, and wider than these steady countries needed. They were set to hold 95% among
+# populations that include the crises of eastern Europe. The outcomes of one series err
+# together, so all these shares rest on few independent cases.
 #
-# ## Does the mode rise in a straight line?
+# The straight line deserves a word, since {cite:t}`ouellette2011` describe women's $M$ by
+# one. As a description it holds up. But a mode that has left its line is not drawn back
+# to it, and the line's own interval, which assumes that it is, held only
+# {{ held["mode", "Line", 10]:.0% }} of the outcomes at ten years.
 #
-# {cite:t}`ouellette2011` say so of women, and as a description it holds
-# up: a line through {{ windows[0][1] - windows[0][0] + 1 }} years missed women's later modes by
-# {{ line.at["female", "absolute_error"]:.1f }} year on average. For men it missed by
-# {{ line.at["male", "absolute_error"]:.1f }}, mostly from below, since in most of these countries
-# their mode stood still for decades and then took off.
+# ## How many years should set the pace?
 #
-# But a mode that has left its line is not drawn back to it. The line's own 95% interval, which assumes that
-# it is, held only {{ line.at["female", "coverage"]:.0% }} of the outcomes even for women. And the line is the
-# worst of the four forecasts for every measure. The other three start from where the series ends. For the
-# same reason, [`modalage.trend`](../manual/after-the-mode.md) gives wider intervals than a regression does.
-#
-# ## Beside the published figures
+# The settings were chosen on the other populations of the Human Mortality Database. Here
+# is the back-test there for one of them, the window of recent years.
 
 
-# %% tags=["findings", "hide-input"]
-# As printed in Basellini's doctoral thesis, for the women of Denmark, France, Japan
-# and Sweden: M's rise per decade, then the absolute error of e30 for each window.
+# %%
+@exhibit("support-beyond-forecast-window", frozen=True)
+def windows():
+    twins = ["FRACNP", "GBRCENW"]  # the civilians of two countries that are tested
+    outcomes = yearly([code for code in NAMES if code not in tested + twins])
+    errors = []
+    for origin in origins:
+        past = outcomes[outcomes["year"] <= origin]
+        for window in [5, 10, 15, 20, 30]:
+            for one in errors_of(carried_on(past, until, recent=window), outcomes):
+                errors.append(one.assign(window=window, horizon=one["year"] - origin))
+    errors = pd.concat(errors).query("measure == 'mode' and horizon in [10, 20]")
+    return summary(errors, ["window", "horizon"])
+
+
+rows = windows.assign(
+    text=windows.apply("{0[rmse]:.2f} ({0[coverage]:.0%})".format, axis=1)
+)
+table = rows.pivot(index="window", columns="horizon", values="text")
+table = table.rename(columns="{} years ahead".format)
+show(
+    table.rename_axis(index="Years in the window", columns=None),
+    "support-beyond-forecast-window",
+    caption="""The root mean square error of $M$ in years, with the coverage in brackets,
+    on the populations that chose the settings. The forecast uses {{ RECENT }} years.""",
+    alt="""A row for each window. Long windows have larger errors.""",
+)
+
+# %% [markdown]
+# ## Beside a published forecast
+#
+# {cite:t}`basellini2019` forecast the whole distribution of deaths, by moving one
+# standard hill to each year's $M$ and stretching its two sides. Basellini's doctoral
+# thesis prints that model's errors in life expectancy at 30, for the women of four
+# countries. We forecast from the same years.
+
+# %%
+# By the last year known, for Denmark, France, Japan and Sweden.
 PRINTED = {
-    ("pace", 1980): [1.1, 1.7, 2.1, 1.3],
-    ("absolute_error", 1970): [0.75, 0.13, 0.94, 0.11],
-    ("absolute_error", 1960): [1.58, 0.70, 0.86, 0.25],
-    ("absolute_error", 1950): [0.66, 0.21, 1.18, 0.87],
+    1984: [0.66, 0.21, 1.18, 0.87],
+    1994: [1.58, 0.70, 0.86, 0.25],
+    2004: [0.75, 0.13, 0.94, 0.11],
 }
 
 
-@exhibit("support-beyond-forecast-published", ahead=ahead, backtest=backtest)
-def published(ahead, backtest):
-    future = ahead.dropna(subset="mode_low").groupby("population")["mode"]
-    ours = {("pace", ahead["year"].min()): future.agg(lambda M: 10 * M.diff().mean())}
-    rows = backtest.query("sex == 'female' and measure == 'expectancy'")
-    for year, one in rows[rows["method"] == OURS].groupby("year"):
-        ours["absolute_error", year] = one.set_index("population")["absolute_error"]
-    return pd.DataFrame(
-        {"population": code, "quantity": quantity, "year": year, "printed": printed}
-        | {"value": ours.get((quantity, year), {}).get(code)}
-        for (quantity, year), values in PRINTED.items()
-        for code, printed in zip(["DNK", "FRATNP", "JPN", "SWE"], values, strict=True)
-    )
+@exhibit("support-beyond-forecast-published")
+def published():
+    four = ["DNK", "FRATNP", "JPN", "SWE"]
+    counts = modalage.load_hmd(four, years=(1950, 2014))
+    outcomes = modalage.forecast(counts, 2015, past=True).query("year <= 2014")
+    rows = []
+    for last, printed in PRINTED.items():
+        known = outcomes[outcomes["year"].between(last - 34, last)]
+        errors = pd.concat(errors_of(carried_on(known, 2014), outcomes))
+        errors = errors.query("sex == 'female' and measure == 'expectancy'")
+        ours = errors["error"].abs().groupby(errors["population"]).mean()
+        row = {"population": four, "last_year": last, "printed": printed}
+        rows.append(pd.DataFrame(row).assign(value=ours[four].to_numpy()))
+    return pd.concat(rows)
 
 
-what = {"pace": "Rise of $M$ per decade", "absolute_error": "Error of $e_{30}$"}
 cells = published.assign(
-    Quantity=published["quantity"].map(what),
-    Fitted=[f"{year}–{year + 34}" for year in published["year"]],
-    country=published["population"].map(label),
-    text=published.apply("{0[value]:.2f} ({0[printed]:g})".format, axis=1),
+    country=published["population"].map(country),
+    text=published.apply("{0[value]:.2f} ({0[printed]:.2f})".format, axis=1),
 )
-cells = cells.pivot(index=["Quantity", "Fitted"], columns="country", values="text")
-show(cells.rename_axis(columns=None), "support-beyond-forecast-published")
+table = cells.pivot(index="country", columns="last_year", values="text")
+show(
+    table.rename(columns="From {}".format).rename_axis(index="Women of", columns=None),
+    "support-beyond-forecast-published",
+    caption="""The mean absolute error of life expectancy at 30 up to 2014, in years: ours,
+    with the published one in brackets. The means are {{ published["value"].mean():.2f }}
+    and {{ published["printed"].mean():.2f }}.""",
+    alt="""A row for each of four countries, and a column for each starting year.""",
+)
 
 # %% [markdown]
-# Caption: Our results for women, in years, with those of Basellini's doctoral thesis in brackets. The errors
-# are mean absolute ones, up to 2014.
-#
-# Alt: A table of the back-test's errors and the forecast rise of the mode in four countries.
-
-# %% tags=["findings", "remove-cell"]
-gaps = (published["value"] - published["printed"]).abs()
-apart = gaps.groupby(published["quantity"]).max()
-
-# %% [markdown]
-# The pace of $M$ agrees within {{ apart["pace"]:.2f }} year a decade, and the errors within
-# {{ apart["absolute_error"]:.2f }} year. We do not expect more. HMD has revised its counts since, and we
-# differ in two steps: our stretches reproduce each year's $SD(M+)$ and $e_{30}$ where the authors' maximise a
-# likelihood, and all three of our series are random walks with drift.
+# The comparison is rough, since the counts have been revised since. It also shows the
+# price of one pace for both sexes. In these years men were catching up, so a shared pace
+# is too quick for women and too slow for men.

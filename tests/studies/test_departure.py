@@ -93,3 +93,10 @@ def test_a_short_series_among_others_is_flagged():
 def test_what_is_refused(counts, options, message):
     with pytest.raises(InputError, match=message):
         modalage.departure(counts, **{"baseline": BASELINE} | options)
+
+
+def test_a_series_that_ends_with_the_baseline_is_named():
+    rows = pd.DataFrame({"county": "a", "year": YEARS, "mode": YEARS / 10})
+    both = pd.concat([rows, rows.head(10).assign(county="b")])
+    with pytest.warns(modalage.DataWarning, match="no such later year: b"):
+        assert set(modalage.departure(both, baseline=BASELINE)["county"]) == {"a"}

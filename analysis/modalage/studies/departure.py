@@ -6,9 +6,18 @@ import numpy as np
 import pandas as pd
 
 from modalage.api.result import Fit
+from modalage.data.arrays import Array
 from modalage.data.counts import Counts
-from modalage.data.errors import InputError
-from modalage.data.labels import TIME, Span, labelled, time_axis, time_span, within
+from modalage.data.errors import InputError, note
+from modalage.data.labels import (
+    TIME,
+    Span,
+    labelled,
+    listed,
+    time_axis,
+    time_span,
+    within,
+)
 from modalage.data.life_tables import LifeTable
 from modalage.demography.measures import measure_names
 from modalage.estimators.contract import Options
@@ -77,6 +86,31 @@ def departure(
             "a surface smooths later years into the baseline: fit each year on its own"
         )
 
+    in_baseline, is_later = _split(table, of, baseline, years)
+
+    names = series_labels(table, of)
+    who = [name for name in names if name != "method"]
+    found = []
+    ended = []
+    for _, rows in each_series(table, of):
+        at = table.index.get_indexer(rows.index)
+        before = rows[in_baseline[at]]
+        after = rows[is_later[at]]
+        if len(after):
+            found.append(_from_line(before, after, of, quantile))
+        else:
+            ended.append(" ".join(rows[who].iloc[0].astype(str)))
+    if ended:
+        note(f"left out, as they have no such later year: {listed(ended)}")
+    results = pd.concat(found)
+    labels = [name for name in table if name in [*names, *TIME]]
+    return labelled(table.loc[results.index, labels], results)
+
+
+def _split(
+    table: pd.DataFrame, of: str, baseline: Span, years: Span | str | None
+) -> tuple[Array, Array]:
+    """Which rows make the baseline, and which are set against it."""
     first, last = time_span(table)
     in_baseline = within(first, last, baseline, "baseline years")
     longest = max(each_series(table[in_baseline], of).size(), default=0)
@@ -99,17 +133,7 @@ def departure(
         is_later = wanted
     if not is_later.any():
         raise InputError(f"the data have no such year after the baseline {baseline}")
-
-    found = []
-    for _, rows in each_series(table, of):
-        at = table.index.get_indexer(rows.index)
-        before = rows[in_baseline[at]]
-        after = rows[is_later[at]]
-        if len(after):
-            found.append(_from_line(before, after, of, quantile))
-    results = pd.concat(found)
-    labels = [name for name in table if name in [*series_labels(table, of), *TIME]]
-    return labelled(table.loc[results.index, labels], results)
+    return in_baseline, is_later
 
 
 def _span(baseline: Span, years: Span | None) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from modalage.data.arrays import Array, ratio, sum_before
 from modalage.demography.curve import Curve
 
 STEP = 0.5  # years of age
-OLDEST = 130
+OLDEST = 125
 LEAST_HAZARD = 1e-8  # stands for an observed rate of zero
 
 
@@ -49,6 +49,8 @@ class Tabulated(Curve):
         return self._at(self.k, x)
 
     def _at(self, values: Array, x: Array) -> Array:
+        if np.array_equal(x, self.x[None, : x.shape[1]]):  # as most measures ask
+            return values[:, : x.shape[1]]
         place = np.clip(np.nan_to_num(x - self.x[0]) / STEP, 0, len(self.x) - 1.001)
         below = place.astype(int)
         low = np.take_along_axis(values, below, axis=1)
@@ -62,12 +64,14 @@ Path = Callable[[Array], Tabulated]
 def by_age(a: Tabulated, b: Tabulated, first_ages: Array) -> Path:
     """Each age group's log hazard moves on its own."""
     group = np.searchsorted(first_ages, a.x) - 1
-    return lambda w: _mixed(a, b, w[group], w[group])
+    mixed = _mixture(a, b)
+    return lambda w: mixed(w[group], w[group])
 
 
 def by_shape(a: Tabulated, b: Tabulated) -> Path:
     """M solves mu(x) = k(x). The level mu moves apart from the slope k."""
-    return lambda w: _mixed(a, b, w[0], w[1])
+    mixed = _mixture(a, b)
+    return lambda w: mixed(w[0], w[1])
 
 
 def by_cause(x: Array, a: Array, b: Array) -> Path:
@@ -97,5 +101,8 @@ def cause_hazards(
     return everyone.mu * ratio(deaths, deaths.sum(axis=0))
 
 
-def _mixed(a: Tabulated, b: Tabulated, of_mu: Array, of_k: Array) -> Tabulated:
-    return Tabulated(a.x, b.mu * (a.mu / b.mu) ** of_mu, b.k + of_k * (a.k - b.k))
+def _mixture(a: Tabulated, b: Tabulated) -> Callable[[Array, Array], Tabulated]:
+    """The curves between B and A, given A's weight in log mu and its weight in k."""
+    log_ratio = np.log(a.mu / b.mu)
+    k_gap = a.k - b.k
+    return lambda u, v: Tabulated(a.x, b.mu * np.exp(u * log_ratio), b.k + v * k_gap)
