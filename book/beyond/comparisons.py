@@ -90,14 +90,15 @@ show(
     "support-beyond-comparisons-gaps",
     caption="""Between the dotted years, {{ early }} and {{ late }}, the gap in $M$
     changed by {{ change["mode"]:+.1f }} years and that in life expectancy by
-    {{ change["expectancy"]:+.1f }}. Bands are 95% intervals.""",
+    {{ change["expectancy"]:+.1f }}. Bands are 95% intervals. Single years of $M$ are
+    noisy where the top of the men's deaths is flat.""",
     alt="""Two lines from 1950. The gap in M peaks in the early 1970s. The gap in life
     expectancy is larger, and goes on rising until about 1990.""",
 )
 
 # %% [markdown]
 # Life expectancy depends on the death rates at every age, so its gap can be split into
-# the *contribution* of each age group. That is the part of the gap that is due to men's
+# the {term}`contribution` of each age group. That is the part of the gap that is due to men's
 # higher death rates at those ages. The parts add up to the whole.
 
 
@@ -219,8 +220,8 @@ gained = last["contribution"] - first["contribution"]
 # swing, the level gave {{ gained["level"]:.1f }} years and the slope
 # {{ gained["slope"]:.1f }}. In the last year the level's part is
 # {{ with_interval(last.loc["level"], "contribution") }} years, and the slope's
-# {{ with_interval(last.loc["slope"], "contribution") }}. Japanese women do not age at a
-# clearly different rate from the French. They meet much the same rise in risk, later.
+# {{ with_interval(last.loc["slope"], "contribution") }}. So Japanese women's risk of
+# death rises about as steeply as that of French women, but from a lower level.
 #
 # (comparisons-pandemic)=
 # ## What did 2020–22 do to $M$?
@@ -294,11 +295,10 @@ japan = departures.query("population == 'JPN'").groupby("year")["departure"].mea
 
 # %% [markdown]
 # The median shortfall was {{ -departures["departure"].median():.1f }} year. The largest
-# departure, {{ with_interval(worst, "departure") }} years, was that of
-# {{ label(worst["sex"]).lower() }} in {{ worst["year"] }} in the
-# {{ country(worst["population"]) }}. The timing differed too. Averaged over the sexes,
-# Japan was {{ abs(japan[2020]):.1f }} year from its line in 2020, and
-# {{ -japan[2022]:.1f }} below it in 2022.
+# departure, {{ with_interval(worst, "departure") }} years, came in {{ worst["year"] }}
+# ({{ country(worst["population"]) }}, {{ label(worst["sex"]).lower() }}). The timing
+# differed too. Averaged over the sexes, Japan's departure was {{ japan[2020]:+.2f }} year
+# in 2020, and {{ japan[2022]:+.2f }} in 2022.
 #
 # These are departures from a trend, whatever their cause. And a year's $M$ describes
 # people who would meet that year's death rates all their lives, which nobody did.

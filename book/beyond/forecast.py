@@ -35,6 +35,7 @@ from modalage.data.populations import NAMES
 from modalage.plotting.panels import NARROW, country
 from modalage.plotting.style import PALETTE
 from modalage.studies.forecast import MEASURES, SERIES, carried_on
+from modalage.studies.projection import RECENT
 from modalage.studies.series import values_of
 
 OURS = "Ours"
@@ -54,7 +55,8 @@ WORDS = {"mode": "$M$", "sd_above_mode": "$SD(M+)$", "expectancy": "$e_{30}$"}
 # - **The pace** is one third the country's own in the last {{ RECENT }} years. The rest
 #   is the usual pace of all the countries at hand, since a country that has been unusually
 #   quick or slow seldom stays so.
-# - **Women and men share the pace**, so men never overtake women.
+# - **Women and men share the pace**, so men never overtake women. The price is that a
+#   gap which is closing today is forecast to stay as it is.
 #
 # [The manual](../manual/after-the-mode.md#what-comes-next) has the details. Below, the
 # forecast borrows from {{ len(tested) }} countries.
@@ -258,7 +260,7 @@ def windows():
     errors = []
     for origin in origins:
         past = outcomes[outcomes["year"] <= origin]
-        for window in [5, 10, 15, 20, 30]:
+        for window in [5, RECENT, 15, 20, 30]:
             for one in errors_of(carried_on(past, until, recent=window), outcomes):
                 errors.append(one.assign(window=window, horizon=one["year"] - origin))
     errors = pd.concat(errors).query("measure == 'mode' and horizon in [10, 20]")
@@ -326,6 +328,7 @@ show(
 )
 
 # %% [markdown]
-# The comparison is rough, since the counts have been revised since. It also shows the
-# price of one pace for both sexes. In these years men were catching up, so a shared pace
-# is too quick for women and too slow for men.
+# The comparison is rough, since the counts have been revised since. Our forecast is the
+# nearer in {{ (published["value"] < published["printed"]).sum() }} of the
+# {{ len(published) }} cases. It gives three measures, though, and theirs a whole life
+# table.
