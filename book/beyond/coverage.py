@@ -17,6 +17,7 @@ seed = 0
 countries = ["CAN", "CHE", "DNK", "FIN", "FRATNP", "ITA", "JPN", "NLD", "SWE", "USA"]
 
 # %%
+import warnings
 from itertools import product
 
 import matplotlib.pyplot as plt
@@ -30,6 +31,8 @@ from modalage.compendium import exhibit, label, show, simulation
 from modalage.data.tidy_rows import split_into_blocks
 from modalage.plotting.panels import NARROW, key_below
 from modalage.plotting.style import PALETTE
+
+warnings.filterwarnings("ignore", "most of these tables")  # few deaths are the point
 
 PACE = 0.15  # a year's rise of M
 STEP = 0.1  # the SD of a random walk's step
@@ -301,10 +304,10 @@ show(
     ),
     "support-beyond-trend-coverage",
     caption="""How often a 95% interval holds the true pace. A regression's fails once years
-    are correlated. That of `trend` holds {{ trends["coverage"].min():.0% }} at worst. It
-    pays in width: it is up to {{ trends["relative_width"].max():.1f }} times as wide as it
+    are correlated. That of `trend` falls short only for a random walk, to
+    {{ trends["coverage"].min():.0% }} at worst. Elsewhere it pays in width: it is up to {{ trends["relative_width"].max():.1f }} times as wide as it
     could be if the kind of series were known.""",
-    alt="""Two dots for each kind of series. Those of trend stay near 95%, and those of the
+    alt="""Two dots for each kind of series. Those of trend stay above 80%, and those of the
     regression fall far below it for correlated years.""",
 )
 
