@@ -56,7 +56,7 @@ def coverage_plot(shares):
     ax.set_yticks(range(len(shares)), shares.index)
     ax.set_xlim(min(78, 100 * shares.min(axis=None) - 3), 101.5)
     ax.set(xlabel="Coverage (%)", ylim=(len(shares) - 0.4, -0.6))
-    key_below(fig, 2)
+    key_below(fig, 3)
     return fig
 
 
