@@ -305,7 +305,8 @@ show(
     "support-beyond-trend-coverage",
     caption="""How often a 95% interval holds the true pace. A regression's fails once years
     are correlated. That of `trend` falls short only for a random walk, to
-    {{ trends["coverage"].min():.0% }} at worst. Elsewhere it pays in width: it is up to {{ trends["relative_width"].max():.1f }} times as wide as it
+    {{ trends["coverage"].min():.0% }} at worst. Elsewhere it pays in width:
+    it is up to {{ trends["relative_width"].max():.1f }} times as wide as it
     could be if the kind of series were known.""",
     alt="""Two dots for each kind of series. Those of trend stay above 80%, and those of the
     regression fall far below it for correlated years.""",

@@ -32,6 +32,7 @@ import pandas as pd
 import modalage
 from modalage.compendium import exhibit, label_lines, lines, rivals, show
 from modalage.data.populations import NAMES
+from modalage.data.tidy_rows import split_into_blocks
 from modalage.plotting.panels import NARROW, country
 from modalage.plotting.style import PALETTE
 from modalage.studies.forecast import MEASURES, SERIES, carried_on
@@ -95,8 +96,9 @@ end = ahead[ahead["year"] == to].set_index("sex")
 # In a *back-test* we pretend that the data end in an earlier year, forecast from there,
 # and compare with what happened. We do so from {{ len(origins) }} years between
 # {{ origins[0] }} and {{ origins[-1] }}, for each sex in the {{ len(tested) }} countries,
-# and score the outcomes up to {{ until }}. None of these countries helped to choose the
-# forecast's settings. It has four rivals, each of which sees the last 30 years:
+# and score the outcomes up to {{ until }}. The forecast's settings were chosen on other
+# populations, of which only the United Kingdom overlaps with these. It has four rivals,
+# each of which sees the last 30 years:
 #
 # - **Drift** adds the series' own mean yearly change to its last value.
 # - **Line** extends the least-squares line through the series.
@@ -132,15 +134,12 @@ def lee_carter(origin, steps):
         rates = rivals.lee_carter(series["deaths"], exposure, steps)
         path, step, age = np.indices(rates.shape).reshape(3, -1)
         cells = {"path": path, "year": origin + steps[step], "age": series.age[age]}
-        cells |= {
-            "deaths": (rates * exposure[-1]).ravel(),
-            "exposure": exposure[-1, age],
-        }
+        cells |= {"last_year": cells["year"], "n": 1.0, "exposure": exposure[-1, age]}
+        cells["deaths"] = rates.ravel() * cells["exposure"]
         tables.append(pd.DataFrame(cells).assign(**series.labels.iloc[0][SERIES]))
-    fits = modalage.read(pd.concat(tables), by=["path"])
-    paths = values_of(fits, ["expectancy"], "pspline").groupby([*SERIES, "year"])[
-        MEASURES
-    ]
+    blocks = split_into_blocks(pd.concat(tables), ["deaths", "exposure"])
+    found = values_of(modalage.Counts(blocks), ["expectancy"], "pspline")
+    paths = found.groupby([*SERIES, "year"])[MEASURES]
     ends = [paths.min().add_suffix("_low"), paths.max().add_suffix("_high")]
     return paths.first().join(ends).reset_index()
 
@@ -222,7 +221,6 @@ table = rows.pivot_table("text", ["measure", "method"], "horizon", "first", sort
 table = table.rename(index=WORDS, columns="{} years".format)
 show(
     table.rename_axis(index=["Measure", "Method"], columns=None),
-    "support-beyond-backtest",
     caption="""The root mean square error in years, with the coverage in brackets.""",
     alt="""A row for each measure and method, and a column for each horizon.""",
 )

@@ -109,3 +109,14 @@ def test_what_is_refused(causes):
     ]:
         with pytest.raises(InputError, match=message):
             modalage.contributions(joined(rows), between=YEARS, **options)
+
+
+def test_rates_that_are_missing_when_young_leave_the_parts_of_the_mode_alone():
+    rows = history(Gompertz([84, 86], [0.1, 0.12]), births=1e7)
+    rows.loc[rows["age"] < 55 + 5 * (rows["year"] - 1950), "deaths"] = np.nan
+    table = modalage.contributions(joined(rows), between=YEARS)
+    slope = 1 / 0.1 - 1 / 0.12
+    assert table["contribution"].tolist() == approx([2 - slope, slope], abs=0.05)
+    with pytest.warns(modalage.DataWarning, match="need rates from age 30"):
+        table = modalage.contributions(joined(rows), between=YEARS, of="expectancy")
+    assert table["contribution"].isna().all()

@@ -12,7 +12,7 @@ from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labels import ALL_CAUSES, is_all_causes, table_name
 from modalage.data.life_tables import LifeTable
-from modalage.demography.measures import Lifetimes, measure_names
+from modalage.demography.measures import Lifetimes
 from modalage.demography.modal_measures import peaks
 from modalage.inference.intervals import interval, with_ends
 from modalage.studies import parts
@@ -25,7 +25,7 @@ from modalage.studies.pairs import (
     note_unpaired,
 )
 from modalage.studies.parts import Tabulated
-from modalage.studies.series import merged, require_same_start
+from modalage.studies.series import merged, one_measure, require_comparable
 
 GROUP = 5  # years of age in a part
 OPEN_AGE = 100
@@ -59,9 +59,9 @@ def contributions(
     Returns
     -------
     DataFrame
-        A row for each pair of tables and part. The labels are those of `difference`,
-        and around ``measure, part`` and ``contribution``, with its ``_low`` and
-        ``_high``.
+        A row for each pair of tables and part. It has the labels and ``flags`` of
+        `difference`, and between them ``measure, part`` and ``contribution``, with its
+        ``_low`` and ``_high``.
 
     Examples
     --------
@@ -91,11 +91,11 @@ def contributions(
 
     found = []
     for rows, sides in in_batches(fits, *places, size=1):
-        starts = [fit.curve.start for fit in sides]
-        require_same_start(starts, [of])
+        require_comparable(sides, [of])
+        start = max(fit.curve.start for fit in sides)
         if over == "age":
-            names = _age_groups(max(starts))
-        values = _split(sides, of, over, len(names), max(starts))
+            names = _age_groups(start)
+        values = _split(sides, of, over, len(names), start)
         columns = with_ends(["contribution"], values)
         index = rows.repeat(len(names))
         found.append(pd.DataFrame({"measure": of, "part": names} | columns, index))
@@ -199,7 +199,7 @@ def _rest(total_shares: Array) -> list[str]:
 
 
 def _check(of: str, over: str) -> None:
-    measure_names([of])
+    one_measure(of)
     if over not in ["age", "cause", "shape"]:
         raise InputError(f"over must be age, cause or shape, not {over!r}")
     if of == "mode" and over == "age":

@@ -19,11 +19,11 @@ from modalage.data.labels import (
     within,
 )
 from modalage.data.life_tables import LifeTable
-from modalage.demography.measures import measure_names
 from modalage.estimators.contract import Options
 from modalage.studies.lines import BEYOND_A_LINE, reach, slope_weights
 from modalage.studies.series import (
     merged,
+    one_measure,
     series_flags,
     series_labels,
     table_of,
@@ -77,7 +77,7 @@ def departure(
     if isinstance(data, Counts | LifeTable):
         # Only the years in question are fitted, since all have a say in the method.
         span = _span(baseline, None if isinstance(years, str) else years)
-        data = values_of(data, measure_names([of]), methods, years=span, **options)
+        data = values_of(data, one_measure(of), methods, years=span, **options)
     elif methods or options:
         raise InputError("estimates are already fitted: give the data, or no options")
     table = in_time(table_of(data, [of]), of)

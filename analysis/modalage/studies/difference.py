@@ -24,7 +24,7 @@ from modalage.studies.pairs import (
     in_batches,
     note_unpaired,
 )
-from modalage.studies.series import require_numbers, require_same_start, table_of
+from modalage.studies.series import require_comparable, require_numbers, table_of
 
 ENDS = ["", "_low", "_high"]
 
@@ -86,7 +86,9 @@ def difference(
         pairs = Pairs.of(first, second)
         note_unpaired(pairs, first, second)
         gaps = _drawn(in_batches(fits, pairs.a.index, pairs.b.index), names)
-    elif b is None or between or methods or options:
+    elif (
+        isinstance(a, Counts | LifeTable) or b is None or between or methods or options
+    ):
         raise InputError(
             "difference takes either data and `between`, or just two fits or tables"
         )
@@ -124,7 +126,7 @@ def _drawn(batches: Iterator[tuple[Array, list[Fit]]], names: list[str]) -> Arra
 
     found: dict[int, Array] = {}
     for rows, fits in batches:
-        require_same_start([fit.curve.start for fit in fits], names)
+        require_comparable(fits, names)
         found |= dict(zip(rows, interval(gaps, *fits).swapaxes(0, 1), strict=True))
     return np.stack([found[row] for row in sorted(found)], axis=-1)
 

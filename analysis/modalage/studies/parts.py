@@ -13,7 +13,7 @@ from modalage.demography.curve import Curve
 
 STEP = 0.5  # years of age
 OLDEST = 125
-LEAST_HAZARD = 1e-8  # stands for an observed rate of zero
+LEAST_HAZARD = 1e-8  # stands for a rate that is zero, or missing at young ages
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Tabulated(Curve):
     @classmethod
     def of(cls, curve: Curve, start: float) -> "Tabulated":
         x = np.arange(start, OLDEST, STEP) + STEP / 2
-        mu = np.maximum(curve.hazard(x[None]), LEAST_HAZARD)
+        mu = np.fmax(curve.hazard(x[None]), LEAST_HAZARD)
         return cls(x, mu, np.nan_to_num(curve.ageing_rate(x[None])))
 
     @property

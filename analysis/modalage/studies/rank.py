@@ -19,10 +19,9 @@ from modalage.data.labels import (
     time_axis,
 )
 from modalage.data.life_tables import LifeTable
-from modalage.demography.measures import measure_names
 from modalage.estimators.contract import Options
 from modalage.inference.intervals import with_bounds, with_ends
-from modalage.studies.series import one_method, require_same_start
+from modalage.studies.series import one_measure, one_method, require_same_start
 
 DRAWS = 1000
 
@@ -64,7 +63,7 @@ def rank(
     >>> places[["sex", "rank", "rank_low", "rank_high"]].values.tolist()
     [['female', 1, 1, 1], ['male', 2, 2, 2]]
     """
-    names = measure_names([of])
+    names = one_measure(of)
     require_tables(data)
     if among not in TIME:  # cohorts may yet be made
         require_label(data.labels, among)

@@ -20,9 +20,10 @@ from modalage.data.labels import (
     series_number,
 )
 from modalage.data.life_tables import LifeTable
-from modalage.demography.measures import MEASURES
+from modalage.demography.measures import MEASURES, measure_names
 
 ADULT_AGES = (30, 1000)
+FROM_ANY_AGE = {"mode", "sd_above_mode", "hazard_at_mode"}  # the rest need young ages
 ROW_NUMBERS = ["index", "Unnamed: 0"]  # left by pandas' reset_index and read_csv
 
 
@@ -46,6 +47,8 @@ def values_of(
     """The rows of `estimate` with these measures, but not their costly intervals."""
 
     def rows(fit: Fit) -> pd.DataFrame:
+        if set(names) - FROM_ANY_AGE:
+            fit.note_missing_rates()
         return fit.rows([]).assign(**{name: fit.lifetimes[name] for name in names})
 
     return in_table_order(map_fits(rows, data, one_method(method), **options))
@@ -55,6 +58,12 @@ def as_is(data: Counts | LifeTable) -> dict[str, Any]:
     """The options of `estimate` that keep every table, even a total of the sexes."""
     has_totals = len(data.without_totals().labels) < len(data.labels)
     return {"sex": list(data.labels["sex"].unique()) if has_totals else None}
+
+
+def one_measure(of: str) -> list[str]:
+    if not isinstance(of, str):
+        raise InputError(f"of must be the name of one measure, not {of!r}")
+    return measure_names(of)
 
 
 def one_method(methods: str | Iterable[str] | None) -> str | None:
@@ -92,12 +101,19 @@ def require_same_start(starts: Iterable[float], measures: Iterable[str]) -> None
     """Refuse to compare a measure that counts from one age with one from another."""
     ages = sorted(set(starts))
     for name in measures:
-        if len(ages) > 1 and name not in ["mode", "sd_above_mode", "hazard_at_mode"]:
+        if len(ages) > 1 and name not in FROM_ANY_AGE:
             raise InputError(
                 f"{name} counts from a table's first age, and these tables start at "
                 f"unequal ages ({listed(f'{age:g}' for age in ages)}): "
                 f"keep the ages from {ages[-1]:g} on, in the data or with .select()"
             )
+
+
+def require_comparable(fits: list[Fit], measures: list[str]) -> None:
+    """Refuse unequal first ages, and say if some tables lack the rates they need."""
+    require_same_start([fit.curve.start for fit in fits], measures)
+    for fit in fits if set(measures) - FROM_ANY_AGE else []:
+        fit.note_missing_rates()
 
 
 def merged(flags: Iterable[object]) -> str:
