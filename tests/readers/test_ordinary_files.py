@@ -19,7 +19,7 @@ from reader_fixtures import (
 from modalage import DataWarning, InputError, estimate, load_sample, read
 from modalage.readers import inspect
 
-pytestmark = pytest.mark.filterwarnings("ignore::modalage.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::modalage.DataWarning")
 FAULTS = Path(__file__).parent / "faults"
 G = gompertz(ABRIDGED).round()
 FIVES = gompertz(range(0, 100, 5)).round()
@@ -221,6 +221,24 @@ def test_a_last_number_that_lost_digits(column, table, lost):
             read(table)
 
 
+@pytest.mark.parametrize("starts", [ABRIDGED, list(range(101))], ids=["groups", "single"])
+def test_people_in_a_file_of_their_own_that_ends_at_a_plain_85(starts):
+    closed = gompertz(starts[: starts.index(85) + 1])
+    people = closed[["age", "exposure"]].assign(age=closed.age.str.rstrip("+"))
+    with pytest.warns(DataWarning, match="took the last age as open"):
+        assert_same(read(gompertz(starts)[["age", "deaths"]], people), closed)
+
+
+def test_tables_that_write_their_groups_in_different_ways():
+    single = gompertz(range(101))
+    exact = [*(f"{age}-{age + 1}" for age in range(100)), "100+"]
+    whole = [*(f"{age}-{age + 4}" for age in range(0, 95, 5)), "95+"]
+    both = [single.assign(age=exact, region="A"), FIVES.assign(age=whole, region="B")]
+    counts = read(pd.concat(both))
+    assert_same(counts.select("A"), single)
+    assert_same(counts.select("B"), FIVES)
+
+
 def test_a_table_on_two_pages(tmp_path):
     rows = LIFE[["age", "qx", "lx"]].to_numpy().tolist()
     top = [["Life table: Oz, 2017"], ["Age", "Probability", "l(x)"], ["x", "q(x)", ""]]
@@ -228,8 +246,13 @@ def test_a_table_on_two_pages(tmp_path):
     under = [*top, *rows[:50], *between, *top, *rows[50:]]
     pairs = zip(rows[:51], [*rows[51:], []], strict=True)
     beside = [top[0], [], ["Age", "qx", "lx"] * 2, *(one + two for one, two in pairs)]
-    for grid in [under, beside]:
-        tables = read(write(tmp_path / "a.csv", grid_text(grid)))
+    sheets = {"Page 1": top + rows[:50], "Page 2": top + rows[50:]}
+    for path in [
+        write(tmp_path / "a.csv", grid_text(under)),
+        write(tmp_path / "b.csv", grid_text(beside)),
+        write_workbook(tmp_path / "c.xlsx", sheets),
+    ]:
+        tables = read(path)
         assert repr(tables) == "<LifeTable: Oz; total; 2017; ages 0-100+>"
         np.testing.assert_allclose(tables.to_frame().qx, LIFE.qx)
 

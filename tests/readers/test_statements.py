@@ -19,7 +19,7 @@ from reader_fixtures import (
 from modalage import InputError, read
 from modalage.readers import inspect
 
-pytestmark = pytest.mark.filterwarnings("ignore::modalage.DataWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::modalage.DataWarning")
 G = gompertz(ABRIDGED).round()
 PEOPLE = G.rename(columns={"exposure": "population"})
 POOLED = PEOPLE.assign(deaths=3 * G.deaths)
@@ -50,6 +50,7 @@ THREE_YEARS = [
     {"title": "2017年～2019年の死亡数"},
     {"footnote": "Note: deaths are those of 2017-2019"},
     {"footnote": "\nPeriod: 2017 to 2019\nSource: the register, 2021"},
+    {"footnote": "Zgony w latach 2017-2019"},
     {"name": "town_2017_2019"},
     {"name": "town 2017, 2018 and 2019"},
 ]
@@ -74,6 +75,7 @@ def test_three_years_deaths_beside_one_years_people(saved, text):
         (POOLED.rename(columns={"deaths": "deaths (2017, 2018, 2019)"}), {}),
         (POOLED.assign(annee_debut=2017, annee_fin=2019), {}),
         (POOLED.assign(**{"from": 2017, "to": 2019}), {}),
+        (POOLED.assign(n_years=3), {}),
         (POOLED.assign(okres="2017-2019"), {}),
     ],
 )
@@ -105,6 +107,8 @@ def test_pooled_deaths_and_their_people_in_a_file_each(saved, name):
         ({"title": "Население на 1 января"}, "january"),
         ({"title": "人口（1月1日現在）"}, "january"),
         ({"name": "WPP2024_Population1JanuaryBySingleAgeSex"}, "january"),
+        ({"footnote": "Stichtag: 01.01.2019"}, "january"),
+        ({"footnote": "Source: the office, population on 1 January"}, "january"),
         ({"name": "pop_31dec"}, "december"),
     ],
     ids=str,
@@ -156,6 +160,9 @@ def test_text_that_says_nothing_of_the_numbers(saved, text):
         {"title": "Deaths, January to June 2021"},
         {"title": "Deaths, 1 January - 30 September 2021"},
         {"title": "Deaths in 2026 (partial)"},
+        {"title": "Deaths, Q1 2020"},
+        {"title": "Deaths in March 2020"},
+        {"title": "Deaths in weeks 10-20 of 2020"},
         {"title": "Décès à domicile"},
         {"title": "COVID-19 deaths by age"},
         {"title": "Defunciones por cáncer"},
@@ -195,6 +202,7 @@ def assert_women(counts):
         ("1: Frauen, 2: Männer", 1, 2),
         ("1 - mujeres / 6 - hombres", 1, 6),
         ("1=여자, 2=남자", 1, 2),
+        ("Kobiety = female; Mężczyźni = male", "Kobiety", "Mężczyźni"),
         ("a = women, b = men", "a", "b"),
     ],
 )
@@ -254,6 +262,7 @@ def test_a_unit_belongs_to_the_count_before_it(saved, text):
         (G.assign(Year=1900), {"title": "Cohort mortality"}),
         (G.assign(Year=1900), {"title": "Mortalité par génération"}),
         (G.assign(Year=1900), {"name": "CohLifeTables"}),
+        (G.assign(Year=np.add(ABRIDGED, 1900)), {"title": "A cohort"}),
         (G, {"title": "People born in 1900"}),
     ],
 )

@@ -18,11 +18,12 @@ _JOINED = re.compile(r"(\w+,)*age(,\w+)*\\time(_period)?", re.I)
 
 
 def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
-    is_tsv = grid.delimiter == "\t" and _JOINED.fullmatch("".join(grid.top[0][:1]))
+    corner = "".join(grid.top[0][:1]) if grid.top else ""
+    is_tsv = grid.delimiter != " " and _JOINED.fullmatch(corner)
     if not is_tsv and row_with(grid, "age", "geo", "TIME_PERIOD", "OBS_VALUE") != 0:
         return None
     sheet = sheet_at(grid, 0)
-    found = _DATA_SET.search(f"{grid.top[1]} {grid.path.name}")
+    found = _DATA_SET.search(f"{grid.top[1:2]} {grid.path.name}")
     is_deaths = found and found[1].lower() == "magec"
     quantity = "deaths" if is_deaths else "people" if found else ""
     sheet = _split(sheet) if is_tsv else _without_labels(sheet)

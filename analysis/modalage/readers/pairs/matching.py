@@ -72,7 +72,11 @@ def matched(
     unlike = np.fmax(left_n, right_n) > np.fmin(left_n, right_n)
     # A last row of no stated width cannot stand for several, and rates do not add up.
     unlike |= np.isnan(left_n) & right_merged
-    unlike |= (np.isnan(right_n) | ("mx" in left)) & left_merged
+    is_open = np.isnan(right_n) & left_merged & _seems_open(right)
+    unlike |= (np.isnan(right_n) & ~is_open | ("mx" in left)) & left_merged
+    if is_open.any():
+        place = other.place.at(right.index[is_open.argmax()])
+        note(f"{place}: took the last age as open, since the deaths go on past it")
     starts = np.flatnonzero(np.diff(common // SPAN, prepend=-1))
     cause = (
         f"the age groups differ from those in {other.place}. If the last one of a file "
@@ -84,6 +88,13 @@ def matched(
         rows.assign(**{name: rows[name].mask(bad) for name in measures_of(rows)})
         for rows in [left, right]
     ]
+
+
+def _seems_open(people: pd.DataFrame) -> Array:
+    """Which rows would hold all older ages, if they were a table's last."""
+    exposure = people["exposure"].to_numpy()
+    is_old_group = (people["age"].to_numpy() >= 85) & (np.roll(people["n"], 1) > 1)
+    return is_old_group | (exposure > 1.5 * np.roll(exposure, 1))
 
 
 def _keys(rows: pd.DataFrame, starts: Array) -> Array:

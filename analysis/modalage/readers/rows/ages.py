@@ -43,7 +43,9 @@ def starts_and_widths(
 ) -> tuple[Array, Array]:
     """For each index into the groups, its start and its width: NaN if not written."""
     first, last = np.array(groups).T
-    ranges = np.isfinite(last) & (last > first)
+    # Nobody writes 1-4 or 5-9 for a group that ends at an exact age.
+    is_whole_years = np.isin(last, range(4, SPAN, 5)) & (last >= first + 3)
+    ranges = np.isfinite(last) & (last > first) & ~is_whole_years
     # In 0-1, 1-5, 5-10 each group ends where the next begins. Single ages, which may
     # be another table's, do not tell.
     edges = [*np.floor(first[last > first]), last[ranges].max(initial=0)]

@@ -76,7 +76,9 @@ def tidy(
     frame = pd.DataFrame(down, body.cells.index, copy=False)
     rows = _spread(frame, first_rows, values, has_places)
     if about.by_cohort or "cohort" in keys:
-        rows = rows.assign(cohort=rows["year"], year=np.nan, last_year=np.nan)
+        # A cohort's table may give the year in which it reaches each age.
+        born = min(rows["year"], rows["year"] - rows["age"], key=pd.Series.nunique)
+        rows = rows.assign(cohort=born, year=np.nan, last_year=np.nan)
     for label, wanted in options.where.items():
         if label in rows and label != "cause":
             rows = rows[cells.among(rows[label], wanted, label)]
@@ -90,7 +92,8 @@ def tidy(
         rows = ages.with_every_age(rows)
     elif "cohort" not in rows:
         ages.check_not_truncated(rows, is_hmd=bool(about.revised))
-    advice = columns_advice(sheet.grid) if not about.grouping else ""
+    is_half = kind in ("deaths", "exposure", "value") and not about.grouping
+    advice = columns_advice(sheet.grid) if is_half else ""
     return Part(kind, rows, body.place, about, not is_named, _people(values), advice)
 
 
@@ -99,15 +102,16 @@ def _statements_within(body: Body) -> list[Statement]:
     said = [
         f"{column.name}: {cells.written(body[column].iloc[0])}"
         for column in body.others
-        if not column.is_numeric and body[column].nunique() == 1
+        if body[column].nunique() == 1
     ]
     if "year" in body.keys:  # as in "2026 (partial)", or the day of a count
         years = map(cells.written, cells.distinct(body[body.keys["year"]])[1])
         said += [year for year in years if not year.replace("-", "").isdigit()]
         said += [year for year in body.keys["year"].sample[:1] if len(year) > 9]
-    names = [column.name for column in [*body.keys.values(), *body.values]]
+    columns = [*body.keys.values(), *body.values]
+    names = [one.name for one in columns if one.role != "value" or " " in one.name]
     return [
-        *statements_in([name for name in names if not cells.is_age(name)], "header"),
+        *statements_in(names, "header"),
         *statements_in(said, "cells"),
         *statements_in(body.footnotes, "footnote"),
     ]

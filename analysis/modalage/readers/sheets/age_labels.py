@@ -17,10 +17,16 @@ from modalage.readers.words.vocabulary import is_a, mentions
 
 def plain_labels(labels: list[str], name: str, place: Place) -> dict[str, str]:
     """New labels for those that cannot be taken as written, under this `name`."""
-    labels = [one for one in labels if not (is_a("total", one) or is_a("unknown", one))]
-    new = _from_intervals(labels, place) or _from_inner_points(labels, name, place)
-    new = new or _without_words(labels)
+    labels = [one for one in labels if is_age(one) or not _is_rest(one)]
+    new = _from_inner_points(labels, name, place)
+    if all(map(is_age, labels)):
+        return new
+    new = new or _from_intervals(labels, place) or _without_words(labels)
     return new | _from_neighbours([new.get(one, one) for one in labels], place)
+
+
+def _is_rest(label: str) -> bool:
+    return is_a("total", label) or is_a("unknown", label)
 
 
 def _from_intervals(labels: list[str], place: Place) -> dict[str, str]:

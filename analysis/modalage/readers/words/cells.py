@@ -217,6 +217,7 @@ def period(cell: object) -> tuple[float, float]:
     return float(first), float(last)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def is_age(cell: object) -> bool:
     return reads_as(age_group, cell)
 
@@ -237,7 +238,7 @@ def sex(cell: object) -> str:
     if squashed(label) not in SEX_OF:
         raise InputError(
             f"the sex {str(cell)!r} is not female, male or total. Write the words, or "
-            f"a line such as '{cell} = female' above the table"
+            "a line above the table that says what each means, as in '1 = female'"
         )
     return SEX_OF[squashed(label)]
 

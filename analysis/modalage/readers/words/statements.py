@@ -80,16 +80,18 @@ _PROSE = ("footnote", "other sheet")  # which may speak of anything
 
 _DEATHS = rf"\b{any_of('deaths')}\b"
 _SEX = rf"\b({any_of('female')}|{any_of('male')}|{any_of('total')})\b"
-_CODE = r"(?<![\w.])(?<!table )(\w)\b"
 _FEW = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 _NUMBER = rf"([2-9]|10|{'|'.join(_FEW)})"
 _POOLED = (
     rf"\b(?:over|during|for|in|sum of|total of|deaths) {_NUMBER} years(?! (?:of age|and"
     rf"|or|old))|\b{_NUMBER} years? (?:total|sum|period|pooled|combined|(?:of )?deaths)"
+    r"|^(?:n|number of|no of) years (\d)$"
 )
 _PART_OF_YEAR = (
     rf"\b(?:{any_of('part_of_year')}|{any_of('january')}(?: \d+)*"
-    rf"(?: {any_of('to', 'ages')})?(?: \d+)? {any_of('other_months')})\b"
+    rf"(?: {any_of('to', 'ages')})?(?: \d+)? {any_of('other_months')}|weeks \d+ \d+"
+    rf"|{_DEATHS}(?: in| during)? q[1-4]"
+    rf"|{_DEATHS} (?:in|during) {any_of('other_months')})\b"
 )
 
 
@@ -143,9 +145,8 @@ def statements_in(lines: Iterable[str], place: str) -> list[Statement]:
 @lru_cache(maxsize=1024)
 def _facts(sentence: str, place: str) -> dict[str, Any]:
     """What one sentence says on each topic."""
-    # What follows "Source" or "Released" is not about the numbers.
-    text = re.sub(rf"[^,;(]*(?:\b{any_of('published')}\b|©).*", "", spaced(sentence))
-    text = with_spans(text)
+    dated = _up_to("published", with_spans(spaced(sentence)))
+    text = _up_to("source", dated)
     plain = " ".join(words(text))
     is_prose = place in _PROSE
     is_plain = not is_prose or len(plain.split()) < 9 or mentions("only", text)
@@ -153,12 +154,12 @@ def _facts(sentence: str, place: str) -> dict[str, Any]:
     scale, _ = scale_in(text)
     facts = {
         "population": _population(sentence),
-        "sex": is_plain and len(text) > 1 and "=" not in text and sex_in(text),
+        "sex": is_plain and len(text) > 1 and not _sex_codes(text) and sex_in(text),
         "period": period,
         "by_cohort": _is_by_cohort(text, place),
         "scale": scale < 1 and scale,
         "in_thousands": scale > 1 and _in_thousands(text),
-        "reference_date": _reference_date(text, is_prose),
+        "reference_date": _reference_date(dated, is_prose),
         "years_pooled": _years_pooled(plain, period),
     }
     if is_plain and not mentions("not_confined", text):
@@ -168,6 +169,11 @@ def _facts(sentence: str, place: str) -> dict[str, Any]:
         if _are_deaths_of("causes", plain):
             facts["cause"] = sentence
     return facts
+
+
+def _up_to(words: str, text: str) -> str:
+    """A text without the clause that has one of these words, and all that follows."""
+    return re.sub(rf"(?:^|[,;(])[^,;(]*(?:\b{any_of(words)}\b|©).*", "", text)
 
 
 def _period(text: str, place: str) -> str:
@@ -181,7 +187,9 @@ def _period(text: str, place: str) -> str:
     is_heading = measure_in(text) or sex_in(text, total=False)
     is_of_table: object
     if place in _PROSE:
-        is_of_table = says_so or (spans and re.search(_DEATHS, text))
+        is_of_table = says_so or (
+            spans and (re.search(_DEATHS, text) or text.count(" ") < 8)
+        )
     elif place == "file's name":  # where WPP2024 is an edition
         is_of_table = spans or re.search(rf"(\b|{_DEATHS[:-2]}){period}", text)
     else:
@@ -234,7 +242,7 @@ def _in_thousands(text: str) -> str:
 
 def _reference_date(text: str, is_prose: bool) -> str:
     text = re.sub(rf"{NEW_YEAR}.{{0,16}}{YEAR_END}", "", text)  # a whole year
-    is_of_people = mentions("people", text, "columns")
+    is_of_people = mentions("people", text, "columns") or mentions("reference", text)
     january = re.search(NEW_YEAR, text)
     is_dated = january or re.search(YEAR_END, text)
     if mentions("mean", text) and (is_dated or is_of_people):
@@ -251,7 +259,7 @@ def _years_pooled(plain: str, period: str) -> int:
         first, last = cells.period(period)
         return int(last - first) + 1
     number = "".join(next(iter(re.findall(_POOLED, plain)), ""))
-    if not (number and re.search(_DEATHS, plain)):
+    if not (number and re.search(rf"{_DEATHS}|^n", plain)):
         return 0
     return _FEW.index(number) + 1 if number in _FEW else int(number)
 
@@ -266,10 +274,10 @@ def _are_deaths_of(kinds: str, plain: str) -> bool:
 def _sex_codes(text: str) -> tuple[tuple[str, str], ...]:
     """A legend, such as "1 = female; 2 = male" or "women (1), men (2)"."""
     for pattern, order, least in [
-        (rf"{_CODE} ?= ?{_SEX}", 1, 1),
+        (rf"\b(?!{any_of('sex', 'columns')}\b)(\w+) ?= ?{_SEX}", 1, 1),
         (rf"{_SEX} ?= ?(\d)\b", -1, 1),
         (rf"{_SEX} ?(?:\(|: ?)(\d)(?=[),; ]|$)", -1, 2),
-        (rf"{_CODE}(?<=\d)(?:[ :,.)-]|for)+{_SEX}", 1, 2),
+        (rf"(?<![\w.])(?<!table )(\d)(?:[ :,.)-]|for)+{_SEX}", 1, 2),
     ]:
         legend = dict(pair[::order] for pair in re.findall(pattern, text))
         sexes = [SEX_OF[squashed(word)] for word in legend.values()]
@@ -280,7 +288,8 @@ def _sex_codes(text: str) -> tuple[tuple[str, str], ...]:
 
 def without_keywords(name: str) -> str:
     """A name without its words for quantity, sex and period: perhaps a population."""
-    name = re.sub(rf"(?i)person.?years|\d+x\d+|{PERIOD}", "", name.replace("–", "-"))
+    keywords = rf"(?i)person.?years|\d+x\d+|{PERIOD}|^(page|seite|p[aá]gina) ?\d+$"
+    name = re.sub(keywords, "", name.replace("–", "-"))
     parts = re.split(r"([\W_]+|(?<=[a-z])(?=[A-Z]))", name)
     kept = [
         part

@@ -39,14 +39,15 @@ def fold(text: str) -> str:
     return " ".join(text.casefold().translate(_PLAIN).split())
 
 
-def spaced(text: object) -> str:
+@lru_cache(maxsize=4096)
+def spaced(text: str) -> str:
     """A folded text, in which "DeathsFemale" and "deaths_female" are two words."""
-    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)_|_(?=\D)", " ", str(text)))
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\D)_|_(?=\D)", " ", text))
 
 
 def words(text: object) -> list[str]:
     """The words and numbers of a text."""
-    return re.findall(r"[^\W_]+", spaced(text))
+    return re.findall(r"[^\W_]+", spaced(str(text)))
 
 
 def squashed(text: object) -> str:
@@ -182,6 +183,7 @@ def _described(name: str, text: str) -> Meaning | None:
     return Meaning(role, 200) if is_key else None
 
 
+@lru_cache(maxsize=4096)
 def measure_in(text: str, counts: bool = True) -> str:
     """The measure that a text names first: one of a life table's, or of the counts."""
     plain = " ".join(words(text))
