@@ -3,13 +3,12 @@
 import io
 import re
 import shlex
-import subprocess
-import sys
 import zipfile
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from command_line import run
 from mock_hmd import mock_hmd, served
 
 from modalage.data import files
@@ -43,9 +42,7 @@ def test_the_commands(block):
     for line in block.splitlines():
         program, *arguments = shlex.split(line)
         assert program == "modalage"
-        command = [sys.executable, "-c", "from modalage.cli import main; main()", *arguments]
-        done = subprocess.run(command, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+        done = run("", *arguments)
         if "--output" in arguments:
             assert "town" in Path(arguments[-1]).read_text(encoding="utf-8")
         elif arguments[0] == "estimate":

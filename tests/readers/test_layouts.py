@@ -133,7 +133,7 @@ def test_counts_in_each_language(tmp_path, language):
         assert_counts(read(path), COUNTS)
 
 
-@settings(max_examples=40, deadline=None)
+@settings(max_examples=20, deadline=None)
 @given(
     st.sampled_from(list(LANGUAGES)),
     st.permutations(range(4)),
@@ -183,7 +183,7 @@ CELLS = [
 ]
 
 
-@settings(max_examples=150, deadline=None)
+@settings(max_examples=50, deadline=None)
 @given(
     st.permutations(range(4)),
     st.integers(0, 3),

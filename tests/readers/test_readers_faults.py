@@ -3,13 +3,12 @@
 All are exact Gompertz tables, with M = 85 unless a test says otherwise.
 """
 
-import subprocess
-import sys
 import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
+from command_line import run
 from reader_fixtures import gompertz, gompertz_life_table, write
 
 from modalage import Counts, DataWarning, InputError, estimate, life_table, read
@@ -198,13 +197,10 @@ def test_small_counts_written_as_less_than_ten(tmp_path):
 
 
 def test_the_command_exits_with_2_and_no_traceback(tmp_path):
-    def run(table):
-        path = write(tmp_path / "g.csv", table.to_csv(index=False))
-        command = [sys.executable, "-c", "from modalage.cli import main; main()", "estimate", path]
-        return subprocess.run(command, capture_output=True, text=True)
-
-    bad, noted = run(gompertz().drop(50)), run(gompertz(range(91), plus=""))
-    assert (bad.returncode, bad.stdout) == (2, "")
+    bad = write(tmp_path / "g.csv", gompertz().drop(50).to_csv(index=False))
+    bad = run("estimate", bad, status=2)
+    noted = write(tmp_path / "g.csv", gompertz(range(91), plus="").to_csv(index=False))
+    noted = run("estimate", noted)
+    assert bad.stdout == ""
     assert "g.csv, line 52" in bad.stderr and "gap in age" in bad.stderr and "Traceback" not in bad.stderr
-    assert noted.returncode == 0
     assert "open group 90+" in noted.stderr and "open group" not in noted.stdout

@@ -246,6 +246,6 @@ def test_broken_zips_and_paths(tmp_path):
 
 
 def test_importing_the_readers_is_light():
-    code = "import sys, modalage; modalage.load_sample(); print(*sys.modules)"
+    code = "import sys, modalage.readers.download; modalage.load_sample(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"requests", "python_calamine", "scipy", "matplotlib"} & set(loaded.split())
+    assert not {"requests", "python_calamine", "rdata", "tqdm", "scipy", "matplotlib"} & set(loaded.split())

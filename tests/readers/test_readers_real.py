@@ -32,6 +32,7 @@ def assert_labels(rows, printed):
     assert (years.tolist(), ages) == (printed.Year.tolist(), printed.Age.tolist())
 
 
+@pytest.mark.long
 def test_all_of_hmd(hmd_folder):
     counts = read(hmd_folder)
     assert list(counts.labels.population.unique()) == list(NAMES)

@@ -53,6 +53,8 @@ class File:
                     limit = min(_most_unpacked(len(content)), MAX_FILE)
                     unpacked = import_module(packer).open(io.BytesIO(content))
                     content = unpacked.read(size or limit + 1)
+        except ModuleNotFoundError:
+            raise  # the fault is not in the file
         except Exception as error:  # each packer has errors of its own
             raise InputError(f"{self.path}: cannot be read ({error})") from None
         if len(content) > MAX_FILE:

@@ -58,6 +58,8 @@ def grids_of_data_set(content: bytes, path: PurePath) -> list[Grid]:
                 frames = dict(_frames(_objects_of_r(content), ""))
             else:
                 frames = {"": pd.read_stata(io.BytesIO(content))}
+    except ModuleNotFoundError:
+        raise  # the fault is not in the file
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except Exception as error:  # these parsers have no error of their own

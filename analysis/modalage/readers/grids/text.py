@@ -35,15 +35,16 @@ def grids_of_text(
 ) -> Iterator[Grid]:
     """The ways to split a text into cells, the likeliest first."""
     text = _decoded(content, path, encoding).replace("\ufeff", "")
-    content = text.encode().replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    content = content.removesuffix(b"\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    content = text.removesuffix("\x1a").encode()
     if b"\0" in content:
         line = content.count(b"\n", 0, content.index(b"\0")) + 1
         raise NotATable(
             f"{path}, line {line}: a NUL character, so the file is binary or damaged. "
             "If it is text, name its encoding, as in --encoding utf-16-le"
         )
-    if not content.strip():
+    if not content or content.isspace():
         raise NotATable(f"{path}: the file is empty")
     if _HTML.match(content):
         raise NotATable(
@@ -101,6 +102,7 @@ def _as_text(content: bytes, delimiter: str, start: int = 0) -> Iterator[list[st
 def _delimiters(lines: list[str]) -> list[str]:
     """Those that set a number apart in many of the lines, and then the others."""
     numbered = [line for line in lines if re.search(r"\d", line)]
+    numbered = numbered[:: len(numbered) // 20 + 1]
 
     def serves(delimiter: str) -> bool:
         rows = [_split(line, delimiter) for line in numbered if delimiter in line]
@@ -119,6 +121,8 @@ def _delimiters(lines: list[str]) -> list[str]:
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         line = " ".join(line.split())
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
     line = line[:100_000].replace("\n", " ")
     reader = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
     return [cell.strip() for cell in next(reader)]

@@ -168,13 +168,14 @@ def _of_one_population(deaths: Part, exposure: Part, both: str) -> list[Part]:
 def _of_one_period(deaths: Part, exposure: Part) -> list[Part]:
     """One year's people serve the deaths of a period around it, or of no stated one."""
     both = [deaths, exposure]
-    ours, theirs = (half.rows[["year", "last_year"]] for half in both)
-    if ours["year"].nunique() > 1 or theirs["year"].nunique() > 1:
+    if any(half.rows["year"].min() < half.rows["year"].max() for half in both):
         return both
-    first, last = ours.iloc[0].fillna(theirs.iloc[0])
-    is_outside = theirs.iloc[0].min() < first or theirs.iloc[0].max() > last
-    is_one_years = not exposure.people and (theirs.iloc[0].diff() < last - first).any()
-    if is_outside or is_one_years:
+    ours, theirs = (half.rows[["year", "last_year"]].iloc[0] for half in both)
+    first, last = ours.fillna(theirs)
+    start, end = theirs
+    # Person-years, unlike people, are those of their own period alone.
+    is_shorter = not exposure.people and end - start < last - first
+    if start < first or end > last or is_shorter:
         return both
     return [_labelled(half, year=first, last_year=last) for half in both]
 

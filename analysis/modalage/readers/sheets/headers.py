@@ -115,7 +115,7 @@ def _flush_left(row: list[str], below: list[list[str]]) -> list[str]:
 
 def _sample(column: cells.Cells) -> tuple[str, ...]:
     if column.dtype == float:
-        column = column.dropna()[:300]
+        column = column.dropna()[:300].drop_duplicates()[:12]
     return tuple(filter(None, map(cells.written, cells.distinct(column)[1][:60])))
 
 
