@@ -55,6 +55,7 @@ def test_files_are_saved_recorded_and_readable(tmp_path, capsys, caplog):
     assert "pa55" not in err + caplog.text + str(contents(tmp_path))
 
 
+@pytest.mark.long
 def test_no_codes_means_all_fifty(tmp_path, capsys):
     assert {path.name.partition(".")[0] for path in download([], tmp_path)} == set(NAMES)
     assert "all 50" in capsys.readouterr().err

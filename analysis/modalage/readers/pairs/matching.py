@@ -75,8 +75,8 @@ def matched(
     is_open = np.isnan(right_n) & left_merged & _seems_open(right)
     unlike |= (np.isnan(right_n) & ~is_open | ("mx" in left)) & left_merged
     if is_open.any():
-        place = other.place.at(right.index[is_open.argmax()])
-        note(f"{place}: took the last age as open, since the deaths go on past it")
+        line = other.place.at(right.index[is_open][0])
+        note(f"{line}: took the last age as open, since the deaths go on past it")
     starts = np.flatnonzero(np.diff(common // SPAN, prepend=-1))
     cause = (
         f"the age groups differ from those in {other.place}. If the last one of a file "
