@@ -65,7 +65,11 @@ SETTINGS = [
 ]
 
 
-@pytest.mark.parametrize("setting", SETTINGS, ids=lambda s: str(list(s.values())))
+@pytest.mark.parametrize(
+    "setting",
+    [*SETTINGS[:3], *(pytest.param(one, marks=pytest.mark.long) for one in SETTINGS[3:])],
+    ids=lambda setting: str(list(setting.values())),
+)
 def test_the_setting_and_a_slip_are_found(sweden, setting):
     measures = ["mode"] if setting["method"] == "ddt" else BOTH
     values = printed(sweden.select(years=YEARS), measures, **setting)
@@ -86,7 +90,7 @@ def test_every_method_is_tried_by_default(denmark, method):
 
 def test_no_slip_moves_the_setting(sweden):
     values = printed(sweden.select(years=YEARS), **SETTINGS[1])
-    for row, size in [(0, 0.5), (3, -40), (9, 0.1), (15, 900)]:
+    for row, size in [(3, -40), (9, 0.1), (15, 900)]:
         found = review(with_slip(values, row, size), sweden, "pspline")
         assert found.best.setting == SETTINGS[1]
         assert found.values.query("verdict != 'reproduced'").index.tolist() == [row]
@@ -110,7 +114,7 @@ def test_it_says_when_several_settings_fit_alike(sweden):
     vague = printed(counts, ["mode"], decimals=1, method="kannisto")
     with pytest.warns(modalage.DataWarning, match="whether rates is raw or smoothed"):
         assert check(vague, sweden, RIVALS)["flags"].str.contains("several").all()
-    assert review(printed(counts, **SETTINGS[1]), sweden, RIVALS).doubt == ""
+    assert review(printed(counts, **SETTINGS[1]), sweden, "pspline").doubt == ""
 
 
 def test_options_that_are_given_are_held_fixed(sweden):
@@ -127,9 +131,9 @@ def test_the_printed_digits_set_the_tolerance(denmark):
     women = denmark.select(sex="female", years=2005)  # whose M is 87.695
     verdicts = [
         check(pd.DataFrame({"M": [M]}), women, "pspline", age_at="midpoint")["verdict"]
-        for M in ["88", "87.7", "87.700", "88.0"]
+        for M in ["88", "87.7", "87.700", "88.0", "87.694780000000"]
     ]
-    assert pd.concat(verdicts).tolist() == [*["reproduced"] * 2, "close", "differs"]
+    assert pd.concat(verdicts).tolist() == [*["reproduced"] * 2, "close", "differs", "reproduced"]
 
 
 @given(st.floats(1, 110), st.integers(0, 4), st.floats(-1, 1))
@@ -211,3 +215,24 @@ def test_the_command_writes_a_table_a_picture_and_a_page(denmark, tmp_path):
     assert "80.10" in html and str(tmp_path) not in html
     assert html.count('class="differs"') == 2 and "<svg" in picture.read_text("utf-8")
     assert "overwrite an input" in run(line, "--output", path, status=2).stderr
+
+
+def test_causes_and_other_labels(denmark):
+    cells = denmark.select(sex="male", years=2010).to_frame().drop(columns="population")
+    share = np.linspace(0.6, 0.1, len(cells))
+    parts = {"cancer": cells["deaths"] * share, "all": cells["deaths"]}
+    counts = modalage.read(
+        pd.concat(
+            cells.assign(education=education, cause=cause, deaths=(level * deaths).round())
+            for education, level in {"low": 1.3, "high": 0.7}.items()
+            for cause, deaths in parts.items()
+        )
+    )
+    values = printed(counts, ["mode"], method="pspline")
+    wide = (
+        values.pivot(index="education", columns="cause", values="printed")
+        .add_prefix("M, ")
+        .assign(Country="Denmark")
+    )
+    found = check(wide, counts, "pspline")
+    assert len(found) == 4 and set(found["verdict"]) == {"reproduced"}

@@ -13,6 +13,7 @@ from modalage.readers.words.vocabulary import (
     fold,
     meaning,
     sex_in,
+    with_spans,
     words,
 )
 
@@ -27,7 +28,7 @@ MEASURE_NAMES = {
     "survival_at_mode": rf"[ls] ?\(m\)|survival at {MODE}",
     "senescent_mode": "senescent mode",
     "expectancy": r"e ?\(?10\)?|(?:life )?expectancy at (?:age )?10|^expectancy$",
-    "e_dagger": r"e[ -]?(?:dagger|†)",
+    "e_dagger": r"e[ -]?dagger",
     "shortest_half": "shortest half|c50",
     "median": "median(?: age(?: at death)?)?",
     "iqr": "iqr|interquartile range",
@@ -59,9 +60,11 @@ class Headings:
         for name in self.names:
             for value in labels[name].unique():
                 self._learn(value, name, value)
-        self._learn("all causes", "cause", ALL_CAUSES)
         for word, sex in SEX_OF.items():
             self._learn(word, "sex", sex)
+        if "cause" in self.names:
+            self._learn("all", "cause", ALL_CAUSES)
+            self._learn("all causes", "cause", ALL_CAUSES)
 
     def _learn(self, text: str, name: str, value: str) -> None:
         self.known["".join(words(text))] = (name, value)
@@ -99,7 +102,7 @@ class Headings:
         ([('measure', 'sd_above_mode'), ('population', 'DNK')], ['s', 'e'])
         """
         found: Labels = []
-        text = fold(heading.replace("_", " "))
+        text = with_spans(fold(heading.replace("_", " ").replace("e†", "e dagger")))
         for measure, pattern in MEASURE_NAMES.items():
             text, times = re.subn(rf"(?<!\w)(?:{pattern})(?!\w)", " ", text, count=1)
             found += [("measure", measure)] * times

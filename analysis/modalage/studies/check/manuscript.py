@@ -28,6 +28,7 @@ Rows = list[list[str]]
 
 MOST_ROWS = 2_500
 MOST_COLUMNS = 250
+MOST_DIGITS = 6  # that count as printed
 # A number, and then perhaps a footnote's mark or an interval.
 NUMBER = re.compile(
     r"(\d{0,9}[.,·]?\d{1,20}(?:e-\d\d?)?)(?: ?[*†‡]+| ?[a-z]| ?[(\[±].*)?", re.I
@@ -93,7 +94,7 @@ def _as_text(cells_by_row: Iterable[list[Any]], name: str) -> Rows:
         if cells.text(cell) in ("", "-"):
             return ""
         if isinstance(cell, Real) and not float(cell).is_integer():
-            return Unformatted(f"{cell:.6g}")  # no paper prints more digits
+            return Unformatted(f"{cell:.{MOST_DIGITS}g}")
         if isinstance(cell, Real):
             return Unformatted(f"{cell:.0f}")
         return cells.name(cell)
@@ -122,8 +123,8 @@ def _with_trailing_zeros(values: pd.DataFrame) -> pd.DataFrame:
     most = decimals.groupby(values["measure"]).transform("max")
     for row in values.index[values.pop("unformatted").astype(bool)]:
         number = str(values.at[row, "printed"])
-        # Numbers that were never rounded have six digits each, whatever their size.
-        if len(re.sub(r"^[0.]+|\.", "", number)) < 6:
+        # Numbers that were never rounded have as many digits each, whatever their size.
+        if len(re.sub(r"^[0.]+|\.", "", number)) < MOST_DIGITS:
             values.at[row, "printed"] = f"{float(number):.{most[row]}f}"
     return values
 

@@ -1,6 +1,7 @@
 """Find the one setting that fits a manuscript's table best, and judge each value."""
 
 from dataclasses import dataclass
+from decimal import Context
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +21,7 @@ from modalage.studies.check.conventions import (
     settings_to_try,
 )
 from modalage.studies.check.headings import Headings
-from modalage.studies.check.manuscript import Table, name_of, read_printed
+from modalage.studies.check.manuscript import MOST_DIGITS, Table, name_of, read_printed
 from modalage.studies.check.matching import with_keys
 from modalage.studies.check.verdicts import (
     NOT_CHECKABLE,
@@ -42,6 +43,8 @@ KINDS |= dict.fromkeys(["survival_at_mode", "gini"], "other")
 
 def standard_of(measure: str, printed: str) -> Standard:
     """What a printed value of a measure is held to."""
+    # Values that were never rounded end in the noise of one machine's arithmetic.
+    printed = f"{Context(MOST_DIGITS).create_decimal(printed):f}"
     return for_value(printed, KINDS.get(measure, "gap"))
 
 

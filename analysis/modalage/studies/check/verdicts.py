@@ -115,7 +115,7 @@ def for_value(
     'close'
     """
     value = float(printed)
-    scale = {"other": abs(value), "R²": 1 - value}.get(kind, 1)
+    scale = {"other": abs(value), "R²": abs(1 - value)}.get(kind, 1)
     tolerance = TOLERANCES[kind] * scale
     rounding = half_unit(printed)
 
