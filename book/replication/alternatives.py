@@ -1,25 +1,20 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - support-alternatives-windows
-#     - support-alternatives-table3
-#     - support-alternatives-usa
-#     - support-alternatives-sexes
-#     - support-alternatives-fit
-# ---
-
 # %% [markdown]
-# # Other readings
+# # Other settings
 #
-# Where a paper leaves a choice open, ours may not be the authors'. This page computes the other readings that
-# the papers' own chapters do not. The ledger [tries each](#rules-causes) on every claim that it bears on.
-# **We found these with the printed values in view**, by search or by tuning. So they can give a miss its
-# cause, but they change no verdict. We also tried six that did no good, and left them out: for Table 3 the
-# first or the last local peak of deaths, and for Ouellette and Bourbeau AIC, a last age of 104, and the tail
-# with or without the ten-deaths rule.
+# A paper seldom states every choice that its numbers depend on. Where it leaves one
+# open, ours may not be the authors'. This page computes the other *settings* that the
+# papers' own chapters do not. The ledger [tries each](#rules-causes) on every claim
+# that it bears on.
+#
+# **We found these settings with the printed values in view.** So they can suggest the
+# cause of a miss, but they change no verdict. We tried others that did no good, and the
+# [rules](#rules-files) list those as `discarded`.
+#
+# The last section is of another kind. It
+# [tests which method is most accurate](#alternatives-accuracy), which one paper claims
+# to know.
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -27,51 +22,47 @@ from scipy.special import xlogy
 
 import modalage
 from modalage.compendium import canudas, colour, exhibit, label, papers, show
+from modalage.plotting.panels import NARROW
 
-KEYS, SEXES = papers.KEYS, ["female", "male"]
+KEYS = papers.KEYS
+SEXES = ["female", "male"]
 
 # %% [markdown]
 # ## The window of Canudas-Romo's Table 3
 #
-# The paper says that [Table 3](#canudas2008-tab3) has five-year moving averages, and we centre them. Here are
-# all nine windows that we tried, against its {{ len(table_3) }} rows.
+# The paper says that [Table 3](#canudas2008-tab3) has five-year moving averages. It
+# does not say which five years. We centre them, so that the row for 1980 is the mean of
+# 1978 to 1982. Here we try {{ len(windows) }} such *windows* against the table's
+# {{ len(table_3) }} rows. Each row prints $M$, and the share of deaths at that age,
+# $d(M)$.
 
-# %% tags=["hide-input"]
+# %%
 cells = canudas.printed_table("Table 3", ["model", *KEYS])
 table_3 = cells.loc["life table", ["mode", "density_at_mode"]]
+# Each window's first and last year, counted from the year of the row.
+WINDOWS = [(-4, 0), (-3, 1), (-2, 2), (-1, 3), (0, 4), (-2, 0), (-1, 1), (0, 2), (0, 0)]
+LATE = (-1, 3)
 
 
-def life_tables(hmd, printed):
-    codes = printed.index.unique("population").tolist()
-    counts = hmd.select(codes, years=[1966, 2004])
+def life_tables():
+    codes = table_3.index.unique("population").tolist()
+    counts = modalage.load_hmd(codes, years=[1966, 2004])
     return modalage.life_table(counts).select(sex="total")
 
 
 def averaged(yearly, first, last):
-    """The mean over the years from t + first to t + last."""
+    """For each row of Table 3, the mean over the years from t + first to t + last."""
     means = canudas.moving_average(yearly, last - first + 1, centred=False)
-    return means.rename(lambda year: year - last, level="year")
+    means = means.rename(lambda year: year - last, level="year")
+    return means.reindex(table_3.index)
 
 
-@exhibit(
-    "support-alternatives-windows",
-    printed=table_3,
-    spans=[
-        [-4, 0],
-        [-3, 1],
-        [-2, 2],
-        [-1, 3],
-        [0, 4],
-        [-2, 0],
-        [-1, 1],
-        [0, 2],
-        [0, 0],
-    ],
-)
-def windows(hmd, printed, spans):
-    yearly, rows = canudas.peaks(life_tables(hmd, printed)), []
-    for first, last in spans:
-        miss = (averaged(yearly, first, last).reindex(printed.index) - printed).abs()
+@exhibit("support-alternatives-windows")
+def windows():
+    yearly = canudas.peaks(life_tables())
+    rows = []
+    for first, last in WINDOWS:
+        miss = (averaged(yearly, first, last) - table_3).abs()
         rows.append(
             {
                 "from_year": first,
@@ -85,38 +76,48 @@ def windows(hmd, printed, spans):
 
 
 # %%
-headings = ["From", "To", "$M$ matched", "Mean miss in $M$ (years)", "$d(M)$ matched"]
-formats = dict(zip(headings, ["+d", "+d", "d", ".2f", "d"], strict=True))
-shown = windows.set_axis(headings, axis=1)
-show(shown, "support-alternatives-windows", formats=formats)
-matched = windows.set_index(["from_year", "to_year"])
+formats = {
+    "From": "+d",
+    "To": "+d",
+    "$M$ matched": "d",
+    "Mean miss in $M$ (years)": ".2f",
+    "$d(M)$ matched": "d",
+}
+show(
+    windows.set_axis(list(formats), axis=1),
+    "support-alternatives-windows",
+    formats=formats,
+    caption="""How many of Table 3's values each window matches to the printed digit.
+    The years are counted from that of the row. $M$ fits a window that is one year late,
+    and $d(M)$ a centred one.""",
+    alt="""A table of nine windows. That from one year before to three after matches
+    most modes, and the centred one most heights.""",
+)
+matched = windows.set_index(["from_year", "to_year"])["modes_matched"]
 
 # %% [markdown]
-# Caption: How many of Table 3's values each window matches to the printed digit. The years are counted from
-# the one shown. $M$ fits a window that is one year late, and $d(M)$ a centred one.
+# The window that is one year late matches {{ matched[LATE] }} modes. No other matches
+# more than {{ matched.drop(LATE).max() }}. Why do the other modes still not match?
+# {term}`Kannisto's formula` depends on which single age has the most deaths. So a small
+# revision of the counts can move one year's $M$ far.
 #
-# Alt: A table of nine windows. That from one year before to three after matches most modes, and the centred
-# one most heights.
-
-# %% [markdown]
-# The late window matches {{ matched.at[(-1, 3), "modes_matched"] }} modes, and no other more than
-# {{ matched["modes_matched"].drop((-1, 3)).max() }}. Kannisto's formula hangs on which single age has most
-# deaths, so a small revision can move a year's $M$ far. That may be why the rest do not match.
+# Table 3 also prints two measures of spread. One is an interval that ends at $M$, and
+# its last digit is always that of $M$. This suggests that the spread was not averaged,
+# but measured in the single year, at whole ages. The ledger tries that in two ways:
 #
-# Each printed interval ends in the same digit as its $M$, which suggests that the spread was not averaged,
-# but measured in the single year, at whole ages. The ledger tries that from the late window's $M$, and also
-# from the printed $M$. The second tells whether the spread has a cause of its own, or only inherits the miss
-# in $M$.
+# - around the $M$ of the late window;
+# - around the $M$ that the paper prints. This tells whether the spread has a fault of
+#   its own, or only carries over the miss in $M$.
 
 
-# %% tags=["hide-input"]
-@exhibit("support-alternatives-table3", printed=table_3, window=[-1, 3])
-def other_table_3(hmd, printed, window):
-    life = life_tables(hmd, printed)
-    late = averaged(canudas.peaks(life), *window).reindex(printed.index)
+# %%
+@exhibit("support-alternatives-table3")
+def other_table_3():
+    life = life_tables()
+    late = averaged(canudas.peaks(life), *LATE)
     readings = {
         "late window": canudas.spread(life, late["mode"], whole_ages=True),
-        "printed mode": canudas.spread(life, printed["mode"], whole_ages=True),
+        "printed mode": canudas.spread(life, table_3["mode"], whole_ages=True),
     }
     readings["printed mode"]["mode"] = np.nan  # it is no result
     return pd.concat(readings, names=["reading"]).assign(method="life table")
@@ -126,17 +127,24 @@ def other_table_3(hmd, printed, window):
 # (alternatives-usa)=
 # ## The fall of the American mode
 #
-# Both papers by Ouellette and Bourbeau see $M$ fall in the United States shortly before their data end: for
-# women in [the one](#ouellette2011surfaces-fig4), and for men in [the other](#ouellette2011-fig4). Today's
-# counts have neither fall, and we have no American counts of that time.
+# Both papers by Ouellette and Bourbeau see $M$ fall in the United States shortly before
+# their data end. [The paper on surfaces](#ouellette2011surfaces-fig4) sees it for
+# women, and [the paper on single years](#ouellette2011-fig4) for men. Today's counts
+# have neither fall, and we have no American counts of that time.
 #
-# HMD estimates the population above age 80 from each cohort's later deaths, and from its survivors at the end
-# of the series. If there are too many survivors, the cohort is too large in every earlier year. We imitate
-# that: at the end of a paper's last year we add a percentage to those above some age, and carry the extra
-# people back along their cohorts to age 80.
+# Here is how the counts of that time could have shown a false fall.
+#
+# 1. Above age 80, HMD estimates the size of a birth cohort by adding up its later
+#    deaths and its survivors at the end of the series.
+# 2. If those survivors are overstated, the cohort is too large in every earlier year.
+# 3. Its death rates are then too low, by a share that grows with its age. This bends
+#    the curve of deaths, and so can move $M$.
+#
+# We imitate that fault. At the end of a paper's last year we add a percentage to those
+# above some age. Then we carry the extra people back along their cohorts to age 80.
 
 
-# %% tags=["hide-input"]
+# %%
 def with_excess(counts, percent, from_age):
     cells = counts.to_frame()
     last = cells["year"].max()
@@ -160,10 +168,10 @@ def with_excess(counts, percent, from_age):
     options={"pspline2d": papers.SURFACE, "pspline": papers.PSPLINE},
     decimals={"mode": 3, "sd_above_mode": 4},
 )
-def usa(hmd, percents, from_age, years, options):
+def usa(percents, from_age, years, options):
     tables = []
     for method in options:
-        counts = hmd.select("USA", SEXES, years[method])
+        counts = modalage.load_hmd("USA", SEXES, years[method])
         for percent in percents:
             altered = with_excess(counts, percent, from_age[method])
             table = modalage.estimate(altered, method, **options[method])
@@ -172,60 +180,72 @@ def usa(hmd, percents, from_age, years, options):
 
 
 # %%
-papers_of = {
-    "pspline2d": ("ouellette2011surfaces", "Surfaces: too many aged 90+ in 2006"),
-    "pspline": ("ouellette2011", "Single years: too many aged 85+ in 2007"),
-}
-fig, axes = plt.subplots(2, 2, figsize=(7.5, 6), sharex=True, sharey="row")
-for column, (method, (paper, title)) in zip(axes.T, papers_of.items(), strict=True):
-    own = usa[(usa["method"] == method) & (usa["year"] >= 1992)]
-    for ax, sex in zip(column, SEXES, strict=True):
-        for percent, rows in own[own["sex"] == sex].groupby("excess"):
-            shade = (
-                colour(percent, among=own["excess"].unique()) if percent else "black"
-            )
-            name = f"{percent}% too many" if percent else "Today's counts"
-            line = "-" if percent else "--"
-            ax.plot(rows["year"], rows["mode"], line, color=shade, label=name)
-        marks = papers.printed_values(paper, population="USA", sex=sex)
-        marks = marks[marks["quantity"].str.startswith("M_")].dropna(subset="year")
-        ring = {"facecolors": "white", "edgecolors": "black", "zorder": 3}
-        ax.scatter(marks["year"], marks["printed"], label="Printed", **ring)
-        ax.set(ylabel=f"{label(sex)}: $M$ (years)", xticks=[1995, 2000, 2005])
-        ax.set(xlabel="Year", xlim=(1992, 2008))
-        ax.label_outer()
-    column[0].set_title(title, size="medium")
+def draw_excess(ax, method, paper, sex):
+    own = usa.query("method == @method and sex == @sex and year >= 1992")
+    for percent, rows in own.groupby("excess"):
+        if percent:
+            shade = colour(percent, among=own["excess"].unique())
+            look = {"color": shade, "label": f"{percent}% too many"}
+        else:
+            look = {"color": "black", "linestyle": "--", "label": "Today's counts"}
+        ax.plot(rows["year"], rows["mode"], **look)
+    marks = papers.printed_values(paper, population="USA", sex=sex)
+    marks = marks[marks["quantity"].str.startswith("M_")].dropna(subset="year")
+    ring = {"facecolors": "white", "edgecolors": "black", "zorder": 3}
+    ax.scatter(marks["year"], marks["printed"], label="Printed", **ring)
+    ax.set(xlabel="Year", xlim=(1992, 2008), xticks=[1995, 2000, 2005])
+    ax.set_ylabel(f"{label(sex)}: $M$ (years)")
+    ax.label_outer()
+
+
+fig, axes = plt.subplots(2, 2, figsize=(NARROW, 5.6), sharex=True, sharey="row")
+for row, sex in zip(axes, SEXES, strict=True):
+    draw_excess(row[0], "pspline2d", "ouellette2011surfaces", sex)
+    draw_excess(row[1], "pspline", "ouellette2011", sex)
+axes[0, 0].set_title("Surfaces: too many\naged 90+ in 2006", size="medium")
+axes[0, 1].set_title("Single years: too many\naged 85+ in 2007", size="medium")
 fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-show(fig, "support-alternatives-usa")
+show(
+    fig,
+    "support-alternatives-usa",
+    caption="""Too many old survivors at the end of a series make $M$ fall in the years
+    before. The ages and percentages were tuned, so this shows what could have happened,
+    not what did.""",
+    alt="""Four panels of the American modal age from 1992, by sex and method. With
+    today's counts it rises. With too many survivors it falls for women on the surface,
+    and for men in single years.""",
+)
 M = usa.set_index(["method", "sex", "excess", "year"])["mode"]
+women = papers.printed("ouellette2011surfaces", "M_pspline2d", population="USA")
+men = papers.printed("ouellette2011", "M_pspline", population="USA", year=2006)
 
 # %% [markdown]
-# Caption: Too many old survivors at the end of a series make $M$ fall in the years before. The ages and
-# percentages were tuned, so this shows what could have happened, not what did.
+# With 15% too many survivors, the women's surface ends at
+# {{ M["pspline2d", "female", 15, 2006]:.1f }}, where the paper on surfaces prints
+# {{ women:.1f }}. With 5% too many a year later, the men's $M$ of 2006 is
+# {{ M["pspline", "male", 5, 2006]:.1f }}, where the other paper prints {{ men:.1f }}.
 #
-# Alt: Four panels of the American modal age from 1992, by sex and method. With today's counts it rises. With
-# too many survivors it falls for women on the surface, and for men in single years.
-
-# %% [markdown]
-# With 15% too many, the women's surface ends at {{ M["pspline2d", "female", 15, 2006]:.1f }}, where the paper
-# prints {{ papers.printed("ouellette2011surfaces", "M_pspline2d", population="USA"):.1f }}. With 5% too many
-# a year later, the men's $M$ of 2006 is {{ M["pspline", "male", 5, 2006]:.1f }}, where the other paper prints
-# {{ papers.printed("ouellette2011", "M_pspline", population="USA", year=2006):.1f }}. One mechanism would
-# thus explain why the two papers contradict each other. But the men's surface only stalls in the late 1990s,
-# where the paper has a fall. The ledger calls such a cause *possible data revision*, and counts it apart.
+# So one fault in the data could explain why the two papers contradict each other. It
+# does not explain everything: the men's surface only stalls in the late 1990s, where
+# the paper has a fall. The ledger calls this cause *possible data revision*, and grades
+# it a conjecture.
 #
-# ## Two smaller readings
+# ## Two smaller settings
 #
-# Canudas-Romo's [Figure 1](#canudas2008-fig1) names no sex. We use one life table for both, and also try the
-# mean of the women's and the men's values. Ouellette and Bourbeau do not say against what their $R^2$ is
-# measured. Ours is against one death rate for all ages, and we also try one count for all ages.
+# Canudas-Romo's [Figure 1](#canudas2008-fig1) names no sex. We use one life table for
+# both sexes. Here we also try the mean of the women's and the men's values.
+#
+# Ouellette and Bourbeau report the $R^2$ of their fits. An $R^2$ says how much better a
+# fit is than some very simple model, and they do not say which. Our simple model has
+# one death rate for all ages. Here we also try one number of deaths for all ages.
 
 
-# %% tags=["hide-input"]
+# %%
 @exhibit("support-alternatives-sexes", population="NLD", years={1900, 2000})
-def mean_of_sexes(hmd, population, years):
-    each = canudas.peaks(modalage.life_table(hmd.select(population, SEXES, years)))
-    return each.groupby(["population", "year"]).mean().assign(sex="total")
+def mean_of_sexes(population, years):
+    life = modalage.life_table(modalage.load_hmd(population, SEXES, years))
+    means = canudas.peaks(life).groupby(["population", "year"]).mean()
+    return means.assign(sex="total")
 
 
 @exhibit(
@@ -234,11 +254,71 @@ def mean_of_sexes(hmd, population, years):
     options=papers.PSPLINE,
     decimals={"r_squared": 6},
 )
-def fit_against_mean_count(hmd, years, options):
-    counts = hmd.select("JPN", SEXES, years)
+def fit_against_mean_count(years, options):
+    counts = modalage.load_hmd("JPN", SEXES, years)
     fits = modalage.estimate(counts, "pspline", **options).set_index(KEYS)
     cells = counts.to_frame().join(fits[["first_age", "last_age"]], on=KEYS)
     deaths = cells.query("first_age <= age <= last_age").groupby(KEYS)["deaths"]
     null = deaths.agg(lambda d: 2 * xlogy(d, d / d.mean()).sum())
     unexplained = fits["deviance"] + fits["effective_dimension"]
     return (1 - unexplained / (null + 1)).to_frame("r_squared")
+
+
+# %% [markdown]
+# (alternatives-accuracy)=
+# ## Which method is the most accurate?
+#
+# Vazquez-Castillo et al. (2024) argue that their method, {term}`DDT`, is the most
+# accurate in most cases. To measure accuracy we must know the true mode, so we simulate.
+#
+# 1. For the women of each of the paper's countries, we take the real exposures of
+#    {{ YEAR }}. We smooth that year's death rates, and call the smooth curve the truth.
+#    The smoother is our {term}`calibrated spline`, which is none of the methods on trial.
+# 2. We draw {{ RUNS }} sets of deaths at random from that truth.
+# 3. Each method estimates $M$ from each set. All place an age group at its midpoint, so
+#    that none is half a year off.
+# 4. We take each method's typical error, its {term}`RMSE`.
+
+# %%
+YEAR = 2019
+RUNS = 100
+
+
+@exhibit("support-alternatives-accuracy", seed=1, decimals={"rmse": 3})
+def accuracy(seed):
+    random = np.random.default_rng(seed)
+    tables = []
+    for code in papers.YEARS["vazquez2024"]:
+        counts = modalage.load_hmd(code, "female", YEAR)
+        truth = modalage.fit(counts, "calibrated")
+        cells = counts.to_frame().query("age >= 10")
+        expected = cells["exposure"] * truth.hazard(cells["age"].to_numpy() + 0.5)
+        runs = pd.concat(
+            cells.assign(population=f"run {run}", deaths=random.poisson(expected))
+            for run in range(RUNS)
+        )
+        found = modalage.estimate(modalage.read(runs), ["ddt", "kannisto", "pspline"])
+        squares = (found["mode"] - truth.mode) ** 2
+        rmse = squares.groupby(found["method"]).mean() ** 0.5
+        tables.append(rmse.reset_index(name="rmse").assign(population=code))
+    return pd.concat(tables)[["population", "method", "rmse"]]
+
+
+# %%
+errors = accuracy.pivot(index="population", columns="method", values="rmse")
+shown = errors.rename(index=label, columns=label)
+shown = shown.rename_axis(index="Country", columns=None)
+show(
+    shown,
+    "support-alternatives-accuracy",
+    formats=dict.fromkeys(shown, ".2f"),
+    caption="""Each method's error in $M$ (RMSE, in years) on simulated deaths.""",
+    alt="""A table of six countries and three methods, with each one's error.""",
+)
+best = errors.idxmin(axis=1)
+
+# %% [markdown]
+# DDT is the most accurate in {{ (best == "ddt").sum() }} of the {{ len(best) }}
+# countries, and the P-spline in {{ (best == "pspline").sum() }}. The truth here is a
+# smooth curve, which favours a smoother. The
+# [chapter on estimators](../beyond/estimators.md) compares the methods more widely.

@@ -1,95 +1,126 @@
-# ---
-# jupyter:
-#   modalage:
-#     reads: [ledger, support-checks, "support-trials*"]
-# ---
+# %% tags=["remove-cell"]
+import pandas as pd
+from IPython.display import Markdown, display
+
+from modalage.compendium import papers, results, show
+from modalage.compendium.referee import links, pages  # noqa: F401 (the prose)
+from modalage.compendium.referee.causes import GRADES, find_causes
+from modalage.compendium.referee.findings import rule_papers
+from modalage.compendium.referee.ledger import ALL_VERDICTS
+from modalage.compendium.referee.rulebook import read_rules, rule_files
+from modalage.compendium.referee.trials import moves
+
+claims = papers.claims()
+rulebooks = read_rules(rule_files(), claims)
+ledger = pages.entries(results.table("ledger"), results.table("support-checks"), claims)
+on_settings = results.table("support-trials")
+on_older_counts = results.table("support-trials-vintages")
+trials = pd.concat([on_settings, on_older_counts], ignore_index=True)
+ruled = rule_papers(ledger)
+cited = {key: paper.cited for key, paper in ruled.items()}
+
+findings = [finding for paper in ruled.values() for finding in paper.findings]
+rulings = [finding.ruling for finding in findings]
+checked = ledger[ledger["verdict"] != "not checkable"]
+share = (checked["verdict"] == "reproduced").groupby(checked["basis"]).mean()
+missed = checked[checked["verdict"] != "reproduced"]
+inputs = results.facts("support-checks")["support-checks"]["inputs"]
+dates = sorted({one["date"][:4] for one in inputs})
 
 # %% [markdown]
 # # Do the papers hold?
 #
-# We recomputed what the five papers print, on today's HMD data. Of their {{ len(findings) }} main findings,
-# {{ rulings.get("holds", 0) }} hold, {{ rulings.get("nearly holds", 0) }} nearly hold and
-# {{ rulings.get("holds in part", 0) }} hold in part, which leaves {{ rulings.get("differs", 0) }} that we do
-# not find. Of the claims that can be checked, we reproduce {{ share["model"]:.0% }} of those about models and
-# {{ share["data"]:.0% }} of those about data. HMD has revised its data since, so a miss need not be the
-# authors' error: please read [In fairness to the authors](#findings-fairness).
-
-# %% tags=["hide-input"]
-import pandas as pd
-from IPython.display import Markdown, display
-
-from modalage.compendium import late, papers, show
-from modalage.compendium.referee import links, pages
-from modalage.compendium.referee.findings import (
-    citations,
-    main_findings,
-    other_rulings,
-    ruling,
-)
-from modalage.compendium.referee.ledger import NO_CAUSE, in_words
-from modalage.compendium.referee.rulebook import TUNED
-from modalage.compendium.referee.trials import evidence, moves
-from modalage.compendium.referee.verdicts import ALL_VERDICTS, VERDICTS
-
-cited, findings = citations(), main_findings()
-checks = late.table("support-checks")
-ledger = pages.entries(late.table("ledger"), checks, papers.claims())
-choices, vintages = late.table("support-trials"), late.table("support-trials-vintages")
-trials = pd.concat([choices, vintages], ignore_index=True)
-
-findings["ruling"] = [ruling(ledger.loc[ids, "verdict"]) for ids in findings["claims"]]
-rulings = findings["ruling"].value_counts()
-checked = ledger[ledger["verdict"].isin(VERDICTS)]
-share = (checked["verdict"] == "reproduced").groupby(checked["basis"]).mean()
-missed = checked[checked["verdict"] != "reproduced"]
-older = vintages[vintages["tried"] == ""]
-unknown, tuned = ((missed["cause"] == cause).sum() for cause in [NO_CAUSE, TUNED])
-
-# %% [markdown]
+# We recomputed five papers on the {term}`modal age at death`, $M$, from today's data.
+# The data have been revised, so what fails here
+# [need not be the authors' error](#findings-fairness).
+#
 # (verdict-horiuchi2013)=
+# {{ pages.verdict(ruled["horiuchi2013"]) }}
+#
 # (verdict-canudas2008)=
+# {{ pages.verdict(ruled["canudas2008"]) }}
+#
 # (verdict-ouellette2011)=
+# {{ pages.verdict(ruled["ouellette2011"]) }}
+#
 # (verdict-ouellette2011surfaces)=
+# {{ pages.verdict(ruled["ouellette2011surfaces"]) }}
+#
 # (verdict-vazquez2024)=
+# {{ pages.verdict(ruled["vazquez2024"]) }}
+#
+# To check a paper of your own in the same way, use
+# [`modalage check`](../manual/check.md).
+#
+# ## How a verdict is reached
+#
+# We work upwards, in three steps.
+#
+# 1. A **claim** is one thing that a paper prints, such as a value or a trend.
+#    [The ledger](ledger.md) tests each one. A claim *holds* if we reproduce it or come
+#    close, and *fails* if our result differs.
+# 2. A **finding** is a conclusion of the paper's abstract or last section. It rests on
+#    one claim or several.
+# 3. A **paper** rests on its findings.
+#
+# One rule decides both a finding and a paper. It **holds** if all that it rests on
+# holds. It **fails** if more than half of that fails. Otherwise it holds **in part**.
+# What we could not check does not count.
+#
+# (findings-fairness)=
+# ## What we could not check
+#
+# - **We have none of the authors' own data.** They all used the Human Mortality
+#   Database ({term}`HMD`), which revises its series. A claim that differs today may
+#   have been right on their download.
+# - **"Today's data" are third parties' copies of HMD.** We have not compared them with
+#   HMD's site. Those behind this report are dated {{ dates[0] }} to {{ dates[-1] }}.
+#   The copies of other countries, which the later chapters use, can be years older.
+# - **We never saw the papers' figures**, only their text and captions. So we cannot say
+#   whether our figures look like theirs. The [errata](#ledger-errata) may also include
+#   faults of our copies of the text.
+# - **Our Canudas-Romo is the working paper.** The published article has other
+#   countries, years and measures, and may have none of the faults that we list.
+# - **The bands on the papers' P-splines are our own.** They come from our
+#   {term}`calibrated spline`, not from the papers' method. No verdict rests on them.
+# - **The authors were not consulted**, and have not seen this report. Where a paper
+#   leaves a choice open, ours may not be theirs.
+# - **The claims, the tests and the findings are model-labelled.** A language model read
+#   the papers, listed the claims, turned each into a test and chose the findings. It
+#   can misread. All but two of the tolerances were fixed in advance. But most tests
+#   were written with our series in view, some were corrected after their verdicts, and
+#   the findings were chosen with the verdicts known. The ledger shows every test.
+#
 # ## The main findings
 #
-# Each finding is decided by its claims in [the ledger](ledger.md). It *holds* if all are reproduced, and
-# *nearly holds* if the worst is close. It *holds in part* if some differ, and *differs* if all do. Where one
-# of our [trials](#rules-causes) would rule otherwise, we say so.
+# The five papers have {{ len(findings) }} main findings. Of these,
+# {{ rulings.count("holds") }} hold, {{ rulings.count("in part") }} only in part,
+# {{ rulings.count("fails") }} fail, and {{ rulings.count("not checked") }} could not be
+# checked. We include {{ [finding.where for finding in findings].count("results") }}
+# from a section of results, because the papers' arguments lean on them.
+#
+# Two words recur. Under {term}`compression`, deaths crowd into a narrower range of ages
+# as $M$ rises. Under a {term}`shift`, they move to older ages and keep their spread.
+
+# %% tags=["remove-input"]
+display(Markdown(pages.style()))
+for paper in ruled.values():
+    display(Markdown(pages.findings(paper, trials)))
+
+# %% [markdown]
+# (findings-claims)=
+# ## Claim by claim
+#
+# The papers print {{ len(ledger) }} claims, of two kinds.
+#
+# - A claim about a **model** needs only the parameters that the paper prints, so it
+#   should be reproduced exactly. We reproduce {{ share["model"]:.0% }} of those that
+#   can be checked.
+# - A claim about **data** also depends on the download. We reproduce
+#   {{ share["data"]:.0% }} of those.
 
 
 # %% tags=["remove-input"]
-def in_full(anchor, finding):
-    own, groups = ledger.loc[finding["claims"]], []
-    own = own.sort_values("verdict", key=lambda v: v.map(VERDICTS.index), kind="stable")
-    for (verdict, cause), rows in own.groupby(["verdict", "cause"], sort=False):
-        numbers = ", ".join(map(links.to_claim, rows["id"]))
-        groups.append(f"{numbers} {verdict}" + (cause and f" ({cause})"))
-    otherwise = [
-        f"With {in_words(trial)}, it {ruled}."
-        for trial, ruled in other_rulings(own["verdict"], trials)
-    ]
-    claims = links.to_claims("Claims", q=" ".join(finding["claims"]))
-    head = f'<span id="{anchor}"></span>**{finding["ruling"].capitalize()}.**'
-    remarks = " ".join([finding["but"], *otherwise]).strip()
-    parts = [f"- {head} {finding['says']}", remarks, f"{claims}: {'; '.join(groups)}."]
-    return "\n\n  ".join(filter(None, parts))
-
-
-for paper, own in findings.groupby("paper", sort=False):
-    items = [in_full(anchor, finding) for anchor, finding in own.iterrows()]
-    heading = f"### [{cited[paper]}](../{paper}/index.md)"
-    display(Markdown("\n\n".join([heading, *items])))
-
-# %% [markdown]
-# ## Claim by claim
-#
-# The papers print {{ len(ledger) }} values, trends, orderings and identities. A claim about a model needs
-# only the printed parameters, so it should be reproduced exactly. A claim about data also depends on the
-# download.
-
-
-# %%
 def by_paper(table):
     table = table.reindex(list(cited), fill_value=0)
     table.loc["All"] = table.sum()
@@ -102,111 +133,112 @@ def verdicts(basis):
     return by_paper(table.reindex(columns=ALL_VERDICTS, fill_value=0))
 
 
-show(verdicts("model"))
+show(verdicts("model"), caption="""Claims about models and mathematics.""")
+show(verdicts("data"), caption="""Claims about data.""")
+
+# %% tags=["remove-cell"]
+found = find_causes(ledger["verdict"].to_dict(), trials, rulebooks)
+causes = pd.DataFrame(found.values())
+graded = causes["grade"].value_counts().reindex(GRADES, fill_value=0)
+settings_tried = sum(rulebook.settings_tried for rulebook in rulebooks.values())
+by_setting = causes[causes["tried"] != ""]
 
 # %% [markdown]
-# Caption: Claims about models and mathematics.
-
-# %%
-show(verdicts("data"))
-
-# %% [markdown]
-# Caption: Claims about data.
-
-# %% [markdown]
-# Each cell of a printed table is a claim, so these counts do not rank the papers. Canudas-Romo's Table 3
-# alone has {{ (missed["exhibit"] == "canudas2008-tab3").sum() }} of the {{ len(missed) }} claims that are
-# close or differ.
+# These counts do not rank the papers, because each cell of a printed table is a claim.
+# Canudas-Romo's Table 3 alone has {{ (missed["exhibit"] == "canudas2008-tab3").sum() }}
+# of the {{ len(missed) }} claims that are close or differ. We call such claims *misses*.
 #
+# (findings-causes)=
 # ## Why claims are missed
 #
-# We name a cause only where [a trial shows it](#rules-causes). For
-# {{ links.to_claims(f"{unknown} of the misses", cause=NO_CAUSE) }} none does. For
-# {{ links.to_claims(f"{tuned} more", cause=TUNED) }} we have only counts that were altered to fit, which show
-# no more than what could have happened.
+# To find the cause of a miss, we judge the claim again under another *setting*: another
+# way to read the paper, such as another last age for the fit. We also judge it again on
+# older counts. If the miss goes away, we may have found its cause.
+#
+# But we tried {{ settings_tried }} settings, and among so many some will fit by chance.
+# So [each cause has a grade](#rules-grades). Of the {{ len(missed) }} misses:
+#
+# - {{ links.to_claims(f"{graded['confirmed']} have a confirmed cause", grade="confirmed") }}.
+#   Something other than its fit speaks for it.
+# - {{ links.to_claims(f"{graded['inherited']} have an inherited cause", grade="inherited") }}.
+#   They are computed from a claim whose cause is confirmed.
+# - {{ links.to_claims(f"{graded['conjecture']} have only a conjecture", grade="conjecture") }}.
+#   One of the things that we tried happens to fit.
+# - {{ links.to_claims(f"{len(missed) - len(causes)} have no cause", cause="no cause found") }}.
+#
+# So we have explained {{ graded["confirmed"] + graded["inherited"] }} misses, and can
+# only guess at the rest. Nor are those separate discoveries, since one setting often
+# fits many claims. The {{ len(by_setting) }} causes that involve a setting come from
+# just {{ len(by_setting.groupby(["paper", "tried"])) }} settings.
 
-# %%
-best = evidence(trials)
-how = best["explains"].reindex(missed.index).fillna("none")
-causes = pd.crosstab(missed["cause"], how).reindex(
-    columns=["all", "most"], fill_value=0
+# %% tags=["remove-input"]
+setting = causes["tried"].replace("", "older counts alone")
+setting = setting.map(lambda words: words[0].upper() + words[1:])
+counted = pd.crosstab([causes["paper"], setting], causes["grade"])
+counted = counted.reindex(columns=GRADES, fill_value=0).rename(columns=str.capitalize)
+counted = counted.loc[[key for key in cited if key in counted.index]]
+names = [f"{cited[paper]}: {words}" for paper, words in counted.index]
+show(
+    counted.set_axis(pd.Index(names, name="Paper and setting")),
+    caption="""The misses that each setting fits, by the grade of that cause. A setting
+    counts here whether it was tried on today's counts or on older ones.""",
 )
-causes.insert(0, "misses", missed["cause"].value_counts())
-causes = causes.sort_values("misses", ascending=False, kind="stable")
-causes.columns = ["Misses", "Reproduced by the trial", "Mostly explained"]
-show(causes.rename(index=str.capitalize).rename_axis("Cause"))
 
-values = trials[trials["id"].isin(missed.index[missed["printed"] != ""])]
-explained = values.query("counts and explains != ''")["id"].nunique()
-by_chance = values.query("counts and by_chance")["id"].nunique()
+# %% tags=["remove-cell"]
+of_values = trials[trials["id"].isin(missed.index[missed["printed"] != ""])]
+explained = of_values.query("does_good and explains != ''")["id"].nunique()
+by_chance = of_values.query("does_good and by_chance")["id"].nunique()
+older = on_older_counts[on_older_counts["tried"] == ""]
 
 # %% [markdown]
-# Caption: The causes of the claims that are close or differ.
-
-# %% [markdown]
-# Try enough readings, and some will fit by chance. We made {{ len(choices.groupby(["paper", "tried"])) }}
-# trials, each also on older counts unless it was tuned, and {{ (best["found"] != "").sum() }} of the
-# {{ len(best) }} causes come from one that we [found by search or tuning](alternatives.md). As a control, we
-# moved each missed value to the other side of ours, and as far off. The trials explain {{ explained }} of the
-# real values, and {{ by_chance }} of the made-up ones.
-
-# %%
-effects = moves(choices["before"], choices["verdict"]).groupby(choices["tried"]).sum()
-effects = effects[effects.sum(axis=1) >= 20].sort_values("better", ascending=False)
-effects = effects.rename(index=lambda words: words[0].upper() + words[1:])
-show(effects.rename(columns=str.capitalize).rename_axis("Trial"))
-
-# %% [markdown]
-# Caption: The verdicts under the trials that bear on twenty claims or more, beside the ledger's.
-
-# %% [markdown]
+# How much of this could be chance? As a control, we made up a value for each one that
+# we miss. It lies as far from our result as the printed value does, but on the other
+# side. A true cause should not fit it. The trials fit {{ explained }} of the printed
+# values, and {{ by_chance }} of the made-up ones. The control flatters a setting that
+# was picked with the printed values in view, which is why a fit alone confirms little.
+#
 # ## Data or method?
 #
-# We also judged each paper on the older counts that are nearest its download. The same notebooks and rules
-# ran on them, with today's counts for the countries and years that they lack. They bear on {{ len(older) }}
-# claims.
-#
-# | Paper | Downloaded | Older counts |
-# |:--|:--|:--|
-# | Canudas-Romo | 2005 | Japan and Sweden of 2009, USA of 2015 |
-# | Ouellette and Bourbeau, surfaces | 2010 | France of 2008, four countries of 2009, USA of 2015 |
-# | Ouellette and Bourbeau | 2011 | France of 2008, Japan of 2011, USA of 2015 |
-# | Horiuchi et al. | 2012 | France of 2008, Japan and Sweden of 2011, USA of 2015 |
-# | Vazquez-Castillo et al. | 2023 | All six countries, of 2021 or 2022 |
-#
-# The French counts of 2008 are of the total population, which outside the world wars is the civilian one.
+# A *vintage* is HMD's counts as they stood in some year. We ran the same notebooks and
+# tests on the vintages that are nearest each paper's download. Any country or year that
+# a vintage lacks came from today's counts. The French counts of 2008 are of the total
+# population, which outside the world wars is the civilian one.
 
-# %%
+# %% tags=["remove-input"]
+used = older["older"].str.split("; ").explode().groupby(older["paper"]).unique()
+vintages = pd.DataFrame(
+    {
+        "Downloaded": {key: str(one.downloaded) for key, one in rulebooks.items()},
+        "Older counts": used.map(lambda names: ", ".join(sorted(names))),
+    }
+)
+show(
+    vintages.loc[list(cited)].rename(index=cited).rename_axis("Paper"),
+    caption="""When the authors took their counts, and the nearest that we have.""",
+)
 moved = moves(older["before"], older["verdict"])
-show(by_paper(moved.groupby(older["paper"]).sum()))
+show(
+    by_paper(moved.groupby(older["paper"]).sum()),
+    caption="""How many verdicts get better, stay the same or get worse on the older
+    counts.""",
+)
+
+# %% tags=["remove-cell"]
 own_time = older["older"] == "Japan 2011"
-japan, rest = moved[own_time].sum(), moved[~own_time].sum()
-men = older.set_index("id").at["ouellette2011-032", "recomputed"]
+japan = moved[own_time].sum()
+rest = moved[~own_time].sum()
+men = ledger.loc["ouellette2011-032"]
+men_in_2011 = older.set_index("id").at[men["id"], "recomputed"]
 
 # %% [markdown]
-# Caption: The verdicts on the older counts, beside those on today's.
-
-# %% [markdown]
-# Older counts help where they are of the authors' own time. On Japan's of 2011, the year of Ouellette and
-# Bourbeau's download, {{ japan["better"] }} verdicts get better and {{ japan["worse"] }} worse. Their
-# {{ links.to_claim("ouellette2011-032", "Japanese men's M for 2001") }} is printed as
-# {{ ledger.at["ouellette2011-032", "printed"] }}. We get {{ men }} from those counts, and
-# {{ ledger.at["ouellette2011-032", "recomputed"] }} from today's. Of all other claims {{ rest["better"] }}
-# get better and {{ rest["worse"] }} worse. For Canada, and for England and Wales, we have no older counts. If
-# you have a nearer vintage, [one command](#rules-vintage) judges the claims on it.
+# Older counts help where they are of the authors' own time. Ouellette and Bourbeau took
+# theirs in 2011, and we have Japan's of that year. On those, {{ japan["better"] }}
+# verdicts get better and {{ japan["worse"] }} worse. For example, the paper prints
+# {{ links.to_claim(men["id"], "Japanese men's M for 2001") }} as {{ men["printed"] }}.
+# We get {{ men_in_2011 }} from the counts of 2011, and {{ men["recomputed"] }} from
+# today's.
 #
-# (findings-fairness)=
-# ## In fairness to the authors
-#
-# - **The list of claims and the rules are model-labelled.** A language model read the papers, listed the
-#   claims, turned each sentence into a test and chose the main findings. It can misread. All but two of the
-#   tolerances were fixed in advance, but most rules were written with our series in view, and some were
-#   corrected after their verdicts. The ledger shows each reading.
-# - **HMD has revised its data**, and we have none of the authors' own downloads. A claim that differs today
-#   may have been right on their data.
-# - **The authors were not consulted**, and have not seen this report. Where a paper leaves a choice open,
-#   ours may not be theirs.
-# - **Our Canudas-Romo is the working paper.** The published article has other countries, years and measures,
-#   and may have none of the faults that we list.
-# - **We read the papers' text, without their figures.** The [errata](#ledger-errata) may include faults of
-#   our copies.
+# The other vintages help less: {{ rest["better"] }} verdicts get better and
+# {{ rest["worse"] }} worse. For Canada, and for England and Wales, we have no older
+# counts. If you have a nearer vintage, [one command](#rules-vintage) judges the claims
+# on it.

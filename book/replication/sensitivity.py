@@ -1,46 +1,40 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes:
-#     - support-sensitivity-estimates
-#     - support-sensitivity-e0
-#     - support-sensitivity-older
-#     - support-sensitivity-headlines
-#     - support-sensitivity-shift
-#     - support-sensitivity-revisions
-#     - support-sensitivity-models
-#     - support-sensitivity-smoothed
-#     - support-sensitivity-kannisto
-# ---
-
 # %% [markdown]
 # # Sensitivity
 #
-# An estimate of $M$ rests on choices that the papers state in part or not at all. Would other choices have
-# led to other conclusions?
+# An estimate of $M$ rests on choices, such as which ages to fit. The papers state these
+# in part or not at all. We call one set of choices a *setting*. Would another setting
+# have led the papers to other conclusions? In short:
 #
-# - **The [French gender gap](#sensitivity-headlines)** turns earlier and narrows more in $M$ than in life
-#   expectancy under every choice that we tried. **Japan passes France** later in $M$ under every choice too,
-#   but the paper's date for that fits only the first of several crossings.
-# - **The [Gompertz shift and the Siler model](#sensitivity-models)** hold too, though the amount of Siler's
-#   compression depends on how it is computed.
-# - **The [long-run compression](#sensitivity-shift)** of deaths above $M$ holds. **The recent shift is
-#   fragile**: it depends on the last age, on the data vintage and, for some series, on the knots.
-# - **The [overestimate by Kannisto's formula](#sensitivity-kannisto)** all but vanishes once ages are placed
-#   alike.
+# - **The [French gender gap](#sensitivity-headlines)** turns earlier and narrows more
+#   in $M$ than in life expectancy, under every setting that we tried.
+# - **Japan passes France** later in $M$ than in life expectancy, also under every
+#   setting. But the date depends on how it is read.
+# - **The [long-run compression](#sensitivity-shift)** of deaths above $M$ holds.
+# - **The recent shift is fragile.** It depends on the last age that is fitted, on the
+#   date of the counts and, for some series, on the knots.
+# - **The findings on [the Gompertz and Siler models](#sensitivity-models)** hold.
+# - **The [overestimate by Kannisto's formula](#sensitivity-kannisto)** all but vanishes
+#   once every method counts age in the same way.
 #
 # ## What we vary
 #
-# The baseline is that of the papers' chapters. A P-spline is fitted from age 10 and stops before the first
-# old age with {{ BASELINE["min_deaths"] }} deaths or fewer. It has a knot every five years, BIC chooses its
-# smoothness, the group $[x, x+1)$ stands at $x$, and $SD(M+)$ leaves out the *tail* of deaths past the last
-# fitted age.
+# The *baseline* is the setting of the papers' chapters. It is a {term}`P-spline` with
+# these choices:
 #
-# Each variant changes one of these; "All ages" drops the ten-deaths rule. One variant changes two, to tell
-# the effect of fitting fewer ages from that of counting fewer deaths. We fixed the variants, and the numbers
-# that stand for each finding, before running them, but knowing what the papers' chapters show.
+# - The fit starts at age 10. It stops before the first old age with
+#   {{ BASELINE["min_deaths"] }} deaths or fewer.
+# - The spline has a knot every five years, and {term}`BIC` chooses how smooth it is.
+# - The age group $[x, x+1)$ stands at $x$, not at its midpoint.
+# - The spread above the mode, {term}`SD(M+)`, leaves out the deaths past the last
+#   fitted age. We call those deaths the *tail*.
+#
+# Each other setting changes one choice, and is named after it. "All ages" fits every
+# age, however few its deaths. "AIC" replaces BIC by a criterion that smooths less. One
+# setting changes two choices, the last age and the tail, so that we can tell their
+# effects apart. We fixed the settings before running them, but we knew what the papers'
+# chapters show.
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -48,11 +42,13 @@ import pandas as pd
 import modalage
 from modalage import Gompertz, Siler
 from modalage.compendium import colour, exhibit, label, papers, show
-from modalage.compendium.referee.verdicts import VOCABULARY
+from modalage.compendium.referee.standards import VOCABULARY
 from modalage.compendium.simulation import expected_counts
+from modalage.plotting.panels import NARROW
 from modalage.plotting.style import scaled
 
-KEYS, BASELINE = papers.KEYS, papers.PSPLINE
+KEYS = papers.KEYS
+BASELINE = papers.PSPLINE
 CHANGES = {
     "Baseline": {},
     "Ages at midpoints": {"age_at": "midpoint"},
@@ -65,51 +61,37 @@ CHANGES = {
     "Knots every 10 years": {"knot_spacing": 10},
     "AIC": {"criterion": "aic"},
 }
-CHOICES = {name: BASELINE | change for name, change in CHANGES.items()}
+SETTINGS = {name: BASELINE | change for name, change in CHANGES.items()}
 OLDER = "Older counts"
+ROWS = [*SETTINGS, OLDER]
 
 # Ouellette and Bourbeau's series: the first year, that from which they see a shift,
 # and the last.
 YEARS = papers.YEARS["ouellette2011"]
 SPANS = {
-    c: [YEARS[c][0], papers.SHIFT_FROM[c], YEARS[c][1]]
-    for c in ["JPN", "FRACNP", "CAN", "USA"]
+    code: [YEARS[code][0], papers.SHIFT_FROM[code], YEARS[code][1]]
+    for code in ["JPN", "FRACNP", "CAN", "USA"]
 }
-SEXES, MEASURES = ["female", "male"], ["mode", "sd_above_mode"]
+SEXES = ["female", "male"]
+MEASURES = ["mode", "sd_above_mode"]
 ROUNDED = dict.fromkeys(MEASURES, 3)
 # Outside the world wars, the French total population is the civilian one.
-REVISED = {
-    "JPN": 2011,
-    "DNK": 2011,
-    "SWE": 2011,
-    "CHE": 2011,
-    "FRATNP": 2008,
-    "USA": 2015,
-}
-ROWS = [*CHOICES, OLDER]
-NOTE = {
-    "size": scaled(8),
-    "color": "#555555",
-    "ha": "center",
-    "backgroundcolor": "white",
-}
-LEVEL = 10 * VOCABULARY["flat spread"].holds[1]
+REVISED = dict.fromkeys(["JPN", "DNK", "SWE", "CHE"], 2011)
+REVISED |= {"FRATNP": 2008, "USA": 2015}
+LEVEL = 10 * VOCABULARY["flat spread"].holds.right  # years per decade
 
 
 def span(values, spec):
     """The smallest and the largest of some values, in words."""
-    return " to ".join(
-        dict.fromkeys(format(end, spec) for end in (values.min(), values.max()))
-    )
+    ends = [format(values.min(), spec), format(values.max(), spec)]
+    return " to ".join(dict.fromkeys(ends))
 
 
-def panels(rows, columns, choices, height):
-    """Panels that share one line for each choice."""
-    fig, axes = plt.subplots(
-        rows, columns, figsize=(7.5, height), sharey=True, squeeze=False
-    )
-    axes[0, 0].set_yticks(range(len(choices)), choices)
-    axes[0, 0].set_ylim(len(choices) - 0.4, -0.6)
+def panels(rows, settings, height):
+    """Two columns of panels, with a line for each setting."""
+    fig, axes = plt.subplots(rows, 2, figsize=(NARROW, height), sharey=True)
+    axes[0, 0].set_yticks(range(len(settings)), settings)
+    axes[0, 0].set_ylim(len(settings) - 0.4, -0.6)
     for ax in axes.flat:
         ax.tick_params(labelsize=scaled(8.5))
         ax.tick_params(axis="y", length=0)
@@ -118,9 +100,11 @@ def panels(rows, columns, choices, height):
     return fig, axes
 
 
-def dots(ax, values, choices, title):
-    """A dot for each choice, on a stem from the baseline."""
-    values, y, shade = values.reindex(choices), np.arange(len(choices)), colour("M")
+def dots(ax, values, settings, title):
+    """A dot for each setting, on a stem from the baseline."""
+    values = values.reindex(settings)
+    y = np.arange(len(settings))
+    shade = colour("M")
     ax.axvline(values["Baseline"], color=shade, linewidth=0.8, label="Baseline")
     ax.hlines(y, values["Baseline"], values, color=shade, linewidth=1.4)
     ax.plot(values, y, "o", color=shade, markersize=5.5, zorder=3)
@@ -129,18 +113,21 @@ def dots(ax, values, choices, title):
     ax.locator_params(axis="x", nbins=3)
 
 
-def fit_each(counts, choices):
-    """The P-spline estimates of every table, under each choice."""
+def add_legend(fig):
+    handles, names = fig.axes[0].get_legend_handles_labels()
+    fig.legend(handles, names, loc="outside upper right", ncols=2)
+
+
+def fit_each(counts, settings):
+    """The P-spline estimates of every table, under each setting."""
     return pd.concat(
-        modalage.estimate(counts, "pspline", **options).assign(choice=name)
-        for name, options in choices.items()
+        modalage.estimate(counts, "pspline", **options).assign(setting=name)
+        for name, options in settings.items()
     )
 
 
-@exhibit(
-    "support-sensitivity-estimates", choices=CHOICES, spans=SPANS, decimals=ROUNDED
-)
-def estimates(hmd, choices, spans):
+@exhibit("support-sensitivity-estimates", decimals=ROUNDED)
+def estimates():
     """Only the years that a finding needs."""
     since = {
         ("FRACNP", "female"): 1946,
@@ -148,19 +135,20 @@ def estimates(hmd, choices, spans):
         ("JPN", "female"): 1950,
     }
     tables = []
-    for code, (first, shift, last) in spans.items():
+    for code, (first, shift, last) in SPANS.items():
         for sex in SEXES:
             years = {first, *range(since.get((code, sex), shift), last + 1)}
-            tables.append(fit_each(hmd.select(code, sex, years), choices))
-    return pd.concat(tables)[["choice", *KEYS, *MEASURES]]
+            tables.append(fit_each(modalage.load_hmd(code, sex, years), SETTINGS))
+    return pd.concat(tables)[["setting", *KEYS, *MEASURES]]
 
 
 @exhibit("support-sensitivity-e0", years={"FRACNP": [1946, 2009], "JPN": [1950, 2009]})
-def expectancies(hmd, years):
-    tables = (
-        modalage.life_table(hmd.select(code, SEXES, years[code])) for code in years
-    )
-    return pd.concat(life.expectancy(0) for life in tables)[[*KEYS, "ex"]]
+def expectancies(years):
+    tables = []
+    for code in years:
+        life = modalage.life_table(modalage.load_hmd(code, SEXES, years[code]))
+        tables.append(life.expectancy(0))
+    return pd.concat(tables)[[*KEYS, "ex"]]
 
 
 @exhibit(
@@ -171,41 +159,49 @@ def expectancies(hmd, years):
     options=BASELINE,
     decimals=ROUNDED | {"kannisto": 3},
 )
-def then(hmd_2008, hmd_2011, hmd_2015, vintages, years, options):
-    older, tables = {2008: hmd_2008, 2011: hmd_2011, 2015: hmd_2015}, []
+def then(vintages, years, options):
+    tables = []
     for code, vintage in vintages.items():
-        counts = older[vintage].select(code, SEXES).select(years=years)
+        counts = modalage.load_hmd(code, SEXES, vintage=vintage).select(years=years)
+        spline = modalage.estimate(counts, "pspline", **options).set_index(KEYS)
         kannisto = modalage.estimate(modalage.life_table(counts), "kannisto")
-        table = modalage.estimate(counts, "pspline", **options).set_index(KEYS)[
-            MEASURES
-        ]
-        tables.append(table.assign(kannisto=kannisto.set_index(KEYS)["mode"]))
+        tables.append(spline[MEASURES].assign(kannisto=kannisto["mode"].to_numpy()))
     return pd.concat(tables).rename(index={"FRATNP": "FRACNP"})
 
 
-def with_older(estimates, then):
-    """One more choice: the baseline, on older counts in the years that they have."""
-    older = estimates.query("choice == 'Baseline' and population != 'CAN'")
+def with_older():
+    """One more setting: the baseline, on older counts in the years that they have."""
+    older = estimates.query("setting == 'Baseline' and population != 'CAN'")
     older = older.set_index(KEYS)
     older.update(then.set_index(KEYS))
-    return pd.concat([estimates, older.reset_index().assign(choice=OLDER)])
+    return pd.concat([estimates, older.reset_index().assign(setting=OLDER)])
 
 
 # %% [markdown]
 # (sensitivity-headlines)=
 # ## The gender gap and the crossover
 #
-# For the [French gender gap](../horiuchi2013/gender-gap.md) we take the year in which its five-year average
-# peaks, within 1946 to 2009, and how far it narrows from 1972 to 2009. For the
-# [crossover](../horiuchi2013/crossover.md) we take the year in which Japanese women first lead French women,
-# and the year from which they stay ahead. Both findings contrast $M$ with life expectancy, $e_0$, which comes
-# from a life table and owes nothing to the P-spline.
+# Horiuchi et al. (2013) give two examples in which $M$ behaves unlike life expectancy
+# at birth, $e_0$. We sum up each by two numbers.
+#
+# The [French gender gap](../horiuchi2013/gender-gap.md) is women's value less men's.
+#
+# - Its *turn* is the year in which its five-year average peaks, within 1946 to 2009.
+# - Its *narrowing* is how far it falls from 1972 to 2009.
+#
+# The [crossover](../horiuchi2013/crossover.md) is when Japanese women pass French
+# women.
+#
+# - The *first lead* is the first single year in which Japan is ahead.
+# - The *lasting lead* is the year from which Japan is ahead in every single year.
+#
+# Life expectancy comes from a life table, so no setting of the P-spline can move it.
 
 
-# %% tags=["hide-input"]
-def gap_and_crossover(series):
-    """The two headline findings on data, from a measure by year, with a column by
-    population and sex."""
+# %%
+def gap_and_crossover(table, measure):
+    """The four numbers, from a table of a measure by population, sex and year."""
+    series = table.pivot(index="year", columns=["population", "sex"], values=measure)
     gap = (series["FRACNP", "female"] - series["FRACNP", "male"]).loc[1946:2009]
     lead = (series["JPN", "female"] - series["FRACNP", "female"]).loc[1950:2009]
     return {
@@ -216,94 +212,94 @@ def gap_and_crossover(series):
     }
 
 
-def by_year(estimates, column):
-    return estimates.pivot(index="year", columns=["population", "sex"], values=column)
-
-
-@exhibit(
-    "support-sensitivity-headlines",
-    estimates=estimates,
-    then=then,
-    expectancies=expectancies,
-)
-def headlines(estimates, then, expectancies):
-    choices = with_older(estimates, then).groupby("choice", sort=False)
-    found = {name: gap_and_crossover(by_year(rows, "mode")) for name, rows in choices}
-    table = pd.DataFrame(found).T
-    table.loc["e0"] = gap_and_crossover(by_year(expectancies, "ex"))
-    return table.rename_axis("choice")
+@exhibit("support-sensitivity-headlines")
+def headlines():
+    settings = with_older().groupby("setting", sort=False)
+    found = {name: gap_and_crossover(rows, "mode") for name, rows in settings}
+    found["e0"] = gap_and_crossover(expectancies, "ex")
+    return pd.DataFrame(found).T.rename_axis("setting")
 
 
 # %%
-numbers = headlines.set_index("choice")
-of_e0, of_M = numbers.loc["e0"], numbers.drop("e0")
-titles = {"turn": "Gender gap:\nthe turn", "narrowing": "Gender gap:\nthe narrowing"}
-titles |= {
+numbers = headlines.set_index("setting")
+of_e0 = numbers.loc["e0"]
+of_M = numbers.drop("e0")
+titles = {
+    "turn": "Gender gap:\nthe turn",
+    "narrowing": "Gender gap:\nthe narrowing",
     "first_lead": "Crossover:\nfirst lead",
     "lasting_lead": "Crossover:\nlasting lead",
 }
-delay = of_M["first_lead"] - of_e0["first_lead"]
 dates = numbers.drop(columns="narrowing").stack()
-fig, axes = panels(1, 4, ROWS, 4.2)
+fig, axes = panels(2, ROWS, 6.4)
 for ax, (column, title) in zip(axes.flat, titles.items(), strict=True):
     dots(ax, of_M[column], ROWS, title)
-    ax.axvline(
-        of_e0[column],
-        color=colour("e0"),
-        linestyle="--",
-        label="The same number for $e_0$",
-    )
-    on_calendar = {"xlabel": "Year", "xlim": (dates.min() - 3, dates.max() + 3)}
-    ax.set(**{"xlabel": "Years of age"} if column == "narrowing" else on_calendar)
-fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-show(fig, "support-sensitivity-headlines")
-
-# %% [markdown]
-# Caption: No choice brings a result for $M$ (dots) near that for $e_0$ (dashed line). The last row has
-# Japan's counts of 2011, and France's of 2008 up to 2006, where they end.
-#
-# Alt: Four dot plots with a row for each choice. In each, the dots lie on or near the baseline, far from the
-# dashed line for life expectancy.
+    ax.axvline(of_e0[column], color=colour("e0"), linestyle="--", label="For $e_0$")
+    if column == "narrowing":
+        ax.set(xlabel="Years of age")
+    else:
+        ax.set(xlabel="Year", xlim=(dates.min() - 3, dates.max() + 3))
+add_legend(fig)
+show(
+    fig,
+    "support-sensitivity-headlines",
+    caption="""No setting brings a result for $M$ (dots) near that for $e_0$ (dashed
+    line). The last row has Japan's counts of 2011, and France's of 2008 up to 2006,
+    where they end.""",
+    alt="""Four dot plots with a row for each setting. In each, the dots lie on or near
+    the baseline, far from the dashed line for life expectancy.""",
+)
 
 # %%
-shown = numbers.rename(index={"e0": "For comparison, $e_0$"}).rename_axis("Choice")
-shown.columns = [
-    "Gap turns",
-    "Gap narrows (years)",
-    "Japan first leads",
-    "Japan stays ahead",
-]
-show(shown, formats=dict.fromkeys(shown, ".0f") | {"Gap narrows (years)": ".2f"})
+formats = {
+    "Gap turns": ".0f",
+    "Gap narrows (years)": ".2f",
+    "Japan first leads": ".0f",
+    "Japan stays ahead": ".0f",
+}
+shown = numbers.rename(index={"e0": "For comparison, $e_0$"}).rename_axis("Setting")
+show(shown.set_axis(list(formats), axis=1), formats=formats)
+delay = of_M["first_lead"] - of_e0["first_lead"]
 
 # %% [markdown]
-# **Both contrasts with $e_0$ hold under every choice.** The gap in $M$ turns
-# {{ span(of_e0["turn"] - of_M["turn"], ".0f") }} years before that in $e_0$, and narrows at least
-# {{ of_M["narrowing"].min() / of_e0["narrowing"]:.1f }} times as much. Japan's first lead comes
-# {{ span(delay, ".0f") }} years later in $M$ than in $e_0$. The age convention changes nothing here: it adds
-# half a year to every $M$, which cancels in a gap or a trend. Nor does the tail, which affects only $SD(M+)$.
+# **Both contrasts with $e_0$ hold under every setting.** The gap in $M$ turns
+# {{ span(of_e0["turn"] - of_M["turn"], ".0f") }} years before the gap in $e_0$. It
+# narrows at least {{ of_M["narrowing"].min() / of_e0["narrowing"]:.1f }} times as much.
+# Japan's first lead comes {{ span(delay, ".0f") }} years later in $M$ than in $e_0$.
 #
-# **The date of the crossover hangs on how it is read.** The paper says about 1985. Japan first leads in
-# {{ span(of_M["first_lead"], ".0f") }}, but stays ahead only from {{ span(of_M["lasting_lead"], ".0f") }}.
-# The ledger takes the second, so there the finding holds only in part. On the older counts the two years are
-# {{ of_M.at[OLDER, "first_lead"]:.0f }} and {{ of_M.at[OLDER, "lasting_lead"]:.0f }}, so revision does not
-# account for the later one.
+# Two settings change nothing here. Placing ages at midpoints adds half a year to every
+# $M$, which cancels in a gap. The tail affects only $SD(M+)$.
+#
+# **The date of the crossover depends on how it is read.** The paper says about 1985.
+# Japan first leads in {{ span(of_M["first_lead"], ".0f") }}. But France is ahead again
+# in some later years, and Japan leads in every year only from
+# {{ span(of_M["lasting_lead"], ".0f") }}. The older counts give
+# {{ of_M.at[OLDER, "first_lead"]:.0f }} and {{ of_M.at[OLDER, "lasting_lead"]:.0f }},
+# so HMD's revisions do not account for the later date. So that no single year decides,
+# [the ledger](ledger.md) reads the date from a five-year average.
 #
 # (sensitivity-shift)=
 # ## Compression or shift
 #
-# Ouellette and Bourbeau (2011) draw [two conclusions](../ouellette2011/compression.md) from eight series. For
-# the long-run compression we take the change in $M$ and in $SD(M+)$ from a series' first year to its last.
-# For the recent shift we take their least-squares trends, from 1992 in Japan and from 2002 elsewhere. As in
-# [the ledger](ledger.md), a spread is *level* if it changes by no more than {{ LEVEL:g }} year in a decade.
+# Ouellette and Bourbeau (2011) follow the women and the men of four countries. They
+# draw [two conclusions](../ouellette2011/compression.md).
+#
+# - In the long run there was {term}`compression`: $M$ rose, and $SD(M+)$ fell. To test
+#   this, we take the change in each from a series' first year to its last.
+# - Recently there was a {term}`shift`: $M$ rose, and $SD(M+)$ stayed level. To test
+#   this, we fit straight lines from {{ SPANS["JPN"][1] }} in Japan, and from
+#   {{ SPANS["USA"][1] }} elsewhere. As in the ledger, a spread is *level* if it changes
+#   by no more than {{ LEVEL:g }} year in a decade.
 
 
-# %% tags=["hide-input"]
+# %%
 def compression(series, first, shift, last):
     """One series' change over its whole span, and its trend per decade at the end."""
     ends = series.set_index("year")[MEASURES]
     change = ends.loc[last] - ends.loc[first]
     recent = series[["year", *MEASURES]].query("year >= @shift")
-    mode, spread = (modalage.trend(recent, name).iloc[0] for name in MEASURES)
+    mode = modalage.trend(recent, "mode").iloc[0]
+    spread = modalage.trend(recent, "sd_above_mode").iloc[0]
     return {
         "mode_change": change["mode"],
         "spread_change": change["sd_above_mode"],
@@ -314,337 +310,329 @@ def compression(series, first, shift, last):
     }
 
 
-@exhibit("support-sensitivity-shift", estimates=estimates, then=then, spans=SPANS)
-def trends(estimates, then, spans):
-    each = with_older(estimates, then).groupby(["choice", *KEYS[:2]], sort=False)
+@exhibit("support-sensitivity-shift")
+def trends():
+    each = with_older().groupby(["setting", "population", "sex"], sort=False)
     return pd.DataFrame(
-        {"choice": choice, "population": code, "sex": sex}
-        | compression(series, *spans[code])
-        for (choice, code, sex), series in each
+        {"setting": setting, "population": code, "sex": sex}
+        | compression(series, *SPANS[code])
+        for (setting, code, sex), series in each
     )
 
 
 slopes = trends.pivot(
-    index="choice", columns=["population", "sex"], values="spread_trend"
+    index="setting", columns=["population", "sex"], values="spread_trend"
 )
 
 # %%
-fig, axes = panels(2, 4, ROWS, 7)
-for ax, (sex, code) in zip(
-    axes.flat, [(sex, code) for sex in SEXES for code in SPANS], strict=True
-):
-    ax.axvspan(
-        -LEVEL, LEVEL, color="#888888", alpha=0.2, linewidth=0, label="Level: a shift"
-    )
-    dots(
-        ax,
-        slopes[code, sex],
-        ROWS,
-        f"{label(code)}\n{label(sex)}, {SPANS[code][1]}–{SPANS[code][2]}",
-    )
-    ax.set(
-        xlim=(slopes.min(axis=None) - LEVEL, slopes.max(axis=None) + LEVEL),
-        xticks=[-0.8, -0.4, 0],
-    )
-    if code == "CAN":
-        place = {"transform": ax.get_yaxis_transform(), "va": "center"}
-        ax.text(0.35, len(ROWS) - 1, "we have none", **place, **NOTE)
-fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-fig.supxlabel("Trend in $SD(M{+})$ (years per decade)", x=0.6, size="medium")
-show(fig, "support-sensitivity-shift")
-
-# %% [markdown]
-# Caption: The recent trend in the spread above the mode. A dot in the grey band means a shift, and one to its
-# left means compression. Stopping at age 99 without the tail puts every series on the left.
-#
-# Alt: Eight dot plots, for women and men in four countries. Most dots for French women lie in the level band,
-# those for Japanese men at its edge, and those for US men on both sides of it. The rest lie to its left.
+fig, axes = panels(4, ROWS, 10.5)
+limits = (slopes.min(axis=None) - LEVEL, slopes.max(axis=None) + LEVEL)
+for row, (code, (_, shift, last)) in zip(axes, SPANS.items(), strict=True):
+    for ax, sex in zip(row, SEXES, strict=True):
+        ax.axvspan(-LEVEL, LEVEL, color="#88888833", lw=0, label="Level: a shift")
+        title = f"{label(code)}\n{label(sex)}, {shift}–{last}"
+        dots(ax, slopes[code, sex], ROWS, title)
+        ax.set(xlim=limits, xticks=[-0.8, -0.4, 0])
+add_legend(fig)
+fig.supxlabel("Trend in $SD(M{+})$ (years per decade)", x=0.65, size="medium")
+show(
+    fig,
+    "support-sensitivity-shift",
+    caption="""The recent trend in the spread above the mode. A dot in the grey band
+    means a shift, and one to its left means compression. Stopping at age 99 without the
+    tail puts every series on the left. We have no older counts for Canada.""",
+    alt="""Eight dot plots, for women and men in four countries. Most dots for French
+    women lie in the level band, those for Japanese men at its edge, and those for US
+    men on both sides of it. The rest lie to its left.""",
+)
 
 # %%
 fair = slopes.drop(["To age 99", OLDER])
-base = trends.query("choice == 'Baseline'").set_index(["population", "sex"])
+base = trends.query("setting == 'Baseline'").set_index(["population", "sex"])
+interval = "{0.spread_trend_low:+.2f} to {0.spread_trend_high:+.2f}"
 shown = pd.DataFrame(
     {
         "Range of the trend": fair.apply(span, spec="+.2f"),
         "Falls": (fair < -LEVEL).sum(),
+        "Level": (fair.abs() <= LEVEL).sum(),
+        "Rises": (fair > LEVEL).sum(),
     }
 )
-shown = shown.assign(Level=(fair.abs() <= LEVEL).sum(), Rises=(fair > LEVEL).sum())
-interval = "{0.spread_trend_low:+.2f} to {0.spread_trend_high:+.2f}"
 shown["Baseline's 95% interval"] = base.apply(interval.format, axis=1)
 show(shown.rename(index=label).rename_axis(["Country", "Sex"]))
 uncertain = base.eval("spread_trend_low < 0 < spread_trend_high").sum()
+compressed = trends.eval("mode_change > 0 and spread_change < 0").sum()
 
 # %% [markdown]
-# The table counts the outcomes of {{ len(fair) }} choices on today's data. We set "To age 99" aside after
-# seeing it [mislead on a known model](#sensitivity-smoothed). The interval allows for the errors of
-# neighbouring years being alike.
+# The table counts how many of {{ len(fair) }} settings find that the spread falls, is
+# level or rises. It leaves out the older counts. It also leaves out "To age 99", which
+# we set aside after seeing it [mislead on a known model](#sensitivity-smoothed).
 #
-# **The long-run compression is robust.** Of the {{ len(trends) }} combinations of series and choice, $M$ ends
-# higher and $SD(M+)$ lower in {{ trends.eval("mode_change > 0 and spread_change < 0").sum() }}. The smallest
-# fall in the spread is {{ -trends["spread_change"].max():.1f }} years. In the recent years too, $M$ always
-# rises, by at least {{ trends["mode_trend"].min():.1f }} years a decade.
+# **The long-run compression is robust.** There are {{ len(trends) }} combinations of a
+# series and a setting. In {{ compressed }} of them $M$ ends higher and $SD(M+)$ lower.
+# The smallest fall in the spread is {{ -trends["spread_change"].max():.1f }} years. In
+# the recent years too, $M$ always rises, by at least
+# {{ trends["mode_trend"].min():.1f }} years a decade.
 #
-# **The recent shift is fragile.** Only French women are level under all {{ len(fair) }} choices. Japanese men
-# sit on the threshold, and for US men even the sign depends on the knots and the ages. None of these
-# brings out the shift that the paper reports for Japanese, Canadian and US women. But the years are few:
-# {{ uncertain }} of the {{ len(base) }} baseline intervals include zero. So the trends are weak evidence
-# either way, and the ledger's verdicts on them rest on the point estimates.
+# **The recent shift is fragile.**
 #
-# ## The data vintage
+# - Only French women are level under all {{ len(fair) }} settings.
+# - Japanese men sit on the threshold.
+# - For US men, even the sign of the trend depends on the knots and the ages.
+# - No setting brings out the shift that the paper reports for Japanese, Canadian and US
+#   women.
 #
-# We have HMD's counts of 2011 for Japan, Denmark, Sweden and Switzerland, of 2008 for France, and of 2015 for
-# the USA. We have none for Canada. [The findings](findings.md) say how many verdicts they move.
+# But these trends rest on few years. Of the {{ len(base) }} baseline intervals,
+# {{ uncertain }} include zero. So the trends are weak evidence either way. The ledger's
+# verdicts use the trends alone, without their intervals.
+#
+# ## The date of the counts
+#
+# HMD revises its series, and we call its counts of one date a *vintage*. We have the
+# vintage of 2011 for Japan, Denmark, Sweden and Switzerland, that of 2008 for France,
+# and that of 2015 for the USA. How far does an estimate move between those and today's?
 
 
-# %% tags=["hide-input"]
-@exhibit("support-sensitivity-revisions", then=then, options=BASELINE)
-def revisions(hmd, then, options):
+# %%
+@exhibit("support-sensitivity-revisions")
+def revisions():
     populations = then["population"].unique().tolist()
-    counts = hmd.select(populations, SEXES, [then["year"].min(), then["year"].max()])
-    now = modalage.estimate(counts, "pspline", **options).set_index(KEYS)[MEASURES]
+    years = [then["year"].min(), then["year"].max()]
+    counts = modalage.load_hmd(populations, SEXES, years)
+    now = modalage.estimate(counts, "pspline", **BASELINE).set_index(KEYS)[MEASURES]
     moved = (now - then.set_index(KEYS)[MEASURES]).dropna()
     gap = moved["mode"].unstack("sex").eval("female - male")
     rows = []
     for code in populations:
-        sizes = dict(moved.loc[code].abs().items()) | {"gap": gap[code].abs()}
+        sizes = {**moved.loc[code].abs(), "gap": gap[code].abs()}
         row = {"population": code, "worst_year": sizes["mode"].idxmax()[1]}
-        rows.append(
-            row
-            | {
-                f"{k}_{how}": x.agg(how)
-                for k, x in sizes.items()
-                for how in ["median", "max"]
-            }
-        )
+        for name, size in sizes.items():
+            row[f"{name}_median"] = size.median()
+            row[f"{name}_max"] = size.max()
+        rows.append(row)
     return pd.DataFrame(rows)
 
 
 # %%
 revised = revisions.set_index("population")
-by_vintage = slopes["JPN"].loc[OLDER] - slopes["JPN"].loc["Baseline"]
-by_choice = (fair["JPN"] - fair["JPN"].loc["Baseline"]).abs()
-names = {"mode": "$M$", "sd_above_mode": "$SD(M+)$", "gap": "Gender gap in $M$"}
-both = {
-    name: revised.apply(f"{{0.{x}_median:.2f}} ({{0.{x}_max:.2f}})".format, axis=1)
-    for x, name in names.items()
-}
+headings = {"mode": "$M$", "sd_above_mode": "$SD(M+)$", "gap": "Gender gap in $M$"}
+shown = pd.DataFrame(index=revised.index)
+for name, heading in headings.items():
+    median = revised[f"{name}_median"].map("{:.2f}".format)
+    shown[heading] = median + revised[f"{name}_max"].map(" ({:.2f})".format)
 show(
-    pd.DataFrame(both).rename(index=label).rename_axis("Country"),
+    shown.rename(index=label).rename_axis("Country"),
     "support-sensitivity-revisions",
+    caption="""How far a baseline estimate moves between the older counts and today's,
+    in years. Each cell has the median change from 1947 to 2009 (2006 in France), and in
+    brackets the largest.""",
+    alt="""A table of six countries. The median changes are below a tenth of a year, and
+    the largest exceed a year.""",
 )
+by_vintage = slopes["JPN"].loc[OLDER] - slopes["JPN"].loc["Baseline"]
+by_setting = (fair["JPN"] - fair["JPN"].loc["Baseline"]).abs().max(axis=None)
 
 # %% [markdown]
-# Caption: How far a baseline estimate moves between the older counts and today's, in years: the median
-# absolute change from 1947 to 2009 (2006 in France), and in brackets the largest.
+# Most years hardly move. But a few move far, such as Japan's
+# {{ revised.at["JPN", "worst_year"] }} and the USA's
+# {{ revised.at["USA", "worst_year"] }}.
 #
-# Alt: A table of six countries. The median changes are below a tenth of a year, and the largest exceed a
-# year.
-
-# %% [markdown]
-# Most years hardly move, but a few move far, such as Japan's {{ revised.at["JPN", "worst_year"] }}
-# and the USA's {{ revised.at["USA", "worst_year"] }}.
-# For the Japanese shift the vintage matters more than the smoother. The old data raise the women's trend in
-# $SD(M+)$ by {{ by_vintage["female"]:.2f }} year per decade, to the edge of the band, and the men's by
-# {{ by_vintage["male"]:.2f }}, to a slight rise. None of the choices in the table of trends moves either by
-# more than {{ by_choice.max(axis=None):.2f }}.
-
-# %% [markdown]
+# For Japan's shift, the vintage matters more than the setting. The counts of 2011 raise
+# the women's trend in $SD(M+)$ by {{ by_vintage["female"]:.2f }} year per decade, which
+# makes it almost level. They raise the men's by {{ by_vintage["male"]:.2f }}, to a
+# slight rise. No setting in the table of trends moves either by more than
+# {{ by_setting:.2f }}.
+#
 # (sensitivity-models)=
 # ## The two models
 #
-# The [Gompertz shift](../canudas2008/gompertz.md) and the [Siler model](../canudas2008/siler.md) use no data
-# and no smoother. Two things can move them: integrating exactly or in one-year steps, and which of the
-# paper's two values we take for $\alpha_3$, the level of the senescent term (Gompertz's $\alpha$). A shift
-# means that $M$ gains while the height $d(M)$ and the spread SDM about the mode stay put.
+# Canudas-Romo (2008) lets mortality fall steadily in a
+# [Gompertz model](../canudas2008/gompertz.md) and in a
+# [Siler model](../canudas2008/siler.md). These use no data and no smoother, so only two
+# choices can move them.
+#
+# - We can integrate exactly, or use a life table in one-year steps.
+# - The paper gives two values of $\alpha_3$, the level of old-age mortality. We can
+#   take either.
+#
+# Here a shift means that $M$ rises while two things stay the same: the share of deaths
+# at the mode, $d(M)$, and the standard deviation about the mode, SDM.
 
 
-# %% tags=["hide-input"]
-def model_versions(alphas, times):
-    """Each model exactly and in steps, at each senescent level, over a first, a
-    middle and a last time."""
+# %%
+@exhibit("support-sensitivity-models", alphas=[-11, -8.5], times=[0, 200, 400])
+def models(alphas, times):
     rows = []
-    for model in [Gompertz, Siler]:
+    for model, level in {Gompertz: "alpha", Siler: "alpha3"}.items():
         for alpha in alphas:
-            law = model.changing(
-                times, **{"alpha" if model is Gompertz else "alpha3": alpha}
-            )
+            law = model.changing(times, **{level: alpha})
             for method, table in {"exact": law, "steps": law.in_steps()}.items():
-                M, sdm, peak = table.mode, table.sd_about_mode, table.density_at_mode
+                first, middle, last = table.density_at_mode
                 rows.append(
-                    {"model": model.__name__, "alpha3": alpha, "method": method}
-                    | {"mode_gain": M[2] - M[0], "sdm_change": sdm[2] - sdm[0]}
-                    | {
-                        "early_rise": peak[1] / peak[0] - 1,
-                        "late_rise": peak[2] / peak[1] - 1,
+                    {
+                        "model": model.__name__,
+                        "alpha3": alpha,
+                        "method": method,
+                        "mode_gain": table.mode[-1] - table.mode[0],
+                        "sdm_change": table.sd_about_mode[-1] - table.sd_about_mode[0],
+                        "early_rise": middle / first - 1,
+                        "late_rise": last / middle - 1,
                     }
                 )
     return pd.DataFrame(rows)
 
 
-@exhibit("support-sensitivity-models", alphas=[-11, -8.5], times=[0, 200, 400])
-def models(alphas, times):
-    return model_versions(alphas, times)
-
-
 # %%
-headings = [
-    "Model",
-    r"$\alpha_3$",
-    "Method",
-    "Gain in $M$",
-    "Change in SDM",
-    "$d(M)$, early",
-    "$d(M)$, late",
-]
-formats = dict(
-    zip(headings, ["", "g", "", ".1f", "+.2f", "+z.1%", "+z.1%"], strict=True)
+formats = {
+    "Model": "",
+    r"$\alpha_3$": "g",
+    "Method": "",
+    "Gain in $M$": ".1f",
+    "Change in SDM": "+.2f",
+    "$d(M)$, early": "+z.1%",
+    "$d(M)$, late": "+z.1%",
+}
+show(
+    models.set_axis(list(formats), axis=1),
+    "support-sensitivity-models",
+    formats=formats,
+    caption="""The models over 400 years. $M$ and SDM are in years. The last two columns
+    give the change in the deaths at the mode over the first 200 years and over the last
+    200.""",
+    alt="""A table of two models, two levels and two methods. The mode gains about 40
+    years in every row. The spread and the height hardly change for Gompertz, and change
+    greatly for Siler.""",
 )
-show(models.set_axis(headings, axis=1), "support-sensitivity-models", formats=formats)
-gompertz, siler = (models[models["model"] == name] for name in ["Gompertz", "Siler"])
+siler = models[models["model"] == "Siler"]
 
 # %% [markdown]
-# Caption: The models over 400 years. $M$ and SDM are in years. The last two columns give the change in the
-# deaths at the mode over the first 200 years and over the last 200.
-#
-# Alt: A table of two models, two levels and two methods. The mode gains about 40 years in every row. The
-# spread and the height hardly change for Gompertz, and change greatly for Siler.
-
-# %% [markdown]
-# **Both findings hold in all four versions.** The Gompertz spread never narrows. The Siler peak grows by
-# {{ span(siler["early_rise"], ".0%") }} at first and by only {{ span(siler["late_rise"], ".0%") }} later. But
-# the amount of compression varies: SDM falls by {{ span(-siler["sdm_change"], ".0f") }} years.
+# **Both findings hold in all four versions of each model.** The Gompertz spread never
+# narrows, so that model is a pure shift. The Siler peak grows by
+# {{ span(siler["early_rise"], ".0%") }} at first, and by only
+# {{ span(siler["late_rise"], ".0%") }} later, so its compression fades. But the amount
+# of that compression varies: SDM falls by {{ span(-siler["sdm_change"], ".0f") }} years.
 #
 # (sensitivity-smoothed)=
 # ### What the smoother would see
 #
-# The models also test the choices themselves, since we know the truth. We make each model's noise-free table
-# of 100,000 deaths, from age 10 to 110+, in years 0 and 50, and fit it as if it were data. Later on the mode
-# would near the table's end, and then pass it.
+# In a model we know the truth, so the models can also test the settings themselves. We
+# make each model's table of deaths in its years 0 and 50, with no random noise. Then we
+# fit those tables as if they were data. We stop at year 50 because the mode would later
+# pass the table's last age, 110.
 
 
-# %% tags=["hide-input"]
-def model_fits(choices, times, deaths):
-    """What each choice finds between two noise-free tables of a model, beside the
-    exact change."""
-    rows = []
-    for model in [Gompertz, Siler]:
-        laws = [model.changing(t) for t in times]
-        tables = [expected_counts(law, deaths) for law in laws]
-        found = {
-            name: [modalage.fit(one, "pspline", **options) for one in tables]
-            for name, options in choices.items()
-        }
-        for name, (start, end) in ({"Exact": laws} | found).items():
-            # A fit counts deaths from age 10, and the model from birth.
-            children = (
-                1 if name == "Exact" else laws[1].survival(10) / laws[0].survival(10)
-            )
-            rows.append(
-                {"model": model.__name__, "choice": name, "mode": start.mode}
-                | {"mode_gain": end.mode - start.mode}
-                | {"spread_change": end.sd_above_mode - start.sd_above_mode}
-                | {
-                    "peak_rise": children * end.density_at_mode / start.density_at_mode
-                    - 1
-                }
-            )
-    return pd.DataFrame(rows)
+# %%
+def changes(start, end, children=1):
+    """What changes between two curves. `children` is the gain in survival to age 10."""
+    return {
+        "mode": start.mode,
+        "mode_gain": end.mode - start.mode,
+        "spread_change": end.sd_above_mode - start.sd_above_mode,
+        "peak_rise": children * end.density_at_mode / start.density_at_mode - 1,
+    }
 
 
 @exhibit(
     "support-sensitivity-smoothed",
-    choices=CHOICES,
     times=[0, 50],
     deaths=100_000,
     decimals=dict.fromkeys(["mode", "mode_gain", "spread_change", "peak_rise"], 4),
 )
-def smoothed(choices, times, deaths):
-    return model_fits(choices, times, deaths)
+def smoothed(times, deaths):
+    rows = {}
+    for model in [Gompertz, Siler]:
+        laws = [model.changing(t) for t in times]
+        tables = [expected_counts(law, deaths) for law in laws]
+        rows[model.__name__, "Exact"] = changes(*laws)
+        # A fit counts deaths from age 10, and the model from birth.
+        children = laws[1].survival(10) / laws[0].survival(10)
+        for name, options in SETTINGS.items():
+            fits = [modalage.fit(table, "pspline", **options) for table in tables]
+            rows[model.__name__, name] = changes(*fits, children)
+    return pd.DataFrame(rows).T.rename_axis(["model", "setting"]).astype(float)
 
 
 # %%
-seen = smoothed.set_index(["model", "choice"]).sort_index()
+seen = smoothed.set_index(["model", "setting"]).sort_index()
 titles = {
     ("Gompertz", "mode_gain"): "Gompertz:\ngain in $M$",
     ("Gompertz", "spread_change"): "Gompertz:\nchange in $SD(M{+})$",
     ("Siler", "mode_gain"): "Siler:\ngain in $M$",
     ("Siler", "spread_change"): "Siler:\nchange in $SD(M{+})$",
 }
-fig, axes = panels(1, 4, list(CHOICES), 4)
+fig, axes = panels(2, list(SETTINGS), 6)
 for ax, ((model, column), title) in zip(axes.flat, titles.items(), strict=True):
     exact = seen.at[(model, "Exact"), column]
-    dots(ax, seen.loc[model, column], list(CHOICES), title)
-    ax.axvline(
-        exact,
-        color="black",
-        linestyle="--",
-        linewidth=1,
-        label="The model's true value",
-    )
+    dots(ax, seen.loc[model, column], list(SETTINGS), title)
+    ax.axvline(exact, color="black", linestyle="--", linewidth=1, label="True value")
     ax.set(xlabel="Years", xlim=(exact - 2.3, exact + 0.5))
-fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-show(fig, "support-sensitivity-smoothed")
-error = seen.drop("Exact", level="choice").sub(
-    seen.xs("Exact", level="choice"), level="model"
+add_legend(fig)
+show(
+    fig,
+    "support-sensitivity-smoothed",
+    caption="""Every setting recovers the gain in $M$ over 50 model years, but only
+    those with the tail recover the change in the spread. The four panels have the same
+    scale.""",
+    alt="""Four dot plots. For the mode, all dots lie on the true value. For the spread,
+    most lie a little to its left, two lie on it, and that for stopping at age 99 lies
+    two years to its left.""",
 )
+truth = seen.xs("Exact", level="setting")
+error = seen.drop("Exact", level="setting").sub(truth, level="model").abs()
+with_tail = error.query("setting.str.contains('tail')")["spread_change"].max()
+false_fall = -seen.loc["Gompertz", "spread_change"]
+by_tail = (slopes.loc["With the tail"] - slopes.loc["Baseline"]).abs().max()
 
 # %% [markdown]
-# Caption: Every choice recovers the gain in $M$ over 50 model years, but only those with the tail recover the
-# change in the spread. The four panels have the same scale.
+# Every setting finds the gain in $M$ within {{ error["mode_gain"].max():.2f }} year. It
+# finds the growth of the peak within {{ 100 * error["peak_rise"].max():.1f }}
+# percentage point, given the model's survival to age 10.
 #
-# Alt: Four dot plots. For the mode, all dots lie on the true value. For the spread, most lie a little to its
-# left, two lie on it, and that for stopping at age 99 lies two years to its left.
-
-# %% [markdown]
-# The gain in $M$ is right within {{ error["mode_gain"].abs().max():.2f }} year, and the growth of the peak
-# within {{ 100 * error["peak_rise"].abs().max():.1f }} percentage point, given the model's survival to age
-# 10.
+# **But leaving out the tail invents compression.** As the heap of deaths moves to older
+# ages, more of it passes the last fitted age and goes uncounted. The Gompertz model is
+# a pure shift, so its spread does not fall. Yet the baseline finds $SD(M+)$ falling by
+# {{ false_fall["Baseline"]:.2f }} year, and a fit to age 99 by
+# {{ false_fall["To age 99"]:.1f }} years. With the tail, the error is at most
+# {{ with_tail:.2f }} year in either model. That is why the package counts the tail by
+# default.
 #
-# **Leaving out the tail invents compression.** As the heap moves right, more of it passes the last age and
-# goes uncounted. In the Gompertz model, a pure shift, the baseline finds $SD(M+)$ falling by
-# {{ -seen.at[("Gompertz", "Baseline"), "spread_change"]:.2f }} year, and a fit to age 99 by
-# {{ -seen.at[("Gompertz", "To age 99"), "spread_change"]:.1f }} years. With the tail, the error is at most
-# {{ error.query("choice.str.contains('tail')")["spread_change"].abs().max():.2f }} in either model, so the
-# package counts it by default. This does not explain the falls in the real series: there the tail moves no
-# baseline trend by more than {{ (slopes.loc["With the tail"] - slopes.loc["Baseline"]).abs().max():.2f }}
-# year per decade.
+# This does not explain the falls in the real series. There, counting the tail moves no
+# baseline trend by more than {{ by_tail:.2f }} year per decade.
 #
 # (sensitivity-kannisto)=
 # ## Kannisto's formula and the half year
 #
-# Vazquez-Castillo et al. (2024) find that Kannisto's formula overestimates $M$. **The half-year offset
-# accounts for nearly all of that**, on our reading of their age convention. The formula gives exact age, and
-# the methods that it was compared with are half a year too low. The evidence is in
-# [that paper's chapter](#vazquez2024-half-year), by country, and in the
-# [tests on known laws](../vazquez2024/derivatives.md). What remains to ask is whether the verdict depends on
-# our P-spline or on the vintage.
+# Vazquez-Castillo et al. (2024) find that {term}`Kannisto's formula` overestimates $M$.
+# But the formula gives an exact age. It is the other methods that are half a year too
+# low, because they place each age group at its start. **That half year accounts for
+# nearly all of the gap.** The evidence is in
+# [that paper's chapter](#vazquez2024-half-year), and in the
+# [tests on known laws](../vazquez2024/derivatives.md).
+#
+# Here we ask whether that conclusion depends on our P-spline's setting, or on the
+# vintage.
 
-
-# %% tags=["hide-input"]
+# %%
 ON_EXACT_AGES = {
     name: options | {"age_at": "midpoint"}
-    for name, options in CHOICES.items()
+    for name, options in SETTINGS.items()
     if options != BASELINE and options["age_at"] == "start" and not options["tail"]
 }
 
 
 @exhibit(
     "support-sensitivity-kannisto",
-    populations=["USA", "FRATNP", "ITA", "JPN", "DNK", "NLD"],
+    populations=list(papers.YEARS["vazquez2024"]),
     years=[1960, 2019],
-    choices=ON_EXACT_AGES,
     decimals={"excess": 3, "se": 3},
 )
-def remainder(hmd, populations, years, choices):
-    counts = hmd.select(populations, years=years)
-    kannisto = modalage.estimate(
-        modalage.life_table(counts), "kannisto", sex="female"
-    ).set_index(KEYS)
-    splines = fit_each(counts.select(sex="female"), choices).set_index(
-        ["choice", *KEYS]
-    )
-    excess = (kannisto["mode"] - splines["mode"]).groupby("choice", sort=False)
+def remainder(populations, years):
+    counts = modalage.load_hmd(populations, years=years)
+    life = modalage.life_table(counts)
+    kannisto = modalage.estimate(life, "kannisto", sex="female").set_index(KEYS)
+    splines = fit_each(counts.select(sex="female"), ON_EXACT_AGES)
+    splines = splines.set_index(["setting", *KEYS])
+    excess = (kannisto["mode"] - splines["mode"]).groupby("setting", sort=False)
     return excess.agg(excess="mean", se="sem")
 
 
@@ -652,15 +640,22 @@ theirs = then.query("population in ['JPN', 'DNK'] and sex == 'female' and year >
 old_excess = theirs["kannisto"] - (theirs["mode"] + 0.5)
 
 # %% [markdown]
-# It depends on neither. With ages at midpoints, under {{ len(remainder) }} other choices of ages, knots and
-# criterion, the formula's mean excess over the P-spline in the paper's six countries is
-# {{ span(remainder["excess"], "+.2f") }} year (standard error {{ remainder["se"].max():.2f }}). Two of those
-# countries, Japan and Denmark, are in the data of 2011, and for 1960 to 2009 they give
-# {{ old_excess.mean():+.2f }} ({{ old_excess.sem():.2f }}).
+# It depends on neither. We placed the ages at midpoints, and tried
+# {{ len(remainder) }} other settings of the ages, the knots and the criterion. In the
+# paper's six countries, the formula then exceeds the P-spline by only
+# {{ span(remainder["excess"], "+.2f") }} year on average, with a {term}`standard error`
+# of {{ remainder["se"].max():.2f }}.
+#
+# We have the vintage of 2011 for two of those countries, Japan and Denmark. For 1960 to
+# 2009 it gives an excess of {{ old_excess.mean():+.2f }} year, with a standard error of
+# {{ old_excess.sem():.2f }}.
 #
 # ## What this leaves out
 #
-# Apart from one pair, we have not varied the choices jointly. Nor have we varied the years that define a
-# finding, or tried the two-dimensional smoother. The spread of the dots is not a confidence interval. With a
-# newer HMD download, `modalage build --check --hmd PATH` shows which tables move. The estimates on the older
-# counts are frozen.
+# - Apart from one pair, we have changed only one choice at a time.
+# - We have not varied the years that define a finding.
+# - We have not tried other settings of the two-dimensional smoother.
+# - The dots show how far the settings disagree. They are not a confidence interval.
+#
+# If you have newer HMD counts, `modalage build --check --hmd PATH` shows which tables
+# they move.

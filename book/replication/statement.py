@@ -1,14 +1,11 @@
-# ---
-# jupyter:
-#   modalage:
-#     reads: ["*"]
-# ---
-
 # %% [markdown]
 # # Replication statement
 #
-# This page is for data editors. The code rebuilds all {{ len(exhibits) }} figures and tables of the five
-# papers from the included counts, and judges their claims. The build writes every list below.
+# This page is for a journal's data editor, or anyone who wants to rerun the book. It
+# says where the data come from, how to rebuild each result, and with which software.
+# The code rebuilds all {{ len(exhibits) }} figures and tables of the five papers, which
+# we call *exhibits*, and judges the papers' claims. The build itself writes every list
+# below.
 
 # %% tags=["hide-input"]
 import hashlib
@@ -18,13 +15,14 @@ import platform
 import pandas as pd
 from IPython.display import HTML, Markdown, display
 
-from modalage.compendium import late, pages, show
+from modalage.compendium import pages, results, show
 from modalage.data.files import sources
 
-facts, record = late.facts(), late.record()
+facts = results.facts("*")
+record = results.record()
 exhibits = pd.read_csv(sources() / "data" / "exhibits.csv")["id"].tolist()
 fresh = [id for id in exhibits if facts[id]["status"] in ("computed", "recomputed")]
-snapshot = {path.name.split(".")[0] for path in sources().glob("data/snapshot/*.xz")}
+snapshot = {path.name.split(".")[0] for path in sources().glob("data/snapshot/*_1x1*")}
 used = {one.get("source", "hmd") for own in facts.values() for one in own["inputs"]}
 vintages = sorted(name.removeprefix("hmd_") for name in used - {"hmd"})
 machine = f"{platform.system()} ({platform.machine()}) with {os.cpu_count()} cores"
@@ -35,29 +33,33 @@ DIGITS = 16  # of a hash
 #
 # No data are confidential, and none cost anything.
 #
-# **Human Mortality Database: included for the papers' populations**, in `data/snapshot/`. We use its period
-# deaths and exposures by single year of age and time (`Deaths_1x1`, `Exposures_1x1`), which it licenses under
-# CC BY 4.0. The files come from third parties' public copies, which we have not compared with the site, and
-# they carry different dates. They are an archive for rebuilding this book. HMD revises its series and has
-# newer data, so new research should start from its site, which needs a free account.
+# **Human Mortality Database: included for the papers' populations**, in
+# `data/snapshot/`. We use its period deaths and exposures by single year of age and
+# time (`Deaths_1x1`, `Exposures_1x1`), which it licenses under CC BY 4.0. The files are
+# [third parties' copies](#findings-fairness), of different dates. New research should
+# start from HMD's own site, which needs a free account.
 #
-# > HMD. Human Mortality Database. Max Planck Institute for Demographic Research (Germany), University of
-# > California, Berkeley (USA), and French Institute for Demographic Studies (France).
-# > [www.mortality.org](https://www.mortality.org).
+# > HMD. Human Mortality Database. Max Planck Institute for Demographic Research
+# > (Germany), University of California, Berkeley (USA), and French Institute for
+# > Demographic Studies (France). [www.mortality.org](https://www.mortality.org).
 #
-# **HMD's other populations: not included.** Only the chapters beyond the papers use them.
-# `modalage download` [fetches them](../manual/your-data.md), though not in the vintage below.
+# **HMD's other populations: not included.** Only the chapters beyond the papers use
+# them. `modalage download` [fetches them](../manual/your-data.md), though not in the
+# vintage below.
 #
-# **HMD's older counts: not included.** Only frozen tables need them. They are public copies of
-# {{ ", ".join(vintages) }}, among them the extracts in the R packages MortalitySmooth and demography. Each
-# vintage is a folder with one CSV for each country, with the columns
+# **HMD's older counts: not included.** Only the *frozen* tables need them. Those are
+# stored with the project, and an ordinary build does not compute them again. The counts
+# are public copies of {{ ", ".join(vintages) }}, among them the extracts in the R
+# packages MortalitySmooth and demography. Each year's copy, or *vintage*, is a folder
+# with one CSV for each country, with the columns
 # `population, sex, year, age, deaths, exposure`.
 #
-# **The Danish sample: included**, in `data/sample/`. It has deaths and person-years from Statistics Denmark,
-# as the data set `M.dk` of the R package Epi (Carstensen, Plummer, Laara and Hills), under the GPL-2.
+# **The Danish sample: included**, in `data/sample/`. It has deaths and person-years
+# from Statistics Denmark, as the data set `M.dk` of the R package Epi (Carstensen,
+# Plummer, Laara and Hills), under the GPL-2.
 #
-# **The papers' printed values: included**, in `data/claims.csv`, a model-labelled list. Each part of the book
-# cites its paper.
+# **The papers' printed values: included**, in `data/claims.csv`, a model-labelled list.
+# Each part of the book cites its paper.
 #
 # ## How to replicate
 #
@@ -67,15 +69,16 @@ DIGITS = 16  # of a hash
 # make book ARGS=--check
 # ```
 #
-# This recomputes the book from the included counts, and prints each table's largest difference from the
-# stored one, and every changed verdict. It also fails if a table that it cannot recompute was made by other
-# code than today's. [Rebuilding the book](../manual/building.md) has the details, and tells how to redo those
-# tables.
+# This recomputes the book from the included counts, and compares each table with the
+# stored one. It prints the largest difference, and every verdict that has changed. It
+# fails if a table differs, or if a frozen table was made by other code than today's.
+# [Rebuilding the book](../manual/building.md) has the details, and tells how to redo
+# the frozen tables.
 #
 # ## Software
 #
-# This build computed {{ len(fresh) }} of the {{ len(exhibits) }} exhibits from counts or models, on
-# {{ machine }}. `constraints.txt` pins the versions.
+# This build computed {{ len(fresh) }} of the {{ len(exhibits) }} exhibits from counts
+# or models, on {{ machine }}. `constraints.txt` pins the versions.
 
 # %% tags=["remove-input"]
 show(pd.DataFrame(record["versions"].items(), columns=["Software", "Version"]))
@@ -83,9 +86,11 @@ show(pd.DataFrame(record["versions"].items(), columns=["Software", "Version"]))
 # %% [markdown]
 # ## Seeds and run time
 #
-# Each table that rests on random numbers has its seed among the parameters in its `<id>.json`. The estimators
-# themselves draw with a fixed seed. These are the notebooks that make tables, with the time of their last
-# run. It leaves out the frozen tables, and some notebooks ran side by side.
+# Each table that rests on random numbers has its seed among the parameters in its
+# `<id>.json`. The estimators themselves draw with a fixed seed. The next table lists
+# the notebooks that make tables, with the time that each took when it last ran. The
+# times leave out the frozen tables. Some notebooks ran side by side, so the whole build
+# is quicker than their sum.
 
 # %% tags=["remove-input"]
 seeds = {own["notebook"]: set() for own in facts.values()}
@@ -102,8 +107,9 @@ show(notebooks.astype({"Seconds": float}), formats={"Seconds": ".1f"})
 # ## Exhibits, programs and outputs
 #
 # The notebook `part/name` is `book/part/name.py`. It writes each exhibit's table to
-# `_build/figures/<id>.csv`, and a figure's images beside it. `modalage build --only <id>` makes just that
-# one. On this site the same files are at `figures/<id>.csv`, `.json`, `.svg`, `.png` and `.pdf`.
+# `_build/figures/<id>.csv`, and a figure's images beside it.
+# `modalage build --only <id>` makes just that one. On this site the same files are at
+# `figures/<id>.csv`, `.json`, `.svg`, `.png` and `.pdf`.
 
 
 # %% tags=["remove-input"]
@@ -133,7 +139,8 @@ def programs(ids):
 programs(exhibits)
 
 # %% [markdown]
-# The other tables feed the prose, the ledger and the chapters that go beyond the papers.
+# The other tables feed the prose, the ledger and the chapters that go beyond the
+# papers.
 
 # %% tags=["remove-input"]
 programs(sorted(set(facts) - set(exhibits)))
@@ -150,9 +157,11 @@ display(
 # %% [markdown]
 # ## Each input's vintage and hash
 #
-# The date is that of HMD's last revision, from the file's first line. These are the first {{ DIGITS }} digits
-# of each SHA-256 hash, that of the unpacked file for the snapshot. A table's `<id>.json` has the whole hash
-# of each file behind it, of each table that it was made from, and of its code.
+# A file's date is that of HMD's last revision, which its first line gives. Its SHA-256
+# *hash* is a fingerprint, by which you can tell whether your copy is the same. We show
+# the first {{ DIGITS }} digits. For the snapshot, the hash is that of the unpacked
+# file. A table's `<id>.json` has the whole hash of each file behind it, of each table
+# that it was made from, and of its code.
 
 # %% tags=["remove-input"]
 files = {

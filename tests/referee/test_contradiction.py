@@ -1,7 +1,8 @@
-"""No rule on data may be one that cannot fail: each of its checks must reject some series.
+"""Each check of a rule on data must reject some series, or it could never fail.
 
-The series are the book's own, turned against the claim: moved, reversed, mirrored, tilted or given to
-another country. None moves a value much beyond what its column already spans, so a lax rule is caught too.
+The series are the book's own, turned against the claim: moved, reversed, mirrored,
+tilted or given to another country. None moves a value much beyond what its column
+already spans, so a lax rule is caught too.
 """
 
 from dataclasses import replace
@@ -14,7 +15,8 @@ from modalage.compendium.referee import Check, RuleError, judge
 from modalage.compendium.referee.selection import AXES, LABELS
 
 KEYS = [*LABELS, *AXES, "last_year", "young_from", "born", "smoother", "chosen"]
-# These claims state a wide bound, or a mere count, so only a series far from any real one contradicts them.
+# These claims state a wide bound, or a mere count, so only a series far from any real
+# one contradicts them.
 WIDE = {f"horiuchi2013-{number}" for number in ["008", "082", "090", "092", "093", "094", "101"]}
 WIDE |= {"ouellette2011-117", "vazquez2024-012", "vazquez2024-013"}
 
@@ -61,6 +63,7 @@ def checks_that_never_fail(claim, rule, tables, gross=False):
     return list(left.values())
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_every_check_on_data_fails_on_a_series_that_contradicts_it(stored, rules):
     ids = stored["support-checks"].query("basis == 'data' and verdict != 'not checkable'")["id"].unique()

@@ -32,8 +32,9 @@ def judged(look_up=None, table=MODES, check=None, **fields):
     files = {"paper.yml": f"001: {{{look_up}}}"}
     if check:
         files = {"paper.yml": "quantities: {}", "paper.py": PYTHON.format(check)}
-    rules, _ = read_rules(files, pd.DataFrame([CLAIM | fields], index=["paper-001"]))
-    return judge(CLAIM | fields, rules["paper-001"], {"modes": table})
+    claims = pd.DataFrame([CLAIM | fields], index=["paper-001"])
+    rule = read_rules(files, claims)["paper"].rules["paper-001"]
+    return judge(CLAIM | fields, rule, {"modes": table})
 
 
 @pytest.mark.parametrize(
@@ -134,7 +135,8 @@ def test_each_claim_has_exactly_one_rule():
     own = papers.claims().loc[["canudas2008-001", "canudas2008-002", "canudas2008-003"]]
 
     def lines(text):
-        return [rule.line for _, rule in sorted(read_rules({"canudas2008.yml": text}, own)[0].items())]
+        rules = read_rules({"canudas2008.yml": text}, own)["canudas2008"].rules
+        return [rules[id].line for id in own.index]
 
     assert lines("001-003 M_kannisto: {}\n\n001 003: {}") == [3, 1, 3]
     for text in ["001-003: {}\n999: {}", "001-002: {}", "001-003: {}\n001-003: {}", "001-003: {}\n003: {}"]:

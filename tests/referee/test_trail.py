@@ -7,8 +7,12 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 from urllib.request import url2pathname
 
+import pytest
+
 from modalage.compendium import papers
-from modalage.compendium.referee.findings import errata, main_findings
+from modalage.compendium.referee.findings import errata, rule_papers
+
+pytestmark = pytest.mark.long
 
 SHOWN = "#ledger > ul > li:not([hidden])"
 
@@ -25,15 +29,33 @@ def follow(link, tab):
     tab.goto(urljoin(link.page.url, link.first.get_attribute("href")))
 
 
-def test_from_each_finding_to_a_claim_its_exhibit_and_its_csv(built_book, browser):
-    """A tab for each step and no scripts, since loading the pages would take most of the time."""
+@pytest.fixture(scope="module")
+def main_findings(stored):
+    ruled = rule_papers(stored["ledger"]).values()
+    return [finding for paper in ruled for finding in paper.findings]
+
+
+def test_the_first_screen_has_every_papers_verdict(built_book, open_page, stored):
+    page = open_page(built_book / "replication/findings.html")
+    for key, paper in rule_papers(stored["ledger"]).items():
+        verdict = page.locator(f"p#verdict-{key}")
+        box = verdict.bounding_box()
+        assert box["y"] + box["height"] <= page.viewport_size["height"]
+        assert paper.ruling in verdict.locator(".ruling").inner_text()
+
+
+def test_from_each_finding_to_a_claim_its_exhibit_and_its_csv(built_book, browser, main_findings):
+    """A tab for each step and no scripts, since loading takes most of the time."""
     context = browser.new_context(offline=True, java_script_enabled=False, reduced_motion="reduce")
     findings, ledger, chapter = (context.new_page() for _ in range(3))
     findings.goto((built_book / "replication/findings.html").as_uri())
-    for anchor, finding in main_findings().iterrows():
+    for finding in main_findings:
+        anchor = finding.anchor
         follow(findings.locator(f"li:has(#{anchor}) a[href*='ledger.html#']"), ledger)
         id = ledger.locator(":target").get_attribute("id")
-        assert id in finding["claims"] and ledger.locator(f"#{id} a[href$='#{anchor}']").count() == 1
+        assert id in finding.claims.index and ledger.locator(f"#{id} a[href$='#{anchor}']").count() == 1
+        if not finding.claims.at[id, "exhibit"]:  # a formula, or a table that only supports the text
+            continue
 
         follow(ledger.locator(f"#{id} .trail a"), chapter)
         name = chapter.locator(":target").get_attribute("id")
@@ -44,7 +66,7 @@ def test_from_each_finding_to_a_claim_its_exhibit_and_its_csv(built_book, browse
     context.close()
 
 
-def test_every_link_of_the_trail_leads_somewhere(built_book):
+def test_every_link_of_the_trail_leads_somewhere(built_book, main_findings):
     texts = {path: path.read_text("utf-8") for path in built_book.glob("*/*.html")}
     anchors = {path: set(re.findall(r' id="([^"]+)"', text)) for path, text in texts.items()}
     broken, reached = set(), set()
@@ -57,7 +79,11 @@ def test_every_link_of_the_trail_leads_somewhere(built_book):
                 if not target.exists() or anchor and target in anchors and anchor not in anchors[target]:
                     broken.add((path.name, href))
     assert broken == set()
-    assert {*papers.claims().query("type != 'input'").index, *errata(), *main_findings().index} <= reached
+    assert {
+        *papers.claims().query("type != 'input'").index,
+        *errata(),
+        *(one.anchor for one in main_findings),
+    } <= reached
 
 
 def test_the_filter(built_book, open_page, stored):
@@ -85,7 +111,7 @@ def test_the_filter(built_book, open_page, stored):
     assert found("no such words") == [] and found("") == claims.index.tolist()
 
 
-def test_the_filter_keeps_its_state_in_the_address_on_a_phone(built_book, browser):
+def test_the_filter_keeps_its_state_in_the_address_on_a_phone(built_book, browser, stored):
     context = browser.new_context(offline=True, has_touch=True, viewport={"width": 375, "height": 700})
     page = context.new_page()
     page.goto((built_book / "replication/ledger.html").as_uri())
@@ -105,7 +131,7 @@ def test_the_filter_keeps_its_state_in_the_address_on_a_phone(built_book, browse
     page.go_back()
     assert shown(page) == chosen and page.get_by_label("Verdict", exact=True).input_value() == "differs"
     page.get_by_role("button", name="Clear").tap()
-    assert len(shown(page)) == 625
+    assert len(shown(page)) == len(stored["ledger"])
     page.goto(address)
     assert shown(page) == chosen
 
@@ -113,3 +139,17 @@ def test_the_filter_keeps_its_state_in_the_address_on_a_phone(built_book, browse
     page.wait_for_function("document.querySelector(':target').getBoundingClientRect().top < 350")
     assert page.locator(":target").bounding_box()["y"] > 0
     context.close()
+
+
+def test_back_returns_to_the_claim_that_was_left(built_book, open_page):
+    page = open_page(built_book / "replication/ledger.html")
+    claim = page.locator("#ouellette2011-032")
+    link = claim.get_by_role("link", name="Rule")
+    link.scroll_into_view_if_needed()
+    link.hover()  # which waits until the link has stopped moving
+    top = claim.bounding_box()["y"]
+    link.click()
+    page.wait_for_url("**/rules.html#*")
+    page.go_back()
+    where = "document.getElementById('ouellette2011-032').getBoundingClientRect().top"
+    page.wait_for_function(f"Math.abs({where} - {top}) < 5", timeout=20_000)

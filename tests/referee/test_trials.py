@@ -1,45 +1,63 @@
-"""A cause needs a trial that shows it. The paper here is made up: it prints 83.0 for each of four years."""
+"""A cause needs a trial that shows it. The paper here is made up: it prints 83.0."""
 
 import pandas as pd
 import pytest
 
 from modalage.compendium import papers
-from modalage.compendium.referee.findings import other_rulings
+from modalage.compendium.referee.findings import Finding
 from modalage.compendium.referee.ledger import check_all, draw_up
-from modalage.compendium.referee.trials import try_choices, try_vintage
+from modalage.compendium.referee.rulebook import read_rules
+from modalage.compendium.referee.trials import try_settings, try_vintage
 
-YEARS = [2001, 2002, 2003, 2004]
-CLAIM = dict.fromkeys(papers.claims(), "") | {"paper": "paper", "exhibit": "modes", "type": "value"}
-CLAIM |= {"population": "JPN", "quantity": "mode", "printed": "83.0", "unit": "years"}
-CLAIMS = pd.DataFrame(CLAIM | {"id": f"paper-{year % 1000:03}", "year": str(year)} for year in YEARS)
-CLAIMS = CLAIMS.set_index("id", drop=False).rename_axis(None)
+CLAIM = dict.fromkeys(papers.claims(), "")
+CLAIM |= {"paper": "paper", "exhibit": "modes", "type": "value", "population": "JPN"}
+CLAIM |= {"quantity": "mode", "printed": "83.0", "unit": "years"}
 RULES = """
-001-004: {{}}
+001-009: {{}}
+downloaded: 2011
+computed from: {{{parents}}}
 trials:
-  other: {{cause: {}, tried: other modes, found: by search, patch: {{table: other, into: [modes]}}}}
+  other:
+    cause: {cause}
+    tried: other modes
+    found: by search
+    shown_by: "{shown_by}"
+    patch: {{table: other, into: [modes]}}
 """
-OURS = [83, 84, 84, 84]
 
 
 def table(modes):
-    return pd.DataFrame({"population": "JPN", "year": YEARS, "mode": map(float, modes)})
+    years = range(2001, 2001 + len(modes))
+    return pd.DataFrame({"population": "JPN", "year": years, "mode": map(float, modes)})
 
 
-def review(other, older=None, older_other=None, cause="unstated choice"):
-    tables, files = {"modes": table(OURS), "other": table(other)}, {"paper.yml": RULES.format(cause)}
-    trials = try_choices(tables, files, CLAIMS)
+def review(other, older=None, older_other=None, vintage="Japan 2011", **written):
+    """The ledger and the trials, if we get 83 in the first year and then 84."""
+    tables = {"modes": table([83] + [84] * (len(other) - 1)), "other": table(other)}
+    claims = pd.DataFrame(
+        CLAIM | {"id": f"paper-{year % 1000:03}", "year": str(year)} for year in tables["modes"]["year"]
+    ).set_index("id", drop=False)
+    defaults = {"cause": "unstated choice", "shown_by": "", "parents": ""}
+    rulebooks = read_rules({"paper.yml": RULES.format(**defaults | written)}, claims)
+    trials = try_settings(tables, rulebooks)
     if older:
         then = {"modes": table(older), "other": table(older_other or older)}
-        trials = pd.concat([trials, try_vintage(tables, then, {"JPN": "Japan 2011"}, files, CLAIMS)])
-    return draw_up(check_all(tables, files, CLAIMS), trials, CLAIMS), trials
+        on_older = try_vintage(tables, then, {"JPN": vintage}, rulebooks)
+        trials = pd.concat([trials, on_older])
+    return draw_up(check_all(tables, rulebooks), trials, rulebooks), trials
+
+
+def grades(*arguments, **written):
+    return review(*arguments, **written)[0]["grade"].tolist()[1:]
 
 
 def test_a_trial_must_reproduce_a_claim_or_remove_most_of_its_miss():
     ledger, trials = review([83, 83, 83.33, 83.34])
-    assert ledger["cause"].tolist() == ["", "unstated choice", "unstated choice", "no cause found"]
-    assert trials["explains"].tolist() == ["all", "most", ""]  # the first claim reads the same as before
-    assert ledger["verdict"].tolist() == ["reproduced", "differs", "differs", "differs"]
-    assert ledger["note"][1].endswith("Reproduced with other modes. Found by search.")
+    assert ledger["cause"].tolist() == ["", *["unstated choice"] * 2, "no cause found"]
+    # The first claim reads the same number as before, so the trial does not bear on it.
+    assert trials["explains"].tolist() == ["all", "most", ""]
+    assert ledger["verdict"].tolist() == ["reproduced", *["differs"] * 3]
+    assert "with other modes. Found by search. Conjecture" in ledger["note"][1]
     assert ledger["note"][3].endswith("Tried: other modes.")
 
 
@@ -52,27 +70,49 @@ def test_the_control_counts_only_what_moves_the_wrong_way():
     assert review([83, 83, 85, 84.5])[1]["by_chance"].tolist() == [False, True, False]
 
 
-def test_older_counts_alone_or_with_a_choice():
-    ledger, _ = review([83, 84, 84, 84.1], older=[83, 83, 84.2, 84], older_other=[83, 83.01, 83, 84])
-    assert ledger["cause"].tolist()[1:] == [
-        "data revision",
-        "unstated choice and data revision",
-        "no cause found",
-    ]
+def test_older_counts_alone_or_with_a_setting():
+    ledger, _ = review([83, 84, 84, 84.1], [83, 83, 84.2, 84], [83, 83.01, 83, 84])
+    causes = ["data revision", "unstated choice and data revision", "no cause found"]
+    assert ledger["cause"].tolist()[1:] == causes
+    assert ledger["grade"].tolist()[1:] == ["confirmed", "conjecture", ""]
     assert "with other modes, on older counts (Japan 2011)" in ledger["note"][2]
 
 
+def test_older_counts_confirm_a_cause_only_if_they_are_of_the_authors_time():
+    assert grades([83, 84.1], [83, 83], vintage="Japan 2015") == ["conjecture"]
+
+
+def test_a_setting_is_confirmed_by_mending_many_values_and_breaking_none():
+    many = [83.01, 83.02, 82.99, 82.98, 82.97]
+    assert set(grades([83, *many])) == {"confirmed"}
+    assert set(grades([83, *many[1:]])) == {"conjecture"}
+    assert set(grades([83.2, *many])) == {"conjecture"}
+    assert set(grades([83] * 6)) == {"conjecture"}
+    assert set(grades([83, *many], cause="possible data revision")) == {"conjecture"}
+
+
+def test_a_claim_is_no_surer_than_the_one_that_it_is_computed_from():
+    written = {"shown_by": "a closed form", "parents": "003: 002"}
+    assert grades([83, 83, 83], **written) == ["confirmed", "inherited"]
+    assert grades([83, 84, 83], **written) == ["", "conjecture"]
+    written["parents"] = "003: 001"  # which is reproduced, and so has no miss to pass on
+    assert grades([83, 84, 83], **written) == ["", "confirmed"]
+
+
 @pytest.mark.parametrize(
-    ("cause", "named"), [("misprint", "misprint"), ("possible data revision", "data revision")]
+    ("cause", "named"),
+    [("misprint", "misprint"), ("possible data revision", "data revision")],
 )
 def test_a_tuned_trial_yields_to_any_other(cause, named):
-    assert review([83, 83, 84, 84], older=[83, 83.2, 84, 84], cause=cause)[0]["cause"][1] == named
+    ledger, _ = review([83, 83], [83, 83.2], vintage="Japan 2015", cause=cause)
+    assert ledger["cause"][1] == named
 
 
 def test_a_finding_names_the_trials_that_would_rule_otherwise():
-    ledger, trials = review([83, 83, 83, 83], older=[83, 83.2, 83, 83], older_other=[83, 83.1, 83, 83])
-    found = other_rulings(ledger.set_index("id")["verdict"], trials)
-    assert found == [
-        ({"tried": "other modes", "older": ""}, "holds"),
-        ({"tried": "", "older": "Japan 2011"}, "nearly holds"),
+    ledger, trials = review([83, 83, 83, 83], older=[83, 83.2, 83, 84])
+    finding = Finding("", ledger.set_index("id"), "", "", "")
+    assert finding.ruling == "fails"
+    assert list(finding.other_rulings(trials)) == [
+        ("other modes", "holds"),
+        ("older counts (Japan 2011)", "in part"),
     ]

@@ -36,6 +36,7 @@ def test_older_counts_replace_only_their_own_years_and_stand_in_for_french_civil
     assert len(Source(str(folder)).populations) == 13
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:.*no exposure")
 def test_older_counts_reach_the_verdicts(reference_data, rules):
     """The paper's notebook runs on Japan's counts of 2011, and the rules find what R does."""

@@ -20,13 +20,13 @@ from modalage.cli import options
 def referee(source: str, chosen: tuple[str, ...], output: Path | None) -> None:
     """Judge the papers' claims on another vintage of HMD's counts.
 
-    SOURCE has deaths and exposures for both sexes, by single years of age and time, for any of the papers'
-    populations. What it lacks is taken from the book's snapshot. The table has each claim that those counts
-    bear on, with its verdict on them and in the book. HMD's page of zipped files is said to list its
-    "Previous Versions".
+    SOURCE has deaths and exposures for both sexes, by single years of age and time,
+    for any of the papers' populations. What it lacks is taken from the book's
+    snapshot. The table has each claim that those counts bear on, with its verdict on
+    them and in the book. To check another paper, use `modalage check`.
     """
-    from modalage.compendium.referee.ledger import on_own_counts
     from modalage.compendium.referee.trials import moves
+    from modalage.compendium.referee.vintages import on_own_counts
     from modalage.data.output import check_output, write_table
 
     check_output(output, [source])
@@ -34,6 +34,7 @@ def referee(source: str, chosen: tuple[str, ...], output: Path | None) -> None:
     write_table(table, output)
     better, same, worse = moves(table["book_verdict"], table["verdict"]).sum()
     click.echo(
-        f"Of {len(table)} verdicts, {better} are better than in the book, {worse} worse, {same} the same.",
+        f"Of {len(table)} verdicts, {better} are better than in the book, "
+        f"{worse} worse, {same} the same.",
         err=True,
     )

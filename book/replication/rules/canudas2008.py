@@ -8,7 +8,7 @@ from modalage import Gompertz
 from modalage.compendium import papers
 from modalage.compendium.referee import Check, decides
 from modalage.compendium.referee.series import change, r2, rising, slope
-from modalage.compendium.referee.verdicts import from_printed
+from modalage.compendium.referee.standards import from_printed
 
 YEARLY = "support-canudas2008-countries"
 INTERVALS = {
@@ -173,15 +173,18 @@ def three_trail_japan(read):
 def england_lags(read):
     M = read.lines("mode", population="any", year="1950-2000")
     rank, slopes = M.rank(axis=1)["GBRTENW"], M.apply(slope)
-    yield Check("its rank in 2000, lowest first", rank[2000], "== 1")
     yield Check(
-        "the share of the years 1970-2000 in which it is lowest",
+        "the rank of England and Wales in 2000, lowest first", rank[2000], "== 1"
+    )
+    yield Check(
+        "the share of the years 1970-2000 with England and Wales lowest",
         (rank.loc[1970:] == 1).mean(),
         "most",
     )
     ratio = slopes["GBRTENW"] / slopes[["NLD", "SWE", "USA"]].mean()
     yield Check(
-        "its slope in 1950-2000 over the mean of the three that the paper calls moderate",
+        "the slope of M in England and Wales in 1950-2000, over the mean slope of "
+        "the Netherlands, Sweden and the USA",
         ratio,
         "< 1",
     )
@@ -198,7 +201,10 @@ def peak_levels_off(read):
     d = read.lines("density_at_mode")
     older = d.drop(columns="JPN")
     ratio = older.loc[1950:].apply(slope) / older.loc[:1950].apply(slope)
-    words = "the slope of d(M) after 1950 over that before, without Japan, whose data start in 1947"
+    words = (
+        "the slope of d(M) after 1950 over that before, without Japan, whose data "
+        "start in 1947"
+    )
     yield Check(words, ratio, "much smaller")
     yield Check("the change in d(M) over the whole series", d.apply(change), "> 0")
 
@@ -269,7 +275,8 @@ def usa_is_widest(read):
 
 
 @decides(
-    "267-422 M_gompertz density_at_mode_gompertz years_below_mode_90_gompertz sd_about_mode_gompertz",
+    "267-422 M_gompertz density_at_mode_gompertz years_below_mode_90_gompertz "
+    "sd_about_mode_gompertz",
     "model",
 )
 def starred(read):
@@ -286,6 +293,7 @@ def starred(read):
     )["printed"]
     found = from_printed(cell, given["gompertz_alpha"], given["gompertz_beta"])
     yield Check(
-        "the value of a Gompertz law with the alpha and beta that are printed for this row",
+        "the value of a Gompertz law with the alpha and beta that are printed for "
+        "this row",
         found,
     )

@@ -1,5 +1,6 @@
 # Canudas-Romo (2008), judged on the working paper, which differs from the published article.
 # Models are integrated exactly. The paper's apparent one-year steps are among the trials.
+downloaded: 2005
 quantities:
   M_kannisto: {column: mode}
   M_gompertz: {column: mode}
@@ -99,6 +100,16 @@ quantities:
     - {column: years_below_mode_50, note: the change in the 50% interval}
 267-422 M_kannisto density_at_mode years_below_mode_90 sd_about_mode: {where: *observed}
 
+# A spread is measured from its own row's M.
+computed from:
+  239 240 245 246 251 252 257 258 263 264: 238-262 M_siler
+  267-422 years_below_mode_90 sd_about_mode: 267-422 M_kannisto
+  "090": "415"
+
+discarded:
+  - the first local peak of deaths, for Table 3
+  - the last local peak of deaths, for Table 3
+
 trials:
   both sexes:
     cause: unstated choice
@@ -119,6 +130,7 @@ trials:
   own ratio:
     cause: loose wording
     tried: the ratio of the paper's own two values, 1.62, in place of "almost double"
+    shown_by: the paper itself
     claims: 009
     change: {times: 1.62}
   e0 in steps:
@@ -140,6 +152,7 @@ trials:
   alpha3:
     cause: misprint
     tried: the alpha3 = -11 of Figure 3a
+    shown_by: the paper itself
     claims: &siler 062 063 238-240 244-246 250-252 256-258 262-264
     change: {where: {parameters: Figure 3a}}
   alpha3 in steps:
@@ -155,6 +168,7 @@ trials:
   "15.72":
     cause: misprint
     tried: the 15.72 of Table 2, with alpha3 = -11 and the text's unrounded levels, in one-year steps
+    shown_by: the paper itself
     claims: 063
     printed: 15.72
     change: {where: {parameters: Text with -11, method: steps}}
@@ -162,6 +176,7 @@ trials:
     cause: unstated choice
     tried: M averaged from one year before to three after, and the spread around it in the single year, at whole ages
     found: by search, as the best of nine windows
+    best_of: 9
     patch: {table: &table3 support-alternatives-table3, where: {reading: late window}, into: [canudas2008-tab3]}
   printed mode:
     cause: unstated choice

@@ -74,7 +74,8 @@ def ragged_tops(read):
     for years in ["1920-1949", "1980-2009"]:
         share = read.line("local_peaks > 1", PEAKS, year=years).mean()
         yield Check(
-            f"the share of {years} with several local peaks within ten years of the mode",
+            f"the share of {years} with several local peaks within ten years of the "
+            "mode",
             share,
             "often",
         )
@@ -145,7 +146,7 @@ def three_parallel_lines(read):
         yield Check(f"the R² of a straight line through {name}", y.apply(r2), "linear")
     slopes = pd.DataFrame([y.apply(slope) for y in three.values()])
     yield Check(
-        "the steepest of the three slopes over the flattest",
+        "the steepest of the slopes of M, median and e0 over the flattest",
         slopes.max() / slopes.min(),
         "about equal",
     )
@@ -165,7 +166,10 @@ def high_hazards_move_slowly(read, **where):
     slopes = by_series(read, "age_at_hazard_30 - age_at_hazard_05", **where).apply(
         slope
     )
-    words = "the slope of the distance between the ages at which the hazard reaches 0.05 and 0.3, 1952-2009"
+    words = (
+        "the slope of the distance between the ages at which the hazard reaches 0.05 "
+        "and 0.3, 1952-2009"
+    )
     yield Check(words, slopes, "< 0", "most")
 
 
@@ -173,7 +177,7 @@ def high_hazards_move_slowly(read, **where):
 
 
 def averaged_gap(read, measure, window=5):
-    """Over five years, so that no single one decides: neither 1944 in e0, nor the flat top of 1969 in M."""
+    """Over five years, so that neither 1944 in e0 nor 1969 in M decides alone."""
     gap = read.line(
         f"gap_{measure}",
         "horiuchi2013-fig5",
@@ -202,7 +206,8 @@ def gap_in_e65_turns(read, window=5):
     yield Check(TURN, averaged_gap(read, "e65", window).idxmax())
     ratio = fall_from_peak(read, "e65") / fall_from_peak(read, "mode")
     yield Check(
-        "its fall from that peak to the end, over that of the gap in M",
+        "the fall of the gap in e65 from its peak to the end, over that of the gap "
+        "in M",
         ratio,
         "much smaller",
     )
@@ -213,7 +218,8 @@ def gap_in_mode_falls_most(read):
     for other in ["e0", "e65"]:
         ratio = fall_from_peak(read, "mode") / fall_from_peak(read, other)
         yield Check(
-            f"the fall of the gap in M from the peak of its five-year average, over that in {other}",
+            "the fall of the gap in M from the peak of its five-year average, over "
+            f"that in {other}",
             ratio,
             "> 1",
         )
@@ -237,6 +243,12 @@ def japans_lead(read, column, along="year", **where):
     return (both["JPN"] - both["FRACNP"]).dropna()
 
 
+def averaged_lead(read, column, window):
+    """Over five years, like the gender gap, so that no single one decides."""
+    lead = japans_lead(read, column, year="any")
+    return lead.rolling(int(window), center=True).mean().dropna()
+
+
 @decides("053")
 def japan_behind(read):
     for column, name in THREE.items():
@@ -250,31 +262,23 @@ def japan_ahead(read):
 
 
 @decides("055-057")
-def japan_passes(read, first=False):
-    lead = japans_lead(
-        read,
-        read.claim["quantity"]
-        .removeprefix("crossover_year_")
-        .replace("M_pspline", "mode"),
-    )
-    yield Check(
-        "the year from which Japan stays ahead",
-        reaches(lead) if first else crossing(lead),
-    )
+def japan_passes(read, first=False, window=5):
+    measure = read.claim["quantity"].removeprefix("crossover_year_")
+    lead = averaged_lead(read, measure.replace("M_pspline", "mode"), window)
+    words = "the year from which Japan's five-year average stays ahead"
+    yield Check(words, reaches(lead) if first else crossing(lead))
 
 
 @decides("058")
-def ahead_in_e0_only(read, year="1976-1984"):
-    # The paper dates the two crossovers to 1975 and 1985, so those years could go either way.
-    share = (japans_lead(read, "e0", year=year) > 0).mean()
-    yield Check(f"the share of {year} with Japan ahead in e0", share, "throughout")
-    for column in ["mode", "e65"]:
-        share = (japans_lead(read, column, year=year) < 0).mean()
-        yield Check(
-            f"the share of {year} with France ahead in {THREE[column]}",
-            share,
-            "throughout",
+def ahead_in_e0_only(read, window=5):
+    # The paper dates the crossovers to 1975 and 1985, so those years may go either way.
+    for column, name in THREE.items():
+        lead = averaged_lead(read, column, window).loc[1976:1984]
+        ahead, leader = (lead > 0, "Japan") if column == "e0" else (lead < 0, "France")
+        words = (
+            f"the share of 1976-1984 with {leader}'s five-year average ahead in {name}"
         )
+        yield Check(words, ahead.mean(), "throughout")
 
 
 @decides("059")
@@ -286,15 +290,20 @@ def japans_rates_higher(read):
     share = read.line(
         "1 - share_lower", "support-horiuchi2013-lower", year="1950-1974"
     ).mean()
-    yield Check("the same share over 1950-1974", share, "throughout")
+    yield Check(
+        "the mean share of the ages 0-100 with Japan higher, 1950-1974",
+        share,
+        "throughout",
+    )
 
 
 @decides("060")
 def rates_cross(read):
-    # Single rates are noisy, so take the age that leaves the fewest of them on the wrong side.
+    # Single rates are noisy, so take the age that leaves fewest on the wrong side.
     age = np.sign(japans_lead(read, "mx", along="age")).cumsum().idxmin() + 1
     yield Check(
-        "the age that best parts the ages where Japan is lower from those where it is higher",
+        "the age that best parts the ages where Japan is lower from those where it "
+        "is higher",
         age,
     )
 
@@ -308,7 +317,11 @@ def japans_rates_lower(read):
     share = read.line(
         "share_lower", "support-horiuchi2013-lower", year="1986-2009"
     ).mean()
-    yield Check("the same share over 1986-2009", share, "nearly all")
+    yield Check(
+        "the mean share of the ages 0-100 with Japan lower, 1986-2009",
+        share,
+        "nearly all",
+    )
 
 
 # Section 5: the laws
@@ -339,9 +352,11 @@ def level_misleads(read):
         "< 1",
     )
     yield Check(
-        "the least ratio of their hazards from age 65", ratio.loc[65:100].min(), "> 1"
+        "the least ratio of Q's hazard to P's from age 65",
+        ratio.loc[65:100].min(),
+        "> 1",
     )
-    yield Check("the ratio of their modes", M["Q"][0] / M["P"][0], "< 1")
+    yield Check("the ratio of Q's mode to P's", M["Q"][0] / M["P"][0], "< 1")
 
 
 # The appendices
@@ -356,7 +371,11 @@ def same_heap(read):
         off.loc[75:].max(),
         "exact",
     )
-    yield Check("the same below 75", off.loc[:74].max(), "> 0")
+    yield Check(
+        "the largest relative difference from the actual table below age 75",
+        off.loc[:74].max(),
+        "> 0",
+    )
 
 
 @decides("091 092")
@@ -384,7 +403,8 @@ def hazard_in_range(read):
         "(hazard_at_mode >= 0.05) & (hazard_at_mode <= 0.15)", COUNTRIES
     ).mean()
     yield Check(
-        "the share of the six countries' tables, 1952-2009, with the hazard at M in that range",
+        "the share of the six countries' tables, 1952-2009, with a hazard at M of "
+        "0.05 to 0.15",
         share,
         "throughout",
     )

@@ -1,4 +1,5 @@
 # Statements about high-income countries are tested on the six that the paper names, in every third year.
+downloaded: 2012
 quantities:
   M_pspline: {column: mode}
   M_gompertz: {column: mode}
@@ -155,6 +156,12 @@ quantities:
 124: {table: *formulas, where: {equation: E.10, g: 1, age: 70}, column: 100 * numerical, reduce: min, note: "logistic d(M) at b = 0.10, with g = 1"}
 125: {table: *formulas, where: {equation: E.10, g: 1, age: 70}, column: 100 * numerical, reduce: max, note: "logistic d(M) at b = 0.14, with g = 1"}
 
+computed from:
+  "073": "072"
+
+discarded:
+  - Japan's lead in 1978-1982 only
+
 trials:
   women only:
     cause: unstated choice
@@ -172,16 +179,16 @@ trials:
     tried: the first year in which Japan is ahead
     claims: 055-057
     change: {first: yes}
-  inner years:
-    cause: loose wording
-    tried: only 1978-1982, which lie more than two years from the approximate ends
-    found: by search
-    claims: 058
-    change: {year: 1978-1982}
+  yearly lead:
+    cause: our method
+    tried: the lead of each single year, in place of its five-year average
+    claims: 055-058
+    change: {window: 1}
   least squares:
     cause: unstated choice
     tried: least squares on the log rates
     found: by search, as the best of four ways to fit
+    best_of: 4
     claims: 067-070 073
     change: {table: support-horiuchi2013-gompertz, where: {age: any, method: "least squares, midpoint"}}
   plain blend:
@@ -203,5 +210,6 @@ trials:
   own formulas:
     cause: loose wording
     tried: the paper's own exact formulas, in place of their rounding to 1/e
+    shown_by: a closed form
     claims: 119 120 133
     change: {exact: yes}

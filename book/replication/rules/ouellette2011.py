@@ -1,4 +1,4 @@
-"""The claims of Ouellette and Bourbeau (2011, Demographic Research) that need more than a look-up."""
+"""The claims of Ouellette and Bourbeau (2011) that need more than a look-up."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from modalage.compendium.referee.series import (
     roughness,
     slope,
 )
-from modalage.compendium.referee.verdicts import TOLERANCES
+from modalage.studies.check.verdicts import TOLERANCES
 
 SELECTED = "support-ouellette2011-selected"
 LAST_FIVE = "2003-2007"  # of the years that all four countries have
@@ -27,7 +27,7 @@ def spreads(read, **where):
 
 
 def share_highest(series, code):
-    """Of the years that this country has. A column for each country, and a row for each year."""
+    """The share of a country's years in which its column is the highest."""
     return (
         series.rank(axis=1, ascending=False, method="min")[code].dropna() == 1
     ).mean()
@@ -93,7 +93,9 @@ def density_narrows(read):
 def lowest_mode(read):
     share = share_highest(-modes(read, population="any"), read.claim["population"])
     yield Check(
-        "the share of years in which it is the lowest of the four", share, "throughout"
+        "the share of years in which this country is the lowest of the four",
+        share,
+        "throughout",
     )
 
 
@@ -147,7 +149,7 @@ def france_passes_usa(read):
         "nearly all",
     )
     yield Check(
-        "the share of later years with the USA below",
+        "the share of the years from 1980 with the USA below France",
         (lead.loc[1980:] < 0).mean(),
         "nearly all",
     )
@@ -201,7 +203,7 @@ def women_differ_more(read):
 def french_men_lead(read):
     M = read.line("mode", along="population", population=["FRACNP", "JPN"])
     yield Check("M in 2009", M["FRACNP"])
-    yield Check("the lead over Japan", M["FRACNP"] - M["JPN"], "> 0")
+    yield Check("France's lead over Japan in 2009", M["FRACNP"] - M["JPN"], "> 0")
 
 
 @decides("048")
@@ -237,7 +239,10 @@ def a_third_of_the_time(read, one_in=3):
         * sd.loc[:1960, ["FRACNP", "CAN"]].apply(pace).mean()
         / pace(sd["JPN"])
     )
-    words = "Japan's time for the same drop, at its pace of 1947-1965, over a third of the others' time"
+    words = (
+        "Japan's time for the same drop, at its pace of 1947-1965, over a third of "
+        "the others' time"
+    )
     yield Check(words, ratio, "about equal")
 
 
@@ -247,7 +252,8 @@ def pause_after_1960(read):
     yield Check(
         "the slope of SD(M+) in the 1960s", sd.loc[:1969].apply(slope), "flat spread"
     )
-    # The decline has restarted once SD(M+) stays below its level of the early 1960s by the tolerance.
+    # The decline has restarted once SD(M+) stays below its level of the early 1960s
+    # by the tolerance.
     restart = (sd - sd.loc[:1963].mean() + TOLERANCES["gap"]).apply(crossing)
     words = (
         "the years by which France leaves its level of the early 1960s before Canada"
@@ -264,7 +270,9 @@ def usa_highest_france_lowest(read):
         "throughout",
     )
     yield Check(
-        "the same with France lowest", share_highest(-sd, "FRACNP"), "throughout"
+        f"the share of {LAST_FIVE} with France lowest",
+        share_highest(-sd, "FRACNP"),
+        "throughout",
     )
 
 
@@ -275,7 +283,7 @@ def mens_decline_starts(read):
         "the year of the bend in a two-piece line through SD(M+)", onset, "in 1970s"
     )
     yield Check(
-        "that year minus the year of the bend in M",
+        "the year of the bend in SD(M+) minus that of the bend in M",
         onset - modes(read, year="any").apply(bend),
         "same year",
     )
@@ -289,8 +297,15 @@ def mens_decline_slows(read):
     recent = sd.loc[2000:].apply(slope)
     kept = recent / sd.loc[:2000].apply(slope)
     yield Check("the slope of SD(M+) from 2000", recent, "< 0")
-    yield Check("that slope over the slope of 1970-2000", kept, "< 1")
-    yield Check("Canada's ratio minus France's", kept["CAN"] - kept["FRACNP"], "< 0")
+    yield Check(
+        "the slope of SD(M+) from 2000 over its slope in 1970-2000", kept, "< 1"
+    )
+    yield Check(
+        "the share of its slope of 1970-2000 that SD(M+) keeps, Canada's minus "
+        "France's",
+        kept["CAN"] - kept["FRACNP"],
+        "< 0",
+    )
 
 
 @decides("089")
@@ -386,7 +401,7 @@ def usa_has_the_widest_spread(read):
         "often",
     )
     yield Check(
-        f"the same in {LAST_FIVE}",
+        f"the share of {LAST_FIVE} with the USA highest",
         usa_highest(read, "sd_above_mode", year=LAST_FIVE),
         "often",
     )
@@ -400,7 +415,11 @@ def usa_has_the_lowest_peak(read):
         "density_at_mode", along=["sex", "year"], population="any", year="1958-2007"
     )
     ratio = peak.div(peak.pop("USA"), axis=0).groupby("sex").mean().stack()
-    yield Check("the mean ratio to the US value", ratio, "clearly larger")
+    yield Check(
+        "each other country's density at the mode over that of the USA, on average",
+        ratio,
+        "clearly larger",
+    )
 
 
 @decides("099")

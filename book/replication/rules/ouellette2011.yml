@@ -1,4 +1,5 @@
 # Ouellette and Bourbeau (2011), Demographic Research.
+downloaded: 2011
 quantities:
   M_pspline: {column: mode}
 
@@ -77,7 +78,7 @@ quantities:
   reduce: slope
   all:
     - {test: "< 0", note: slope of SD(M+) in the last ten years}
-    - {table: ouellette2011-fig4, column: mode, test: "> 0", note: slope of M in those years}
+    - {table: ouellette2011-fig4, column: mode, test: "> 0", note: slope of M in the last ten years}
 097:
   table: support-ouellette2011-identities
   where: {check: density at the mode}
@@ -89,6 +90,16 @@ quantities:
 103-106: {not checkable: quoted, note: "Brown et al., on data by education."}
 109: {table: ouellette2011-fig4, where: {year: latest}, column: mode - 85, test: well above, note: latest M minus Fries's 85}
 110: {table: ouellette2011-fig5, where: {year: latest}, column: sd_above_mode / 4, test: much larger, note: latest SD(M+) over Fries's 4}
+
+computed from:
+  "001": "053"
+  "002": "070"
+
+discarded:
+  - AIC in place of BIC
+  - a last age of 104
+  - the tail, with the ten-deaths rule
+  - the tail, without the ten-deaths rule
 
 trials:
   # The paper names no top age. The exhibits stop by the ten-deaths rule of Horiuchi et al. (2013).
@@ -125,10 +136,12 @@ trials:
   a half:
     cause: loose wording
     tried: a half, as the paper's own spans imply
+    shown_by: the paper itself
     claims: "059"
     change: {one_in: 2}
   too many survivors:
     cause: possible data revision
     tried: 5% too many Americans aged 85 and over at the end of 2007
     found: by tuning to the men's printed M of 2006
+    best_of: 4
     patch: {table: support-alternatives-usa, where: {method: pspline, excess: 5}, into: [ouellette2011-fig4, ouellette2011-fig5]}

@@ -1,4 +1,4 @@
-"""The claims of Ouellette and Bourbeau (2011, Living to 100) that need more than a look-up."""
+"""The claims of Ouellette and Bourbeau's surfaces that need more than a look-up."""
 
 from scipy.ndimage import maximum_filter
 
@@ -11,12 +11,11 @@ from modalage.compendium.referee.series import (
     r2,
     slope,
 )
-from modalage.compendium.referee.verdicts import VOCABULARY
+from modalage.compendium.referee.standards import VOCABULARY
 
 FIGURES = {"female": "ouellette2011surfaces-fig4", "male": "ouellette2011surfaces-fig5"}
-FLAT_AGE, FLAT_SPREAD = (
-    VOCABULARY[word].holds[1] for word in ("flat age", "flat spread")
-)
+FLAT_AGE = VOCABULARY["flat age"].holds.right
+FLAT_SPREAD = VOCABULARY["flat spread"].holds.right
 
 
 def modes(read, sex="", column="mode", **where):
@@ -88,7 +87,8 @@ def japan_is_fastest(read):
 def monthly_gain(read, ends=False):
     gain = 12 * modes(read).apply(pace if ends else slope).mean()
     yield Check(
-        "the least-squares slope of M, in months per year, averaged over the claim's countries",
+        "the least-squares slope of M, in months per year, averaged over the claim's "
+        "countries",
         gain,
     )
 
@@ -116,7 +116,10 @@ def danish_and_dutch_stall(read):
         flattest_decade(modes(read)),
         "flat age",
     )
-    words = "the share of the other countries (the USA aside) whose M is nearer to a line since 1950"
+    words = (
+        "the share of the other countries (the USA aside) whose M is nearer to a "
+        "line since 1950"
+    )
     yield Check(words, steadier_elsewhere(read, "any"), "most")
 
 
@@ -145,7 +148,10 @@ def decline_is_interrupted(read):
 @decides("025")
 def japan_shifts_longest(read):
     runs = shifting(modes(read).diff(), spreads(read).diff()).apply(longest_run)
-    words = "Japan's longest run of years with SD(M+) flat and M rising, less the longest elsewhere"
+    words = (
+        "Japan's longest run of years with SD(M+) flat and M rising, less the "
+        "longest elsewhere"
+    )
     yield Check(words, runs["JPN"] - runs.drop("JPN").max(), "> 0")
 
 
@@ -167,7 +173,9 @@ def men_outpace_women(read):
     yield Check(
         "the men's mean slope of M over the women's slope", ratio.drop("JPN"), "> 1"
     )
-    yield Check("the same for Japanese women", ratio["JPN"], "< 1")
+    yield Check(
+        "the men's mean slope of M over that of Japanese women", ratio["JPN"], "< 1"
+    )
 
 
 @decides("031")
@@ -207,7 +215,10 @@ def usa_is_unsteady(read):
 
 @decides("036")
 def not_all_compress(read):
-    words = "the change in SD(M+) from the first year to the last, with a rise counted as zero"
+    words = (
+        "the change in SD(M+) from the first year to the last, with a rise counted "
+        "as zero"
+    )
     yield Check(words, spreads(read).apply(change).clip(upper=0), "same spread", "any")
 
 
@@ -231,7 +242,9 @@ def stays_raised(read):
         "flat spread",
     )
     yield Check(
-        "its mean level less that of 1998", sd.loc[2002:].mean() - sd[1998], "> 0"
+        "the mean SD(M+) of 2002-2006 less that of 1998",
+        sd.loc[2002:].mean() - sd[1998],
+        "> 0",
     )
 
 
@@ -305,5 +318,18 @@ def canada_follows_the_eight(read):
             y = modes(read, sex, column, population="any")
             canada, usa = y.pop("CAN"), y.pop("USA")
             ratios[sex, name] = (canada - y.mean(axis=1)).std() / (canada - usa).std()
-    words = "Canada's distance from the mean of the eight over that from the USA, levels aside"
+    words = (
+        "Canada's distance from the mean of the eight over that from the USA, levels "
+        "aside"
+    )
     yield Check(words, ratios, "< 1")
+
+
+@decides("054")
+def american_mode_is_low(read):
+    gaps = {}
+    for sex in FIGURES:
+        M = modes(read, sex, population="any").mean()
+        gaps[sex] = M["USA"] - M.drop("USA").median()
+    words = "the US mean M of 2002-2006 less the median of the other nine countries"
+    yield Check(words, gaps, "< 0")

@@ -1,4 +1,5 @@
 # Ouellette and Bourbeau (2011, Living to 100). Figure 4 holds the women's series, and Figure 5 the men's.
+downloaded: 2010
 quantities:
   M_pspline2d: {column: mode}
   sd_above_mode_2d: {column: sd_above_mode}
@@ -34,7 +35,7 @@ quantities:
 022:
   all:
     - {reduce: mean, note: mean SD(M+) in 1950-1972}
-    - {reduce: slope, test: flat spread, note: "its slope, in years per year"}
+    - {reduce: slope, test: flat spread, note: "slope of SD(M+), in years per year"}
 023: {reduce: slope, test: flat spread, note: "slope of SD(M+), in years per year"}
 024 047:
   reduce: slope
@@ -75,4 +76,5 @@ trials:
     cause: possible data revision
     tried: 15% too many Americans aged 90 and over at the end of 2006
     found: by tuning to the women's printed M of 2006
+    best_of: 4
     patch: {table: support-alternatives-usa, where: {method: pspline2d, excess: 15}, into: *figures}

@@ -15,7 +15,7 @@ def by_method(read, column="mode", **where):
 
 
 def distance_from(read, method, **where):
-    """The mean absolute gap of each other method to this one, with a row for each country."""
+    """The mean absolute gap of each other method to this one, by country."""
     M = by_method(read, **where)
     return M.sub(M.pop(method), axis=0).abs().groupby("population").mean()
 
@@ -62,7 +62,7 @@ def rougher_than_the_spline(read):
 
 @decides("023")
 def kannisto_is_higher(read):
-    # This judges the gap, not its reading as a bias: see the errata.
+    # This judges the gap, not its reading as a bias, which is claim 037.
     M = by_method(read).groupby("population").mean()
     for other in ["pspline", "ddt"]:
         words = f"the mean excess of Kannisto's formula over {METHODS[other]}, in years"
@@ -114,7 +114,8 @@ def centred_is_nearest(read):
     distance = distance_from(read, "pspline").loc["FRATNP"]
     ratio = distance["centred"] / distance.drop("centred")
     yield Check(
-        "the centred version's mean distance from the P-spline over a one-sided version's",
+        "the centred version's mean distance from the P-spline over a one-sided "
+        "version's",
         ratio,
         "< 1",
     )
@@ -129,3 +130,26 @@ def smoothed_ddt_is_nearest(read):
     )
     words = "smoothed DDT's mean distance from the P-spline over smoothed Kannisto's"
     yield Check(words, distance["ddt"] / distance["kannisto"], "< 1")
+
+
+@decides("037")
+def kannisto_overestimates(read, against="true"):
+    # Only a known mode can show a bias. That its estimates are higher is claim 023.
+    laws = read.line(
+        f"kannisto - {against}",
+        "support-vazquez2024-known-modes",
+        along="model",
+        age_at="start",
+    )
+    words = "Kannisto's formula less the true mode of a law, in years"
+    yield Check(words, laws, "> 0", "most")
+
+
+@decides("038")
+def ddt_is_most_accurate(read):
+    error = read.lines(
+        "rmse", "support-alternatives-accuracy", by="method", along="population"
+    )
+    ratio = error["ddt"] / error.drop(columns="ddt").min(axis=1)
+    words = "DDT's error (RMSE) on simulated deaths, over that of the best other method"
+    yield Check(words, ratio.drop(["DNK", "NLD"]), "< 1", "most")

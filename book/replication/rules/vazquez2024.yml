@@ -1,4 +1,5 @@
 # Vazquez-Castillo, Bergeron-Boucher and Missov (2024)
+downloaded: 2023
 quantities:
   M_ddt: {column: mode}
   M_kannisto: {column: mode}
@@ -92,5 +93,12 @@ trials:
   midpoints:
     cause: unstated choice
     tried: each age group at its midpoint
+    shown_by: a closed form
     claims: 008 010 011
     change: {where: {age_at: midpoint}}
+  half year:
+    cause: unstated choice
+    tried: a P-spline with each age group at its start, in place of the true mode
+    shown_by: a closed form
+    claims: "037"
+    change: {against: pspline}

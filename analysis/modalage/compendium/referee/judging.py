@@ -1,24 +1,29 @@
 """From a claim, its rule and the book's tables to a verdict."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from modalage.compendium.referee.rulebook import Check, Rule, Trial, read_rules
+from modalage.compendium.referee.rulebook import Check, Rule
 from modalage.compendium.referee.selection import Claim, Reader, RuleError, Tables
-from modalage.compendium.referee.verdicts import (
-    VERDICTS,
+from modalage.compendium.referee.standards import (
+    VOCABULARY,
     Rounded,
     for_statement,
-    for_value,
     kind_of,
 )
 from modalage.data.populations import NAMES
+from modalage.studies.check.verdicts import (
+    NOT_CHECKABLE,
+    VERDICTS,
+    Standard,
+    decimals_of,
+    for_value,
+)
 
 # Which of n series decides, counted from the one that fits best.
 NEED: dict[str, Callable[[int], int]] = {
@@ -33,19 +38,50 @@ class Result(NamedTuple):
     """What became of one check."""
 
     check: Check
-    standard: str  # in words
-    verdict: str
+    standard: Standard
     number: float
-    miss: float
-    cases: str  # in words: how many series pass and which of them `number` is, or what rounding allows
+    asked: str = ""  # of how many cases, in words
+    cases: str = ""  # how many pass, and which of them `number` is
+
+    @property
+    def verdict(self) -> str:
+        return self.standard.verdict(self.number)
+
+    @property
+    def miss(self) -> float:
+        return self.standard.miss(self.number)
+
+    @property
+    def words(self) -> str:
+        """What the number is, and what it is held to."""
+        what = self.check.words[0].upper() + self.check.words[1:]
+        must = self.standard.words
+        if self.check.test in VOCABULARY:
+            must = must.replace("It", f"To count as “{self.check.test}” it", 1)
+        return f"{what}. {must} {self.asked}".strip()
+
+    def digits(self, printed: str) -> str:
+        """The number, so short that the tables' last digits hardly move it."""
+        size = abs(self.number)
+        if size >= 1000:  # a calendar year
+            decimals = 1
+        elif size == 0 or self.check.test == "exact":
+            decimals = 6
+        else:
+            first = math.floor(math.log10(size))  # the place of the first digit
+            if self.check.test:
+                decimals = 1 - first if first < -1 else 2 - first
+            else:
+                decimals = min(decimals_of(printed) + 1, 3 - first)
+        return self.standard.written(self.number, max(decimals, 0))
 
 
-def grade(outcome: "Result | Judgement") -> int:
+def severity(outcome: "Result | Judgement") -> int:
     """0 for reproduced, 1 for close, 2 for differs."""
     return VERDICTS.index(outcome.verdict)
 
 
-def _name(key: Any) -> str:
+def _case_name(key: Any) -> str:
     parts = key if isinstance(key, tuple) else [key]
     return ", ".join(
         f"{part:g}" if isinstance(part, float) else NAMES.get(part, str(part))
@@ -53,71 +89,69 @@ def _name(key: Any) -> str:
     )
 
 
-def _cases(found: Any) -> dict[str, Rounded]:
+def _cases(found: Any) -> dict[str, float]:
+    """A check's numbers, by the name of their series."""
     cases = {}
-    for key, value in (
-        found.items() if isinstance(found, dict | pd.Series) else [("", found)]
-    ):
+    pairs = found.items() if isinstance(found, dict | pd.Series) else [("", found)]
+    for key, value in pairs:
+        name = _case_name(key)
         if isinstance(value, bool | np.bool_):
             raise RuleError("a check needs the number that decides, not True or False")
-        if _name(key) in cases:
+        if name in cases:
             raise RuleError(
-                f"several rows for {_name(key) or 'one case'}: select one, or name what differs"
+                f"several rows for {name or 'one case'}: select one, or name what "
+                "differs"
             )
-        cases[_name(key)] = (
-            value if isinstance(value, Rounded) else Rounded(*[float(value)] * 3)
-        )
+        cases[name] = float(value)
     if not cases or np.isnan(list(cases.values())).any():
         raise RuleError(f"the result is empty or not a number: {cases}")
     return cases
 
 
+def _standard(claim: Claim, check: Check) -> Standard:
+    if check.test:
+        return for_statement(check.test, claim["statement"])
+    if claim["type"] != "value":
+        raise RuleError("a statement needs a `test`")
+    if check.bound not in ("", "lower", "upper"):
+        raise RuleError("`bound` is lower or upper")
+    approximate = claim["precision"] == "approximate"
+    return for_value(claim["printed"], kind_of(claim), approximate, check.bound)
+
+
 def weigh(claim: Claim, check: Check) -> Result:
     """Hold a check to its standard."""
-    if check.test:
-        standard = for_statement(check.test, claim["statement"])
-    elif claim["type"] == "value":
-        approximate = claim["precision"] == "approximate"
-        standard = for_value(claim["printed"], kind_of(claim), approximate, check.bound)
-    else:
-        raise RuleError("a statement needs a `test`")
-    cases = _cases(check.found)
-    judged = {name: standard.judge(found) for name, found in cases.items()}
-    ranked = sorted(
-        judged,
-        key=lambda name: (VERDICTS.index(judged[name][0]), judged[name][1], name),
-    )
-    place = NEED[check.need](len(cases))
-    (verdict, miss), (number, low, high) = judged[ranked[place]], cases[ranked[place]]
+    standard = _standard(claim, check)
+    if isinstance(check.found, Rounded):
+        value, low, high = _cases(dict(enumerate(check.found))).values()
+        decimals = decimals_of(claim["printed"]) + 2
+        below = round(high - value, decimals)
+        above = round(value - low, decimals)
+        asked = "That allows for the rounding of the printed inputs."
+        return Result(check, standard.widened(below, above), value, asked)
 
-    words, told = standard.words, ""
-    if len(cases) > 1:
-        share = f"{place + 1} of the" if place + 1 < len(cases) else "each of the"
-        words += f" That is asked of {share} {len(cases)} cases."
-        passed = sum(verdict == "reproduced" for verdict, _ in judged.values())
-        which = {len(cases) - 1: "the worst", 0: "the best"}.get(
-            place, f"number {place + 1} from the best"
-        )
-        told = f"{passed} of {len(cases)} pass."
-        if (
-            check.test != "exact"
-        ):  # which case of an identity is worst is one machine's rounding noise
-            told += f" Shown is {which}: {ranked[place]}."
-    elif low != high:
-        told = f"The rounding of the printed inputs allows {low:.3g} to {high:.3g}."
-    return Result(
-        check,
-        words,
-        verdict,
-        round(number, 6) if check.test == "exact" else number,
-        miss,
-        told,
-    )
+    cases = _cases(check.found)
+    results = {name: Result(check, standard, number) for name, number in cases.items()}
+    ranked = sorted(results, key=lambda k: (severity(results[k]), results[k].miss, k))
+    place = NEED[check.need](len(cases))
+    deciding = results[ranked[place]]
+    if len(cases) == 1:
+        return deciding
+    share = place + 1 if place + 1 < len(cases) else "each"
+    passed = sum(result.verdict == "reproduced" for result in results.values())
+    told = f"{passed} of {len(cases)} pass."
+    # Which case of an identity is the worst is one machine's rounding noise.
+    if check.test != "exact":
+        ends = {0: "the best", len(cases) - 1: "the worst"}
+        which = ends.get(place, f"number {place + 1} from the best")
+        told += f" Shown is {which}: {ranked[place]}."
+    asked = f"That is asked of {share} of the {len(cases)} cases."
+    return deciding._replace(asked=asked, cases=told)
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """A claim and its rule, the results of its checks, and the rows of each table that they read."""
+    """A claim and its rule, the results of its checks, and the rows that they read."""
 
     claim: Claim
     rule: Rule
@@ -127,16 +161,15 @@ class Judgement:
     @property
     def verdict(self) -> str:
         """That of the worst check."""
-        return max(self.results, key=grade).verdict if self.results else "not checkable"
+        if not self.results:
+            return NOT_CHECKABLE
+        return max(self.results, key=severity).verdict
 
     @property
     def shown(self) -> Result:
         """The worst check. But a printed value stands beside its own recomputation."""
-        return max(
-            [result for result in self.results if not result.check.test]
-            or self.results,
-            key=grade,
-        )
+        of_value = [result for result in self.results if not result.check.test]
+        return max(of_value or self.results, key=severity)
 
     @property
     def number(self) -> float:
@@ -154,47 +187,22 @@ class Judgement:
 
 def judge(claim: Claim, rule: Rule, tables: Tables, /, **changes: Any) -> Judgement:
     """Apply a rule, with the `changes` that a trial makes to it."""
+    if rule.unchecked:
+        return Judgement(claim, rule, [], [])
     read = Reader(tables, claim)
     try:
-        results = (
-            []
-            if rule.unchecked
-            else [weigh(claim, check) for check in rule.checks(read, **changes)]
-        )
-        if not rule.unchecked and not any(
-            claim["type"] != "value" or not r.check.test for r in results
-        ):
-            raise RuleError(
-                "there is no check, or none against the printed digits of a value"
-            )
+        results = [weigh(claim, check) for check in rule.checks(read, **changes)]
+        is_value = claim["type"] == "value"
+        if not results or (is_value and all(one.check.test for one in results)):
+            raise RuleError("no check, or none against the printed digits of a value")
     except Exception as error:  # a rule's own function may raise anything
         raise RuleError(f"{claim['id']} cannot be judged: {error}") from error
     return Judgement(claim, rule, results, read.seen)
 
 
-def by_paper(
-    files: Mapping[str, str], claims: pd.DataFrame
-) -> Iterator[tuple[list[tuple[Claim, Rule]], list[Trial]]]:
-    """For each paper among `claims`: its claims with their rules, and its trials."""
-    for _, own in claims[claims["type"] != "input"].groupby("paper", sort=False):
-        rules, trials = read_rules(files, own)
-        rows: Any = own.to_dict("records")
-        yield [(claim, rules[claim["id"]]) for claim in rows], trials
+def as_stored(digits: str) -> str | float:
+    """Digits for a stored table, which compares a column as numbers if it has a float.
 
-
-def stored_digits(value: float, printed: str = "") -> str | float:
-    """A result as it is stored: short enough that the last digits of the tables behind it hardly move it.
-
-    >>> stored_digits(84.7213, "85.1"), stored_digits(-0.019784), stored_digits(4.29e-5)
-    ('84.72', '-0.020', '0.000043')
+    A year is given as one, since it has no trailing zero to lose.
     """
-    if not abs(value) < 1000:
-        return value  # missing, or a calendar year. The store compares a column as numbers if it has a float
-    if value == 0:
-        return "0.000000"
-    first = math.floor(math.log10(abs(value)))  # the place of the first digit
-    if printed:
-        decimals = min(1 - int(Decimal(printed).as_tuple().exponent), 3 - first)
-    else:
-        decimals = 1 - first if first < -1 else 2 - first
-    return f"{value:z.{max(decimals, 0)}f}"
+    return digits if digits and abs(float(digits)) < 1000 else float(digits or "nan")

@@ -1,177 +1,110 @@
-"""The referee's tables: the checks, the trials on older counts, and the ledger that sums them up."""
+"""The referee's tables: each claim's checks, and the ledger that sums them up."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
-from modalage.compendium import late, papers
-from modalage.compendium.counts import Source
-from modalage.compendium.referee.judging import by_paper, judge, stored_digits
-from modalage.compendium.referee.rulebook import rule_files
+from modalage.compendium.referee.causes import NO_CAUSE, find_causes
+from modalage.compendium.referee.judging import as_stored
+from modalage.compendium.referee.rulebook import Rulebooks
 from modalage.compendium.referee.selection import Tables
-from modalage.compendium.referee.trials import evidence, try_vintage
-from modalage.compendium.referee.verdicts import ALL_VERDICTS, VERDICTS
-from modalage.compendium.referee.vintages import cells_of, tables_on
-from modalage.data.errors import InputError
-from modalage.data.populations import NAMES
+from modalage.compendium.referee.trials import in_words, judge_all
+from modalage.studies.check.verdicts import NOT_CHECKABLE, VERDICTS
 
-NO_CAUSE = "no cause found"
+ALL_VERDICTS = (*VERDICTS, NOT_CHECKABLE)
 
 
 def cited(
     ids: Iterable[str], files: Mapping[str, str], claims: pd.DataFrame
 ) -> list[str]:
     """Those of the tables that these claims, or their papers' rules, name."""
-    texts = [
-        text for name, text in files.items() if name.split(".")[0] in {*claims["paper"]}
-    ]
+    papers = set(claims["paper"])
+    texts = [text for name, text in files.items() if name.split(".")[0] in papers]
     named = {*claims["exhibit"], *re.findall(r"[\w-]+", " ".join(texts))}
     return [id for id in ids if id in named]
 
 
-def check_all(
-    tables: Tables, files: Mapping[str, str], claims: pd.DataFrame
-) -> pd.DataFrame:
+def check_all(tables: Tables, rulebooks: Rulebooks) -> pd.DataFrame:
     """A row for each check of each claim. That which the ledger shows comes first."""
-    rows = []
-    for pairs, _ in by_paper(files, claims):
-        for claim, rule in pairs:
-            found = judge(claim, rule, tables)
-            basis = rule.basis or (
-                "data" if found.populations or rule.unchecked else "model"
-            )
+    rows: list[dict[str, Any]] = []
+    for rulebook in rulebooks.values():
+        for found in judge_all(rulebook, tables):
+            rule = found.rule
+            is_about_data = found.populations or rule.unchecked
             about = {
-                "id": claim["id"],
-                "basis": basis,
+                "id": found.claim["id"],
+                "basis": rule.basis or ("data" if is_about_data else "model"),
                 "populations": " ".join(found.populations),
+                "tables": " ".join(found.tables),
             }
-            about["tables"] = " ".join(found.tables)
-            for result in sorted(
-                found.results, key=lambda result: result is not found.shown
-            ):
-                words = result.check.words
-                number = stored_digits(
-                    result.number, "" if result.check.test else claim["printed"]
-                )
-                rows.append(
-                    about
-                    | {
-                        "rule": f"{words[0].upper()}{words[1:]}. {result.standard}",
-                        "recomputed": number,
-                    }
-                    | {"verdict": result.verdict, "cases": result.cases}
-                )
             if rule.unchecked:
                 rows.append(about | {"rule": rule.unchecked, "verdict": found.verdict})
+            for result in sorted(found.results, key=lambda one: one is not found.shown):
+                outcome = {
+                    "rule": result.words,
+                    "recomputed": as_stored(result.digits(found.claim["printed"])),
+                    "verdict": result.verdict,
+                    "cases": result.cases,
+                }
+                rows.append(about | outcome)
     return pd.DataFrame(rows)
-
-
-def on_vintages(
-    vintages: Mapping[str, Source],
-    tables: Tables,
-    files: Mapping[str, str],
-    claims: pd.DataFrame,
-) -> pd.DataFrame:
-    """The trials of these claims on other counts: for each population, the first vintage that has it."""
-    older, names = {}, {}
-    for name, vintage in vintages.items():
-        for code, cells in cells_of(vintage).items():
-            if code not in older:
-                older[code], names[code] = cells, f"{NAMES[code]} {name}".strip()
-    if not older:
-        raise InputError(
-            "these counts have none of the populations that the papers use"
-        )
-    used = cited(tables, files, claims)
-    facts = late.facts()
-    again = [
-        id
-        for id in used
-        if any(older.keys() & {*one["populations"]} for one in facts[id]["inputs"])
-    ]
-    return try_vintage(tables, tables_on(older, again), names, files, claims)
-
-
-def on_own_counts(source: str, chosen: Sequence[str] = ()) -> pd.DataFrame:
-    """The claims of the `chosen` papers, or of all, that these counts bear on, beside the book's ledger."""
-    claims, files, path = papers.claims(), rule_files(), Path(source).expanduser()
-    known = claims["paper"].unique().tolist()
-    if unknown := set(chosen) - set(known):
-        raise InputError(f"there is no paper {min(unknown)!r}, only {', '.join(known)}")
-    claims = claims[claims["paper"].isin(chosen or known)]
-    tables = {id: late.table(id) for id in cited(late.facts(), files, claims)}
-    found = on_vintages({"": Source(str(path))}, tables, files, claims).query(
-        "tried == ''"
-    )
-    book = late.table("ledger").rename(
-        columns={"recomputed": "book_recomputed", "verdict": "book_verdict"}
-    )
-    columns = [
-        "id",
-        "printed",
-        "recomputed",
-        "verdict",
-        "book_recomputed",
-        "book_verdict",
-        "statement",
-    ]
-    return found.merge(book, on="id")[columns]
-
-
-def in_words(trial: Any) -> str:
-    """What a row of the trials tried."""
-    older = f"older counts ({trial['older']})" if trial["older"] else ""
-    return ", on ".join(filter(None, [trial["tried"], older]))
 
 
 def draw_up(
-    checks: pd.DataFrame, trials: pd.DataFrame, claims: pd.DataFrame
+    checks: pd.DataFrame, trials: pd.DataFrame, rulebooks: Rulebooks
 ) -> pd.DataFrame:
-    """A row for each claim: the verdict of its worst check and, for a miss, its cause or what was tried."""
-    causes, rows = evidence(trials).to_dict("index"), []
-    tried = (
-        trials.apply(in_words, axis=1).groupby(trials["id"].to_numpy()).agg("; ".join)
-    )
-    for id, own in checks.groupby("id", sort=False):
-        verdict = max(own["verdict"], key=ALL_VERDICTS.index)
-        cause, note = "", " ".join(own["rule"])
+    """A row for each claim: its worst check's verdict and, for a miss, its cause."""
+    checks_of = by_claim(checks)
+    trials_of = by_claim(trials)
+    verdicts = {
+        id: max((check["verdict"] for check in own), key=ALL_VERDICTS.index)
+        for id, own in checks_of.items()
+    }
+    causes = find_causes(verdicts, trials, rulebooks)
+    claims = {id: c for one in rulebooks.values() for id, c in one.claims.items()}
+    rows = []
+    for id, own in checks_of.items():
+        is_missed = verdicts[id] in VERDICTS[1:]
+        cause = causes.get(id, {"cause": NO_CAUSE if is_missed else "", "grade": ""})
+        note = [check["rule"] for check in own]
+        if own[0]["verdict"] != verdicts[id]:
+            note.append(
+                f"The value itself is judged “{own[0]['verdict']}”, and the verdict is "
+                "that of another check."
+            )
         if id in causes:
-            best = causes[id]
-            effect = {"all": "Reproduced", "most": "Most of the miss goes"}[
-                best["explains"]
-            ]
-            found = f" Found {best['found']}." if best["found"] else ""
-            cause, note = (
-                best["cause"],
-                f"{note} {effect} with {in_words(best)}.{found}",
-            )
-        elif verdict in VERDICTS[1:]:
-            cause, note = (
-                NO_CAUSE,
-                f"{note} Tried: {tried.get(id, 'nothing, since no trial bears on it')}.",
-            )
-        claim = claims.loc[str(id)]
-        number = _as_stored(own["recomputed"].iloc[0])
+            note.append(_cause_in_words(cause))
+        elif is_missed:
+            tried = "; ".join(map(in_words, trials_of.get(id, [])))
+            note.append(f"Tried: {tried or 'nothing, since no trial bears on it'}.")
         rows.append(
             {
                 "id": id,
-                "printed": claim["printed"],
-                "recomputed": number,
-                "verdict": verdict,
-            }
-            | {
-                "cause": cause,
-                "note": note,
-                "statement": claim["statement"],
-                "exhibit": claim["exhibit"],
+                "printed": claims[id]["printed"],
+                "recomputed": as_stored(str(own[0]["recomputed"])),
+                "verdict": verdicts[id],
+                "cause": cause["cause"],
+                "grade": cause["grade"],
+                "note": " ".join(note),
+                "statement": claims[id]["statement"],
+                "exhibit": claims[id]["exhibit"],
             }
         )
     return pd.DataFrame(rows)
 
 
-def _as_stored(digits: str) -> str | float:
-    """Text that was read back, as `stored_digits` gave it: a year or a missing value is a float."""
-    return digits if digits and abs(float(digits)) < 1000 else float(digits or "nan")
+def _cause_in_words(cause: Mapping[str, Any]) -> str:
+    effect = "Reproduced" if cause["explains"] == "all" else "Most of the miss goes"
+    found = f" Found {cause['found']}." if cause["found"] else ""
+    grade = f"{cause['grade'].capitalize()}: {cause['reason']}."
+    return f"{effect} with {in_words(cause)}.{found} {grade}"
+
+
+def by_claim(table: pd.DataFrame) -> dict[str, list[Any]]:
+    """A table's rows, by the id of their claim."""
+    grouped: dict[str, list[Any]] = {}
+    for row in table.to_dict("records"):
+        grouped.setdefault(row["id"], []).append(row)
+    return grouped

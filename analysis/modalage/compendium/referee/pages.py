@@ -1,131 +1,145 @@
-"""The ledger and its thresholds, laid out for the book."""
+"""The referee's report, laid out for the book by the files in templates/."""
 
 import re
-from collections.abc import Iterable, Mapping
-from html import escape
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
+import jinja2
 import pandas as pd
 
 from modalage.compendium.referee import links
-from modalage.compendium.referee.findings import citations, errata, main_findings
-from modalage.compendium.referee.ledger import NO_CAUSE, in_words
-from modalage.compendium.referee.rulebook import SYMBOLS
-from modalage.compendium.referee.trials import evidence
-from modalage.compendium.referee.verdicts import ALL_VERDICTS, VOCABULARY, span
+from modalage.compendium.referee.causes import GRADES, NO_CAUSE, find_causes
+from modalage.compendium.referee.findings import Paper, errata, rule_papers
+from modalage.compendium.referee.ledger import ALL_VERDICTS, by_claim
+from modalage.compendium.referee.look_ups import SYMBOLS
+from modalage.compendium.referee.rulebook import Rulebooks
+from modalage.compendium.referee.standards import VOCABULARY
+from modalage.compendium.referee.trials import in_words
 from modalage.compendium.store import Facts
 from modalage.data.populations import NAMES
+from modalage.studies.check.verdicts import range_in_words
 
-Row = Mapping[Any, Any]
 SEXES = {"female": "women", "male": "men", "total": "both sexes"}
 
 
-def vocabulary() -> str:
-    """The thresholds for statements as a Markdown table, from the very numbers that the verdicts use."""
-    rows: list[tuple[str, ...]] = [
-        ("Test", "The papers' words", "Number", "Holds", "Close"),
-        (":--",) * 5,
-    ]
-    rows += [
-        (test, w.wording, w.number, span(w.holds), span(w.close))
-        for test, w in VOCABULARY.items()
-    ]
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
-
-
-def entries(
-    ledger: pd.DataFrame, checks: pd.DataFrame, claims: pd.DataFrame
-) -> pd.DataFrame:
-    """The ledger by id, with the claims' columns, what each is `about`, and the `tables` that it rests on."""
-    grounds = checks.drop_duplicates("id").set_index("id")[["basis", "tables"]]
-    judged = ledger.set_index("id")[["recomputed", "verdict", "cause"]]
-    rows = claims.loc[ledger["id"]].join([judged, grounds])
-
-    def about(claim: pd.Series) -> str:
-        countries = "; ".join(
-            NAMES.get(code, code) for code in claim["population"].split()
-        )
-        sexes = " and ".join(SEXES[sex] for sex in claim["sex"].split())
-        quantity = SYMBOLS.get(
-            claim["quantity"].removesuffix("_2d"), claim["quantity"].replace("_", " ")
-        )
-        return " · ".join(filter(None, [quantity, countries, sexes, claim["year"]]))
-
-    tables = (rows["exhibit"] + " " + rows["tables"]).map(
-        lambda ids: list(dict.fromkeys(ids.split()))
-    )
-    return rows.assign(about=rows.apply(about, axis=1), tables=tables)
-
-
 def _number(digits: str) -> str:
-    """Stored digits for the eye. A year is whole, and one that never comes is stored as infinity."""
+    """Stored digits for the eye. A year that never comes is stored as infinity."""
     if "inf" in digits:
         return "never"
     return re.sub(r"^(\d{4})\.0$|^(0)\.0+$", r"\1\2", digits).replace("-", "−")
 
 
-def _values(entry: Row) -> str:
+def _plain_markdown(text: str) -> str:
+    return re.sub(r"([][\\`*_${}<>&])", r"\\\1", text)
+
+
+_templates = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__),
+    autoescape=jinja2.select_autoescape(),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters |= {
+    "number": _number,
+    "in_words": in_words,
+    "range_in_words": range_in_words,
+    "plain_markdown": _plain_markdown,
+    "exhibit_name": links.exhibit_name,
+}
+_templates.globals |= {"links": links, "VERDICTS": ALL_VERDICTS}
+
+
+def _macro(template: str, name: str, *arguments: Any) -> str:
+    return str(getattr(_templates.get_template(template).module, name)(*arguments))
+
+
+def verdict(paper: Paper) -> str:
+    """A paper's verdict, as a paragraph of Markdown."""
+    return " ".join(_macro("report.md", "verdict", paper).split())
+
+
+def style() -> str:
+    """The look of the verdicts and findings, as HTML."""
+    return _macro("report.md", "style")
+
+
+def findings(paper: Paper, trials: pd.DataFrame) -> str:
+    """A paper's main findings, each with its claims, as Markdown."""
+    return _macro("report.md", "findings", paper, trials)
+
+
+def vocabulary() -> str:
+    """The thresholds for statements, as a table in Markdown."""
+    return _macro("report.md", "vocabulary", VOCABULARY)
+
+
+def printable(rows: pd.DataFrame) -> str:
+    """The `entries` that are close or differ, as MyST that only the PDF shows."""
+    missed = rows[rows["cause"] != ""]
+    return _macro("report.md", "printable", missed.to_dict("records"))
+
+
+def under_exhibit(id: str, rows: pd.DataFrame) -> str:
+    """The `entries` that rest on an exhibit, with their verdicts."""
+    return _macro("trail.html", "under_exhibit", id, rows.to_dict("records"))
+
+
+def tables(rows: pd.DataFrame, facts: Mapping[str, Facts]) -> str:
+    """Each of these tables, with a link to the `entries` that rest on it."""
+    claims = rows["tables"].explode().value_counts().to_dict()
+    return _macro("trail.html", "tables", facts, claims)
+
+
+def listings(files: Mapping[str, str], rulebooks: Rulebooks) -> str:
+    """The files of rules. The numbers that open a rule link to its claims."""
+    opened: dict[tuple[str, int], list[str]] = {}
+    for rulebook in rulebooks.values():
+        for id, rule in rulebook.rules.items():
+            opened.setdefault((rule.file, rule.line), []).append(id)
+    return _macro("trail.html", "listings", files, opened)
+
+
+def _about(claim: pd.Series) -> str:
+    """A claim's quantity, countries, sexes and years."""
+    quantity = claim["quantity"].removesuffix("_2d")
+    parts = [
+        SYMBOLS.get(quantity, quantity.replace("_", " ")),
+        "; ".join(NAMES.get(code, code) for code in claim["population"].split()),
+        " and ".join(SEXES[sex] for sex in claim["sex"].split()),
+        claim["year"],
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def _values(entry: pd.Series) -> str:
+    """The printed value beside ours."""
     if not entry["printed"]:
         return ""
-    unit = (
-        "" if entry["unit"] in ("calendar year", "proportion") else f" {entry['unit']}"
-    )
     about = "about " if entry["precision"] == "approximate" else ""
-    ours = f" Ours: {_number(entry['recomputed'])}." if entry["recomputed"] else ""
-    return f"Printed: {about}{entry['printed']}{unit}.{ours}"
+    unit = "" if entry["unit"] in ("calendar year", "proportion") else entry["unit"]
+    words = f"Printed: {about}{entry['printed']} {unit}".strip() + "."
+    if entry["recomputed"]:
+        words += f" Ours: {_number(entry['recomputed'])}"
+        is_decisive = entry["verdict_of_value"] == entry["verdict"]
+        words += "." if is_decisive else ", but another check decides the verdict."
+    return words
 
 
-def _check(check: Row) -> str:
-    number = _number(check["recomputed"])
-    ours = f" We get <b>{number}</b>: {check['verdict']}." if number else ""
-    return f"<p>{escape(check['rule'])}{ours} {escape(check['cases'])}</p>"
-
-
-def _outcome(trial: Row) -> str:
-    told = f"{in_words(trial)}: {_number(trial['recomputed'])}, {trial['verdict']}."
-    if trial["found"]:
-        told += f" Found {trial['found']}."
-    if trial["explains"] and not trial["counts"]:
-        told += " It does no more good than harm to other claims, so it names no cause."
-    return escape(told)
-
-
-def _evidence(entry: Row, trials: list[Row], best: Row | None) -> str:
-    """The cause of a miss, and all else that was tried. If the claim holds, only the older counts."""
-    if not entry["cause"]:
-        return "".join(
-            f"<p>With {_outcome(one)}</p>" for one in trials if not one["tried"]
-        )
-    told = "" if trials else "No trial bears on it."
-    if best:
-        told = f"{'Most of the miss goes with' if best['explains'] == 'most' else 'With'} {_outcome(best)}"
-    elif entry["basis"] == "data" and not any(one["older"] for one in trials):
-        told += " We have no older counts for it."
-    html = f"<p><b>{entry['cause'].capitalize()}.</b> {told}</p>"
-    if trials:
-        items = "".join(f"<li>With {_outcome(one)}</li>" for one in trials)
-        html += f"<details><summary>What was tried ({len(trials)})</summary><ul>{items}</ul></details>"
-    return html
-
-
-def _by_id(table: pd.DataFrame) -> dict[str, list[Row]]:
-    grouped: dict[str, list[Row]] = {}
-    for row in table.to_dict("records"):
-        grouped.setdefault(row["id"], []).append(row)
-    return grouped
-
-
-def _options(names: Mapping[str, str] | Iterable[str]) -> str:
-    pairs = (
-        names.items()
-        if isinstance(names, Mapping)
-        else [(name, name) for name in names]
-    )
-    return "".join(
-        f'<option value="{escape(value)}">{escape(name)}</option>'
-        for value, name in pairs
-    )
+def entries(
+    ledger: pd.DataFrame, checks: pd.DataFrame, claims: pd.DataFrame
+) -> pd.DataFrame:
+    """The ledger by id, with the claims' columns and what the pages say of each."""
+    first = checks.drop_duplicates("id").set_index("id")
+    judged = ledger.set_index("id")[["recomputed", "verdict", "cause", "grade"]]
+    rows = claims.loc[ledger["id"]].join(judged)
+    rows["basis"] = first["basis"]
+    rows["verdict_of_value"] = first["verdict"]
+    tables = rows["exhibit"] + " " + first["tables"]
+    rows["tables"] = tables.map(lambda ids: list(dict.fromkeys(ids.split())))
+    rows["about"] = rows.apply(_about, axis=1)
+    rows["numbers"] = rows.apply(_values, axis=1)
+    return rows
 
 
 def searchable(
@@ -133,78 +147,27 @@ def searchable(
     checks: pd.DataFrame,
     trials: pd.DataFrame,
     facts: Mapping[str, Facts],
-    lines: Mapping[str, tuple[str, int]],
+    rulebooks: Rulebooks,
 ) -> str:
     """Every one of the `entries` as HTML, under a filter that needs no network."""
-    cited, causes = citations(), evidence(trials).to_dict("index")
-    checks_of, trials_of = _by_id(checks), _by_id(trials)
-    back = [
-        (f"findings.html#{name}", "Finding", ids)
-        for name, ids in main_findings()["claims"].items()
-    ]
-    back += [(f"errata.html#{name}", "Erratum", ids) for name, ids in errata().items()]
-
-    def item(entry: Row) -> str:
-        id, tables = entry["id"], entry["tables"]
-        data = {name: entry[name] for name in ("paper", "exhibit", "verdict", "cause")}
-        data["keys"] = " ".join([entry["paper"], *tables])
-        data["words"] = " ".join(
-            [entry["population"], entry["sex"], *map(links.exhibit_name, tables)]
-        )
-        trail = [links.to_table(table, facts[table]) for table in tables]
-        trail.append(links.link("rules.html#{}-{}".format(*lines[id]), "Rule"))
-        trail += [links.link(address, text) for address, text, ids in back if id in ids]
-        place = " · ".join(
-            filter(None, [f"{cited[entry['paper']]}, {entry['where']}", entry["about"]])
-        )
-        marks = " ".join(
-            f'data-{name}="{escape(value)}"' for name, value in data.items()
-        )
-        return (
-            f'<li id="{id}" {marks}>'
-            f'<div class="claim"><a href="#{id}">{id}</a> <i>{entry["verdict"]}</i>'
-            f"<p>{escape(entry['statement'])} <small>{escape(place)}</small></p></div>"
-            f'<b>{escape(_values(entry))}</b><div class="grounds">{"".join(map(_check, checks_of[id]))}'
-            f"{_evidence(entry, trials_of.get(id, []), causes.get(id))}</div>"
-            f'<p class="trail">{" · ".join(trail)}</p></li>'
-        )
-
+    papers = rule_papers(rows)
     exhibits = sorted(
         set(rows["exhibit"]) - {""},
         key=lambda id: (re.sub(r"\d+[ab]?$", "", id), len(id), id),
     )
-    fills = {
-        "papers": _options(cited),
-        "exhibits": "".join(
-            f'<optgroup label="{escape(name)}">'
-            + _options(
-                {
-                    id: links.exhibit_name(id)
-                    for id in exhibits
-                    if id.startswith(f"{paper}-")
-                }
-            )
-            + "</optgroup>"
-            for paper, name in cited.items()
-        ),
-        "verdicts": _options(ALL_VERDICTS),
-        "causes": _options([*sorted(set(rows["cause"]) - {"", NO_CAUSE}), NO_CAUSE]),
-        "claims": "\n".join(map(item, rows.to_dict("records"))),
-    }
-    html = Path(__file__).with_name("ledger.html").read_text("utf-8")
-    return re.sub(r"<!--(\w+)-->", lambda name: fills[name[1]], html)
-
-
-def printable(rows: pd.DataFrame) -> str:
-    """The entries that are close or differ, as MyST that only the PDF shows."""
-    lines = [
-        "This edition lists the claims that are close or differ. The site and `ledger.csv` have all.",
-        "",
-    ]
-    for entry in rows[rows["cause"] != ""].to_dict("records"):
-        text = f"{entry['statement']} ({entry['where']}; {entry['about']}). {_values(entry)}"
-        text = re.sub(r"([][\\`*_${}<>&])", r"\\\1", text)
-        lines.append(
-            f"- **{entry['id']}**, *{entry['verdict']}: {entry['cause']}*. {text}"
-        )
-    return "\n".join(["```{only} latex", *lines, "```"])
+    return _templates.get_template("ledger.html").render(
+        entries=rows.to_dict("records"),
+        checks=by_claim(checks),
+        trials=by_claim(trials),
+        causes=find_causes(dict(rows["verdict"]), trials, rulebooks),
+        facts=facts,
+        rulebooks=rulebooks,
+        papers=papers,
+        errata=errata(),
+        exhibits=exhibits,
+        menus={
+            "verdict": ALL_VERDICTS,
+            "cause": [*sorted(set(rows["cause"]) - {"", NO_CAUSE}), NO_CAUSE],
+            "grade": GRADES,
+        },
+    )

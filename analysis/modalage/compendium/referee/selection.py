@@ -7,19 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from modalage.data.arrays import Array
 from modalage.data.errors import InputError
 
 Claim = Mapping[str, Any]  # a row of data/claims.csv
 Tables = Mapping[str, pd.DataFrame]  # the book's tables by id
 
 AXES = ("year", "t", "age")
-LABELS = (
-    "population",
-    "sex",
-    "method",
-    "model",
-)  # with the axes, the columns that tell rows apart
-# Years of the decade: first, last, and those taken where the phrase starts and where it ends a span.
+# With the axes, these columns tell rows apart.
+LABELS = ("population", "sex", "method", "model")
+# The years of a decade: the first, the last, and those taken where the phrase starts a
+# span and where it ends one.
 DECADE = {
     "whole": (0, 9, 0, 9),
     "early": (0, 3, 2, 2),
@@ -35,21 +33,19 @@ class RuleError(InputError):
     """A rule cannot be applied. This is never turned into a verdict."""
 
 
-def _phrase(words: str) -> tuple[float, float, float, float]:
-    """The first and last year of a phrase, and the years at which it starts and ends a longer span."""
+def _phrase(words: str) -> tuple[float, ...]:
+    """A phrase's four years, as in `DECADE`."""
     if re.fullmatch(NUMBER, words):
         return (float(words),) * 4
-    if found := re.fullmatch(r"about (\d{4})", words):
-        year = float(found[1])
+    if re.fullmatch(r"about \d{4}", words):
+        year = float(words[-4:])
         return year - 2, year + 2, year, year
-    if found := re.fullmatch(r"(?:(early|mid|late)[ -])?(\d{3}0)s", words):
-        first, last, start, end = (
-            float(found[2]) + year for year in DECADE[found[1] or "whole"]
+    decade = re.fullmatch(r"(?:(early|mid|late)[ -])?(\d{3}0)s", words)
+    if not decade:
+        raise RuleError(
+            f"cannot read {words!r} as a number or a period; select it under `where`"
         )
-        return first, last, start, end
-    raise RuleError(
-        f"cannot read {words!r} as a number or a period; select it under `where`"
-    )
+    return tuple(float(decade[2]) + year for year in DECADE[decade[1] or "whole"])
 
 
 def period(text: str) -> tuple[float, float]:
@@ -62,46 +58,40 @@ def period(text: str) -> tuple[float, float]:
         return -np.inf, _phrase(text.removeprefix("to "))[3]
     if text.startswith("from "):
         return _phrase(text.removeprefix("from "))[2], np.inf
-    if found := re.fullmatch(rf"({NUMBER})-({NUMBER})", text) or re.fullmatch(
-        r"(.+) to (.+)", text
-    ):
-        return _phrase(found[1])[2], _phrase(found[2])[3]
-    return _phrase(text)[:2]
+    text = re.sub(rf"^({NUMBER})-({NUMBER})$", r"\1 to \2", text)
+    start, _, end = text.partition(" to ")
+    if end:
+        return _phrase(start)[2], _phrase(end)[3]
+    return _phrase(text)[0], _phrase(text)[1]
+
+
+def _matches(table: pd.DataFrame, column: str, item: str, left: Array) -> Array:
+    """Which rows have a value or a period. "Latest" is among those that are `left`."""
+    cells = table[column]
+    if cells.dtype.kind not in "iuf":
+        return cells.to_numpy(object, na_value="").astype(str) == item
+    if item in LATEST:
+        series = [table[name] for name in ("population", "sex") if name in table]
+        end = cells.where(left).groupby(series or left, dropna=False).transform("max")
+        return (cells > end - LATEST[item]).to_numpy()
+    first, last = period(item)
+    numbers = cells.to_numpy(float, na_value=np.nan)
+    return (first <= numbers) & (numbers <= last)
 
 
 def select(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
-    """The rows that match: a value, a period, a list of either (each must be there), or "any"."""
-    left = np.ones(
-        len(table), bool
-    )  # arrays, since the ledger makes a thousand selections
-    # "Latest" is relative to what the other conditions leave, so it comes last.
-    for column, wanted in sorted(
-        where.items(), key=lambda item: str(item[1]) in LATEST
-    ):
+    """The rows that match a value, a period, a list of either, or "any"."""
+    # Arrays are quicker than frames, and the ledger makes a thousand selections.
+    left = np.ones(len(table), bool)
+    for column in sorted(where, key=lambda name: str(where[name]) in LATEST):
+        wanted = where[column]
         if wanted in ("any", "whole series"):
             continue
         if column not in table:
             raise RuleError(f"no column {column!r} among {', '.join(table.columns)}")
-        cells, keep = table[column], np.zeros_like(left)
-        for item in map(str, wanted if isinstance(wanted, list | tuple) else [wanted]):
-            if cells.dtype.kind not in "iuf":
-                match = cells.to_numpy(object, na_value="").astype(str) == item
-            elif item in LATEST:
-                series = [
-                    table[name] for name in ("population", "sex") if name in table
-                ]
-                end = (
-                    cells.where(left)
-                    .groupby(series or left, dropna=False)
-                    .transform("max")
-                )
-                match = (cells > end - LATEST[item]).to_numpy()
-            else:
-                (first, last), numbers = (
-                    period(item),
-                    cells.to_numpy(float, na_value=np.nan),
-                )
-                match = (first <= numbers) & (numbers <= last)
+        keep = np.zeros_like(left)
+        for item in wanted if isinstance(wanted, list | tuple) else [wanted]:
+            match = _matches(table, column, str(item), left)
             if not (match & left).any():
                 raise RuleError(f"no row with {column} = {item} (selecting {where})")
             keep |= match
@@ -114,30 +104,36 @@ def select(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
 class Reader:
     """The book's tables as one claim sees them. It notes what was read, in `seen`.
 
-    Each method takes a table's id, by default the claim's exhibit. It keeps the rows of the claim's own
-    populations, sexes and years, unless `where` says otherwise, as in `select`.
+    Each method takes a table's id, by default the claim's exhibit. It keeps the rows of
+    the claim's own populations, sexes and years, unless `where` says otherwise.
 
-    >>> modes = pd.DataFrame({"population": ["JPN", "USA"] * 2, "year": [1, 1, 2, 2], "mode": [9, 8, 7, 6]})
-    >>> read = Reader({"fig": modes}, {"exhibit": "fig", "population": "JPN", "sex": "", "year": ""})
-    >>> read.line("mode").tolist(), read.lines("mode - 5", population="any", year=2).to_dict("list")
-    ([9.0, 7.0], {'JPN': [2.0], 'USA': [1.0]})
+    >>> labels = {"population": ["JPN", "USA"] * 2, "year": [1, 1, 2, 2]}
+    >>> modes = pd.DataFrame(labels).assign(mode=[9, 8, 7, 6])
+    >>> claim = {"exhibit": "fig", "population": "JPN", "sex": "", "year": ""}
+    >>> read = Reader({"fig": modes}, claim)
+    >>> read.line("mode").tolist()
+    [9.0, 7.0]
+    >>> read.lines("mode - 5", population="any", year=2).to_dict("list")
+    {'JPN': [2.0], 'USA': [1.0]}
     """
 
     def __init__(self, tables: Tables, claim: Claim) -> None:
-        self.tables, self.claim = tables, claim
+        self.tables = tables
+        self.claim = claim
         self.seen: list[tuple[str, pd.DataFrame]] = []
 
     def _select(self, id: str, where: Mapping[str, Any]) -> pd.DataFrame:
         if id not in self.tables:
             raise RuleError(f"there is no table {id!r}")
-        table, year = self.tables[id], self.claim["year"]
+        table = self.tables[id]
+        year = self.claim["year"]
         own = {name: self.claim[name].split() for name in ("population", "sex")}
         if year.startswith("t="):
             own["t" if "t" in table else "year"] = year[2:]
+        elif re.fullmatch(r"\d{4}( \d{4})+", year):
+            own["year"] = year.split()
         else:
-            own["year"] = (
-                year.split() if re.fullmatch(r"\d{4}( \d{4})+", year) else year
-            )
+            own["year"] = year
         own = {name: wanted for name, wanted in own.items() if wanted and name in table}
         return select(table, **{**own, **where})
 
@@ -149,25 +145,20 @@ class Reader:
         return rows
 
     def labelled(self, column: str, table: str = "", **where: Any) -> pd.DataFrame:
-        """A column, or arithmetic on columns, as `y`, after the rows' labels and those named in `where`."""
+        """A column, or arithmetic on columns, as `y`, after the rows' labels."""
         table = table or self.claim["exhibit"]
-        rows, words = self._select(table, where), re.findall(r"\w+", column)
+        rows = self._select(table, where)
+        words = re.findall(r"\w+", column)
         used = [name for name in rows if name in words]
         if not used:
             raise RuleError(f"{column!r} names no column of {table}")
         keys = [name for name in rows if name in (*LABELS, *AXES, *where)]
         rows = rows[list(dict.fromkeys(keys + used))]
-        y: Any = (
-            rows[column] if column in rows else rows.eval(column, engine="python")
-        )  # eval is slow
+        y: Any = rows[column] if column in rows else rows.eval(column, engine="python")
         # A comparison would hide a missing operand, so look at the operands too.
-        if (
-            any(rows[name].hasnans for name in used)
-            or not np.isfinite(y.to_numpy(float)).all()
-        ):
-            raise RuleError(
-                f"{column!r} is missing or not finite in some selected rows"
-            )
+        has_gaps = any(rows[name].hasnans for name in used)
+        if has_gaps or not np.isfinite(y.to_numpy(float)).all():
+            raise RuleError(f"{column!r} is missing or not finite in some rows")
         self.seen.append((table, rows))
         return rows[keys].assign(y=y.to_numpy(float))
 
@@ -189,7 +180,6 @@ class Reader:
         along: Any = "year",
         **where: Any,
     ) -> pd.DataFrame:
-        """Several series: a row for each value of `along`, and a column for each of `by`."""
-        return self.labelled(column, table, **where).pivot(
-            index=along, columns=by, values="y"
-        )
+        """Several series: a row for each `along`, and a column for each `by`."""
+        rows = self.labelled(column, table, **where)
+        return rows.pivot(index=along, columns=by, values="y")

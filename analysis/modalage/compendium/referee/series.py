@@ -1,4 +1,4 @@
-"""From a series by year, model time or age to the one number that a claim is about."""
+"""From a series by year, model time or age to the number that a claim is about."""
 
 from collections.abc import Callable
 
@@ -72,14 +72,14 @@ def reaches(y: pd.Series, level: float = 0) -> float:
 
 
 def crossing(y: pd.Series) -> float:
-    """The year from which the series keeps its last sign. Infinity stands for no change of sign."""
+    """The year from which the series keeps its last sign, or infinity if it has one."""
     y = _known(y)
     changes = np.flatnonzero(np.diff(y.to_numpy() > 0))
     return y.index[changes[-1] + 1] if changes.size else np.inf
 
 
 def bend(y: pd.Series, margin: int = 5) -> float:
-    """The year at which two joined straight lines fit best, at least `margin` years from either end.
+    """Where two joined straight lines fit best, `margin` years or more from the ends.
 
     >>> int(bend(pd.Series([5, 5, 5, 5, 6, 7], range(2000, 2006)), margin=1))
     2003

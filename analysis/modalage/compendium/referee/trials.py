@@ -1,6 +1,7 @@
-"""The search for causes: the claims are judged again, under another reading or on older counts.
+"""The search for causes: judge the claims again, under a setting or on older counts.
 
-A trial is applied to every claim that it bears on, missed or not, so that what it costs shows as well.
+A trial is applied to every claim that it bears on, missed or not, so that what it
+costs shows as well.
 """
 
 import math
@@ -13,28 +14,30 @@ import pandas as pd
 
 from modalage.compendium.referee.judging import (
     Judgement,
-    by_paper,
-    grade,
+    as_stored,
     judge,
-    stored_digits,
+    severity,
     weigh,
 )
-from modalage.compendium.referee.rulebook import TUNED, Trial
+from modalage.compendium.referee.rulebook import TUNED, Rulebook, Rulebooks, Trial
 from modalage.compendium.referee.selection import AXES, LABELS, Tables, select
-from modalage.compendium.referee.verdicts import VERDICTS
 from modalage.data.errors import InputError
+from modalage.studies.check.verdicts import VERDICTS
 
-MOST = (
-    2 / 3
-)  # of a miss must go, if a trial that does not reproduce a claim is to explain it
+# How much of a miss a trial must remove, if it does not reproduce the claim.
+MOST = 2 / 3
 AS_IT_IS = Trial(cause="", tried="", claims=[])
-Attempt = tuple[
-    Trial, Judgement, Judgement
-]  # a trial, and a claim's judgements without and with it
+REVISION = "data revision"
+
+
+def judge_all(rulebook: Rulebook, tables: Tables) -> list[Judgement]:
+    """Each claim of a paper, with no trial."""
+    claims = rulebook.claims
+    return [judge(claims[id], rulebook.rules[id], tables) for id in claims]
 
 
 def _patched(tables: Tables, patch: Mapping[str, Any]) -> Tables:
-    """The tables, with the values of some rows and columns taken from the patch's own table."""
+    """The tables, with some of their values taken from the patch's own table."""
     changed: dict[str, pd.DataFrame] = {}
     for id in patch.get("into", []):
         new = select(tables[patch["table"]], **patch.get("where", {}))
@@ -45,58 +48,52 @@ def _patched(tables: Tables, patch: Mapping[str, Any]) -> Tables:
     return {**tables, **changed}
 
 
-def read_alike(one: Judgement, other: Judgement) -> bool:
+def _read_alike(one: Judgement, other: Judgement) -> bool:
     """Whether two judgements of a claim saw the very same numbers."""
-    pairs = zip(one.seen, other.seen, strict=False)
     return all(
         a.reset_index(drop=True).equals(b.reset_index(drop=True))
-        for (_, a), (_, b) in pairs
+        for (_, a), (_, b) in zip(one.seen, other.seen, strict=False)
     )
 
 
-def explains(before: Judgement, after: Judgement) -> str:
+def _explains(before: Judgement, after: Judgement) -> str:
     """How much of a miss a trial removes: "all", "most", or too little ("")."""
     if before.verdict == "reproduced":
         return ""
     if after.verdict == "reproduced":
         return "all"
-    pairs = [
-        (old, new)
-        for old, new in zip(before.results, after.results, strict=True)
-        if grade(new)
-    ]
     shrunk = all(
-        grade(old) and new.miss <= (1 - MOST) * old.miss < math.inf
-        for old, new in pairs
+        severity(old) and new.miss <= (1 - MOST) * old.miss < math.inf
+        for old, new in zip(before.results, after.results, strict=True)
+        if severity(new)
     )
     return "most" if shrunk else ""
 
 
-def by_chance(before: Judgement, after: Judgement) -> bool:
-    """Whether a trial would also explain a made-up printed value, as far off but the other way.
+def _by_chance(before: Judgement, after: Judgement) -> bool:
+    """Whether a trial would also explain a value printed as far off the other way.
 
-    A true cause moves our value to one side only, so this counts what mere jostling would explain.
+    A true cause moves our value to one side only, so this counts mere jostling.
     """
     printed = before.claim["printed"]
-    if (
-        not printed
-        or printed != after.claim["printed"]
-        or not math.isfinite(before.number)
-    ):
+    is_missed_value = printed and before.verdict != "reproduced"
+    is_corrected = printed != after.claim["printed"]
+    if not is_missed_value or is_corrected or not math.isfinite(before.number):
         return False
     mirrored = Decimal(2 * before.number - float(printed)).quantize(Decimal(printed))
     claim = {**before.claim, "printed": str(mirrored)}
-    one, other = (
-        replace(j, results=[weigh(claim, r.check) for r in j.results])
-        for j in (before, after)
-    )
-    return before.verdict != "reproduced" and bool(explains(one, other))
+
+    def against_mirrored(judgement: Judgement) -> Judgement:
+        results = [weigh(claim, result.check) for result in judgement.results]
+        return replace(judgement, results=results)
+
+    return bool(_explains(against_mirrored(before), against_mirrored(after)))
 
 
 def _attempts(
     trials: list[Trial], plain: list[Judgement], tables: Tables
-) -> Iterator[Attempt]:
-    """Each trial with each judgement that it bears on, and what it makes of that judgement."""
+) -> Iterator[tuple[Trial, Judgement, Judgement]]:
+    """Each trial, with each judgement that it bears on and what it makes of that."""
     for trial in trials:
         patched = _patched(tables, trial.patch)
         for one in plain:
@@ -104,30 +101,27 @@ def _attempts(
             if reached and one.claim["id"] in trial.claims:
                 claim = {**one.claim, "printed": trial.printed or one.claim["printed"]}
                 after = judge(claim, one.rule, patched, **trial.change)
-                if not trial.patch or not read_alike(one, after):
+                if not trial.patch or not _read_alike(one, after):
                     yield trial, one, after
 
 
 def _row(
     trial: Trial, before: Judgement, after: Judgement, older: str = ""
 ) -> dict[str, Any]:
-    cause = " and ".join(filter(None, [trial.cause, "data revision" if older else ""]))
-    return (
-        {
-            "id": before.claim["id"],
-            "paper": before.claim["paper"],
-            "tried": trial.tried,
-            "older": older,
-        }
-        | {
-            "cause": cause,
-            "found": trial.found,
-            "before": before.verdict,
-            "verdict": after.verdict,
-        }
-        | {"recomputed": stored_digits(after.number, before.claim["printed"])}
-        | {"explains": explains(before, after), "by_chance": by_chance(before, after)}
-    )
+    causes = [trial.cause, REVISION if older else ""]
+    return {
+        "id": before.claim["id"],
+        "paper": before.claim["paper"],
+        "tried": trial.tried,
+        "older": older,
+        "cause": " and ".join(filter(None, causes)),
+        "found": trial.found,
+        "before": before.verdict,
+        "verdict": after.verdict,
+        "recomputed": as_stored(after.shown.digits(after.claim["printed"])),
+        "explains": _explains(before, after),
+        "by_chance": _by_chance(before, after),
+    }
 
 
 def moves(before: pd.Series, after: pd.Series) -> pd.DataFrame:
@@ -139,81 +133,60 @@ def moves(before: pd.Series, after: pd.Series) -> pd.DataFrame:
 def _does_good(rows: pd.DataFrame, before: pd.Series) -> pd.Series:
     """Whether each row's trial improves more verdicts than it worsens, or worsens none.
 
-    Each country's older counts are a trial of their own, since HMD revises countries one by one.
+    Each country's older counts are a trial of their own, as HMD revises them singly.
     """
-    group = [
-        rows["paper"],
-        rows["tried"],
-        rows["older"].str.replace(".*;.*", "several", regex=True),
-    ]
-    total = moves(before, rows["verdict"]).groupby(group).transform("sum")
+    country = rows["older"].mask(rows["older"].str.contains(";"), "several")
+    trial = [rows["paper"], rows["tried"], country]
+    total = moves(before, rows["verdict"]).groupby(trial).transform("sum")
     return (total["better"] > total["worse"]) | (total["worse"] == 0)
 
 
-def try_choices(
-    tables: Tables, files: Mapping[str, str], claims: pd.DataFrame
-) -> pd.DataFrame:
+def try_settings(tables: Tables, rulebooks: Rulebooks) -> pd.DataFrame:
     """A row for each trial and each claim that it bears on."""
-    rows = []
-    for pairs, trials in by_paper(files, claims):
-        today = [judge(claim, rule, tables) for claim, rule in pairs]
-        rows += [_row(*attempt) for attempt in _attempts(trials, today, tables)]
-    table = pd.DataFrame(rows)
-    return table.assign(counts=_does_good(table, table["before"]))
+    rows = pd.DataFrame(
+        _row(*attempt)
+        for rulebook in rulebooks.values()
+        for attempt in _attempts(rulebook.trials, judge_all(rulebook, tables), tables)
+    )
+    return rows.assign(does_good=_does_good(rows, rows["before"]))
 
 
 def try_vintage(
-    tables: Tables,
-    older: Tables,
-    names: Mapping[str, str],
-    files: Mapping[str, str],
-    claims: pd.DataFrame,
+    tables: Tables, older: Tables, names: Mapping[str, str], rulebooks: Rulebooks
 ) -> pd.DataFrame:
-    """The same on the tables that `older` counts give: first with no other change, then with each trial.
+    """The same on the tables that `older` counts give: alone, then with each trial.
 
-    `names` has the populations that those counts replace, each with the vintage's name.
+    `names` has the populations that those counts replace, each with its vintage's name.
     """
-    rows, both = [], {**tables, **older}
-    for pairs, trials in by_paper(files, claims):
-        today = {claim["id"]: judge(claim, rule, tables) for claim, rule in pairs}
-        then = [
-            judge(j.claim, j.rule, both)
-            for j in today.values()
-            if names.keys() & {*j.populations}
-        ]
-        moved = [one for one in then if not read_alike(today[one.claim["id"]], one)]
+    rows = []
+    both = {**tables, **older}
+    for rulebook in rulebooks.values():
+        today = {one.claim["id"]: one for one in judge_all(rulebook, tables)}
+        reached = [one for one in today.values() if names.keys() & {*one.populations}]
+        then = [judge(one.claim, one.rule, both) for one in reached]
+        moved = [one for one in then if not _read_alike(today[one.claim["id"]], one)]
+        untuned = [trial for trial in rulebook.trials if trial.cause != TUNED]
         attempts = [(AS_IT_IS, one, one) for one in moved]
-        attempts += _attempts(
-            [trial for trial in trials if trial.cause != TUNED], moved, both
-        )
+        attempts += _attempts(untuned, moved, both)
         for trial, alone, after in attempts:
             before = today[after.claim["id"]]
-            used = "; ".join(
-                names[code] for code in before.populations if code in names
-            )
-            row = _row(trial, before, after, used) | {"alone": alone.verdict}
-            if trial.tried and explains(before, alone) in ("all", row["explains"]):
-                row["explains"] = ""  # the choice adds nothing to the counts
-            rows.append(row)
+            used = [names[code] for code in before.populations if code in names]
+            row = _row(trial, before, after, "; ".join(used))
+            if trial.tried and _explains(before, alone) in ("all", row["explains"]):
+                row["explains"] = ""  # the setting adds nothing to the counts
+            rows.append(row | {"alone": alone.verdict})
     if not rows:
         raise InputError(
-            "these counts bear on no claim: they equal the book's in the years that the papers use"
+            "these counts bear on no claim: they equal the book's in the years that "
+            "the papers use"
         )
     table = pd.DataFrame(rows)
-    # A choice must also beat the older counts alone, or it would take the credit for them.
-    on_counts_alone = table.pop("alone")
-    return table.assign(
-        counts=_does_good(table, table["before"]) & _does_good(table, on_counts_alone)
-    )
+    # A setting must also beat the older counts alone, or it would take their credit.
+    beats_counts = _does_good(table, table.pop("alone"))
+    return table.assign(does_good=_does_good(table, table["before"]) & beats_counts)
 
 
-def evidence(trials: pd.DataFrame) -> pd.DataFrame:
-    """By claim, the trial that names the cause of its miss.
-
-    One that reproduces the claim comes first, and then the earlier. But a tuned one comes last.
-    """
-    rows = trials[trials["counts"] & (trials["explains"] != "")]
-    rows = rows.assign(tuned=rows["cause"] == TUNED).sort_values(
-        ["tuned", "explains"], kind="stable"
-    )
-    return rows.drop_duplicates("id").set_index("id")
+def in_words(trial: Any) -> str:
+    """What a row of the trials tried."""
+    older = f"older counts ({trial['older']})" if trial["older"] else ""
+    return ", on ".join(filter(None, [trial["tried"], older]))

@@ -1,27 +1,15 @@
 """The standards that a number is held to."""
 
 import math
-import re
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from modalage.compendium import papers
-from modalage.compendium.referee.findings import ruling
+from modalage.compendium.referee import Check
+from modalage.compendium.referee.judging import weigh
 from modalage.compendium.referee.selection import period
-from modalage.compendium.referee.verdicts import (
-    VERDICTS,
-    Rounded,
-    for_statement,
-    for_value,
-    from_printed,
-    kind_of,
-)
-
-
-def verdict(standard, value):
-    return standard.judge(Rounded(value, value, value))[0]
+from modalage.compendium.referee.standards import for_statement, from_printed, kind_of
+from modalage.studies.check.verdicts import for_value
 
 
 @pytest.mark.parametrize(
@@ -44,30 +32,23 @@ def verdict(standard, value):
 def test_values_at_their_boundaries(printed, kind, approximate, reproduced_to, close_to, side):
     standard = for_value(printed, kind, approximate)
     misses = [reproduced_to, reproduced_to * 1.001, close_to, close_to * 1.001]
-    verdicts = [verdict(standard, float(printed) + side * miss) for miss in misses]
+    verdicts = [standard.verdict(float(printed) + side * miss) for miss in misses]
     assert verdicts == ["reproduced", "close", "close", "differs"]
-    told = re.findall(r"within (\d+(?:\.\d+)?)\b", standard.words)
-    assert list(map(float, told)) == pytest.approx([reproduced_to, close_to], rel=0.02)
-
-
-@given(st.floats(0, 2), st.floats(0, 2), st.sampled_from(["age", "gap", "other"]), st.booleans())
-def test_a_larger_miss_never_earns_a_better_verdict(miss, more, kind, approximate):
-    near, far = (verdict(for_value("9.0", kind, approximate), 9 + m) for m in (miss, miss + more))
-    assert VERDICTS.index(near) <= VERDICTS.index(far)
 
 
 def test_a_bound_has_one_wrong_side():
     values, expected = [95, 89.95, 89.7, 89.6], ["reproduced", "reproduced", "close", "differs"]
-    assert [verdict(for_value("90.0", "age", bound="lower"), v) for v in values] == expected
-    assert [verdict(for_value("90.0", "age", bound="upper"), 180 - v) for v in values] == expected
+    assert [for_value("90.0", "age", bound="lower").verdict(v) for v in values] == expected
+    assert [for_value("90.0", "age", bound="upper").verdict(180 - v) for v in values] == expected
 
 
 def test_the_rounding_of_printed_inputs_counts():
     mode = from_printed(lambda alpha, beta: (math.log(beta) - alpha) / beta, "-11.7", "0.117")
     assert mode.low == pytest.approx((math.log(0.1175) + 11.65) / 0.1175)
     assert mode.high == pytest.approx((math.log(0.1165) + 11.75) / 0.1165)
-    assert for_value("81.3", "age").judge(mode)[0] == "reproduced"
-    assert verdict(for_value("81.3", "age"), mode.value) == "differs"
+    claim = papers.claims().loc["canudas2008-208"].to_dict() | {"printed": "81.3"}
+    assert weigh(claim, Check("M", mode)).verdict == "reproduced"
+    assert for_value("81.3", "age").verdict(mode.value) == "differs"
 
 
 def test_the_kind_follows_from_unit_and_quantity():
@@ -86,14 +67,14 @@ def test_the_kind_follows_from_unit_and_quantity():
     ],
 )
 def test_statements_at_their_boundaries(test, numbers):
-    assert [verdict(for_statement(test), n) for n in numbers] == ["reproduced", "close", "close", "differs"]
+    assert [for_statement(test).verdict(n) for n in numbers] == ["reproduced", "close", "close", "differs"]
 
 
 @pytest.mark.parametrize(
     ("test", "holds", "fails"), [("> 0", 1e-9, 1e-15), ("most", 0.51, 0.5), ("exact", 1e-6, 2e-6)]
 )
 def test_some_statements_are_never_close(test, holds, fails):
-    assert [verdict(for_statement(test), n) for n in (holds, fails)] == ["reproduced", "differs"]
+    assert [for_statement(test).verdict(n) for n in (holds, fails)] == ["reproduced", "differs"]
 
 
 def test_periods():
@@ -101,16 +82,3 @@ def test_periods():
     assert period("1970s to early 2000s") == (1970, 2002)
     assert period("about 1970") == (1968, 1972)
     assert period("to 2007") == (-math.inf, 2007)
-
-
-@pytest.mark.parametrize(
-    ("verdicts", "expected"),
-    [
-        (["reproduced", "reproduced"], "holds"),
-        (["reproduced", "close"], "nearly holds"),
-        (["close", "differs"], "holds in part"),
-        (["differs", "differs"], "differs"),
-    ],
-)
-def test_a_finding_is_decided_by_its_claims(verdicts, expected):
-    assert ruling(verdicts) == expected
