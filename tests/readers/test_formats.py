@@ -22,6 +22,7 @@ from reader_fixtures import (
 )
 
 from modalage import Counts, DataWarning, InputError, LifeTable, read
+from modalage.readers.grids.files import grids_of
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*has the larger numbers")
 DNK = danish()
@@ -277,6 +278,22 @@ def test_the_files_of_r_and_stata(tmp_path, suffix):
     whole = path.read_bytes() if suffix == "dta" else gzip.decompress(path.read_bytes())
     with pytest.raises(InputError, match="truncated or damaged"):
         read(write(path, whole[:3000]))
+
+
+def test_the_dates_of_r(tmp_path):
+    rdata = pytest.importorskip("rdata")
+    to_r = rdata.conversion.convert_python_to_r_object
+    whole = rdata.conversion.convert_python_to_r_data(pd.DataFrame({"born": [0.0, -365]}))
+    attributes = to_r(pd.Categorical(["a"])).attributes  # its levels, then its class
+    while attributes.tag.value.value != b"class":
+        attributes = attributes.value[1]
+    attributes.value = (to_r("Date"), attributes.value[1])
+    column = whole.object.value[0]
+    column.attributes = attributes
+    column.info.attributes = column.info.object = True
+    content = rdata.unparser.unparse_data(whole)
+    (grid,) = grids_of(content, tmp_path / "a.rds")
+    assert [row[0][:10] for row in grid.top] == ["born", "1970-01-01", "1969-01-01"]
 
 
 def test_a_file_of_r_cannot_ask_for_any_amount_of_memory(tmp_path):

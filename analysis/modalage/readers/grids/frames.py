@@ -94,6 +94,7 @@ def _objects_of_r(content: bytes) -> Any:
     classes: Any = {
         **conversion.DEFAULT_CLASS_MAP,
         "srcfilecopy": lambda *_: None,  # the source code of a function
+        "Date": lambda days, _: pd.to_datetime(days, unit="D").to_numpy(),
         "ratetable": lambda daily, _: (365.25 * daily).rename("mx"),
     }
     return conversion.convert(parsed, classes, default_encoding="utf8")
