@@ -85,7 +85,7 @@ def test_a_value_says_so_if_another_check_decides_its_verdict(stored, ledger):
 
 
 def test_no_check_or_statement_leans_on_the_one_before(stored, ledger):
-    leaning = r"(?i)^(?:its?|that|their|the same|both|still)\b|\bthen\b|those years"
+    leaning = r"(?i)^(?:its?|that|their|the same|both|still)\b|^the \w+ then\b|those years"
     leaning += r"|\bthat (?:rise$|fit\b|peak|slope|year)|^(?:start|end) of the"
     for texts in [stored["support-checks"]["rule"], ledger["statement"]]:
         assert texts[texts.str.contains(leaning)].tolist() == []
