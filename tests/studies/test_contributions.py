@@ -111,12 +111,12 @@ def test_what_is_refused(causes):
             modalage.contributions(joined(rows), between=YEARS, **options)
 
 
-def test_rates_that_are_missing_when_young_leave_the_parts_of_the_mode_alone():
-    rows = history(Gompertz([84, 86], [0.1, 0.12]), births=1e7)
-    rows.loc[rows["age"] < 55 + 5 * (rows["year"] - 1950), "deaths"] = np.nan
-    table = modalage.contributions(joined(rows), between=YEARS)
-    slope = 1 / 0.1 - 1 / 0.12
-    assert table["contribution"].tolist() == approx([2 - slope, slope], abs=0.05)
-    with pytest.warns(modalage.DataWarning, match="need rates from age 30"):
-        table = modalage.contributions(joined(rows), between=YEARS, of="expectancy")
+def test_cohorts_first_seen_when_old_have_parts_of_the_mode_only():
+    women = modalage.load_sample().select(sex="female")
+    options = {"between": {"cohort": (1910, 1905)}, "cohorts": True}
+    table = modalage.contributions(women, **options)
+    from_70 = modalage.contributions(women.cohorts().select(ages=(70, 110)), **options)
+    assert table["contribution"].tolist() == approx(from_70["contribution"], abs=0.3)
+    with pytest.warns(modalage.DataWarning, match="need rates from age 10"):
+        table = modalage.contributions(women, of="expectancy", **options)
     assert table["contribution"].isna().all()

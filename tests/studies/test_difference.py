@@ -44,6 +44,7 @@ def test_any_label_is_matched_or_compared():
 
 
 @pytest.mark.parametrize("as_given", [lambda fit: fit, modalage.Fit.to_frame], ids=["fits", "tables"])
+@pytest.mark.long
 def test_the_interval_covers(as_given):
     a, b = (
         as_given(modalage.fit(draw_counts(Gompertz(M, 0.1), deaths, 120, seed=M), "gompertz", level=0.9))

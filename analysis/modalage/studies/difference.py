@@ -27,6 +27,7 @@ from modalage.studies.pairs import (
 from modalage.studies.series import require_comparable, require_numbers, table_of
 
 ENDS = ["", "_low", "_high"]
+USAGE = "difference takes either data and `between`, or just two fits or tables"
 
 
 def difference(
@@ -80,18 +81,16 @@ def difference(
     names = names_in(of, "of")
     if not names:
         raise InputError("of must name a measure")
-    if isinstance(a, Counts | LifeTable) and b is None:
+    if isinstance(a, Counts | LifeTable):
+        if b is not None:
+            raise InputError(USAGE)
         measure_names(names)
         fits, first, second = fitted_sides(a, between or {}, methods, options)
         pairs = Pairs.of(first, second)
         note_unpaired(pairs, first, second)
         gaps = _drawn(in_batches(fits, pairs.a.index, pairs.b.index), names)
-    elif (
-        isinstance(a, Counts | LifeTable) or b is None or between or methods or options
-    ):
-        raise InputError(
-            "difference takes either data and `between`, or just two fits or tables"
-        )
+    elif b is None or between or methods or options:
+        raise InputError(USAGE)
     else:
         pairs, gaps = _of_estimates(a, b, names)
     return pairs.labelled(pd.DataFrame(with_ends(names, gaps)))

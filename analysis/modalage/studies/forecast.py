@@ -13,7 +13,6 @@ from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labels import (
     Span,
-    in_years,
     is_all_causes,
     labelled,
     series_number,
@@ -180,12 +179,12 @@ def _flags(years: pd.DataFrame, usable: pd.Series, is_shock: pd.Series) -> str:
 
 def _with_lenders(counts: Counts, shown: Counts, years: Span | None) -> Counts:
     """All the source's single years, of all causes, that the forecast may know."""
+    counts = counts.select(years=years)
     wants_totals = "total" in set(shown.labels["sex"])
     counts = counts.with_totals() if wants_totals else counts.without_totals()
     labels = counts.labels
     is_single = (labels["year"] == labels["last_year"]).fillna(False).to_numpy(bool)
-    wanted = is_single & is_all_causes(labels) & in_years(labels, years)
-    return counts.take(labels.index[wanted])
+    return counts.take(labels.index[is_single & is_all_causes(labels)])
 
 
 def _check(counts: Counts, to: int) -> None:
