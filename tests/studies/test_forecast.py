@@ -170,12 +170,13 @@ def test_it_beats_the_drift_on_real_series_that_it_was_not_tuned_on(hmd):
 def test_records_of_people_are_split_into_years():
     rng = np.random.default_rng(0)
     year = pd.Timedelta(days=365.25)
-    entry = pd.DatetimeIndex(pd.Timestamp("1990") + year * rng.uniform(0, 29, 20_000))
-    at_death = 85 + 10 * np.log(np.exp(-2.5) + rng.exponential(size=len(entry)))
-    death = pd.DatetimeIndex(entry + year * (at_death - 60))
+    entry = pd.Series(pd.Timestamp("2000") + year * rng.uniform(0, 19, 40_000))
+    age = rng.uniform(60, 95, len(entry))
+    at_death = 85 + 10 * np.log(np.exp((age - 85) / 10) + rng.exponential(size=len(age)))
+    death = entry + year * (at_death - age)
     end = pd.Timestamp("2019-12-31")
-    dates = {"birth": entry - 60 * year, "entry": entry, "exit": death.where(death < end, end)}
-    people = pd.DataFrame({name: one.date for name, one in dates.items()})
+    dates = {"birth": entry - year * age, "entry": entry, "exit": death.clip(upper=end)}
+    people = pd.DataFrame({name: one.dt.date for name, one in dates.items()})
     counts = modalage.read(people.assign(event=1 * (death < end)), records=True)
     ahead = modalage.forecast(counts, 2020, years=(2003, 2019)).iloc[0]
     assert ahead["mode_low"] < 85 < ahead["mode_high"]
