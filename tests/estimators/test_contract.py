@@ -86,6 +86,15 @@ def test_an_interval_is_the_method_s_own_unless_it_says_that_it_borrows(monkeypa
     assert 0.2 < borrowed["mode_high"] - borrowed["mode_low"] < 1.5
 
 
+@pytest.mark.parametrize("covariance", [None, np.array([[-1.0]]), np.array([[np.nan]])], ids=str)
+def test_a_table_without_a_sound_covariance_has_no_interval(monkeypatch, covariance):
+    each = iter([np.array([[1.0]]), covariance] * 2)
+    method = Method("new", "law", "", "", lambda *_: Estimate(gompertz_hazard, np.array([85.0]), next(each)))
+    monkeypatch.setitem(METHODS, "new", method)
+    rows = modalage.estimate(DANES, "new", measures="median")
+    assert rows[["mode_low", "median_low"]].notna().values.tolist() == [[True] * 2, [False] * 2] * 2
+
+
 @pytest.mark.parametrize("kind", ["spline", "life table"])
 def test_a_method_may_give_only_a_mode_or_nothing(monkeypatch, kind):
     row = fitted_by(monkeypatch, lambda *_: Estimate(mode=85, columns={"mine": 7}, flags=("odd",)), kind)

@@ -1,5 +1,7 @@
 """Small areas fitted together."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -69,6 +71,21 @@ def test_a_family_may_have_several_age_groups_and_an_empty_table(together):
     assert found["mode"].drop(5).to_numpy() == approx(together["mode"].drop(5), abs=0.7)
 
 
+@pytest.mark.parametrize("more", [{}, {"country": "Denmark"}, {"state": "North"}], ids=str)
+def test_a_file_s_own_name_for_its_areas_will_do(tmp_path, together, more):
+    rows = COUNTS.to_frame().assign(District=lambda rows: "d" + rows["district"], **more)
+    rows.drop(columns=["population", "district", "run"]).to_csv(tmp_path / "areas.csv", index=False)
+    counts = modalage.read(tmp_path / "areas.csv")
+    with pytest.warns(DataWarning, match="--together") as notes:
+        modalage.estimate(counts)
+    suggested = re.search(r"--together (\S+)", str(notes[-1].message))[1]
+    for label in ["District", "district", "population", suggested]:
+        found = modalage.estimate(counts, together=label)
+        assert found["mode"].to_numpy() == approx(together["mode"], abs=0.01)
+    assert modalage.rank(counts, among="District", together="District")["rank"].max() == 30
+    assert len(modalage.difference(counts, between={"District": ("d1", "d2")}, methods="calibrated")) == 1
+
+
 def test_curves_and_measures_borrow_too():
     def width(table, name):
         return (table[f"{name}_high"] - table[f"{name}_low"]).median()
@@ -90,10 +107,11 @@ def test_many_small_areas_get_a_note_and_are_not_pooled_unasked(together):
     ("data", "options", "message"),
     [
         (COUNTS, {"together": "county"}, "no label 'county' in the data, which have: .*district"),
-        (COUNTS, {"together": "sex"}, "at least 3 tables that differ only in sex"),
+        (COUNTS, {"together": "run"}, "at least 3 tables that differ only in run"),
+        (COUNTS, {"together": "year"}, "pool them or use the method pspline2d"),
         (COUNTS, {"together": "district", "methods": "pspline"}, "only by the method calibrated"),
         (COUNTS, {"together": "district", "lambdas": 10}, "only by the method calibrated"),
-        (modalage.life_table(regrouped(DANES, 85)), {"together": "sex"}, "not life tables"),
+        (modalage.life_table(regrouped(DANES, 85)), {"together": "population"}, "not life tables"),
     ],
 )
 def test_what_cannot_be_fitted_together(data, options, message):

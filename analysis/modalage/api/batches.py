@@ -22,8 +22,7 @@ from modalage.data.labels import (
     Names,
     Span,
     listed,
-    number_groups,
-    require_label,
+    peers,
     table_name,
     time_axis,
 )
@@ -97,6 +96,9 @@ def map_fits(
     for name in given.keys() - {*SELECTION, *OPTIONS}:
         known = listed(["methods", *SELECTION, *OPTIONS[:-1]])
         raise InputError(f"there is no option {name!r}; the options are {known}")
+    require_tables(data)
+    if "together" in given:
+        given["together"] = data.label(given["together"])
     data = selected(data, **{name: given[name] for name in SELECTION if name in given})
     options = Options(**{name: given[name] for name in OPTIONS if name in given})
     if options.together is not None:
@@ -115,7 +117,7 @@ def map_fits(
 def _in_batches(data: Tables, methods: list[Method]) -> Iterator[tuple[Block, Method]]:
     for block in map(cause_tables, data.blocks):
         for method in methods:
-            parts = block.series() if method.fewest_years > 1 else block.batches(BATCH)
+            parts = block.series() if method.is_surface else block.batches(BATCH)
             for part in parts:
                 yield part, method
 
@@ -125,20 +127,21 @@ def _in_families(
 ) -> Iterator[tuple[Block, Method]]:
     """The tables that differ only in one label, each with its family's own method."""
     label = str(options.together)
-    require_label(data.labels, label)
+    if label in (*TIME, "sex", "cause"):
+        raise InputError(
+            f"tables of another {label} are not alike, as the areas of a country are. "
+            "To borrow from other years, pool them or use the method pspline2d"
+        )
     method, *others = methods_for(data, methods or "calibrated", options)
     if others or method.name != "calibrated" or options.has_pspline_settings:
         raise InputError("tables are fitted together only by the method calibrated")
     if not data.blocks[0].has_counts:
         raise InputError("fitting together needs deaths and exposures, not life tables")
-    shared = data.labels.drop(
-        columns=list(TIME) if label in TIME else label, errors="ignore"
-    )
-    number = number_groups((shared[name] for name in shared), len(shared))
+    number = peers(data.labels, [label])
     if np.bincount(number).max() < FEWEST_IN_FAMILY:
         raise InputError(
             f"fitting together needs at least {FEWEST_IN_FAMILY} tables that differ "
-            f"only in {label}, and these also differ in another of: {listed(shared)}"
+            f"only in {label}, and the selection has: {data.extent()}"
         )
 
     families = defaultdict(list)

@@ -1,5 +1,7 @@
 """Which method to use: the one that the book recommends, or those that were named."""
 
+import shlex
+
 import numpy as np
 
 from modalage.data.arrays import Array
@@ -20,20 +22,19 @@ MANY_AREAS = 10
 
 def default_method(data: Tables, options: Options) -> str:
     """One method for all the tables, so that no trend or comparison mixes two."""
-    is_from_childhood = (
-        options.ages is not None and _first_age(data, options) < YOUNGEST
-    )
     if not data.blocks[0].has_counts:
         closes_early = any(_closes_early(block, options) for block in data.blocks)
-        return "calibrated" if closes_early and not is_from_childhood else "kannisto"
-
-    if options.has_pspline_settings:
+        return "calibrated" if closes_early else "kannisto"
+    if options.has_pspline_settings or _starts_in_childhood(data, options):
         return "pspline"
-    # The prior is of periods and all causes, from age 10.
-    if is_from_childhood or "cause" in data.labels or time_axis(data.labels).is_cohort:
-        return "pspline"
+    if "cause" in data.labels or time_axis(data.labels).is_cohort:
+        return "pspline"  # the prior is of periods, and of all causes
     votes = np.concatenate([_needs_prior(block, options) for block in data.blocks])
     return "calibrated" if 2 * votes.sum() >= len(votes) else "pspline"
+
+
+def _starts_in_childhood(data: Tables, options: Options) -> bool:
+    return options.ages is not None and _first_age(data, options) < YOUNGEST
 
 
 def _first_age(data: Tables, options: Options) -> float:
@@ -69,19 +70,22 @@ def methods_for(data: Tables, names: Names | None, options: Options) -> list[Met
             f"nothing for ages {options.ages} in the data, which have: {data.extent()}"
         )
     names = names_in([] if names is None else names, "methods")
+    names = names or [default_method(data, options)]
     for name in names:
         if name not in METHODS:
             raise InputError(
                 f"there is no method {name!r}; the methods are {listed(METHODS)}"
             )
         _check_suits(METHODS[name], data, options)
-    return [METHODS[name] for name in names or [default_method(data, options)]]
+    if options.has_pspline_settings and not {"pspline", "pspline2d"} & set(names):
+        note(f"{listed(names)} has no use for the settings of a P-spline")
+    return [METHODS[name] for name in names]
 
 
 def _check_suits(method: Method, data: Tables, options: Options) -> None:
     name = method.name
-    if method.needs_counts and not data.blocks[0].has_counts:
-        others = listed(one.name for one in METHODS.values() if not one.needs_counts)
+    if not method.takes_life_tables and not data.blocks[0].has_counts:
+        others = listed(one.name for one in METHODS.values() if one.takes_life_tables)
         raise InputError(
             f"{name} needs deaths and exposures, which a life table lacks: "
             f"use one of {others}"
@@ -91,13 +95,12 @@ def _check_suits(method: Method, data: Tables, options: Options) -> None:
             f"{name} is fitted from birth, and these ages start later: "
             "use gompertz-makeham"
         )
-    has_ages = options.ages is not None
-    if name == "calibrated" and has_ages and _first_age(data, options) < YOUNGEST:
+    if name == "calibrated" and _starts_in_childhood(data, options):
         raise InputError(
             f"calibrated knows mortality from age {YOUNGEST} on: "
             "start the ages there, or later"
         )
-    if method.fewest_years > 1:
+    if method.is_surface:
         years = max(len(part) for block in data.blocks for part in block.series())
         if years < method.fewest_years:
             raise InputError(
@@ -113,8 +116,11 @@ def suggest_together(data: Tables) -> None:
     areas = data.labels.drop(columns=[*TIME, "sex", "cause"], errors="ignore").nunique()
     deaths = [np.nansum(block["deaths"], axis=1) for block in data.blocks]
     if areas.max() >= MANY_AREAS and np.median(np.concatenate(deaths)) < FEW_DEATHS:
+        label = areas.idxmax()
+        if label == "population" and len(data.places) == 1:
+            (label,) = data.places
         note(
             f"most of these tables have few deaths. If the {areas.max():,} values of "
-            f"{areas.idxmax()} are alike, as the districts of one country are, "
-            f"--together {areas.idxmax()} lets them borrow from each other"
+            f"{label} are alike, as the districts of one country are, "
+            f"--together {shlex.quote(str(label))} lets them borrow from each other"
         )

@@ -18,7 +18,7 @@ from modalage.data.cells_to_fit import Cells
 from modalage.data.labelled_tables import Block
 from modalage.demography.modal_measures import peaks, spread
 from modalage.estimators.calibrated import learned_posterior
-from modalage.estimators.contract import Batch, Method, Options
+from modalage.estimators.contract import Batch, Estimate, Method, Options
 from modalage.estimators.pspline import pspline_batch
 from modalage.inference import flags
 from modalage.inference.fieller import mode_and_sd_bounds
@@ -57,13 +57,14 @@ def _with_flags(batch: Batch, block: Block, method: Method, options: Options) ->
     """Add the flags that hold for every method, and empty what would mislead."""
     M = batch.columns["mode"]
     raised = defaultdict(lambda: np.zeros(len(block), bool), batch.flags)
+    # With no curve, "edge" means that deaths are higher at an end than at M.
     is_rising = raised["edge"] & (batch.curve is None)
     if method.kind != "spline":
         raw_mode = M if batch.curve is None else None
         for word, tables in _odd_shapes(block, options, raw_mode).items():
             raised[word] = raised[word] | (tables & ~np.isnan(M))
     deaths = batch.columns["deaths"]
-    if method.fewest_years > 1:  # each year rests on them all
+    if method.is_surface:  # each year rests on them all
         deaths = np.nansum(deaths)
     raised["few-deaths"] = (deaths < flags.FEW_DEATHS) & ~np.isnan(M)
     raised["low-mode"] = M < flags.LOW_MODE
@@ -89,7 +90,10 @@ def _from_life_tables(
     ends = (chosen.age + chosen.n)[np.isfinite(chosen.n)]
     if (ends > options.mode_from).sum() < 3:
         return Batch(None, None, None, {}, {})
-    estimates = [method.estimator(table, options) for table in each_life_table(chosen)]
+    estimates = [
+        method.estimator(table, options) if np.any(table.deaths > 0) else Estimate()
+        for table in each_life_table(chosen)
+    ]
     batch = gathered(estimates, cells)
     columns = _read_off(life, batch.columns)
     M = columns["mode"]
@@ -144,14 +148,14 @@ def _from_cells(block: Block, cells: Cells, method: Method, options: Options) ->
     columns["first_age"] = only_where_known(columns["mode"], cells.first)
     columns["last_age"] = only_where_known(columns["mode"], cells.last)
     columns["deaths"] = cells.deaths.sum(axis=1)
-    return _among_all(batch._replace(columns=columns), rows)
+    return batch._replace(columns=columns).padded(rows)
 
 
 def _can_be_fitted(cells: Cells, method: Method) -> Array:
     enough = cells.enough
     if method.first_age == 0:  # its term for infancy needs infants
         enough = enough & cells.used[:, cells.age == 0].any(axis=1)
-    if method.fewest_years == 1:
+    if not method.is_surface:
         return enough
     # A year with few data, or none, borrows from those around it.
     known = cells.time[cells.used.any(axis=1)]
@@ -169,15 +173,16 @@ def _with_mode(batch: Batch, cells: Cells, method: Method, options: Options) -> 
     end = curve.end if options.tail else np.maximum(cells.last[:, None] + 0.5, M)
     estimates = np.hstack([M, spread(curve, M, M, end)])
 
-    is_surface = method.fewest_years > 1
     posterior = batch.posterior
     if posterior is None and method.borrows_posterior:
-        posterior = learned_posterior(cells, options, are_years=is_surface)
+        posterior = learned_posterior(cells, options, are_years=method.is_surface)
     values = np.array([estimates, estimates * np.nan, estimates * np.nan])
     if posterior:
         is_own = posterior.curve is curve
         values[1:] = mode_and_sd_bounds(estimates, end, posterior, is_own, options)
-        values[1:, peak.at_end | batch.flags.get("no-convergence", False)] = np.nan
+        is_unknown = np.isnan(posterior.covariance[:, 0, 0])
+        is_unsettled = batch.flags.get("no-convergence", False)
+        values[1:, peak.at_end | is_unknown | is_unsettled] = np.nan
     columns = with_ends(["mode", "sd_above_mode"], values.mT)
     columns["hazard_at_mode"] = curve.hazard(M)[:, 0]
 
@@ -187,7 +192,7 @@ def _with_mode(batch: Batch, cells: Cells, method: Method, options: Options) -> 
     }
     if method.kind == "spline":
         raised |= flags.shape_flags(cells, batch.fitted, peak)
-    if is_surface:
+    if method.is_surface:
         raised["shock"] = flags.shocks(cells)
         raised["interpolated"] = ~cells.used.any(axis=1)
     return batch._replace(
@@ -217,21 +222,6 @@ def _odd_shapes(
         left = flags.outliving(block, options)[rows]
         raised["rival-peak"] |= np.abs(raw_mode[rows] - smooth_mode) > 10
         raised["edge"] = (smooth_mode > cells.last + 1) | (left > flags.MANY_LEFT)
-    return _among_all(Batch(None, None, None, {}, raised), rows).flags
-
-
-def _among_all(batch: Batch, rows: Array) -> Batch:
-    """The batch of the fitted `rows`, with empty ones for the other tables."""
-    if rows.all():
-        return batch
-    nearest = np.maximum(np.cumsum(rows) - 1, 0)
-    batch = batch.take(nearest)
-    empty = np.where(rows, 0, np.nan)  # to add to each value
-    curve = batch.curve
-    return batch._replace(
-        curve=curve
-        and curve.varied(np.arange(len(rows)), curve.theta + empty[:, None]),
-        fitted=None if batch.fitted is None else batch.fitted + empty[:, None],
-        columns={name: values + empty for name, values in batch.columns.items()},
-        flags={word: tables & rows for word, tables in batch.flags.items()},
-    )
+    fitted = np.flatnonzero(rows)
+    every = np.arange(len(rows))
+    return {word: np.isin(every, fitted[has]) for word, has in raised.items()}

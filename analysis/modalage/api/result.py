@@ -281,7 +281,7 @@ class Fit(Distribution):
         return Lifetimes(
             curve,
             step=0.5,
-            smooth=replace(curve, first_age=0 * first_age),
+            smooth=replace(curve, first_age=0 * first_age),  # fitted at every age
             mode_from=max(self.options.mode_from, fitted.start),
             last=OLDEST if self.options.tail else last,
         )
@@ -319,7 +319,7 @@ class Fit(Distribution):
             at = np.argmax(self.tables.age == self.curve.start)
             columns["share"] = self.tables["share"][:, at]
         columns |= self._measured(measures)
-        if hasattr(self, "law"):
+        if self.make_law and isinstance(self.found.curve, Formula):
             for parameter, values in self.law.to_frame().items():
                 columns[f"law_{parameter}"] = values.array
         if self.options.together:

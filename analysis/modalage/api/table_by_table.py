@@ -54,6 +54,13 @@ def each_table(cells: Cells) -> list[Table]:
     return tables
 
 
+def _covariance(estimate: Estimate, size: int) -> Array:
+    """NaN, and so no interval, unless the estimator gave one that can be drawn from."""
+    V = estimate.covariance
+    is_sound = V is not None and np.isfinite(V).all() and np.linalg.eigvalsh(V)[0] > 0
+    return np.asarray(V) if is_sound else np.full((size, size), np.nan)
+
+
 def gathered(estimates: list[Estimate], cells: Cells) -> Batch:
     """The batch of these estimates. `cells` are their tables', if they have curves."""
     names = dict.fromkeys(name for one in estimates for name in one.columns)
@@ -76,8 +83,9 @@ def gathered(estimates: list[Estimate], cells: Cells) -> Batch:
     theta = np.array([one.theta for one in estimates], float)
     curve = Functions(hazards, theta, cells.last[:, None] + 0.5, cells.age[0])
     posterior = None
-    if example.covariance is not None:
-        posterior = Posterior(curve, np.array([one.covariance for one in estimates]))
+    if any(one.covariance is not None for one in estimates):
+        V = np.array([_covariance(one, theta.shape[1]) for one in estimates])
+        posterior = Posterior(curve, V)
     m = cells.total(cells.expected(np.log(curve.hazard(cells.x[None]) + TINY)))
     dimension = columns.get("effective_dimension", np.array(theta.shape[1]))
     columns |= goodness(cells, m, dimension)

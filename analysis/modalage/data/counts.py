@@ -10,7 +10,7 @@ import numpy as np
 
 from modalage.data.arrays import Array
 from modalage.data.cohorts import cohorts_of
-from modalage.data.errors import InputError
+from modalage.data.errors import InputError, note
 from modalage.data.labelled_tables import Block, Tables, arrange
 from modalage.data.labels import (
     Names,
@@ -173,6 +173,8 @@ class Counts(Tables):
             "have different age groups": np.diff(block_number) != 0,
             "overlap": ~(first[1:] > last[:-1]),
         }
+        if np.any((np.diff(pool) == 0) & (first[1:] > last[:-1] + 1)):
+            note("some periods are pooled from only a part of the years that they span")
         for cause, is_faulty in faults.items():
             for at in np.flatnonzero(is_faulty & (np.diff(pool) == 0)):
                 periods = [

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
 from itertools import pairwise
@@ -25,6 +25,7 @@ from modalage.data.labels import (
     names_in,
     note_left_out,
     period_name,
+    require_label,
     series_number,
     tidy,
     time_axis,
@@ -182,6 +183,8 @@ class Tables:
 
     blocks: tuple[Block, ...]
     origins: tuple[Origin, ...] = ()
+    # What the source calls the label ``population``, such as "district".
+    places: frozenset[str] = field(default=frozenset(), kw_only=True)
 
     @classmethod
     def join(cls, parts: Iterable["Tables"], origins: tuple[Origin, ...] = ()) -> Self:
@@ -199,6 +202,16 @@ class Tables:
     def labels(self) -> pd.DataFrame:
         """A row for each table: its population, sex, other labels and years."""
         return in_table_order(block.labels for block in self.blocks)
+
+    def label(self, name: str) -> str:
+        """The label that a user means, who may call it by its column in the source."""
+        for label in self.labels.columns:
+            if str(name).lower() == label.lower():
+                return label
+        if str(name).lower() in map(str.lower, self.places):
+            return "population"
+        require_label(self.labels, name)
+        return name
 
     def select(
         self,

@@ -112,6 +112,23 @@ def series_number(labels: pd.DataFrame, but: Iterable[str] = ()) -> Array:
     return number_groups(columns, len(labels))
 
 
+def peers(labels: pd.DataFrame, varying: Iterable[str]) -> Array:
+    """Number the sets of tables that differ only in these labels.
+
+    A population may be spelt out in further labels, such as its county, and these vary
+    along with it.
+    """
+    varying = set(varying)
+    further = labels.columns.difference(["population", "sex", "cause", *TIME])
+    of_place = labels.groupby("population")[list(further)].nunique().max() == 1
+    place = {"population", *of_place.index[of_place]}
+    if "population" in varying:
+        varying |= place
+    elif varying & place:
+        varying.add("population")
+    return number_groups((labels[n] for n in labels if n not in varying), len(labels))
+
+
 def is_all_causes(labels: pd.DataFrame) -> Array:
     """Which rows or tables have the deaths of all causes."""
     if "cause" not in labels:

@@ -34,6 +34,8 @@ OLD = 50  # k is estimated apart below this age, where wars make spikes
 # The error of a rate for each further year in its group, whose exposure by single age
 # is a guess.
 GROUP_ERROR = 0.005
+RENEWALS = 12  # of k and tau, which by then have settled or circle closely
+TOLERANCE = 0.02  # the gain in deviance below which a step is the last
 UNLIKE = 4  # a table is flagged if tau is larger, so that the prior's SDs have doubled
 # The SD of a further error in each coefficient, for intervals. The prior is right on
 # average, but a few schedules bend more than most, and should be covered too.
@@ -47,7 +49,7 @@ def calibrated(table: Table, options: Options) -> Estimate:
     theta = prior.mean
     tau = np.ones(())
     k = np.zeros(len(table.age))
-    for _ in range(12):
+    for _ in range(RENEWALS):
         P = prior.precision / tau
         theta, m, leverage = poisson.fit_spline(table, B, P, theta, prior.mean, k)
         k = _overdispersion(table, m, leverage)
@@ -120,8 +122,9 @@ def calibrate(cells: Cells, prior: Prior, widen: bool = True) -> Calibration:
         step /= np.maximum(longest / 2, 1)  # a long step would overshoot
         theta[active] += step
 
-        moving = ~(np.vecdot(score, step) < 0.02) | (turn == 0)
-        if turn < 12:  # by then k and tau have settled, or circle closely
+        has_settled = np.vecdot(score, step) < TOLERANCE
+        moving = (turn == 0) | ~has_settled
+        if turn < RENEWALS:
             leverage = trust * m * np.vecdot(X @ covariance, X)
             k[active] = _overdispersion(own, m * np.exp(times(X, step)), leverage)
             if widen:

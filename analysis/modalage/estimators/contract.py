@@ -7,7 +7,7 @@ as fast. The tests hold each batch to the plain form beside it.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -157,19 +157,45 @@ class Batch(NamedTuple):
             None if self.evidence is None else self.evidence[tables],
         )
 
+    def padded(self, rows: Array) -> "Batch":
+        """These tables at the `rows` that are true, and empty ones between them."""
+        if rows.all():
+            return self
+        # An empty table takes a neighbour's knots, and NaN for every number.
+        batch = self.take(np.maximum(np.cumsum(rows) - 1, 0))
+
+        def emptied(values: Array) -> Array:
+            return np.where(rows, values.T, np.nan).T
+
+        curve = batch.curve
+        return batch._replace(
+            curve=curve and curve.varied(np.arange(len(rows)), emptied(curve.theta)),
+            fitted=None if batch.fitted is None else emptied(batch.fitted),
+            columns={name: emptied(values) for name, values in batch.columns.items()},
+            flags={word: raised & rows for word, raised in batch.flags.items()},
+        )
+
 
 class Method(NamedTuple):
     """A row of the table of methods."""
 
     name: str
-    kind: str  # "spline", "law" or "life table"
+    kind: Literal["spline", "law", "life table"]
     summary: str  # completes "M was estimated by ..."
     citation: str
     estimator: Callable[[Table, Options], Estimate] | None = None
     batch: Callable[[Cells, Options], Batch] | None = None
     first_age: int = FIRST_AGE
-    needs_counts: bool = True  # else a life table will do
     borrows_posterior: bool = False  # its intervals are those of `calibrated`
     fewest_years: int = 1  # if more than one, a series is fitted as a whole
     exact_age: bool = False  # it has no other convention than `age_at="midpoint"`
     law: Callable[..., Law] | None = None  # makes `Fit.law` of the fitted parameters
+    needs_counts: bool = True  # else a spline or a law may be fitted to dx and Lx
+
+    @property
+    def is_surface(self) -> bool:
+        return self.fewest_years > 1
+
+    @property
+    def takes_life_tables(self) -> bool:
+        return self.kind == "life table" or not self.needs_counts

@@ -57,6 +57,7 @@ def learn_family(parts: list[Cells], options: Options) -> Family:
         for _ in range(10):  # MacKay's (1992) steps towards the maximum
             C = np.tensordot(variances, kinds, 1)
             _, error, W, u = _shared_curve(F[some], h[some], tau[some], C, prior)
+            # For each kind K, compare the sum of u'Ku with what chance would give.
             seen = np.sum(kinds * (u.T * tau[some] @ u), axis=(1, 2))
             by_chance = np.tensordot(tau[some], W - W @ error @ W, 1)
             expected = np.sum(kinds * by_chance, axis=(1, 2))
@@ -70,7 +71,12 @@ def learn_family(parts: list[Cells], options: Options) -> Family:
 def _shared_curve(
     F: Array, h: Array, tau: Array, C: Array, prior: Prior
 ) -> tuple[Array, Array, Array, Array]:
-    """theta_f and its covariance; and each area's information W and score u for it."""
+    """theta_f and its covariance; and each area's information W and score u for it.
+
+    An area says less of theta_f than of its own theta, since it strays by tau C:
+
+        W = (I + tau F C)^-1 F,    u = (I + tau F C)^-1 (h - F theta_f).
+    """
     blur = np.eye(SIZE) + tau[:, None, None] * F @ C
     W_h = np.linalg.solve(blur, np.dstack([F, h]))
     W = W_h[..., :-1]

@@ -44,7 +44,7 @@ _ROWS = [
         estimator=calibrated,
         batch=calibrated_batch,
         needs_counts=False,
-        borrows_posterior=True,
+        borrows_posterior=True,  # the plain form does, from the batch
     ),
     Method(
         "pspline",
@@ -70,7 +70,6 @@ _ROWS = [
         "finding where three discrete derivatives of the life table change sign",
         "Vazquez-Castillo et al. 2024",
         estimator=ddt,
-        needs_counts=False,
     ),
     Method(
         "kannisto",
@@ -78,7 +77,6 @@ _ROWS = [
         "putting a parabola through the life table's peak and its two neighbours",
         "Kannisto 2001",
         estimator=kannisto,
-        needs_counts=False,
         exact_age=True,
     ),
     law_method("gamma-Gompertz", GammaGompertz, "mode b gamma"),

@@ -77,13 +77,13 @@ class Density:
 
     def spread_error(self, sd: Array, end: Array) -> Array:
         """SD(M+) moves with d(x) above M, and with M, which follows the slope there."""
-        M = self.peak
+        M = self.peak  # the gradients here are with respect to log d(x)
         at_M = np.maximum(1 - np.abs(self.x[:-1] + 0.5 - M), 0)  # these interpolate
         bend = np.minimum(np.vecdot(at_M, np.gradient(self.slope, axis=1)), -1e-4)
-        of_M = np.diff(at_M, prepend=0, append=0) / bend[:, None]
-        through_M = of_M * (self.spread(M + 0.5, end) - self.spread(M - 0.5, end))
+        gradient_of_M = np.diff(at_M, prepend=0, append=0) / bend[:, None]
+        sd_per_year_of_M = self.spread(M + 0.5, end) - self.spread(M - 0.5, end)
         direct = self.shares(M, end) * ((self.x - M) ** 2 - sd**2) / (2 * sd + 1e-9)
-        of_sd = (direct + through_M)[:, None]
+        of_sd = (direct + sd_per_year_of_M * gradient_of_M)[:, None]
         return _error(of_sd @ self.J, of_sd @ self.JV)
 
 

@@ -44,8 +44,8 @@ MEANINGS = {
     "for an extinct cohort or a stationary population.",
     "edge": "M is at an end of the data or beyond it, so the data do not show a peak "
     "there.",
-    "shock": "Deaths from age 60 are well above the trend of the years before. The "
-    "surface describes a trend, and not this year.",
+    "shock": "Deaths are well above the trend of the years before. A surface or a "
+    "forecast describes that trend, and not this year.",
     "interpolated": "The year has no data: its values come from the years around it.",
     "no-data": "The table has too few deaths or ages for an estimate.",
     "no-convergence": "The fit did not settle, so its numbers cannot be trusted.",
