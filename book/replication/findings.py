@@ -142,6 +142,7 @@ causes = pd.DataFrame(found.values())
 graded = causes["grade"].value_counts().reindex(GRADES, fill_value=0)
 settings_tried = sum(rulebook.settings_tried for rulebook in rulebooks.values())
 by_setting = causes[causes["tried"] != ""]
+sure = by_setting[by_setting["grade"] == "confirmed"]
 
 # %% [markdown]
 # These counts do not rank the papers, because each cell of a printed table is a claim.
@@ -169,17 +170,19 @@ by_setting = causes[causes["tried"] != ""]
 # So we have explained {{ graded["confirmed"] + graded["inherited"] }} misses, and can
 # only guess at the rest. Nor are those separate discoveries, since one setting often
 # fits many claims. The {{ len(by_setting) }} causes that involve a setting come from
-# just {{ len(by_setting.groupby(["paper", "tried"])) }} settings.
+# just {{ len(by_setting.groupby(["paper", "tried"])) }} settings. Only
+# {{ len(sure.groupby(["paper", "tried"])) }} of those settings confirm a cause.
 
 # %% tags=["remove-input"]
 setting = causes["tried"].replace("", "older counts alone")
-setting = setting.map(lambda words: words[0].upper() + words[1:])
-counted = pd.crosstab([causes["paper"], setting], causes["grade"])
-counted = counted.reindex(columns=GRADES, fill_value=0).rename(columns=str.capitalize)
-counted = counted.loc[[key for key in cited if key in counted.index]]
-names = [f"{cited[paper]}: {words}" for paper, words in counted.index]
+fitted = {}
+for key in cited:
+    for words, own in causes[causes["paper"] == key].groupby(setting):
+        counts = own["grade"].value_counts()
+        told = [f"{counts[grade]} {grade}" for grade in GRADES if grade in counts]
+        fitted[f"{cited[key]}: {words}"] = ", ".join(told)
 show(
-    counted.set_axis(pd.Index(names, name="Paper and setting")),
+    pd.DataFrame({"Paper and setting": list(fitted), "Misses": list(fitted.values())}),
     caption="""The misses that each setting fits, by the grade of that cause. A setting
     counts here whether it was tried on today's counts or on older ones.""",
 )

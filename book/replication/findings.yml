@@ -7,7 +7,8 @@ horiuchi2013:
   matters: Only the crossover's date is in doubt.
   findings:
     - name: M as a measure of old age
-      says: M depends on mortality at old ages alone, and marks the heap of old-age deaths.
+      says: >-
+        M depends on mortality at old ages alone, and marks the heap of old-age deaths.
       where: abstract
       claims: 001 005 043 089 090 099
       but: >-
@@ -68,14 +69,17 @@ canudas2008:
       where: abstract
       claims: 013 015 016 030 031
     - name: the Gompertz shift
-      says: A steady fall in Gompertz mortality shifts the deaths without compressing them.
+      says: >-
+        A steady fall in Gompertz mortality shifts the deaths without compressing them.
       where: abstract
       claims: 023 025 026 070
     - name: the Siler model
       says: In a Siler model M rises linearly, while compression fades into a shift.
       where: abstract
       claims: 056 057 064 074
-      but: How much compression there is [depends on how it is computed](#sensitivity-models).
+      but: >-
+        How much compression there is [depends on how it is
+        computed](#sensitivity-models).
     - name: the rise of M
       says: M rose linearly in five countries, and Japan took the lead.
       where: abstract
@@ -167,7 +171,8 @@ ouellette2011:
         We have no American counts of that time.
         [Too many survivors](#alternatives-usa) in them could have made the dip.
     - name: its case against a limit of 85
-      says: Women's M lies well above the limit of Fries (1980), with a much wider spread.
+      says: >-
+        Women's M lies well above the limit of Fries (1980), with a much wider spread.
       where: last section
       claims: 109 110
   errata: {usa: 027 044, a-third: 059, us-men: 085 088 094, last-year: 008 009 010}
@@ -186,7 +191,8 @@ ouellette2011surfaces:
       where: last section
       claims: 008 020 044 049
     - name: the US lag
-      says: Old-age mortality in the USA remains high beside that of the other countries.
+      says: >-
+        Old-age mortality in the USA remains high beside that of the other countries.
       where: abstract
       claims: "054"
     - name: Japan's lead in the shift
@@ -209,10 +215,12 @@ ouellette2011surfaces:
       where: last section
       claims: 051 052
     - name: Canada's contrast with the USA
-      says: Canada's recent trends are more like the other eight countries' than the USA's.
+      says: >-
+        Canada's recent trends are more like the other eight countries' than the USA's.
       where: abstract
       claims: "053"
-      but: On today's counts the US mode does not fall, so Canada differs little from it.
+      but: >-
+        On today's counts the US mode does not fall, so Canada differs little from it.
   errata: {usa: 012 013}
 vazquez2024:
   cited: Vazquez-Castillo et al. (2024)

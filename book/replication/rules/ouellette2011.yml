@@ -7,8 +7,14 @@ quantities:
 001:
   reduce: slope
   all:
-    - {where: {year: from early 1990s}, test: flat spread, note: "slope of SD(M+), in years per year"}
-    - {table: ouellette2011-fig4, column: mode, where: {year: early 1990s to early 2000s}, test: "> 0", note: slope of M}
+    - where: {year: from early 1990s}
+      test: flat spread
+      note: "slope of SD(M+), in years per year"
+    - table: ouellette2011-fig4
+      column: mode
+      where: {year: early 1990s to early 2000s}
+      test: "> 0"
+      note: slope of M
 002:
   reduce: slope
   where: {year: from early 2000s}
@@ -49,7 +55,10 @@ quantities:
 021:
   all:
     - {reduce: r2, test: linear, note: R² of a straight line through M}
-    - {where: {year: latest years}, reduce: slope, test: "> 0", note: slope of M in the last five years}
+    - where: {year: latest years}
+      reduce: slope
+      test: "> 0"
+      note: slope of M in the last five years
 037: {reduce: mean}
 043: {reduce: slope, test: "< 0", note: "slope of M, in years per year"}
 044: {reduce: change, test: "< 0", note: change in M}
@@ -58,7 +67,10 @@ quantities:
 049: {reduce: change, test: "< 0", note: last SD(M+) minus first}
 050 052 055-058 064 065 069 074 080 081 085 087 088: {}
 051 066 073 077-079 083: {reduce: mean}
-053 067 070 075: {reduce: slope, test: flat spread, note: "slope of SD(M+), in years per year"}
+053 067 070 075:
+  reduce: slope
+  test: flat spread
+  note: "slope of SD(M+), in years per year"
 061:
   all:
     - {reduce: mean}
@@ -78,7 +90,10 @@ quantities:
   reduce: slope
   all:
     - {test: "< 0", note: slope of SD(M+) in the last ten years}
-    - {table: ouellette2011-fig4, column: mode, test: "> 0", note: slope of M in the last ten years}
+    - table: ouellette2011-fig4
+      column: mode
+      test: "> 0"
+      note: slope of M in the last ten years
 097:
   table: support-ouellette2011-identities
   where: {check: density at the mode}
@@ -86,10 +101,23 @@ quantities:
   test: exact
   note: relative error of S(M) mu(M) against the numerical slope of survival
   basis: model
-100-102: {not checkable: quoted, note: "The published article of Canudas-Romo (2008), which differs from the working paper."}
+100-102:
+  not checkable: quoted
+  note: "The published article of Canudas-Romo (2008), which differs from the working
+    paper."
 103-106: {not checkable: quoted, note: "Brown et al., on data by education."}
-109: {table: ouellette2011-fig4, where: {year: latest}, column: mode - 85, test: well above, note: latest M minus Fries's 85}
-110: {table: ouellette2011-fig5, where: {year: latest}, column: sd_above_mode / 4, test: much larger, note: latest SD(M+) over Fries's 4}
+109:
+  table: ouellette2011-fig4
+  where: {year: latest}
+  column: mode - 85
+  test: well above
+  note: latest M minus Fries's 85
+110:
+  table: ouellette2011-fig5
+  where: {year: latest}
+  column: sd_above_mode / 4
+  test: much larger
+  note: latest SD(M+) over Fries's 4
 
 computed from:
   "001": "053"
@@ -102,11 +130,14 @@ discarded:
   - the tail, without the ten-deaths rule
 
 trials:
-  # The paper names no top age. The exhibits stop by the ten-deaths rule of Horiuchi et al. (2013).
+  # The paper names no top age. The exhibits stop by the ten-deaths rule of Horiuchi et
+  # al. (2013).
   all ages:
     cause: unstated choice
     tried: a fit to every age with exposure
-    patch: {table: support-ouellette2011-all-ages, into: [ouellette2011-fig4, ouellette2011-fig5]}
+    patch:
+      table: support-ouellette2011-all-ages
+      into: [ouellette2011-fig4, ouellette2011-fig5]
   end years:
     cause: unstated choice
     tried: the gain between the end years, not a fitted line
@@ -144,4 +175,7 @@ trials:
     tried: 5% too many Americans aged 85 and over at the end of 2007
     found: by tuning to the men's printed M of 2006
     best_of: 4
-    patch: {table: support-alternatives-usa, where: {method: pspline, excess: 5}, into: [ouellette2011-fig4, ouellette2011-fig5]}
+    patch:
+      table: support-alternatives-usa
+      where: {method: pspline, excess: 5}
+      into: [ouellette2011-fig4, ouellette2011-fig5]

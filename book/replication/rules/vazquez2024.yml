@@ -4,10 +4,16 @@ quantities:
   M_ddt: {column: mode}
   M_kannisto: {column: mode}
 
-001: {where: {method: ddt}, reduce: slope, test: "> 0", note: "slope of M by DDT, in years per year"}
+001:
+  where: {method: ddt}
+  reduce: slope
+  test: "> 0"
+  note: "slope of M by DDT, in years per year"
 002 003: {not checkable: quoted, note: "Lexis (1878), as reported by Robine (2018)."}
 004: {not checkable: quoted, note: Kannisto (2001).}
-027: {not checkable: untestable, note: "The paper reports no times, and ours measure our code more than the methods."}
+027:
+  not checkable: untestable
+  note: "The paper reports no times, and ours measure our code more than the methods."
 029: {not checkable: quoted, note: Thatcher et al. (2010).}
 
 # The mathematics, on laws whose mode is known
@@ -46,7 +52,8 @@ quantities:
   column: root_deaths - true
   where: {age_at: start}
   test: same age
-  note: &crossing "the crossing less the true mode on a noise-free table, in years, with the group [x, x+1) at x"
+  note: &crossing "the crossing less the true mode on a noise-free table, in years, with
+    the group [x, x+1) at x"
 009:
   table: support-vazquez2024-known-modes
   column: curvature
@@ -71,7 +78,12 @@ quantities:
   where: {age_at: start}
   test: same age
   note: "Kannisto's formula less the true mode on a noise-free table, in years"
-016: {column: error, where: {model: Gompertz}, test: exact, note: &formula "largest relative error of the formula, against the numerical mode and the package's law"}
+016:
+  column: error
+  where: {model: Gompertz}
+  test: exact
+  note: &formula "largest relative error of the formula, against the numerical mode and
+    the package's law"
 017:
   column: error
   where: {model: Logistic}
@@ -83,8 +95,12 @@ quantities:
   table: support-vazquez2024-differences
   test: about equal
   all:
-    - {where: {differences: centred}, column: order / 2, note: "order of the centred difference's error, divided by 2"}
-    - {where: {differences: [forward, backward]}, column: order, note: "order of the one-sided differences' error"}
+    - where: {differences: centred}
+      column: order / 2
+      note: "order of the centred difference's error, divided by 2"
+    - where: {differences: [forward, backward]}
+      column: order
+      note: "order of the one-sided differences' error"
 
 # The comparison
 024: {reduce: slope, test: "> 0", note: slope of the hazard at the mode}
