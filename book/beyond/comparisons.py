@@ -13,7 +13,7 @@ france = modalage.load_hmd("FRATNP", years={1972, 1992, 2012})
 sexes = {"sex": ("female", "male")}
 gaps = modalage.difference(france, between=sexes, of=["mode", "expectancy"])
 
-gaps[["year", "mode", "mode_low", "mode_high", "expectancy"]].round(1)
+gaps[["year", "mode", "expectancy"]].round(1)
 
 # %% tags=["parameters"]
 population = "FRATNP"  # whose women and men are compared
@@ -51,9 +51,9 @@ def dots(ax, rows, name, y, **style):
 
 
 # %% [markdown]
-# Each number is the women's value minus the men's, in years. `mode_low` and `mode_high`
-# bound the 95% interval of the gap in $M$. `expectancy` is {term}`life expectancy` at
-# age 10, which we write $e_{10}$. The two gaps moved in opposite ways between the first
+# Each number is the women's value minus the men's, in years. `mode` is the gap in $M$,
+# and `expectancy` that in {term}`life expectancy` at age
+# 10, which we write $e_{10}$. The two gaps moved in opposite ways between the first
 # two rows, and that is our first question.
 #
 # [The manual](../manual/after-the-mode.md) gives each method used here, and the one

@@ -11,7 +11,7 @@
 # whether the interval holds the answer that we started from. Each such draw is a *run*.
 # With 100 runs, a true coverage of 95% can show as anything from about 91% to 99%.
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 60  # of series of counts; other simulations take a multiple or a part of it
 seed = 0
 countries = ["CAN", "CHE", "DNK", "FIN", "FRATNP", "ITA", "JPN", "NLD", "SWE", "USA"]
