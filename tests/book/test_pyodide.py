@@ -345,7 +345,7 @@ class TestNotebooks:
         assert len(chapters) >= 15
         for chapter in chapters:
             built = built_book / "notebooks" / chapter.parent.name / chapter.name
-            opening = [cell for cell in cells_of(built) if "opening" in cell["metadata"]["tags"]]
+            opening = [cell for cell in cells_of(built) if "opening" in cell["metadata"].get("tags", [])]
             shown, _ = execute(opening)
             assert shown.strip(), chapter
             assert set(printed_by(opening).split()) <= set(shown.split()), chapter
