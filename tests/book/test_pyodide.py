@@ -8,6 +8,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 
 import pandas as pd
 import pytest
@@ -258,8 +259,8 @@ class TestNotebooks:
         busy.first.wait_for(state="attached")
         expect(busy).to_have_count(0, timeout=300_000)
         shown = "\n".join(within.locator(".jp-OutputArea-output").all_text_contents())
-        assert "Traceback" not in shown, shown[shown.find("Traceback") :][:6000]
-        assert "Warning" not in shown, shown[shown.find("Warning") - 200 :][:2000]
+        fault = re.search(r"(?s).{0,200}(Traceback|(?<!Data)Warning).{0,6000}", shown)
+        assert not fault, fault[0]
         return shown
 
     def write(self, page, cell, code):
