@@ -1,8 +1,6 @@
 """Inside a notebook: compute a table if its counts are there, else load it."""
 
-import inspect
 import json
-import re
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from modalage.compendium import store
-from modalage.compendium.counts import MissingCountsError, Usage, hmd_source, watching
+from modalage.compendium.counts import MissingCountsError, Usage, watching
 from modalage.compendium.fingerprint import Fingerprint, digest
 from modalage.compendium.settings import run
 from modalage.compendium.store import Facts
@@ -91,12 +89,6 @@ def _load(id: str, stored: Facts, frozen: bool, code: Fingerprint) -> Facts:
     }
 
 
-def _old_form(compute: Any) -> Facts:  # OLD FORM
-    given = inspect.signature(compute).parameters
-    names = [name for name in given if re.fullmatch(r"hmd(_\w+)?", name)]
-    return {name: hmd_source(name[4:] or None) for name in names}
-
-
 def exhibit(
     id: str,
     /,
@@ -135,7 +127,7 @@ def exhibit(
 
         def computed() -> Facts:
             with watching(stored["inputs"] if can_load else []) as usage:
-                table = compute(**_old_form(compute), **arguments)
+                table = compute(**arguments)
             return {
                 "parameters": parameters,
                 "frozen": frozen,

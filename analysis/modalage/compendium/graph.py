@@ -44,9 +44,6 @@ class Notebook:
     @cached_property
     def patterns(self) -> list[str]:
         """The ids, or patterns of ids, that it asks `results` for."""
-        old = re.findall(r"^#     reads: \[(.*)\]", self.text, re.M)  # OLD FORM
-        if old:
-            return [one.strip(' "') for one in old[0].split(",")]
         return re.findall(r'"([^"]+)"', "".join(READS.findall(self.text)))
 
     def reads(self, ids: Iterable[str]) -> list[str]:

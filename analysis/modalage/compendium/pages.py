@@ -17,7 +17,6 @@ from modalage.compendium.graph import BuildError
 from modalage.compendium.settings import Settings
 from modalage.compendium.store import Facts
 
-CAPTION = re.compile(r"\s*Caption:(?P<caption>.+?)(?:^Alt:(?P<alt>.+))?\Z", re.S | re.M)
 STATUS = {
     "computed": "Computed from a model or the Danish sample.",
     "recomputed": "Recomputed from {}.",
@@ -47,18 +46,10 @@ def attach_captions(page: str, done: Any) -> None:
     """Give each caption to its output, to its table's record, and a cell of its own."""
     made = done.metadata["modalage"]
     cells = []
-    for cell, following in itertools.pairwise([*done.cells, new_markdown_cell()]):
-        if cell.source == "OLD FORM":
-            continue
+    for cell in done.cells:
         cells.append(cell)
         tags = cell.metadata["tags"]
-        outputs = list(filter(None, map(_shown, cell.get("outputs", []))))
-        old = CAPTION.match(following.source)  # OLD FORM
-        if old and outputs:
-            named = [one for one in outputs if one["kind"] == "figure" or one["label"]]
-            made["captions"][(named or outputs)[-1]["name"]] = old.groupdict("")
-            following.source = "OLD FORM"
-        for shown in outputs:
+        for shown in filter(None, map(_shown, cell.get("outputs", []))):
             name = shown["name"]
             words = made["captions"].get(name, {})
             caption = " ".join(words.get("caption", "").split())

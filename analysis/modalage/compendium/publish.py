@@ -21,7 +21,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-from modalage.compendium.counts import MissingCountsError, hmd_source
+from modalage.compendium.counts import MissingCountsError
 from modalage.compendium.graph import FIELD
 from modalage.compendium.settings import run
 from modalage.compendium.store import Facts
@@ -96,7 +96,7 @@ def _images(what: Any, name: str) -> dict[str, bytes]:
         run.tables[name]["raw_cells"] = True
         if run.tables[name]["status"] == "redrawn" or not run.settings.hmd:
             return _kept_images(name)
-        what = what(*[hmd_source()][: what.__code__.co_argcount])  # OLD FORM
+        what = what()
         formats.add("png")  # which the PDF needs when the image is kept
     plt.close(what)
     return style.render(what, formats)
