@@ -27,7 +27,7 @@ HEADING = re.compile(
     re.DOTALL,
 )
 # Any element, such as a claim of the ledger, can give the words to find it by.
-SEARCHABLE = re.compile(r'<\w+ [^<>]*data-search="[^<>]*>')
+SEARCHABLE = re.compile(r'<\w+\s[^<>]*data-search="[^<>]*>')
 NOT_PROSE = re.compile(
     r"<(script|style|summary|modalage-chart)\b.*?</\1>"
     r'|<div class="(?:highlight-(?:python|ipython3)|math|provenance)\b.*?</div>'
