@@ -2,13 +2,27 @@
 # # Do the intervals hold?
 #
 # A 95% interval should hold the true value 95 times in 100. The share of times that it
-# does is its *coverage*. This chapter measures it for the
-# [comparisons, trends and forecasts](../manual/after-the-mode.md). The intervals of a
-# single $M$ have [their own chapter](estimators.md).
+# does is its *coverage*. This chapter measures it for every interval that modalage gives.
 #
-# The truth behind real deaths is never known, so we mostly simulate. We take a real
-# table's smooth death rates as the truth, draw deaths from them by chance, and see
-# whether the interval holds the answer that we started from. Each such draw is a *run*.
+# Here is the idea in small. We take the smooth death rates of Danish women as the truth,
+# draw the deaths of 200 towns from them, and count the intervals that hold the true $M$:
+
+# %%
+import numpy as np
+
+import modalage
+
+truth = modalage.fit(modalage.load_sample().select(sex="female", years=2010))
+cells = truth.residuals()[["age", "exposure", "fitted"]]
+towns = cells.loc[cells.index.repeat(200)].assign(year=np.tile(range(1801, 2001), 89))
+towns["deaths"] = np.random.default_rng(0).poisson(towns.pop("fitted") / 30)
+towns["exposure"] /= 30
+found = modalage.estimate(modalage.read(towns))
+print(found.eval("mode_low <= @truth.mode <= mode_high").mean())
+
+# %% [markdown]
+# The truth behind real deaths is never known, so most tests below work in this way. Each
+# town is one *run*.
 # With 100 runs, a true coverage of 95% can show as anything from about 91% to 99%.
 
 # %% tags=["parameters", "hide-input"]
@@ -27,13 +41,25 @@ from scipy.signal import lfilter
 from scipy.stats import linregress, t
 
 import modalage
-from modalage.compendium import exhibit, label, show, simulation
+from modalage.compendium import (
+    colour,
+    exhibit,
+    label,
+    label_lines,
+    results,
+    show,
+    simulation,
+)
+from modalage.compendium.learning import prior_without
+from modalage.compendium.simulation import districts, score, smoothed, summary
 from modalage.data.tidy_rows import split_into_blocks
+from modalage.demography.measures import MEASURES
 from modalage.plotting.panels import NARROW, key_below
 from modalage.plotting.style import PALETTE
 
 warnings.filterwarnings("ignore", "most of these tables")  # few deaths are the point
 
+SCORES = dict.fromkeys(["bias", "rmse", "coverage", "width", "sd_coverage"], 3)
 PACE = 0.15  # a year's rise of M
 STEP = 0.1  # the SD of a random walk's step
 
@@ -61,6 +87,224 @@ def coverage_plot(shares):
 
 
 # %% [markdown]
+# (beyond-coverage)=
+# ## $M$ and SD(M+)
+#
+# The truths here are the real hazards of [the test of the estimators](#beyond-test), which the prior has
+# not seen.
+
+
+# %%
+simulated = results.table("support-beyond-simulation")
+
+
+@exhibit("support-beyond-pspline-coverage", decimals=SCORES)
+def splines():
+    table = summary(simulated, ["one year"]).drop(columns=["case", "tables", "failed"])
+    table = table[table["method"].isin(["pspline", "calibrated"])]
+    return table.sort_values(["method", "deaths"], ascending=[False, True])
+
+
+HEADINGS = {
+    "method": "Method",
+    "deaths": "Deaths",
+    "width": "Width (years)",
+    "coverage": "Coverage",
+    "under_75": "Hazards under 75%",
+    "sd_coverage": "Coverage, SD(M+)",
+}
+show(
+    splines[list(HEADINGS)].rename(columns=HEADINGS),
+    "support-beyond-pspline-coverage",
+    formats={"Deaths": ",", "Width (years)": ".2f"}
+    | dict.fromkeys(["Coverage", "Coverage, SD(M+)"], ".0%"),
+    caption="""The mean width and the coverage of the interval for $M$, over
+    {{ splines["hazards"].max() }} hazards.""",
+    alt="""Width and coverage for the two splines, at six numbers of deaths.""",
+)
+
+# %% [markdown]
+# The coverage is a little above 95% on average. That is the price of covering the few hazards that bend far
+# more than most: a small table cannot tell which kind it comes from. The next figure shows how the coverage
+# falls as deaths grow if the interval rests on a law.
+
+
+# %%
+@exhibit("support-beyond-coverage")
+def by_hazard():
+    rows = simulated[simulated["case"] == "one year"].dropna(subset="coverage")
+    return rows[["method", "deaths", "hazard", "tables", "coverage", "width"]]
+
+
+fig, ax = plt.subplots(figsize=(NARROW, 3.4))
+for method in ["pspline", "gompertz"]:
+    by_size = by_hazard[by_hazard["method"] == method].groupby("deaths")["coverage"]
+    mean = by_size.mean()
+    ax.semilogx(mean, color=colour(method), marker="o", label=label(method))
+    middle_half = by_size.quantile(0.25), by_size.quantile(0.75)
+    ax.fill_between(mean.index, *middle_half, color=colour(method), alpha=0.2, lw=0)
+ax.axhline(0.95, color="0.3", linewidth=0.7, linestyle="--")
+ax.set(xlabel="Deaths from age 10", ylabel="Coverage", ylim=(0, 1.03))
+ax.xaxis.set_major_formatter("{x:,.0f}")
+ax.yaxis.set_major_formatter("{x:.0%}")
+label_lines(ax)
+show(
+    fig,
+    "support-beyond-coverage",
+    caption="""The P-spline's interval keeps its promise, which is the dashed line, and
+    that of Gompertz's law does not. Each band holds the middle half of the hazards.""",
+    alt="""Coverage against the number of deaths. The P-spline stays above 95 percent.
+    Gompertz starts lower and falls steadily.""",
+)
+
+# %% [markdown]
+# (coverage-measures)=
+# ## Other measures, curves and cohorts
+#
+# The truths are P-splines of real tables, with their real exposures scaled down. The prior is learned without
+# these countries.
+
+# %%
+TESTED = ["CAN", "FRACNP", "GBRTENW", "ITA", "JPN", "USA"]
+DRAWN = [name for name in MEASURES if name not in ("mode", "sd_above_mode")]
+
+
+def held(found, truth, names, keys=("population", "sex", "year")):
+    """For each of these columns, the share of intervals that hold the truth."""
+    both = found.merge(truth, on=list(keys), suffixes=("", "_"))
+    return {n: both.eval(f"{n}_low <= {n}_ <= {n}_high").mean() for n in names}
+
+
+@exhibit("support-manual-measures-coverage", frozen=True)
+def measures():
+    hmd = modalage.load_hmd()
+    by_pspline = {"methods": "pspline", "prior": prior_without(hmd, TESTED)}
+    counts = hmd.select(TESTED, ["female", "male"])
+    periods = counts.select(years={1960, 2010})
+    cohorts = smoothed(counts.cohorts().select(years=1900, ages=(50, 104)))
+    true_measures = modalage.estimate(periods, "pspline", measures=DRAWN)
+    true_curves = modalage.curves(periods, "pspline").query("age in (40, 60, 80, 90)")
+    rows = {}
+    for deaths in [1_000, 10_000, 100_000]:
+        drawn = smoothed(periods).draw(deaths, 20)
+        found = modalage.estimate(drawn, measures=DRAWN, **by_pspline)
+        rows[deaths] = held(found, true_measures, DRAWN)
+        bands = modalage.curves(drawn, **by_pspline)
+        keys = ["population", "sex", "year", "age"]
+        rows[deaths] |= held(
+            bands, true_curves, ["hazard", "survival", "density"], keys
+        )
+        found = cohorts.estimate(cohorts.draw(deaths, 20), **by_pspline)
+        rows[deaths]["cohort's mode"] = score(found, found["true_mode"])["coverage"]
+    table = pd.DataFrame(rows).rename_axis("quantity")
+    return table.melt(var_name="deaths", value_name="coverage", ignore_index=False)
+
+
+wide = measures.pivot(index="quantity", columns="deaths", values="coverage")
+wide = wide.loc[measures["quantity"].unique()].rename(columns="{:,} deaths".format)
+show(
+    wide,
+    "support-manual-measures-coverage",
+    formats=dict.fromkeys(wide, ".0%"),
+    caption="""Coverage by `pspline`, for women and men of {{ len(TESTED) }} countries
+    in 1960 and 2010, and born in 1900. The curves' bands are tested at ages 40, 60, 80
+    and 90.""",
+    alt="""A row for each measure or curve, and a column for each number of deaths.""",
+)
+
+# %% [markdown]
+# A spline's prior expects the young adults' deaths of a real population. Where those are missing, as under a
+# pure Gompertz law, the intervals of `sd` and `sd_below_mode` hold less often than they say.
+#
+# (coverage-districts)=
+# ## Districts fitted together
+#
+# Here [districts that borrow from each other](../manual/districts.md) are compared with `calibrated` alone.
+# The prior has seen none of the countries. There are three kinds of family:
+#
+# - *Made-up districts* are {{ DISTRICTS }} variants of one real hazard, each with 150 to 1,500 deaths.
+#   Their levels vary at random with a standard deviation of {{ LEVEL:.0% }}, and their slopes by
+#   {{ TILT:.0% }} in 25 years of age.
+# - In the second kind, one more district is a *stranger*, with {{ np.exp(STRANGER) - 1:.0% }} higher death
+#   rates and 500 deaths. Only the stranger is scored.
+# - *Countries* are {{ len(EUROPE) }} western European populations in one year, thinned to the deaths of a
+#   district.
+
+# %%
+DISTRICTS = 40
+LEVEL = 0.12
+TILT = 0.05
+STRANGER = 0.5
+PARENTS = ["BEL", "CAN", "CZE", "DEUTW", "ESP", "GBRTENW", "HUN", "RUS"]
+EUROPE = ["AUT", "BEL", "CHE", "DEUTW", "DNK", "ESP", "FIN", "FRATNP", "GBRTENW"]
+EUROPE += ["GBR_SCO", "GRC", "IRL", "ITA", "NLD", "NOR", "PRT", "SWE"]
+
+
+def families(hmd):
+    """Each family's kind, truths, counts, label, and the tables to score."""
+    random = np.random.default_rng(seed)
+    sizes = np.append(500, np.geomspace(150, 1500, DISTRICTS))
+    for run, real in enumerate(product(PARENTS, ["female", "male"], [1975, 2010])):
+        levels, tilts = random.normal(0, [[LEVEL], [TILT]], (2, DISTRICTS + 1))
+        known = districts(hmd.select(*real), levels[1:], tilts[1:])
+        counts = known.draw(sizes[1:], 2, seed=run)
+        yield "Made-up districts", known, counts, "district", "year > 0"
+        known = districts(hmd.select(*real), np.append(STRANGER, levels[1:]), tilts)
+        counts = known.draw(sizes, 2, seed=run)
+        yield "A stranger", known, counts, "district", "district == '0'"
+    known = smoothed(hmd.select(EUROPE, ["female", "male"], {1985, 2000, 2013}))
+    for deaths in [150, 500, 1500]:
+        counts = known.draw(deaths, 5, seed=deaths)
+        yield f"Countries, {deaths:,} deaths", known, counts, "population", "year > 0"
+
+
+@exhibit("support-beyond-districts", frozen=True, decimals=SCORES | {"flagged": 3})
+def borrowed():
+    hmd = modalage.load_hmd()
+    prior = prior_without(hmd, [*PARENTS, *EUROPE])
+    found = []
+    for case, known, counts, name, scored in families(hmd):
+        for method, together in {"alone": None, "together": name}.items():
+            rows = known.estimate(counts, "calibrated", prior=prior, together=together)
+            found.append(rows.query(scored).assign(case=case, method=method))
+    return pd.DataFrame(
+        {"case": case, "method": method}
+        | score(rows, rows["true_mode"], rows["true_sd"])
+        | {"flagged": rows["flags"].str.contains("unlike-family").mean()}
+        for (case, method), rows in pd.concat(found).groupby(
+            ["case", "method"], sort=False
+        )
+    )
+
+
+HEADINGS = {
+    "case": "Family",
+    "method": "Fitted",
+    "rmse": "Error (years)",
+    "coverage": "Coverage",
+    "width": "Width (years)",
+    "flagged": "Flagged",
+}
+show(
+    borrowed[list(HEADINGS)].rename(columns=HEADINGS),
+    "support-beyond-districts",
+    formats={"Error (years)": ".2f", "Width (years)": ".1f"}
+    | dict.fromkeys(["Coverage", "Flagged"], ".0%"),
+    caption="""The root mean square error of $M$, its interval, and the share of tables
+    that are flagged `unlike-family`.""",
+    alt="""Two rows, alone and together, for each kind of family.""",
+)
+
+# %%
+errors = borrowed.pivot(index="case", columns="method", values="rmse")
+share = errors["together"] / errors["alone"]
+
+# %% [markdown]
+# Among made-up districts, borrowing leaves {{ share["Made-up districts"]:.2f }} times the error. Countries
+# differ in the shape of their hazards too, and not only in level and slope, so they gain less or nothing.
+# Borrowing leaves them {{ share["Countries, 150 deaths"]:.2f }} times the error at 150 deaths, and
+# {{ share["Countries, 1,500 deaths"]:.2f }} times at 1,500. Real districts probably lie between the two.
+#
 # ## Differences and their parts
 #
 # We compare three pairs of real tables: French women and men in 1992, Japanese and French
@@ -158,7 +402,7 @@ def ranks():
     rows = []
     for spread in [0.15, 0.03]:
         levels, tilts = random.normal(0, [[spread], [spread / 2]], (2, 100))
-        known = simulation.districts(women, levels, tilts)
+        known = districts(women, levels, tilts)
         places = known.truth.set_index("district")["true_mode"].rank(ascending=False)
         for deaths, together in product([300, 3000], [None, "district"]):
             counts = known.draw(deaths, runs // 12, seed=seed)
@@ -182,7 +426,7 @@ show(
     wide.rename_axis(index=["Rates differ by", "Deaths"], columns=None),
     "support-beyond-ranks-coverage",
     caption="""The coverage of `rank`, with the mean number of places in a range in
-    brackets. Districts are fitted alone, or [together](../manual/after-the-mode.md#who-is-highest).
+    brackets. Districts are fitted alone, or [together](../manual/districts.md).
     Rates differ between them by the standard deviation shown.""",
     alt="""Four rows of coverage and width, for districts fitted alone and together.""",
 )

@@ -1,4 +1,4 @@
-"""One contract: a batch gives what its plain form gives, and a new method needs only its own file and a row."""
+"""One contract: a batch gives what its plain form gives, and a new method needs a file and a row."""
 
 import os
 import re
@@ -78,9 +78,9 @@ def test_an_interval_is_the_method_s_own_unless_it_says_that_it_borrows(monkeypa
     def without(table, options):
         return Estimate(gompertz_hazard, np.array([85.0]))
 
-    own = fitted_by(monkeypatch, lambda *_: without(*_)._replace(covariance=np.array([[4.0]])))
-    assert own[["mode_low", "mode", "mode_high"]].tolist() == approx([85 - 3.92, 85, 85 + 3.92], abs=0.6)
-    assert own["median_high"] - own["median_low"] == approx(2 * 3.92, rel=0.08)
+    own = fitted_by(monkeypatch, lambda *_: without(*_)._replace(covariance=np.array([[0.04]])))
+    assert own[["mode_low", "mode", "mode_high"]].tolist() == approx([85 - 0.392, 85, 85 + 0.392], abs=0.03)
+    assert own["median_high"] - own["median_low"] == approx(2 * 0.392, rel=0.08)
     assert fitted_by(monkeypatch, without).filter(regex="_low|_high").isna().all()
     borrowed = fitted_by(monkeypatch, without, borrows_posterior=True)
     assert 0.2 < borrowed["mode_high"] - borrowed["mode_low"] < 1.5

@@ -194,7 +194,7 @@ def _with_mode(batch: Batch, cells: Cells, method: Method, options: Options) -> 
         raised |= flags.shape_flags(cells, batch.fitted, peak)
     if method.is_surface:
         raised["shock"] = flags.shocks(cells)
-        raised["interpolated"] = ~cells.used.any(axis=1)
+        raised["interpolated"] = cells.used.sum(axis=1) == 0
     return batch._replace(
         posterior=posterior,
         columns={**batch.columns, **columns},

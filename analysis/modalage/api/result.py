@@ -283,6 +283,7 @@ class Fit(Distribution):
             step=0.5,
             smooth=replace(curve, first_age=0 * first_age),  # fitted at every age
             mode_from=max(self.options.mode_from, fitted.start),
+            mode_to=max(110, self._M[tables].max() + 15),
             last=OLDEST if self.options.tail else last,
         )
 

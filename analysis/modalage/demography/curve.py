@@ -47,7 +47,7 @@ class Curve(Protocol):
 
     def survival(self, x: Array) -> Array:
         """l(x) = exp(-integral of mu from `start` to x)."""
-        x = np.clip(x, self.start, 1000) + np.zeros_like(self.end)
+        x = np.clip(x, self.start, 1000)
         cells = ((np.nan_to_num(x, nan=self.start) - self.start) // CELL).astype(int)
         edges = self.start + CELL * np.arange(cells.max(initial=0) + 2)[None]
         _, width, mu = _at_nodes(self, edges[:, :-1], edges[:, 1:])

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from modalage.data.arrays import Array, ratio, sum_before
+from modalage.data.arrays import Array, only_where_known, ratio, sum_before
 from modalage.data.errors import InputError
 from modalage.data.labels import Names, listed, names_in
 from modalage.demography.curve import TINY, Curve
@@ -28,6 +28,7 @@ class Lifetimes:
     step: float = 0.1
     smooth: Curve | None = None  # the part of `curve` in which to look for the mode
     mode_from: float = 40
+    mode_to: float = 130
     last: Array | float = OLDEST  # the age at which the sum of SD(M+) stops
 
     def __getitem__(self, name: str) -> Array:
@@ -72,14 +73,17 @@ def mode(life: Lifetimes) -> Array:
     # A parabola through the highest peak of log d(x) at whole years. That is quick
     # enough for draws, and within about 0.01 year of the root that `peaks` finds.
     curve = life.smooth or life.curve
-    x = np.arange(max(life.mode_from, curve.start), min(curve.end.max(), 130) + 1)
+    x = np.arange(max(life.mode_from, curve.start), life.mode_to)
     mu = curve.hazard(x[None])
     slope = np.diff(np.log(mu + TINY)) - np.sqrt(mu[:, 1:] * mu[:, :-1])
     is_peak = (slope[:, :-1] > 0) & (slope[:, 1:] <= 0)
-    top = np.where(is_peak, slope[:, :-1].cumsum(axis=1), -np.inf).argmax(axis=1)
+    top = is_peak.argmax(axis=1)
+    several = is_peak.sum(axis=1) > 1
+    log_d = slope[several, :-1].cumsum(axis=1)
+    top[several] = np.where(is_peak[several], log_d, -np.inf).argmax(axis=1)
     rise, fall = np.take_along_axis(slope, top[:, None] + [0, 1], axis=1).T
     M = x[top] + 0.5 + ratio(rise, rise - fall)
-    higher_end = np.where(slope[:, 0] > 0, x[-1], x[0] + 0 * slope[:, 0])
+    higher_end = np.where(slope[:, 0] > 0, x[-1], only_where_known(slope[:, 0], x[0]))
     return np.where(is_peak.any(axis=1), M, higher_end)
 
 

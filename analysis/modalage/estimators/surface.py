@@ -69,7 +69,8 @@ class Surface:
         else:
             X = poisson.design(self.cells, expected, self.B_age)
             sums = poisson.times(X.mT, r)
-            squares = poisson.weighted_square(X, w)[:, *self.age_pairs]
+            i, j = self.age_pairs
+            squares = poisson.weighted_square(X, w)[:, i, j]
         return (self.B_year.T @ sums).ravel(), self.band(self.year_products.T @ squares)
 
     def at(self, theta: Array) -> Solution:
@@ -156,7 +157,8 @@ def best_lambdas(
     # A larger lambda gives a higher deviance and a lower dimension. So each point puts
     # a floor under the BIC of the others, and many need no look.
     bic = np.full(grid.shape[:2], np.inf)
-    least_deviance, least_dimension = np.zeros((2, *bic.shape))
+    least_deviance = np.zeros_like(bic)
+    least_dimension = np.zeros_like(bic)
     distance = np.linalg.norm(grid - pilot, axis=-1)
     for i, j in sorted(np.ndindex(bic.shape), key=lambda place: distance[place]):
         floor = least_deviance[i, j] + cost * least_dimension[i, j]
@@ -182,7 +184,7 @@ def _descend(
     """Newton's method in the log lambdas. Return the lowest BIC, its fit and place."""
 
     def bic(at: Array) -> float:
-        return surface.predict(fit, at) @ [1, cost]
+        return float(surface.predict(fit, at) @ [1, cost])
 
     highest = pspline.LOG_LAMBDAS[-1]
     directions = np.array([[1, 0], [0, 1], [-1, 0], [0, -1], [1, 1]])

@@ -117,7 +117,7 @@ def _section(
     table = series if len(rows) == 1 else series.select(years=(int(first), int(last)))
 
     def tables_for(method: str) -> Counts | LifeTable:
-        return series if METHODS[method].fewest_years > 1 else table
+        return series if METHODS[method].is_surface else table
 
     found = [latest]
     for name in METHODS:

@@ -92,7 +92,7 @@ def decompose(
 
     chosen = selected(counts, population, sex, years, where, pool)
     counts = all_deaths(chosen, "a decomposition", 2)
-    laws = [name for name, one in METHODS.items() if one.kind == "law"]
+    laws = [name for name, one in METHODS.items() if one.law]
     if method not in [None, *laws]:
         raise InputError(
             f"a decomposition takes one law, not {method!r}; "

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from modalage.api.batches import SELECTION, fit_all, selected
+from modalage.api.batches import SELECTION, fit_all, require_tables, selected
 from modalage.api.result import Fit
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
@@ -108,12 +108,16 @@ def fitted_sides(
     """The fits, all by one method, and the rows of each side. Rows keep their place."""
     _check(between)
     method = one_method(methods)
+    require_tables(data)
+    between = {k if k in TIME else data.label(k): two for k, two in between.items()}
+    if options.get("together"):
+        options["together"] = data.label(options["together"])
     choice = {name: options.pop(name) for name in SELECTION if name in options}
     if "sex" in between and choice.get("sex") is None:  # so that it may be the total
         choice["sex"] = list(between["sex"])
     data = selected(data, **choice)
 
-    is_surface = method in METHODS and METHODS[method].fewest_years > 1
+    is_surface = method in METHODS and METHODS[method].is_surface
     if not (is_surface or options.get("together")):  # these borrow from other tables
         needed = np.logical_or(*_sides(data.labels, between))
         if "cause" in between:

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.stats import rankdata
 
 from modalage.api.batches import map_fits, require_tables
+from modalage.api.result import Fit
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
@@ -14,16 +15,15 @@ from modalage.data.labels import (
     TIME,
     in_table_order,
     labelled,
-    number_groups,
-    require_label,
+    peers,
     time_axis,
 )
 from modalage.data.life_tables import LifeTable
-from modalage.estimators.contract import Options
-from modalage.inference.intervals import with_bounds, with_ends
+from modalage.inference.intervals import draws, with_bounds, with_ends
 from modalage.studies.series import one_measure, one_method, require_same_start
 
-DRAWS = 1000
+CURVES = 100  # drawn for each table
+RANKINGS = 500  # each of which takes one of every table's curves
 
 
 def rank(
@@ -66,22 +66,28 @@ def rank(
     names = one_measure(of)
     require_tables(data)
     if among not in TIME:  # cohorts may yet be made
-        require_label(data.labels, among)
+        among = data.label(among)
+
+    def estimates_and_draws(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame, float]:
+        drawn = draws(lambda life: life[of], fit, count=CURVES)
+        index = fit.tables.labels.index
+        return fit.rows(names), pd.DataFrame(drawn, index), fit.curve.start
+
     found = map_fits(
-        lambda fit: (fit.rows(names), fit.curve.start),
+        estimates_and_draws,
         data,
         one_method(methods),
         level=level,
         **options,
     )
-    require_same_start([start for _, start in found], names)
-    table = in_table_order(rows for rows, _ in found)
+    rows, drawn, starts = zip(*found, strict=True)
+    require_same_start(starts, names)
+    table = in_table_order(rows)
 
     labels = list(table.loc[:, :"last_year"])
     is_latest = isinstance(options.get("years"), str)
     varying = [among, *TIME] if among in TIME or is_latest else [among]
-    others = [table[name] for name in labels if name not in varying]
-    ranking = number_groups(others, len(table))
+    ranking = peers(table[labels], varying)
     if np.bincount(ranking).max() < 2:
         named = time_axis(table).column if among in TIME else among
         raise InputError(
@@ -89,27 +95,25 @@ def rank(
         )
 
     columns = [of, f"{of}_low", f"{of}_high"]
-    estimates = table[columns].to_numpy(float)
+    values = table[of].to_numpy(float)
+    drawn_values = in_table_order(drawn).to_numpy()
     places = np.full((3, len(table)), np.nan)
     known = table[table[of].notna()]
-    for rows in known.groupby(ranking[known.index]).groups.values():
-        places[:, rows] = _places(estimates[rows], level)
+    for ranked in known.groupby(ranking[known.index]).groups.values():
+        places[:, ranked] = _places(values[ranked], drawn_values[ranked], level)
     ranks = pd.DataFrame(with_ends(["rank"], places[:, None])).astype("Int64")
     results = table[["method", *columns]].join(ranks).join(table["flags"])
     in_order = np.lexsort([places[0], ranking])
     return labelled(table.loc[in_order, labels], results.loc[in_order])
 
 
-def _places(estimates: Array, level: float) -> Array:
-    """The rank, and its ends, from draws that have each table's own interval.
-
-    Drawing curves would take ten times as long as fitting them.
-    """
-    value, low, high = estimates.T
-    z = np.random.default_rng(0).standard_normal((len(value), DRAWS))
-    margin = np.where(z < 0, (value - low)[:, None], (high - value)[:, None])
-    drawn = value[:, None] + np.nan_to_num(margin) * z / Options(level=level).z
-    drawn_places = np.argsort(np.argsort(-drawn, axis=0), axis=0) + 1.0
-    drawn_places[np.isnan(low)] = np.nan
-    place, best, worst = with_bounds(rankdata(-value, "min"), drawn_places, level)
+def _places(values: Array, drawn: Array, level: float) -> Array:
+    """The rank of each value, and its ends."""
+    # Tables share their random numbers, so each picks from its draws on its own.
+    picks = np.random.default_rng(0).integers(CURVES, size=(RANKINGS, len(values)))
+    joint = drawn[np.arange(len(values)), picks]
+    is_certain = np.isnan(joint)  # it has no interval, and keeps its own value
+    order = np.argsort(-np.where(is_certain, values, joint))
+    drawn_places = np.where(is_certain, np.nan, np.argsort(order) + 1)
+    place, best, worst = with_bounds(rankdata(-values, "min"), drawn_places.T, level)
     return np.array([place, np.floor(best), np.ceil(worst)])

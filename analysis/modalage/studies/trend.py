@@ -93,7 +93,7 @@ def each_series(table: pd.DataFrame, of: str) -> Any:
 def is_surface(rows: pd.DataFrame) -> bool:
     """Whether these years were smoothed into one another."""
     names = METHODS.keys() & set(rows.get("method", []))
-    return any(METHODS[name].fewest_years > 1 for name in names)
+    return any(METHODS[name].is_surface for name in names)
 
 
 def _pace(rows: pd.DataFrame, of: str, quantile: float) -> dict[str, object]:
