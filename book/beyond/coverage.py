@@ -4,17 +4,18 @@
 # A 95% interval should hold the true value 95 times in 100. The share of times that it
 # does is its *coverage*. This chapter measures it for every interval that modalage gives.
 #
-# Here is the idea in small. We take the smooth death rates of Danish women as the truth,
-# draw the deaths of 200 towns from them, and count the intervals that hold the true $M$:
+# Here is the idea in small. We take the smooth death rates of Danish women as the truth, draw the deaths of
+# a town from them 200 times, as if in 200 years, and count the intervals that hold the true $M$:
 
 # %%
 import numpy as np
+import pandas as pd
 
 import modalage
 
 truth = modalage.fit(modalage.load_sample().select(sex="female", years=2010))
-cells = truth.residuals()[["age", "exposure", "fitted"]]
-towns = cells.loc[cells.index.repeat(200)].assign(year=np.tile(range(1801, 2001), 89))
+ages = truth.residuals()[["age", "n", "exposure", "fitted"]]
+towns = ages.merge(pd.DataFrame({"year": range(1801, 2001)}), how="cross")
 towns["deaths"] = np.random.default_rng(0).poisson(towns.pop("fitted") / 30)
 towns["exposure"] /= 30
 found = modalage.estimate(modalage.read(towns))
@@ -22,10 +23,10 @@ print(found.eval("mode_low <= @truth.mode <= mode_high").mean())
 
 # %% [markdown]
 # The truth behind real deaths is never known, so most tests below work in this way. Each
-# town is one *run*.
+# draw is one *run*.
 # With 100 runs, a true coverage of 95% can show as anything from about 91% to 99%.
 
-# %% tags=["parameters", "hide-input"]
+# %% tags=["parameters"]
 runs = 60  # of series of counts; other simulations take a multiple or a part of it
 seed = 0
 countries = ["CAN", "CHE", "DNK", "FIN", "FRATNP", "ITA", "JPN", "NLD", "SWE", "USA"]
@@ -227,8 +228,8 @@ show(
 #   {{ TILT:.0% }} in 25 years of age.
 # - In the second kind, one more district is a *stranger*, with {{ np.exp(STRANGER) - 1:.0% }} higher death
 #   rates and 500 deaths. Only the stranger is scored.
-# - *Countries* are {{ len(EUROPE) }} western European populations in one year, thinned to the deaths of a
-#   district.
+# - *West* and *East* are the countries of western and of eastern Europe in one year, each thinned to the
+#   deaths of a district. They vary as real populations do.
 
 # %%
 DISTRICTS = 40
@@ -236,8 +237,10 @@ LEVEL = 0.12
 TILT = 0.05
 STRANGER = 0.5
 PARENTS = ["BEL", "CAN", "CZE", "DEUTW", "ESP", "GBRTENW", "HUN", "RUS"]
-EUROPE = ["AUT", "BEL", "CHE", "DEUTW", "DNK", "ESP", "FIN", "FRATNP", "GBRTENW"]
-EUROPE += ["GBR_SCO", "GRC", "IRL", "ITA", "NLD", "NOR", "PRT", "SWE"]
+REGIONS = {
+    "West": "AUT BEL CHE DEUTW DNK ESP FIN FRATNP GBRTENW GRC IRL ITA NLD NOR PRT SWE",
+    "East": "BGR BLR CZE DEUTE EST HUN LTU LVA POL RUS SVK UKR",
+}
 
 
 def families(hmd):
@@ -252,16 +255,24 @@ def families(hmd):
         known = districts(hmd.select(*real), np.append(STRANGER, levels[1:]), tilts)
         counts = known.draw(sizes, 2, seed=run)
         yield "A stranger", known, counts, "district", "district == '0'"
-    known = smoothed(hmd.select(EUROPE, ["female", "male"], {1985, 2000, 2013}))
-    for deaths in [150, 500, 1500]:
-        counts = known.draw(deaths, 5, seed=deaths)
-        yield f"Countries, {deaths:,} deaths", known, counts, "population", "year > 0"
+    for region, codes in REGIONS.items():
+        real = hmd.select(codes.split(), ["female", "male"], {1985, 2000, 2013})
+        known = smoothed(real)
+        for deaths in [150, 1500]:
+            counts = known.draw(deaths, 5, seed=deaths)
+            yield (
+                f"{region}, {deaths:,} deaths",
+                known,
+                counts,
+                "population",
+                "year > 0",
+            )
 
 
 @exhibit("support-beyond-districts", frozen=True, decimals=SCORES | {"flagged": 3})
 def borrowed():
     hmd = modalage.load_hmd()
-    prior = prior_without(hmd, [*PARENTS, *EUROPE])
+    prior = prior_without(hmd, [*PARENTS, *" ".join(REGIONS.values()).split()])
     found = []
     for case, known, counts, name, scored in families(hmd):
         for method, together in {"alone": None, "together": name}.items():
@@ -298,12 +309,19 @@ show(
 # %%
 errors = borrowed.pivot(index="case", columns="method", values="rmse")
 share = errors["together"] / errors["alone"]
+lowest = borrowed["coverage"].min()
 
 # %% [markdown]
-# Among made-up districts, borrowing leaves {{ share["Made-up districts"]:.2f }} times the error. Countries
-# differ in the shape of their hazards too, and not only in level and slope, so they gain less or nothing.
-# Borrowing leaves them {{ share["Countries, 150 deaths"]:.2f }} times the error at 150 deaths, and
-# {{ share["Countries, 1,500 deaths"]:.2f }} times at 1,500. Real districts probably lie between the two.
+# Among made-up districts, borrowing leaves {{ share["Made-up districts"]:.2f }} times the error. A stranger
+# keeps its own $M$, and is nearly always flagged.
+#
+# Countries differ in the shape of their hazards too, and not only in level and slope, so they gain less. At
+# 150 deaths, borrowing leaves {{ share["East, 150 deaths"]:.2f }} times the error in the East, and
+# {{ share["West, 150 deaths"]:.2f }} in the West. At 1,500 deaths the figures are
+# {{ share["East, 1,500 deaths"]:.2f }} and {{ share["West, 1,500 deaths"]:.2f }}. Few deaths can hide
+# differences in shape, and the coverage then falls, to {{ lowest:.0% }} at worst. These two families were
+# looked at while the method was designed, so they are no independent test. Real districts probably lie
+# between them and the made-up ones.
 #
 # ## Differences and their parts
 #

@@ -91,7 +91,7 @@ error_together = np.sqrt(np.mean((together["mode"] - truth) ** 2))
 # {{ together["mode"][0]:.1f }}. A smaller difference gets no flag, and is partly smoothed away.
 #
 # **Whether the areas are alike is for you to say.** modalage suggests `--together` when it sees many small
-# areas, but never does it unasked. Whole countries differ too much to gain from it.
+# areas, but never does it unasked. Whole countries differ too much to gain a lot.
 #
 # ## The model
 #

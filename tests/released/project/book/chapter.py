@@ -1,9 +1,3 @@
-# ---
-# jupyter:
-#   modalage:
-#     makes: [support-quick, support-slow]
-# ---
-
 # %% [markdown]
 # # A chapter
 
@@ -31,9 +25,9 @@ figure, ax = plt.subplots()
 lines(ax, slow, "year", "mode", "sex", direct=False)
 ax.axhline(85, color=colour("M"), label=label("M"))
 label_lines(ax)
-show(figure, "support-slow")
-
-# %% [markdown]
-# Caption: The Danish modal age.
-#
-# Alt: A line for each sex.
+show(
+    figure,
+    "support-slow",
+    caption="""The Danish modal age.""",
+    alt="""A line for each sex.""",
+)
