@@ -103,6 +103,15 @@ class TestThePageForAFile:
         expect(page.locator("#chosen")).to_contain_text(files[-1].name)
         self.wait(page)
 
+    def drop(self, page, path):
+        carried = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+        chromium = page.context.new_cdp_session(page)
+        for kind in ["dragEnter", "dragOver", "drop"]:
+            event = {"type": kind, "x": 600, "y": 250, "data": carried}
+            chromium.send("Input.dispatchDragEvent", event)
+        expect(page.locator("#chosen")).to_have_text(path.name)
+        self.wait(page)
+
     def downloaded(self, page, button):
         with page.expect_download() as download:
             page.click(button)
@@ -128,23 +137,13 @@ class TestThePageForAFile:
     def test_a_dropped_csv_gives_the_same_m_and_a_report(self, page, danes, tmp_path):
         file = tmp_path / "danes.csv"
         danes.to_csv(file, index=False)
-        carried = page.evaluate_handle(
-            """text => {
-                const carried = new DataTransfer();
-                carried.items.add(new File([text], "danes.csv"));
-                return carried;
-            }""",
-            file.read_text(),
-        )
-        page.dispatch_event("#drop", "drop", {"dataTransfer": carried})
-        expect(page.locator("#chosen")).to_have_text("danes.csv")
-        self.wait(page)
+        self.drop(page, file)
         self.assert_as_on_the_command_line(page, "", file)
         report = self.downloaded(page, "#report")
         assert "data:image/" in report
         assert f"{table('estimate', file)['mode'][0]:.1f}" in report
 
-    def test_a_pair_of_files_can_come_one_by_one(self, page, danes, tmp_path):
+    def test_a_pair_comes_one_by_one_or_in_a_folder(self, page, danes, tmp_path):
         deaths = tmp_path / "deaths.csv"
         exposure = tmp_path / "exposure.csv.gz"
         danes.drop(columns="exposure").to_csv(deaths, index=False)
@@ -153,6 +152,8 @@ class TestThePageForAFile:
         self.give(page, deaths)
         self.give(page, exposure, button="#add")
         self.assert_as_on_the_command_line(page, "", deaths, exposure)
+        self.drop(page, tmp_path)
+        self.assert_as_on_the_command_line(page, "", tmp_path)
 
     def test_an_error_offers_the_option_that_it_asks_for(self, page, danes, tmp_path):
         file = tmp_path / "unnamed.csv"
@@ -193,6 +194,12 @@ class TestThePageForAFile:
             self.give(page, tmp_path / name)
             self.assert_as_on_the_command_line(page, line, tmp_path / name)
         assert "서울특별시" in page.inner_text("#results")
+
+    def test_too_much_is_refused_unread(self, page, tmp_path):
+        with (tmp_path / "huge.csv").open("wb") as file:
+            file.truncate(501_000_000)
+        self.drop(page, tmp_path / "huge.csv")
+        expect(page.locator(".error")).to_contain_text("use the installed package")
 
     def test_a_workbook_is_refused_with_what_to_do(self, page, danes, tmp_path):
         danes.to_excel(tmp_path / "danes.xlsx", index=False)
@@ -365,7 +372,7 @@ class TestNotebooks:
         shown, _ = execute([{"source": code}])
         assert shown.split()[-1] == str(len(modalage.load_sample().labels))
 
-    def test_an_edit_survives_a_reload(self, page):
+    def test_an_edit_survives_a_reload_and_can_be_downloaded(self, page):
         self.write(page, page.locator(".jp-CodeCell").last, "my_own_edit = 1")
         for _ in range(200):  # until the notebook has saved itself
             if "my_own_edit" in page.evaluate(STORED):
@@ -374,6 +381,10 @@ class TestNotebooks:
         page.reload()
         last = page.locator(".jp-CodeCell").last
         expect(last).to_contain_text("my_own_edit = 1", timeout=120_000)
+        page.get_by_role("menuitem", name="File", exact=True).click()
+        with page.expect_download() as download:
+            page.get_by_role("menuitem", name="Download", exact=True).click()
+        assert "my_own_edit = 1" in download.value.path().read_text("utf-8")
 
 
 def test_without_a_network_or_a_copy_the_page_says_so(site, built_book):

@@ -15,9 +15,13 @@ from modalage.compendium.graph import BuildError
 APPS = ["notebooks", "tree", "edit"]  # one notebook, the list of files, a text file
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
 FROM_KERNEL = "../../../../.."  # from lab/extensions/KERNEL/static up to browser/
+DOWNLOAD = {"command": "docmanager:download", "rank": 6}
 SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # seconds
     "@jupyterlab/apputils-extension:themes": {"adaptive-theme": True},
+    "@jupyterlab/mainmenu-extension:plugin": {
+        "menus": [{"id": "jp-mainmenu-file", "items": [DOWNLOAD]}]
+    },
     # Cells off the screen stay in the page, so that the browser's search finds them.
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
 }
@@ -97,9 +101,10 @@ def _unrun(path: Path) -> bytes:
     for cell in notebook["cells"]:
         if cell["id"] == "install":
             cell["source"] = WELCOME
+        cell["metadata"] = {"tags": cell["metadata"].get("tags", [])}
         if cell["cell_type"] == "code":
             cell.update(outputs=[], execution_count=None)
-        cell["metadata"] = {"tags": cell["metadata"].get("tags", [])}
+            cell["metadata"]["trusted"] = True  # it has no output to distrust
     return json.dumps(notebook, indent=1).encode()
 
 

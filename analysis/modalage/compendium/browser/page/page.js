@@ -14,16 +14,18 @@ const ADVICE = {
   NotReadableError: "The file has changed or moved since it was chosen. Choose it again.",
   NotFoundError: "The file has changed or moved since it was chosen. Choose it again.",
 };
+const MOST_BYTES = 500e6;
 let worker, ready;
 let files = new Map(); // by path; none stands for the sample
 let running = null; // the job that the worker has
 let waiting = null; // the job to give it next, which makes the running one obsolete
 let estimated = null; // the last job of `estimate`, with its result
+let offered = /(?!)/; // the options, once Python has listed them
 let stderr = "";
 
 function tell(text, share) {
   $("status").textContent = text;
-  $("progress").hidden = !text.endsWith("…");
+  $("progress").hidden = !(share || running);
   if (share) $("progress").value = share;
   else $("progress").removeAttribute("value");
   $("stop").hidden = !(ready && running);
@@ -48,6 +50,7 @@ function receive(message) {
   } else if (message.help) {
     ready = true;
     $("help").textContent = message.help.slice(message.help.indexOf("Options:"));
+    offered = optionsIn(message.help);
     next("Ready.");
   } else if (message.stderr) {
     stderr += message.stderr;
@@ -57,9 +60,11 @@ function receive(message) {
     say(`Error: ${ADVICE[message.name] ?? `modalage failed, by a fault of its own.\n${message.crashed}`}`);
     start();
   } else if (message.result) {
-    if (!waiting) finish(running, message.result);
+    if (!waiting && running.files == files) finish(running, message.result);
+    // The options stay for the next file, so say that they were used.
+    const done = running.line.trim() ? `Done, with ${running.line.trim()}` : "Done.";
     running = null;
-    next(message.result.name || message.result.text ? "Done." : "Stopped by an error.");
+    next(message.result.name || message.result.text ? done : "Stopped by an error.");
   }
 }
 
@@ -77,6 +82,7 @@ function estimate() {
   for (const id of ["messages", "results"]) $(id).replaceChildren();
   for (const id of ["csv", "report", "inspect", "printed"]) $(id).hidden = true;
   $("estimate").disabled = false;
+  if ([...files.values()].reduce((sum, file) => sum + file.size, 0) > MOST_BYTES) return say(`Error: ${ADVICE.MemoryError}`);
   // A phone or a word processor turns two hyphens into a dash, and curls quotes.
   const line = $("options").value.replace(/(^|\s)[–—](?=[a-z])/g, "$1--").replace(/[“”]/g, '"');
   waiting = { command: "estimate", files, line };
@@ -104,12 +110,18 @@ function finish(job, result) {
   }
 }
 
+// Matches an option that the help lists, with its value if that is one of a fixed few.
+function optionsIn(help) {
+  const patterns = [...help.matchAll(/^  (--[a-z-]+)(?: \[([\w|-]+)\])?/gm)].map(([, flag, choices]) =>
+    choices ? `${flag}(?: (?:${choices}))?` : flag);
+  return new RegExp(`((?:${patterns.join("|")})(?![\\w-]))`);
+}
+
 // A note or an error. Each option that it names is a button, which starts to type it.
 function say(text) {
   if ([...$("messages").children].some(earlier => earlier.textContent == text)) return;
-  const isOption = word => $("help").textContent.includes(`  ${word} `);
-  const pieces = text.split(/(--[a-z-]+)/).map((piece, at) =>
-    at % 2 && isOption(piece) ? element("button", { title: "Add this option", onclick: () => type(piece) }, piece) : piece);
+  const pieces = text.split(offered).map((piece, at) =>
+    at % 2 ? element("button", { title: "Add this option", onclick: () => type(piece) }, piece) : piece);
   $("messages").append(element("p", { className: text.startsWith("Error") ? "error" : "note" }, ...pieces));
 }
 
