@@ -351,12 +351,18 @@ class TestNotebooks:
     def test_each_opening_prints_what_the_book_shows(self, execute, built_book):
         chapters = sorted(built_book.glob("browser/lab/files/*[0-9]*/*.ipynb"))
         assert len(chapters) >= 15
-        for chapter in chapters:
-            built = built_book / "notebooks" / chapter.parent.name / chapter.name
-            opening = [cell for cell in cells_of(built) if "opening" in cell["metadata"].get("tags", [])]
-            shown, _ = execute(opening)
-            assert shown.strip(), chapter
-            assert set(printed_by(opening).split()) <= set(shown.split()), chapter
+        openings = [
+            cell
+            for chapter in chapters
+            for cell in cells_of(built_book.joinpath("notebooks", *chapter.parts[-2:]))
+            if "opening" in cell["metadata"].get("tags", [])
+        ]
+        between = {"source": "%reset -f\nprint('NEXT')"}
+        shown, _ = execute([cell for one in openings for cell in (between, one)])
+        parts = shown.split("NEXT")[1:]
+        for chapter, opening, part in zip(chapters, openings, parts, strict=True):
+            assert part.strip(), chapter
+            assert set(printed_by([opening]).split()) <= set(part.split()), chapter
 
     def test_an_uploaded_file_can_be_read(self, page, execute, site):
         context, address, _ = site
@@ -387,7 +393,7 @@ class TestNotebooks:
         assert "my_own_edit = 1" in download.value.path().read_text("utf-8")
 
 
-def test_without_a_network_or_a_copy_the_page_says_so(site, built_book):
+def test_if_python_cannot_be_fetched_the_page_says_so(site, built_book):
     context, address, requests = site
     setup = json.loads((built_book / "browser/setup.json").read_bytes())
     with context.new_page() as page:
