@@ -1,4 +1,4 @@
-"""`python -m modalage`, for where the command is not on the PATH, as is usual on Windows."""
+"""`python -m modalage`, for where the command is not on the PATH, as on Windows."""
 
 from modalage.cli import main
 

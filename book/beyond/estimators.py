@@ -163,7 +163,7 @@ gain = 1 - error["calibrated"] / error["pspline"]
 threshold = MANY_DEATHS
 
 # %% [markdown]
-# [Methods](../manual/methods.md#default-method) has the exact rule. The rest of this page is its evidence.
+# [Methods](../manual/methods.md#the-default-method) has the exact rule. The rest of this page is its evidence.
 # Whatever the method, keep three things in mind:
 #
 # - **With few deaths, do not turn to a law.** Its interval is narrow only because it takes the law for
