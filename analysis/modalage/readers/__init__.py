@@ -14,6 +14,7 @@ What a single cell, name or sentence means is in `words`.
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -202,13 +203,16 @@ def _read(
     paths = [source for source in sources if not isinstance(source, pd.DataFrame)]
     with ExitStack() as zips:
         found = [file for path in paths for file in _files(path, zips)]
+        tables: Counts | LifeTable
         if reader.options.records:
-            return read_records(found, frames, reader)
-        try:
-            return reader.tables(found, frames)
-        except InputError:
-            refuse_records(found, frames, reader.options)
-            raise
+            tables = read_records(found, frames, reader)
+        else:
+            try:
+                tables = reader.tables(found, frames)
+            except InputError:
+                refuse_records(found, frames, reader.options)
+                raise
+    return replace(tables, places=reader.places())
 
 
 def _files(source: Source, zips: ExitStack) -> list[File]:

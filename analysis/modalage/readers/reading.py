@@ -64,9 +64,12 @@ class Reader:
             validated = [_validated(stacked(list(own))) for _, own in by_file]
             tables = LifeTable.join(*_gathered(validated))
         self._check_options(tables)
+        return tables
+
+    def places(self) -> frozenset[str]:
+        """What the sources call their columns of populations."""
         roles = (pair for finding in self.findings for pair in finding.roles.items())
-        places = frozenset(name for name, role in roles if role == "population")
-        return replace(tables, places=places)
+        return frozenset(name for name, role in roles if role == "population")
 
     def _parts(
         self, files: Sequence[File], frames: Sequence[pd.DataFrame]

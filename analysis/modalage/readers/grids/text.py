@@ -18,7 +18,7 @@ from modalage.readers.words import cells
 from modalage.readers.words.figures import is_number
 
 # The likeliest first. A longer list would make the choice less sure.
-ENCODINGS = ["utf_8", "utf_16", "cp1252", "cp949", "cp932"]
+ENCODINGS = ["utf_8", "utf_16", "cp1252", "cp949", "cp932", "utf_16_le", "utf_16_be"]
 TOO_MANY = (
     "more cells than the header has. Is there a separator inside a number or a name?"
 )
@@ -42,7 +42,7 @@ def grids_of_text(
         line = content.count(b"\n", 0, content.index(b"\0")) + 1
         raise NotATable(
             f"{path}, line {line}: a NUL character, so the file is binary or damaged. "
-            "If it is text, name its encoding, as in --encoding utf-16-le"
+            "If it is text, name its encoding, as in --encoding utf-32-le"
         )
     if not content or content.isspace():
         raise NotATable(f"{path}: the file is empty")
@@ -78,9 +78,10 @@ def _decoded(content: bytes, path: PurePath, encoding: str | None) -> str:
     return str(best)
 
 
-def _doubt(match: charset_normalizer.CharsetMatch) -> tuple[bool, int]:
+def _doubt(match: charset_normalizer.CharsetMatch) -> tuple[bool, bool, int]:
+    has_no_lines = "\0" in str(match) or "\n" not in str(match)
     is_garbled = match.chaos > 0.2 and match.encoding != "utf_8"
-    return is_garbled, ENCODINGS.index(match.encoding)
+    return has_no_lines, is_garbled, ENCODINGS.index(match.encoding)
 
 
 def _records(content: bytes, start: int = 0) -> Iterator[bytes]:

@@ -36,10 +36,11 @@ def as_counts(part: Part, options: ReadOptions, hint: str = "") -> Part:
             pooled = rows.assign(exposure=rows["exposure"] * years)[years > 1]
             _refuse_pooled_deaths(pooled, part)
         whose = "the sum of each year's" if (years > 1).any() else "one year's"
-        note(
-            f"{part.place}: took {part.people} as person-years, which is right for "
-            f"{whose} mid-year population{hint}"
-        )
+        if hint or "exposure" not in options.columns:
+            note(
+                f"{part.place}: took {part.people} as person-years, which is right "
+                f"for {whose} mid-year population{hint}"
+            )
     if "deaths" not in rows:
         deaths = (rows["mx"] * rows["exposure"]).mask(rows["exposure"] == 0, 0)
         rows = rows.assign(deaths=deaths)

@@ -3,10 +3,10 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from modalage.data.errors import InputError, note
@@ -15,7 +15,7 @@ from modalage.data.labels import TIME, listed
 from modalage.data.tidy_rows import NOT_LABELS
 from modalage.readers.grids import frames
 from modalage.readers.grids.files import grids_of
-from modalage.readers.options import ReadOptions, is_in
+from modalage.readers.options import RECORD_ROLES, ReadOptions, is_in
 from modalage.readers.reading import Reader
 from modalage.readers.records.columns import Header, headers
 from modalage.readers.records.follow_up import SPELL, Records
@@ -24,7 +24,7 @@ from modalage.readers.rows import Finding
 from modalage.readers.sheets.sexes import sexes
 from modalage.readers.sources import File, is_prose
 from modalage.readers.words import cells
-from modalage.readers.words.statements import about_of, statements_in
+from modalage.readers.words.statements import About, about_of, statements_in
 from modalage.readers.words.vocabulary import meaning
 
 RESERVED = {*SPELL, *NOT_LABELS, *TIME} - {"year"} | {"cause"}
@@ -47,13 +47,18 @@ def read_records(
         for header in found:
             roles = dict.fromkeys(header.names, "ignored")
             roles |= {header.names[at]: role for role, at in header.roles.items()}
+            roles |= {header.names[at]: "label" for at in header.labels}
             place = header.grid.place
-            reader.findings.append(Finding(place.name, "records", [], roles))
+            title = statements_in(map(header.grid.line, range(header.row)), "title")
+            title = [one for one in title if one.topic in ("sex", "sex_codes")]
+            finding = Finding(place.name, "records", title, roles, set(header.roles))
+            reader.findings.append(finding)
             name = header.grid.name if len(found) > 1 else path.stem
             with place.blamed():
                 rows = _rows(header, options)
                 spells = spells_of(header, rows)
-                labels = _labels(header, rows, name if digest else "data", options)
+                about = replace(about_of(title), population=name if digest else "data")
+                labels = _labels(header, rows, about, options)
             tables.append(labels.assign(**spells))
             is_followed = {"entry", "event"} <= header.roles.keys()
             origin = Origin(
@@ -71,6 +76,8 @@ def refuse_records(
     files: Sequence[File], data: Sequence[pd.DataFrame], options: ReadOptions
 ) -> None:
     """Name the option, if what could not be read as a table is a file of records."""
+    if not set(options.columns) <= set(RECORD_ROLES):
+        return
     found: list[Header] = []
     with suppress(InputError, StopIteration):
         _, found, _ = next(_sources(files[:1], data, options))
@@ -79,7 +86,8 @@ def refuse_records(
         if any(meaning(header.names[at]).role == "deaths" for at in header.unused):
             continue
         has_spells = has & {"entry", "birth"} and has & {"exit", "death"}
-        if has_spells or {"exit", "event"} <= has or header.is_bare_list():
+        has_events = "event" in has and has & {"exit", "age"}
+        if has_spells or has_events or header.is_bare_list():
             raise InputError(
                 f"{header.grid.place}: these look like records, with a row for each "
                 "person. Add --records (in Python, records=True)"
@@ -123,23 +131,24 @@ def _rows(header: Header, options: ReadOptions) -> pd.DataFrame:
 
 
 def _labels(
-    header: Header, rows: pd.DataFrame, population: str, options: ReadOptions
+    header: Header, rows: pd.DataFrame, about: About, options: ReadOptions
 ) -> pd.DataFrame:
-    labels: dict[str, Any] = {"population": population, "sex": "total"}
+    labels: dict[str, Any] = {
+        "population": about.population,
+        "sex": about.sex or "total",
+    }
     columns = {name: header.roles[name] for name in labels if name in header.roles}
-    for at in map(header.position, options.by):
+    for at in [*header.labels, *map(header.position, options.by)]:
         if at not in columns.values():
             columns[header.names[at]] = at
     for name, at in columns.items():
         if name in RESERVED:
             raise InputError(f"records cannot be told apart by a column called {name}")
         if name == "sex":
-            title = map(header.grid.line, range(header.row))  # perhaps with a legend
-            about = about_of(statements_in(title, "title"))
             labels[name] = sexes(rows[at], header.names, header.grid.place, about)
         else:
-            labels[name] = cells.categories(*cells.each_distinct(rows[at], cells.name))
-        cells.refuse(rows, np.asarray(labels[name] == ""), f"the {name} is missing")
+            codes, names = cells.each_distinct(rows[at], cells.name)
+            labels[name] = cells.categories(codes, [one or "unknown" for one in names])
     if header.unused:
         unused = listed((header.names[at] for at in header.unused), 12)
         note(f"{header.grid.place}: ignored {unused}. For a table by one, add --by")

@@ -2,28 +2,29 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from modalage.data.errors import InputError
 from modalage.data.labels import listed
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions, is_in
 from modalage.readers.words.figures import is_number
-from modalage.readers.words.vocabulary import meaning, squashed
+from modalage.readers.words.vocabulary import entries, fold, meaning, squashed
 
 _TIME = "(?:age|date|year|time|t)?(?:at|of)?(?:{})(?:age|date|year|day|time)?"
 NAMES = {
     "event": "event|status|vitalstatus|death|dead|died|deceased",
-    "birth": _TIME.format("birth|born|dob|bth"),
-    "entry": _TIME.format("entry|enter|start|begin|in|doe"),
+    "birth": _TIME.format("birth|born|dob|bth") + "|geburtsdatum|datedenaissance",
+    "entry": _TIME.format("entry|enter|start|begin|in|doe|baseline|enroll?ment"),
     "exit": _TIME.format("exit|end|stop|out|dox"),
-    "death": _TIME.format("death|died|dod") + "|lifespan",
+    "death": _TIME.format("death|died|dod") + "|lifespan|sterbealter|sterbedatum",
     "population": "population|country",
     "age": "age|ages",
     "unneeded": "(?:person|patient|subject|record)?id|.*name|year",
 }
 
 SPELLS = ["entry", "exit", "event"]
+MOST_LABELS = 2  # a file with more is a study's, whose user must choose among them
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Header:
     names: list[str]
     roles: dict[str, int]  # the position of the column that has each role
     unused: list[int]
+    labels: tuple[int, ...] = ()  # further columns that plainly tell groups apart
 
     def is_bare_list(self) -> bool:
         """Whether the rows have only an age, and what tells people apart."""
@@ -58,7 +60,7 @@ def headers(grids: Iterable[Grid], options: ReadOptions) -> list[Header]:
         if len(grid.top[0]) == 1 and is_number(grid.top[0][0]):  # ages, and no header
             header = Header(grid, -1, ["age"], {"death": 0}, [])
         if header:
-            found.append(header)
+            found.append(header if options.by else _with_labels(header))
             if grid.delimiter:
                 break
     return found
@@ -80,6 +82,33 @@ def _header(grid: Grid, row: int, options: ReadOptions) -> Header:
         elif role != "unneeded" and not is_in(name, [*options.by, *options.where]):
             unused.append(at)
     return Header(grid, row, names, roles, unused)
+
+
+def _with_labels(header: Header) -> Header:
+    """Find the columns that are plainly labels. The first place is the population."""
+    places = [at for at in header.unused if _is_place(header.names[at])]
+    labels = [at for at in header.unused if at in places or _has_groups(header, at)]
+    if len(labels) > MOST_LABELS:
+        return header
+    unused = [at for at in header.unused if at not in labels]
+    roles = {"population": at for at in places[:1]} | header.roles
+    labels = [at for at in labels if at not in roles.values()]
+    return replace(header, roles=roles, unused=unused, labels=tuple(labels))
+
+
+def _is_place(name: str) -> bool:
+    return meaning(name).role == "population" and squashed(name) != "code"
+
+
+def _has_groups(header: Header, at: int) -> bool:
+    """Whether a column has words that recur, and that say nothing of who died."""
+    if header.roles.keys().isdisjoint(SPELLS) or meaning(header.names[at]).role:
+        return False
+    rows = filter(any, header.grid.top[header.row + 1 :])
+    column = [fold("".join(row[at : at + 1])) for row in rows]
+    are_words = all(cell[:1].isalpha() for cell in column)
+    is_outcome = not set(column).isdisjoint(entries("yes", "cells"))
+    return are_words and not is_outcome and 4 * len(set(column)) <= len(column)
 
 
 def _role(name: str, cells: set[str], options: ReadOptions) -> str:

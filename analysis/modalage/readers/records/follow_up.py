@@ -67,7 +67,7 @@ class Records(Counts):
 
     def _by_year(self) -> Counts:
         if "year" in self.spells:
-            return Counts(self.blocks, self.origins)
+            return Counts(self.blocks, self.origins, places=self.places)
         spells = self._dated()
         first, last = map(int, _years(spells))
         starts = [-np.inf, *range(first + 1, last + 1)]
@@ -95,7 +95,7 @@ class Records(Counts):
         (block,) = counts.blocks
         block = block.take(pd.MultiIndex.from_frame(block.labels[names]).isin(chosen))
         block = block.at_ages(np.isin(block.age, self.blocks[0].age))
-        return replace(counts, blocks=arrange([block]))
+        return replace(counts, blocks=arrange([block]), places=self.places)
 
 
 def _years(spells: pd.DataFrame) -> tuple[float, float]:

@@ -42,6 +42,8 @@ def spells_of(header: Header, rows: pd.DataFrame) -> dict[str, Array]:
     refuse(rows, exit < 0, "the exit is before the birth")
     refuse(rows, exit > OLDEST_AGE, f"the age at exit is over {OLDEST_AGE}")
     died = ages["death"] == exit if event is None else parsed(rows[event], values.died)
+    if "entry" not in ages:
+        _refuse_unnamed_entry(header, rows, birth, exit)
     # With no entry, all were followed from birth, or from the youngest age listed.
     entry = ages.get("entry", np.full(len(rows), np.floor(exit.min())))
     refuse(rows, np.isnan(entry), "the entry is missing")
@@ -58,6 +60,27 @@ def spells_of(header: Header, rows: pd.DataFrame) -> dict[str, Array]:
     # A death at the instant of entry still needs a spell to end.
     exit = np.where(died & (exit == entry), exit + 1e-6, exit)
     return {"birth": birth, "entry": entry, "exit": exit, "died": died}
+
+
+def _refuse_unnamed_entry(
+    header: Header, rows: pd.DataFrame, birth: Array, exit: Array
+) -> None:
+    """Late entry that is passed over gives too high an M. An age at entry comes before
+    the exit, and rises with it."""
+    for at in header.unused:
+        try:
+            time, _ = values.times({"entry": rows[at]})["entry"]
+        except InputError:
+            continue
+        age = np.where(time > OLDEST_AGE, time - birth, time)
+        is_before = (age <= exit).all() and np.median(exit - age) > 1
+        varies = len(age) > 20 and np.ptp(age) > 1 and np.ptp(exit) > 0
+        if is_before and varies and np.corrcoef(age, exit)[0, 1] > 0.3:
+            name = header.names[at]
+            raise InputError(
+                f"no column says when follow-up starts, but {name!r} may. If so, add "
+                f"--columns entry={name}. If all were followed from birth, remove it"
+            )
 
 
 def _all_whole(numbers: Array) -> bool:

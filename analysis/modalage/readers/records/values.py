@@ -9,27 +9,26 @@ from modalage.data.arrays import Array
 from modalage.data.errors import InputError
 from modalage.readers.words import cells
 from modalage.readers.words.cells import Cells
+from modalage.readers.words.vocabulary import entries, fold
 
 DAY = 1 / 366
-YES = {"1", "true", "t", "yes", "y", "dead", "died", "death", "deceased"}
-NO = {"0", "false", "f", "no", "n", "alive", "censored", "survived", "emigrated"}
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_CLOCK = r"(?:[ t]\d\d?:\d\d.*)?"
-_YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)){_CLOCK}")
-_YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_CLOCK}")
+_CLOCK = r"[.日일]?(?:[ t]\d\d?:\d\d.*)?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}})(?:\D+(\d\d?)\D+(\d\d?)|(\d\d)(\d\d)){_CLOCK}")
+_YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}){_CLOCK}")
 _NAMED_MONTH = re.compile(rf"(\d\d?)[- ]?({'|'.join(_MONTHS)})[a-z]*[- ]?(\d{{4}})")
 
 
 def died(cell: object) -> bool:
     """Whether a spell ended in death."""
-    code = cells.written(cell).lower()
-    if code not in YES | NO:
+    code = fold(cells.written(cell))
+    if code not in entries("yes", "cells") + entries("no", "cells"):
         raise InputError(
             f"the event {cells.written(cell)!r} is not plainly yes or no: write 1 for "
             "a death, and 0 for any other exit"
         )
-    return code in YES
+    return code in entries("yes", "cells")
 
 
 def _calendar(year: int, month: int, day: int) -> float:
@@ -45,6 +44,8 @@ def _calendar(year: int, month: int, day: int) -> float:
 def _time(cell: object) -> tuple[float, float, bool]:
     """A number or a date, read day first and month first, and whether it is a date."""
     text = cells.written(cell).lower()
+    if "," in text:  # Apr 3, 1950
+        text = re.sub(r"^([a-z]+)\.? (\d\d?),", r"\2 \1", text)
     if found := _YEAR_FIRST.fullmatch(text):
         readings = [_calendar(*map(int, filter(None, found.groups())))] * 2
     elif found := _YEAR_LAST.fullmatch(text):
@@ -59,7 +60,8 @@ def _time(cell: object) -> tuple[float, float, bool]:
         except ValueError:
             if text != "nat" and cells.text(cell):
                 raise InputError(
-                    f"{text!r} is neither an age nor a date such as 1950-04-03"
+                    f"{text!r} is neither an age nor a date with its century and its "
+                    "day, such as 1950-04-03"
                 ) from None
             number = np.nan
         return number, number, False

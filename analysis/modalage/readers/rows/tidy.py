@@ -13,7 +13,7 @@ import pandas as pd
 
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError, NotATable
-from modalage.readers.options import ReadOptions
+from modalage.readers.options import GIVEN, ReadOptions
 from modalage.readers.rows import Finding, Part, ages, causes, labels, measures
 from modalage.readers.rows.values import Values, column_of_measures, read_values
 from modalage.readers.sheets import Sheet
@@ -143,8 +143,12 @@ def _refuse_some_deaths(finding: Finding) -> None:
 def _people(values: Values) -> str:
     """What messages call the exposure, if it is a number of people."""
     for column in values:
-        if column.measure == "exposure" and column.role in ("people", "px"):
-            return repr(column.name) if meaning(column.name).role else "the population"
+        role = meaning(column.name).role
+        # A name that the user gave may be any word for people.
+        is_given = column.rank == GIVEN and role not in ("exposure", "Ex", "ex")
+        is_people = is_given or column.role in ("people", "px")
+        if column.measure == "exposure" and is_people:
+            return repr(column.name) if role or is_given else "the population"
     return ""
 
 

@@ -20,6 +20,7 @@ from modalage.readers.words.vocabulary import (
     SEX_OF,
     YEAR_END,
     any_of,
+    entries,
     meaning,
     measure_in,
     mentions,
@@ -80,13 +81,20 @@ _PROSE = ("footnote", "other sheet")  # which may speak of anything
 
 _DEATHS = rf"\b{any_of('deaths')}\b"
 _SEX = rf"\b({any_of('female')}|{any_of('male')}|{any_of('total')})\b"
-_FEW = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
-_NUMBER = rf"([2-9]|10|{'|'.join(_FEW)})"
+_FEW = {word: n for n in range(2, 11) for word in [str(n), *entries(str(n), "numbers")]}
+_NUMBER = f"({'|'.join(_FEW)})"
 _POOLED = (
-    rf"\b(?:over|during|for|in|sum of|total of|deaths) {_NUMBER} years(?! (?:of age|and"
-    rf"|or|old))|\b{_NUMBER} years? (?:total|sum|period|pooled|combined|(?:of )?deaths)"
-    r"|^(?:n|number of|no of) years (\d)$"
+    rf"\b{any_of('during')} {_NUMBER} {any_of('years')}\b"
+    rf"(?! (?:of age|old|{any_of('and_over', 'ages')}|and|or)\b)"
+    rf"|\b{_NUMBER} years? (?:total|sum|period|pooled|combined|(?:of )?deaths)"
+    rf"|^(?:n|number of|no of) years {_NUMBER}$"
 )
+# As in "the 2024 revision" and "updated on 3 May 2021", as far as any word for counts.
+_PUBLISHED = (
+    rf"(?:(?<![\d-])\d{{4}}(?:\W[a-z]+)?\W)?(?:\b{any_of('published')}\b|©)"
+    rf"(?:(?!{_DEATHS}|\b{any_of('people', 'columns')}\b).)*"
+)
+_SOURCE = rf"\b{any_of('source')}\b.*"
 _PART_OF_YEAR = (
     rf"\b(?:{any_of('part_of_year')}|{any_of('january')}(?: \d+)*"
     rf"(?: {any_of('to', 'ages')})?(?: \d+)? {any_of('other_months')}|weeks \d+ \d+"
@@ -145,8 +153,8 @@ def statements_in(lines: Iterable[str], place: str) -> list[Statement]:
 @lru_cache(maxsize=1024)
 def _facts(sentence: str, place: str) -> dict[str, Any]:
     """What one sentence says on each topic."""
-    dated = _up_to("published", with_spans(spaced(sentence)))
-    text = _up_to("source", dated)
+    dated = re.sub(_PUBLISHED, " ", with_spans(spaced(sentence))).strip()
+    text = re.sub(_SOURCE, "", dated)
     plain = " ".join(words(text))
     is_prose = place in _PROSE
     is_plain = not is_prose or len(plain.split()) < 9 or mentions("only", text)
@@ -159,21 +167,16 @@ def _facts(sentence: str, place: str) -> dict[str, Any]:
         "by_cohort": _is_by_cohort(text, place),
         "scale": scale < 1 and scale,
         "in_thousands": scale > 1 and _in_thousands(text),
-        "reference_date": _reference_date(dated, is_prose),
+        "reference_date": _reference_date(dated, is_prose or dated != text),
         "years_pooled": _years_pooled(plain, period),
     }
     if is_plain and not mentions("not_confined", text):
         is_of_part = place != "file's name" and re.search(_PART_OF_YEAR, plain)
         if is_of_part or _are_deaths_of("places_of_death", plain):
             facts["subset"] = sentence
-        if _are_deaths_of("causes", plain):
+        if _are_deaths_of("causes", plain) or mentions("killings", plain):
             facts["cause"] = sentence
     return facts
-
-
-def _up_to(words: str, text: str) -> str:
-    """A text without the clause that has one of these words, and all that follows."""
-    return re.sub(rf"(?:^|[,;(])[^,;(]*(?:\b{any_of(words)}\b|©).*", "", text)
 
 
 def _period(text: str, place: str) -> str:
@@ -194,7 +197,8 @@ def _period(text: str, place: str) -> str:
         is_of_table = spans or re.search(rf"(\b|{_DEATHS[:-2]}){period}", text)
     else:
         is_named = place == "sheet's name" or mentions("life_table", text)
-        is_of_table = says_so or spans or is_heading or is_named or _born(text)
+        is_born = _is_by_cohort(text, place)
+        is_of_table = says_so or spans or is_heading or is_named or is_born
     period = period.replace("_", "-")
     return period if is_of_table and cells.reads_as(cells.period, period) else ""
 
@@ -218,16 +222,13 @@ def _is_name(text: str) -> bool:
     return text[:1].isupper() and not has_meaning
 
 
-def _born(text: str) -> bool:
-    return bool(re.search(rf"\b{any_of('born')} {PERIOD}", text))
-
-
 def _is_by_cohort(text: str, place: str) -> bool:
     if mentions("by_period", text):
         return False
     if place == "file's name":  # cohort.csv is as likely that of a study
         return mentions("cohort", text) and mentions("life_table", text)
-    return mentions("cohort", text) or _born(text)
+    is_born = re.search(rf"\b{any_of('born')} {PERIOD}", text)
+    return mentions("cohort", text) or bool(is_born)
 
 
 def _in_thousands(text: str) -> str:
@@ -241,7 +242,6 @@ def _in_thousands(text: str) -> str:
 
 
 def _reference_date(text: str, is_prose: bool) -> str:
-    text = re.sub(rf"{NEW_YEAR}.{{0,16}}{YEAR_END}", "", text)  # a whole year
     is_of_people = mentions("people", text, "columns") or mentions("reference", text)
     january = re.search(NEW_YEAR, text)
     is_dated = january or re.search(YEAR_END, text)
@@ -258,24 +258,27 @@ def _years_pooled(plain: str, period: str) -> int:
     if len(period) > 4 and mentions("pooled", plain):
         first, last = cells.period(period)
         return int(last - first) + 1
-    number = "".join(next(iter(re.findall(_POOLED, plain)), ""))
-    if not (number and re.search(rf"{_DEATHS}|^n", plain)):
+    if not re.search(rf"{_DEATHS}|^n", plain):
         return 0
-    return _FEW.index(number) + 1 if number in _FEW else int(number)
+    found = re.search(_POOLED, plain)
+    if found:
+        return _FEW["".join(found.groups(""))]
+    return 3 if mentions("three_years", plain) else 0
 
 
 def _are_deaths_of(kinds: str, plain: str) -> bool:
     """Whether the word for deaths stands beside one of a list: "deaths at home"."""
     kind = any_of(kinds)
     link = any_of("links")
-    return bool(re.search(rf"{_DEATHS}(?: {link})* {kind}\b|\b{kind} {_DEATHS}", plain))
+    pattern = rf"{_DEATHS}(?: {link})* {kind}\b|\b{kind}(?: {any_of('due_to')})? {_DEATHS}"
+    return bool(re.search(pattern, plain))
 
 
 def _sex_codes(text: str) -> tuple[tuple[str, str], ...]:
     """A legend, such as "1 = female; 2 = male" or "women (1), men (2)"."""
     for pattern, order, least in [
         (rf"\b(?!{any_of('sex', 'columns')}\b)(\w+) ?= ?{_SEX}", 1, 1),
-        (rf"{_SEX} ?= ?(\d)\b", -1, 1),
+        (rf"{_SEX}(?: ?= ?|(?: are| is)? coded(?: as)? )(\d)\b", -1, 1),
         (rf"{_SEX} ?(?:\(|: ?)(\d)(?=[),; ]|$)", -1, 2),
         (rf"(?<![\w.])(?<!table )(\d)(?:[ :,.)-]|for)+{_SEX}", 1, 2),
     ]:

@@ -20,12 +20,13 @@ PERIOD = (
 
 _TEXT = files(__package__).joinpath("vocabulary.toml").read_text("utf-8")
 _SECTIONS = tomllib.loads(_TEXT)
-_PLAIN = str.maketrans("øð’ω‐–—−~〜", "od'w------") | {ord("æ"): "ae"}
+_PLAIN = str.maketrans("øðłı’ω‐–—−~〜", "odli'w------") | {ord("æ"): "ae"}
 _FOOTNOTE_MARK = re.compile("(?:[¹²³⁰⁴-⁹⁽⁾ᵃ-ᶻ†‡](?:,(?=[¹²³⁴-⁹]))?)+")
 # Chinese, Japanese and Korean put no spaces between words, so those that we know are
-# set apart.
+# set apart, and so are numbers.
 _UNSPACED = re.compile(
     "|".join(sorted(re.findall("[\u3040-\ud7af]+", _TEXT), key=len, reverse=True))
+    + r"|(?<=[\u3040-\ud7af])(?=\d)"
 )
 
 
@@ -98,6 +99,10 @@ NEW_YEAR = (
 YEAR_END = (
     rf"(?:(?<!\d)31(?:st)?\W*(?:de |of )?{_DECEMBER}\b|\b{_DECEMBER}\W*31(?:st)?\b"
     rf"|\b31[./]12\b[./]?|-12-31\b|\b{any_of('end_of_year')}\b)"
+)
+# As in "1 January 2017 to 31 December 2019", where no day is that of a count.
+_WHOLE_YEARS = re.compile(
+    rf"(?:\d{{4}} ?)?{NEW_YEAR}.{{0,20}}{YEAR_END}(?:\W*(?:de )?\d{{4}})?"
 )
 
 
@@ -232,6 +237,10 @@ def scale_in(text: str) -> tuple[float, str]:
     return 1 if rest == text else 1000, rest
 
 
+def _years_in(text: str) -> str:
+    return "-".join(dict.fromkeys(re.findall(r"\d{4}", text)))
+
+
 def with_spans(text: str) -> str:
     """A folded text in which each run of years is written as 2017-2019.
 
@@ -246,9 +255,9 @@ def with_spans(text: str) -> str:
         is_whole = run[1] or years == list(range(years[0], years[-1] + 1))
         return f"{years[0]}-{years[-1]}" if is_whole else run[0]
 
-    text = re.sub(r"(?<=\d{4}) (?:年|년)", "", text)
-    text = re.sub(
-        rf"(?<=\d{{4}}) ?(?:{any_of('to', 'ages')}|tot) ?(?=\d{{4}})", "-", text
-    )
+    text = re.sub(r"(?<=\d{4}) (?:年|년)\b", "", text)
+    text = _WHOLE_YEARS.sub(lambda days: _years_in(days[0]), text)
+    to = rf" ?(?:{any_of('to', 'ages')}|tot) ?|:"
+    text = re.sub(rf"(?<=\d{{4}})(?:{to})(?=\d{{4}})", "-", text)
     next_year = rf"(?:[ ,+&/_]|{any_of('and')}){{1,5}}\d{{4}}"
     return re.sub(rf"(\b{any_of('between')} )?\b\d{{4}}(?:{next_year})+\b", span, text)
