@@ -97,12 +97,17 @@ modalage.estimate(counts, sex="female", pool=10)[columns].round(1)
 # | `event` | Whether it ends in death | `event`, `status`, `died` |
 # | `death` | In place of `event`: the age or date of death, empty for the living | `death`, `died`, `dod` |
 # | `birth` | The date of birth, or a year with decimals | `birth`, `born`, `dob` |
-# | `sex`, `population` | Labels | `sex`, `gender`; `population`, `country` |
+# | `sex`, `population` | Labels | `sex`, `gender`; `population`, `country`, `district` |
 #
 # A name may carry "age" or "date", as in `age_at_entry` or `birth date`. Give other
-# names as in `--columns entry=joined,event=deceased`. Any other column is ignored, with
-# a note, unless `--by` names it as a label or `--where` chooses rows by it. A person
-# may have several rows, one for each spell of follow-up, and spells must not overlap.
+# names as in `--columns entry=joined,event=deceased`. A person may have several rows,
+# one for each spell of follow-up. Spells must not overlap, which is not checked.
+#
+# A *label* gives each group a table of its own. A column of places, such as `district`,
+# is a label, and so is one of recurring words, such as `education`, if the file has at
+# most two such columns. Otherwise name the labels with `--by`; `--by sex` alone sets
+# the others aside. An empty label is read as `unknown`. Any other column is ignored,
+# with a note, unless `--where` chooses rows by it.
 #
 # - **Ages** are exact, such as 84.37. A death at exactly 85 ends age 84, as in R's
 #   `survSplit`. If all ages at exit are whole numbers, in a list of deaths or with 20
@@ -115,6 +120,8 @@ modalage.estimate(counts, sex="female", pool=10)[columns].round(1)
 # - **A whole year of birth** stands for its middle, and serves only beside ages.
 # - **An event** is `1`, `yes`, `true` or `dead` for a death, and `0`, `no`, `false`,
 #   `alive` or `censored` for any other exit.
+# - **Without an entry**, everyone is taken as followed from birth. If an ignored column
+#   looks like the age or date at entry, the file is refused until you name it.
 # - **An error names the row** for an exit before its entry, a missing or impossible
 #   date, and an event that is not plainly yes or no, such as the codes 1 and 2.
 #

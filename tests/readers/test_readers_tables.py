@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -71,6 +72,8 @@ SAVED = {
     "header repeated": CSV.replace("Sjælland,male,2000,0,", CSV.splitlines()[0] + "\nSjælland,male,2000,0,"),
     "BOM and CRLF": CSV.replace("\n", "\r\n").encode("utf-8-sig"),
     "CR": CSV.replace("\n", "\r"),
+    "UTF-16 without its mark": CSV.encode("utf-16-le"),
+    "UTF-16, big-endian, without its mark": CSV.encode("utf-16-be"),
     "UTF-16": CSV.replace(",", "\t").encode("utf-16"),
     "synonyms": CSV.replace(CSV.splitlines()[0], "Country,Gender,Period,Age (years),Dx,Person-years"),
     "Dx and Ex": CSV.replace("deaths,exposure", "Dx,Ex"),
@@ -250,6 +253,24 @@ def test_a_stray_cell_in_the_far_corner_of_a_sheet(tmp_path, stray, content):
     assert sum(map(len, grid.as_text())) < 100_000
     if stray[0] != "B":
         assert_rows(read(path), read(ONE).to_frame())
+
+
+def test_a_stray_cell_in_an_ods(tmp_path):
+    def row(cells, before=""):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        return f"<table:table-row>{before}{''.join(map(cell.format, cells))}</table:table-row>"
+
+    empty = '<table:table-cell table:number-columns-repeated="1000"/>'
+    rows = "".join(map(row, [list(ONE), *ONE.to_numpy().tolist()]))
+    rows += f'<table:table-row table:number-rows-repeated="2000">{empty}</table:table-row>'
+    with zipfile.ZipFile(path := tmp_path / "data.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        table = f'<table:table table:name="a">{rows}{row("x", empty)}</table:table>'
+        book.writestr("content.xml", table)
+    (grid,) = grids_of(path.read_bytes(), path)
+    assert sum(map(len, grid.as_text())) < 100_000
+    assert_rows(read(path), read(ONE).to_frame())
 
 
 @pytest.mark.parametrize(

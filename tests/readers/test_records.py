@@ -123,7 +123,18 @@ def test_a_selection_holds_when_the_records_are_split_later(read):
 
 
 @pytest.mark.parametrize(
-    "written", ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y%m%d", "%d%b%Y", "%Y-%m-%d 00:00:00"]
+    "written",
+    [
+        "%b %d, %Y",
+        "%Y年%m月%d日",
+        "%Y. %m. %d.",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%Y",
+        "%Y%m%d",
+        "%d%b%Y",
+        "%Y-%m-%d 00:00:00",
+    ],
 )
 def test_ways_to_write_a_date(read, tmp_path, written):
     text = DATES + "F,1915-03-25,2000-02-03,2001-11-12,1\n"
@@ -159,6 +170,39 @@ def test_labels_and_names_of_ones_own(read):
         ("female", "q", 60): (0, 1),
         ("female", "q", 61): (0, 0.5),
     }
+
+
+def test_a_district_is_the_population_in_every_split():
+    people = made_up(300).assign(district=["North", "South", "East"] * 100)
+    counts = modalage.read(people, records=True)
+    deaths = counts.to_frame().groupby("population")["deaths"].sum()
+    assert deaths.to_dict() == people.groupby("district")["event"].sum().to_dict()
+    for split in [counts.with_totals(), counts.select(years=2005), counts.pool_years(9), counts.cohorts()]:
+        assert split.label("district") == "population"
+
+
+def test_words_that_recur_are_a_label_unless_they_tell_who_died():
+    people = made_up(300).assign(job=["farm", "mill"] * 150, town=list(map("t{}".format, range(300))))
+    people["reason"] = np.where(people["event"], "death", "end of study")
+    with pytest.warns(DataWarning, match="ignored town, reason"):
+        counts = modalage.read(people, records=True)
+    deaths = counts.to_frame().groupby("job")["deaths"].sum()
+    assert deaths.to_dict() == people.groupby("job")["event"].sum().to_dict()
+    assert len(counts.labels) == 4
+    assert len(modalage.read(people, records=True, by="sex").labels) == 2
+
+
+def test_an_entry_under_an_unknown_name_is_not_passed_over():
+    people = made_up(300).rename(columns={"entry": "Eintritt"})
+    with pytest.raises(InputError, match="--columns entry=Eintritt"):
+        modalage.read(people, records=True)
+    unrelated = people.assign(Eintritt=np.arange(300) % 20 + 20)
+    assert len(modalage.read(unrelated, records=True).labels) == 2
+
+
+def test_a_titles_sex_and_events_in_german(read):
+    counts = read("Frauen\nentry,exit,event\n60,61,ja\n70,71,nein\n")
+    assert cells(counts, "sex") == {("female", 60): (1, 1), ("female", 70): (0, 1)}
 
 
 def test_a_legend_of_the_sexes_holds(read):
@@ -214,7 +258,9 @@ def test_a_split_needs_dates(option):
         modalage.estimate(counts, **option)
 
 
-@pytest.mark.parametrize("text", [DATES, "id,age\n1,80\n2,75\n3,80\n", "exit,event\n80.5,1\n"])
+@pytest.mark.parametrize(
+    "text", [DATES, "id,age\n1,80\n2,75\n3,80\n", "age,died\n80,1\n75,0\n80,0\n", "exit,event\n80.5,1\n"]
+)
 def test_records_without_the_option_are_told_of_it(tmp_path, text):
     (tmp_path / "a.csv").write_text(text)
     assert "Add --records" in run("estimate", tmp_path / "a.csv", status=2).stderr

@@ -48,6 +48,14 @@ THREE_YEARS = [
     {"title": "Décès de 2017 à 2019"},
     {"title": "Gestorbene 2017, 2018 und 2019"},
     {"title": "2017年～2019年の死亡数"},
+    {"title": "2017年から2019年までの死亡数"},
+    {"title": "2017年至2019年死亡人数"},
+    {"title": "Overledenen 2017 t/m 2019"},
+    {"title": "Deaths from 1 January 2017 to 31 December 2019"},
+    {"title": "Deaths 2017-01-01 to 2019-12-31"},
+    {"title": "Annual report: deaths 2017-2019 updated 2021"},
+    {"footnote": "Gestorbene 01.01.2017 - 31.12.2019"},
+    {"name": "export_deaths_2017-2019"},
     {"footnote": "Note: deaths are those of 2017-2019"},
     {"footnote": "\nPeriod: 2017 to 2019\nSource: the register, 2021"},
     {"footnote": "Zgony w latach 2017-2019"},
@@ -70,6 +78,9 @@ def test_three_years_deaths_beside_one_years_people(saved, text):
     ("table", "text"),
     [
         (POOLED, {"title": "Deaths over three years"}),
+        (POOLED, {"title": "Sterbefälle aus drei Jahren"}),
+        (POOLED, {"footnote": "Décès cumulés sur trois ans"}),
+        (POOLED, {"title": "Decessi nel triennio"}),
         (POOLED.assign(year=2018), {"footnote": "* Deaths are a 3-year total"}),
         (POOLED.assign(year=2018), {"footnote": "Deaths were pooled for 2017-2019"}),
         (POOLED.rename(columns={"deaths": "deaths (2017, 2018, 2019)"}), {}),
@@ -110,12 +121,27 @@ def test_pooled_deaths_and_their_people_in_a_file_each(saved, name):
         ({"footnote": "Stichtag: 01.01.2019"}, "january"),
         ({"footnote": "Source: the office, population on 1 January"}, "january"),
         ({"name": "pop_31dec"}, "december"),
+        ({"title": "Bevölkerung (Stand: 31.12.2019)"}, "december"),
+        ({"title": "人口は1月1日現在"}, "january"),
+        ({"title": "Ludność w dniu 31 XII"}, "december"),
     ],
     ids=str,
 )
 def test_the_reference_date(saved, text, month):
     with pytest.raises(InputError, match=f"stock.*--exposure {month}"):
         read(saved(PEOPLE, **text))
+
+
+def test_the_text_holds_for_columns_that_the_user_names(saved):
+    columns = {"age": "Wiek", "deaths": "Zgony", "exposure": "Ludność"}
+    table = POOLED.rename(columns=columns | {"population": "Ludność"})
+    with pytest.raises(InputError, match="--exposure january"):
+        read(saved(table, "Ludność 1 stycznia"), columns=columns)
+    path = saved(table, "Zgony od 2017 do 2019")
+    with pytest.raises(InputError, match="several years"):
+        read(path, columns=columns)
+    counts = read(path, columns=columns, exposure="mid-year")
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
 
 
 def test_a_reference_date_in_a_column_or_on_another_sheet(saved, tmp_path):
@@ -142,6 +168,12 @@ def test_a_reference_date_in_a_column_or_on_another_sheet(saved, tmp_path):
         {"footnote": "Figures are rounded to the nearest thousand"},
         {"footnote": "Deaths in hospital are reported sooner than those of other places"},
         {"name": "export_2004_05_11"},
+        {"name": "export_2021-01-01"},
+        {"title": "Gebietsstand: 31.12.2019"},
+        {"title": "Stand: 01.01.2021"},
+        {"footnote": "Коэффициенты даны на 100 тыс. населения"},
+        {"title": "Bevölkerung: Mittel aus 1.1. und 31.12."},
+        {"title": "Deaths in 5 years and over"},
         {"name": "WPP2024"},
         {"name": "cohort"},
     ],
@@ -169,6 +201,10 @@ def test_text_that_says_nothing_of_the_numbers(saved, text):
         {"footnote": "Note: hospital deaths only"},
         {"footnote": "Place of death: nursing homes"},
         {"name": "cancer_deaths"},
+        {"title": "Suicides, 2019"},
+        {"title": "Умершие за январь-июнь"},
+        {"title": "悪性新生物による死亡数"},
+        {"title": "Zgony w I półroczu"},
     ],
     ids=str,
 )
@@ -199,6 +235,8 @@ def assert_women(counts):
         ("0 = men; 1 = women", 1, 0),
         ("1 = female", 1, 0),
         ("1 = female", 1, 2),
+        ("women are coded 1 and men 2", 1, 2),
+        ("1 = kobieta, 2 = mężczyzna", 1, 2),
         ("1: Frauen, 2: Männer", 1, 2),
         ("1 - mujeres / 6 - hombres", 1, 6),
         ("1=여자, 2=남자", 1, 2),
@@ -264,6 +302,8 @@ def test_a_unit_belongs_to_the_count_before_it(saved, text):
         (G.assign(Year=1900), {"name": "CohLifeTables"}),
         (G.assign(Year=np.add(ABRIDGED, 1900)), {"title": "A cohort"}),
         (G, {"title": "People born in 1900"}),
+        (G, {"title": "Kohortensterbetafel 1900"}),
+        (G, {"title": "1900年生まれ"}),
     ],
 )
 def test_cohorts(saved, table, text):

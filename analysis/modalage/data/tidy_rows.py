@@ -33,7 +33,7 @@ def sort_rows(frame: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
     # Most files are in order already: the first key that changes grows.
     step = np.diff(keys[0], prepend=-1).astype(float)
     for key in keys[1:]:
-        step = np.where(step == 0, np.diff(key, prepend=0), step)
+        np.subtract(key[1:], key[:-1], out=step[1:], where=step[1:] == 0)
     if not ((step < 0) | ((step == 0) & (np.diff(age, prepend=0) < 0))).any():
         return frame, np.flatnonzero(step)
     order = np.lexsort([age, *reversed(keys)])
@@ -49,7 +49,7 @@ def table_numbers(rows: pd.DataFrame, starts: Array) -> Array:
 def split_into_blocks(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[Block, ...]:
     """Arrange tidy rows, as `to_frame` writes them, in blocks."""
     rows, starts = sort_rows(frame)
-    labels = labels_of(rows.iloc[starts]).reset_index(drop=True)
+    labels = labels_of(rows.take(starts)).reset_index(drop=True)
     age = rows["age"].to_numpy(float)
     n = rows["n"].to_numpy(float)
     sizes = np.diff(starts, append=len(rows))

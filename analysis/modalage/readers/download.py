@@ -229,11 +229,8 @@ def _fetch_pair(session: Any, site: str, code: str) -> list[File]:
         path = PurePath(f"{code}.{item}")
         file = File(path, len(content), partial(io.BytesIO, content))
         about = hmd.about_file(file)
-        if (about.population, about.quantity, about.grouping) != (
-            code,
-            quantity,
-            (1, 1),
-        ):
+        sent = (about.population, about.quantity, about.grouping)
+        if sent != (code, quantity, (1, 1)):
             raise InputError(
                 f"{path}: HMD sent another file than was asked for. {BY_HAND}"
             )

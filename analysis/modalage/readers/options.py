@@ -50,14 +50,11 @@ class ReadOptions:
         roles = RECORD_ROLES if records else ROLES
         for role in self.columns:
             if role not in roles:
-                raise InputError(
-                    f"columns: {role!r} is not one of {', '.join(roles)}. "
-                    + (
-                        "Add --records"
-                        if role in RECORD_ROLES
-                        else "Write ROLE=YOUR_COLUMN"
-                    )
-                )
+                how = "Write ROLE=YOUR_COLUMN"
+                if role in RECORD_ROLES:
+                    how = "Add --records"
+                known = ", ".join(roles)
+                raise InputError(f"columns: {role!r} is not one of {known}. {how}")
         self.by = [] if by is None else _texts(by)
         self.where = {str(name): _texts(one) for name, one in (where or {}).items()}
         self.all_causes = written(all_causes)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import PurePath
 
 import pandas as pd
@@ -43,6 +44,7 @@ _QUANTITIES = {  # by how the title or the file's name starts
 _SEXES = ["Female", "Male", "Total"]
 
 
+@lru_cache(maxsize=1024)
 def describe(title: str, path: PurePath) -> About:
     """What a first line says, or else a file's name. Nothing, if neither is HMD's.
 

@@ -18,20 +18,25 @@ from modalage.readers.words.cells import written
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip, and the old .xls
 FAR = 200  # a longer run of empty rows or columns is cut down to this
 _RAISED = re.compile(rb'<r><rPr>(?:<[^/][^<]*)*?<vertAlign val="superscript".*?</r>')
+# The length of a long run of empty cells, or of empty rows, in an .ods.
+_EMPTY_RUN = re.compile(
+    rb'(?<=-repeated=")(?:[2-9]|\d\d+)\d\d'
+    rb'(?="[^<>]*(?:/>|>(?:<table:table-cell[^<>]*/>)+</table:table-row>))'
+)
 
 
 def grids_of_workbook(content: bytes, path: PurePath) -> Iterator[Grid]:
     from python_calamine import CalamineWorkbook
 
     is_xlsx = False
+    stream = io.BytesIO(content)
     try:
         if content.startswith(b"PK"):
-            archive = zipfile.ZipFile(io.BytesIO(content))
+            archive = zipfile.ZipFile(stream)
             check_expansion(archive, path, MAX_FILE)
             is_xlsx = "xl/workbook.xml" in archive.namelist()
-        book = CalamineWorkbook.from_filelike(
-            _prepared(archive, path) if is_xlsx else io.BytesIO(content)
-        )
+            stream = _prepared(archive, path)
+        book = CalamineWorkbook.from_filelike(stream)
         sheets = {
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in book.sheet_names
@@ -58,7 +63,7 @@ def _rows_from(rows: list[list[Any]], first: int) -> Rows:
 
 
 def _prepared(archive: zipfile.ZipFile, path: PurePath) -> io.BytesIO:
-    """An .xlsx without what calamine misreads.
+    """A workbook without what calamine misreads.
 
     It drops an error such as #REF!, joins a raised footnote mark to its number, and
     fills the sheet with empty cells as far as a stray one.
@@ -67,7 +72,9 @@ def _prepared(archive: zipfile.ZipFile, path: PurePath) -> io.BytesIO:
     with zipfile.ZipFile(copy, "w") as prepared:
         for name in set(archive.namelist()):
             xml = _RAISED.sub(b"", archive.read(name))
-            if name.startswith("xl/worksheets/"):
+            if name == "content.xml":
+                xml = _EMPTY_RUN.sub(b"%d" % FAR, xml)
+            elif name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 xml = _drawn_together(xml.replace(b' t="e"', b' t="str"'), path)
             prepared.writestr(name, xml)
     copy.seek(0)

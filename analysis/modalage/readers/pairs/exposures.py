@@ -17,9 +17,11 @@ from modalage.readers.rows.open_groups import with_common_end
 
 def as_counts(part: Part, options: ReadOptions, hint: str = "") -> Part:
     """Deaths and person-years, from a part with an exposure and deaths or rates."""
-    rows = (
-        with_common_end(part.rows, part.place) if "deaths" in part.rows else part.rows
-    )
+    rows = part.rows
+    if "deaths" in rows:
+        rows = with_common_end(rows, part.place)
+    if not (part.people or options.exposure or "mx" in rows):
+        return replace(part, kind="counts", rows=rows)
     years = np.maximum(_years(rows), part.about.years_pooled)
     if "mx" in rows and "deaths" in rows:
         note(

@@ -146,7 +146,8 @@ def _join(deaths: Part, exposure: Part, options: ReadOptions) -> Part:
         about=replace(exposure.about, years_pooled=deaths.about.years_pooled),
         origins=deaths.origins + exposure.origins,
     )
-    return exposures.as_counts(joined, options, exposures.hint(deaths, exposure))
+    hint = exposures.hint(deaths, exposure) if exposure.people else ""
+    return exposures.as_counts(joined, options, hint)
 
 
 def _of_one_population(deaths: Part, exposure: Part, both: str) -> list[Part]:

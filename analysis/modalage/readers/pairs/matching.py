@@ -128,6 +128,5 @@ def _regrouped(
         name: np.bincount(group, rows[name].to_numpy()[inside])
         for name in ["n", *measures_of(rows)]
     }
-    return rows.iloc[np.searchsorted(key, common)].assign(**sums), np.bincount(
-        group
-    ) > 1
+    is_merged = np.bincount(group) > 1
+    return rows.iloc[np.searchsorted(key, common)].assign(**sums), is_merged

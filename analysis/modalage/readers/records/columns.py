@@ -91,7 +91,9 @@ def _with_labels(header: Header) -> Header:
     if len(labels) > MOST_LABELS:
         return header
     unused = [at for at in header.unused if at not in labels]
-    roles = {"population": at for at in places[:1]} | header.roles
+    roles = dict(header.roles)
+    if places:
+        roles.setdefault("population", places[0])
     labels = [at for at in labels if at not in roles.values()]
     return replace(header, roles=roles, unused=unused, labels=tuple(labels))
 

@@ -35,7 +35,8 @@ def with_open_groups(rows: pd.DataFrame) -> pd.DataFrame:
     """A wide group that reaches past nearly all lives, such as 85-120, is open."""
     age = rows["age"].to_numpy()
     n = rows["n"].to_numpy()
-    return rows.assign(n=np.where((n > 10) & (age + n >= 105) & (age > 0), np.inf, n))
+    is_wide = (n > 10) & np.isfinite(n) & (age + n >= 105) & (age > 0)
+    return rows.assign(n=np.where(is_wide, np.inf, n)) if is_wide.any() else rows
 
 
 def starts_and_widths(
@@ -73,9 +74,8 @@ def without_empty_tables(rows: pd.DataFrame) -> pd.DataFrame:
 def without_subtotals(rows: pd.DataFrame) -> pd.DataFrame:
     """Keep the finest groups with numbers, where 85+ or 0-14 stand beside them."""
     n = np.fmax(rows["n"].to_numpy(), 1).clip(max=SPAN - 1)
-    first, width = np.divmod(
-        np.sort(pd.unique(rows["age"].to_numpy() * SPAN + n)), SPAN
-    )
+    groups = (rows["age"].to_numpy() * SPAN + np.ceil(n)).astype(int)
+    first, width = np.divmod(np.sort(pd.unique(groups)), SPAN)
     if (first[1:] >= (first + width)[:-1]).all() and first[-1] != OPEN_AGE:
         return rows  # no two groups overlap
     # Of the rows that start at one age, the narrowest with numbers comes first.

@@ -59,9 +59,8 @@ def _totals(names: list[str], given: str) -> list[str]:
         if not totals:
             raise InputError(f"no cause {given!r} among {listed(names, 20)}")
         return totals
-    code = (
-        r"\(.*\)|^\S*\d\S* (?=\D)"  # ICD's, which may stand before or after the words
-    )
+    # ICD's code may stand before or after the words.
+    code = r"\(.*\)|^\S*\d\S* (?=\D)"
     totals = [name for name in names if is_a("all_causes", re.sub(code, "", name))]
     if totals or (given and len(names) > 1):
         return totals

@@ -160,6 +160,8 @@ def _joined(
     places: list["pd.Categorical[str]"], length: int, default: str
 ) -> "pd.Categorical[str]":
     """A population's name, such as "Oregon / Lane"."""
+    if not places:
+        return cells.categories(np.zeros(length, int), [default])
     group = number_groups((place.codes for place in places), length)
     first_rows = np.unique(group, return_index=True)[1]
     names = [

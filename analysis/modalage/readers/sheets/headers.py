@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from modalage.readers.options import GIVEN, KEYS, ReadOptions, is_in
@@ -115,8 +116,11 @@ def _flush_left(row: list[str], below: list[list[str]]) -> list[str]:
 
 def _sample(column: cells.Cells) -> tuple[str, ...]:
     if column.dtype == float:
-        column = column.dropna()[:300].drop_duplicates()[:12]
-    return tuple(filter(None, map(cells.written, cells.distinct(column)[1][:60])))
+        numbers = column.to_numpy()
+        found = pd.unique(numbers[~np.isnan(numbers)][:300])[:12].tolist()
+    else:
+        found = cells.distinct(column)[1][:60]
+    return tuple(filter(None, map(cells.written, found)))
 
 
 def _meaning(

@@ -23,9 +23,8 @@ def find_sheet(grid: Grid, options: ReadOptions) -> Sheet:
     for first, last in _headers(grid):
         header = header_at(grid, first, last)
         below = [row for row in grid.top[last + 1 :] if any(row)][:12]
-        is_sentence = grid.delimiter == " " and len(header[0]) not in map(
-            len, below[:3]
-        )
+        widths = set(map(len, below[:3]))
+        is_sentence = grid.delimiter == " " and len(header[0]) not in widths
         has_ages = any(map(is_row_of_ages, header)) or _has_ages(header, below, options)
         if has_ages and not is_sentence:
             return _in_one_piece(sheet_at(grid, first, last))

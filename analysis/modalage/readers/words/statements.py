@@ -270,12 +270,15 @@ def _are_deaths_of(kinds: str, plain: str) -> bool:
     """Whether the word for deaths stands beside one of a list: "deaths at home"."""
     kind = any_of(kinds)
     link = any_of("links")
-    pattern = rf"{_DEATHS}(?: {link})* {kind}\b|\b{kind}(?: {any_of('due_to')})? {_DEATHS}"
+    due_to = any_of("due_to")
+    pattern = rf"{_DEATHS}(?: {link})* {kind}\b|\b{kind}(?: {due_to})? {_DEATHS}"
     return bool(re.search(pattern, plain))
 
 
 def _sex_codes(text: str) -> tuple[tuple[str, str], ...]:
     """A legend, such as "1 = female; 2 = male" or "women (1), men (2)"."""
+    if not re.search(r"=|\b\d\b", text):
+        return ()
     for pattern, order, least in [
         (rf"\b(?!{any_of('sex', 'columns')}\b)(\w+) ?= ?{_SEX}", 1, 1),
         (rf"{_SEX}(?: ?= ?|(?: are| is)? coded(?: as)? )(\d)\b", -1, 1),

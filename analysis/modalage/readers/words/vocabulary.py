@@ -222,6 +222,7 @@ def scale_in(text: str) -> tuple[float, str]:
     """The factor that a folded text states, as "per 1,000" does, and the rest of it."""
     power = r"1(?:[ .,']?0){2,6}(?!\d)"
     thousand = any_of("thousand")
+    text = re.sub(rf"(?<=\b100) {thousand}\b", "000", text)
     per = rf"(?:\b{any_of('per')}\.? ?|/ ?)(?:({power})|(million)|{thousand}\b)"
     rate = re.search(rf"{per}(?: [a-z]+)*|‰|%|^({power}) ?(?=\*? ?n?[qm]\W?x)", text)
     if rate:
