@@ -104,7 +104,7 @@ def test_counts_give_the_modes_of_hmds(agency, hmd, names, population, code):
 @pytest.mark.slow
 def test_rates_by_cause_in_a_file_of_r(agency):
     tables = agency("r-stata/US_data_CoD.rda", all_causes="sum", where={"cause": "Neoplasms", "year": 2019})
-    modes = estimate(tables).set_index(["cause", "sex"])["mode"]
+    modes = estimate(tables, "kannisto").set_index(["cause", "sex"])["mode"]
     assert modes[["Neoplasms", "all"]].sort_index().tolist() == pytest.approx(
         [83.24, 80.64, 89.71, 87.69], abs=0.02
     )

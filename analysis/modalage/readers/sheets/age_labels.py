@@ -41,7 +41,7 @@ def _from_intervals(labels: list[str], place: Place) -> dict[str, str]:
     if not shift:
         note(f"{place}: took a group such as (80,85] as exact ages, which is 80-84")
     return {
-        one: "[{:.0f},{:.0f})".format(*np.round(edges + shift).clip(0))
+        one: "[{:.0f},{:.0f})".format(*np.abs(np.round(edges + shift).clip(0)))
         for one, edges in ends.items()
     }
 
@@ -66,7 +66,7 @@ def _from_inner_points(labels: list[str], name: str, place: Place) -> dict[str, 
         first = np.ceil(ages - width / 2)
     else:
         return {}
-    first = first.clip(0)
+    first = first.clip(0).astype(int)
     first[1] = max(first[1], 1)
     first[-1] = first[-2] + width
     note(f"{place}: took the ages {bare[-3]}, {bare[-2]} and so on as {kind} of groups")
