@@ -3,6 +3,7 @@
 import io
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -128,3 +129,57 @@ def test_the_latest_years_make_one_ranking_for_each_sex():
     _, men = studies.rank(ranks, "population").axes
     names = [text.get_text() for text in men.get_yticklabels()]
     assert names == ["Denmark, 2012 (1)", "Early, 1997 (2)"]
+
+
+def areas(**labels):
+    """Danish men of successive years, as areas with these labels."""
+    men = SAMPLE.select(sex="male").to_frame()
+    rows = pd.DataFrame(labels).assign(year=lambda rows: 2000 + rows.index)
+    return rows.merge(men)[[*labels, "age", "deaths", "exposure"]].assign(year=2020)
+
+
+COUNTIES = {"state": ["Ohio", "Ohio", "Iowa", "Iowa"], "county": ["Adams", "Clark"] * 2}
+
+
+def test_a_ranking_is_drawn_under_the_files_own_name_for_its_areas(tmp_path):
+    areas(District=["North", "South"]).to_csv(tmp_path / "a.csv", index=False)
+    run("rank --among District", tmp_path / "a.csv", "--plot", tmp_path / "a.svg")
+    assert "South (" in (tmp_path / "a.svg").read_text()
+
+
+@pytest.mark.filterwarnings("ignore::modalage.DataWarning")
+@pytest.mark.parametrize(("among", "dots"), [("population", [4]), ("county", [2, 2])])
+def test_a_ranking_of_counties_is_one_panel(among, dots):
+    ranks = modalage.rank(modalage.read(areas(**COUNTIES)), among=among)
+    assert [len(ax.get_yticks()) for ax in studies.rank(ranks, among).axes] == dots
+
+
+@pytest.mark.filterwarnings("ignore::modalage.DataWarning")
+def test_two_counties_are_compared_within_each_state():
+    counts = modalage.read(areas(**COUNTIES))
+    gaps = modalage.difference(counts, between={"county": ("Clark", "Adams")})
+    M = modalage.estimate(counts).set_index(["county", "state"])["mode"]
+    expected = dict(M["Clark"] - M["Adams"])
+    assert dict(gaps.set_index("state")["mode"]) == pytest.approx(expected)
+
+
+@pytest.fixture(scope="module")
+def people(tmp_path_factory):
+    """Records of people who were followed from 2000 to 2014."""
+    random = np.random.default_rng(0)
+    birth = random.uniform(1900, 1960, 8000)
+    death = birth + 85 - random.gumbel(0, 9, len(birth))
+    rows = pd.DataFrame({"birth": birth, "entry": 2000, "exit": np.minimum(death, 2014.99)})
+    rows = (rows - 1970).mul(365.2425).round().apply(pd.to_datetime, unit="D")
+    path = tmp_path_factory.mktemp("records") / "people.csv"
+    rows.assign(event=1 * (death < 2014.99))[death > 2000.1].to_csv(path, index=False)
+    return path
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["difference --between year=2012,2005", "rank --among year", "trend", "decompose", "forecast --to 2016"],
+)
+def test_a_question_about_time_cuts_records_into_years(people, words):
+    named = run(f"{words} --records --years 2000:2014", people).stdout
+    assert run(f"{words} --records", people).stdout == named

@@ -93,8 +93,10 @@ def departure(**arguments: Any) -> None:
 def trend(of: str, **arguments: Any) -> None:
     """Estimate the change per decade in M, or in another measure."""
     from modalage.demography.measures import MEASURES
+    from modalage.studies.series import yearly
 
     def compute(data: Any, level: float = 0.95, **chosen: Any) -> Any:
+        data = yearly(data, chosen.get("cohorts"))
         measures = [of] if of in MEASURES else None
         estimates = modalage.estimate(data, measures=measures, **chosen)
         return modalage.trend(estimates, of, level=level)

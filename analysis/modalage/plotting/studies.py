@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from modalage.data.labels import TIME, time_axis, time_span
+from modalage.data.labels import TIME, peers, time_axis, time_span
 from modalage.plotting import marks
 from modalage.plotting.fits import curves as curves
 from modalage.plotting.marks import GREY, ends, in_words, title_and_names
@@ -57,12 +57,15 @@ def rank(table: pd.DataFrame, among: str | None = None) -> Figure:
     """
     measure = table.loc[:, "method":].columns[1]
     words = in_words(table.loc[:, :"method"])
-    among = "when" if among in TIME else among or str(words.nunique().idxmax())
-    own = [among]
-    if not words.drop(columns="when").duplicated().any():  # as with the latest years
-        own = list(dict.fromkeys([among, "when"]))
+    among = _ranked_label(words, among)
+    varying = [among]
+    if among == "when" or not words.drop(columns="when").duplicated().any():
+        varying += TIME  # as with the latest years
+    ranking = peers(table.loc[:, :"last_year"], varying)
+    differs = (words.groupby(ranking).nunique() > 1).any()
+    own = list(dict.fromkeys([among, *words.columns[differs]]))
     title, rankings = title_and_names(words.drop(columns=own), MOST_PANELS)
-    shared, names = title_and_names(words[own])
+    shared, names = title_and_names(words[[n for n in own if n in (among, "when")]])
     low, high = (end.map("{:.0f}".format) for end in ends(table.fillna(0), "rank"))
     places = low.where(low == high, low + "–" + high)
     names = names.mask(names == "", words[among])
@@ -79,6 +82,15 @@ def rank(table: pd.DataFrame, among: str | None = None) -> Figure:
     brackets = "\nIn brackets, the places that the data allow" if has_places else ""
     _finish(figure, marks.phrase([title, shared]) + brackets)
     return figure
+
+
+def _ranked_label(words: pd.DataFrame, among: str | None) -> str:
+    """The column that the user means. A file may call the population otherwise."""
+    if among is None:
+        return str(words.nunique().idxmax())
+    if among.lower() in TIME:
+        return "when"
+    return {name.lower(): name for name in words}.get(among.lower(), "population")
 
 
 def contributions(table: pd.DataFrame) -> Figure:

@@ -39,7 +39,13 @@ from modalage.estimators.methods import METHODS
 from modalage.inference.intervals import interval, with_ends
 from modalage.studies.horiuchi import horiuchi
 from modalage.studies.pairs import in_batches
-from modalage.studies.series import ADULT_AGES, all_deaths, first_ages, series_flags
+from modalage.studies.series import (
+    ADULT_AGES,
+    all_deaths,
+    first_ages,
+    series_flags,
+    yearly,
+)
 
 STEPS = 30  # on the whole path, at least
 NODES, WEIGHTS = leggauss(40)
@@ -90,7 +96,7 @@ def decompose(
     """
     from tqdm import tqdm
 
-    chosen = selected(counts, population, sex, years, where, pool)
+    chosen = selected(yearly(counts), population, sex, years, where, pool)
     counts = all_deaths(chosen, "a decomposition", 2)
     laws = [name for name, one in METHODS.items() if one.law]
     if method not in [None, *laws]:

@@ -31,6 +31,7 @@ from modalage.studies.series import (
     merged,
     series_flags,
     values_of,
+    yearly,
 )
 
 FEWEST_YEARS = 15
@@ -90,6 +91,7 @@ def forecast(
     """
     Options(ages=ages, level=level)  # refuses bad values before any work
     ages = ADULT_AGES if ages is None else ages
+    counts = yearly(counts)
     shown = selected(counts, population, sex, years, where)
     shown = all_deaths(shown, "a forecast", FEWEST_YEARS)
     _check(shown, to)
@@ -117,12 +119,12 @@ def _forecast(
     table = values_of(counts, ["expectancy"], None, progress=progress, **as_is(counts))
     labels = table[counts.labels.columns.drop(["year", "last_year"])]
     # Whatever their labels, populations are numbered for the model.
-    yearly = table[["sex", "year", *MEASURES, "flags"]]
-    yearly = yearly.assign(population=series_number(labels, but=["sex"]))
-    rows = carried_on(yearly, to, level)
+    known = table[["sex", "year", *MEASURES, "flags"]]
+    known = known.assign(population=series_number(labels, but=["sex"]))
+    rows = carried_on(known, to, level)
     if past:
-        rows = pd.concat([yearly, rows])
-    firsts = yearly[SERIES].drop_duplicates().reset_index(names="table")
+        rows = pd.concat([known, rows])
+    firsts = known[SERIES].drop_duplicates().reset_index(names="table")
     rows = firsts.merge(rows).sort_values(["table", "year"])
     results = rows.assign(from_age=from_age)[["year", "from_age", *COLUMNS, "flags"]]
     return labelled(labels.loc[rows["table"]], results)

@@ -25,7 +25,7 @@ from modalage.data.labels import (
 )
 from modalage.data.life_tables import LifeTable
 from modalage.estimators.methods import METHODS
-from modalage.studies.series import as_is, merged, one_method
+from modalage.studies.series import as_is, merged, one_method, yearly
 
 Between = Mapping[str, Sequence[Any]]
 WHO = ["population", "sex"]
@@ -53,6 +53,8 @@ class Pairs:
         }
         if not compared.issuperset(WHEN):
             compared -= set(WHEN)
+        if _spelt_out(a, b, shared):
+            compared.add("population")
         on = [key for key in keys if key not in compared]
 
         # Columns are numbered, so that no label's name matters.
@@ -93,6 +95,14 @@ class Pairs:
         return table[[*who, *table.columns.drop(list(who))]]
 
 
+def _spelt_out(a: pd.DataFrame, b: pd.DataFrame, labels: list[str]) -> bool:
+    """Whether other labels, such as state and county, can stand for the population."""
+    if not labels or a["population"].isin(b["population"]).any():
+        return False
+    places = pd.concat([a, b])[["population", *labels]].drop_duplicates()
+    return not places.duplicated(labels).any()
+
+
 def further_labels(table: pd.DataFrame) -> list[str]:
     """The labels that stand between the population and the year."""
     names = table.loc[:, "population":"year"].columns
@@ -110,6 +120,8 @@ def fitted_sides(
     method = one_method(methods)
     require_tables(data)
     between = {k if k in TIME else data.label(k): two for k, two in between.items()}
+    if between.keys() & set(TIME):
+        data = yearly(data, options.get("cohorts"))
     if options.get("together"):
         options["together"] = data.label(options["together"])
     choice = {name: options.pop(name) for name in SELECTION if name in options}

@@ -20,7 +20,7 @@ from modalage.data.labels import (
 )
 from modalage.data.life_tables import LifeTable
 from modalage.inference.intervals import draws, with_bounds, with_ends
-from modalage.studies.series import one_measure, one_method, require_same_start
+from modalage.studies.series import one_measure, one_method, require_same_start, yearly
 
 CURVES = 100  # drawn for each table
 RANKINGS = 500  # each of which takes one of every table's curves
@@ -67,6 +67,8 @@ def rank(
     require_tables(data)
     if among not in TIME:  # cohorts may yet be made
         among = data.label(among)
+    if among in TIME:
+        data = yearly(data, options.get("cohorts"))
 
     def estimates_and_draws(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame, float]:
         drawn = draws(lambda life: life[of], fit, count=CURVES)

@@ -21,6 +21,7 @@ from modalage.data.labels import (
 )
 from modalage.data.life_tables import LifeTable
 from modalage.demography.measures import MEASURES, measure_names
+from modalage.readers.records.follow_up import Records
 
 ADULT_AGES = (30, 1000)
 FROM_ANY_AGE = {"mode", "sd_above_mode", "hazard_at_mode"}  # the rest need young ages
@@ -58,6 +59,11 @@ def as_is(data: Counts | LifeTable) -> dict[str, Any]:
     """The options of `estimate` that keep every table, even a total of the sexes."""
     has_totals = len(data.without_totals().labels) < len(data.labels)
     return {"sex": list(data.labels["sex"].unique()) if has_totals else None}
+
+
+def yearly(data: Any, cohorts: bool | None = False) -> Any:
+    """The data for a question about time. Records of people are cut into years."""
+    return data.by_year() if isinstance(data, Records) and not cohorts else data
 
 
 def one_measure(of: str) -> list[str]:

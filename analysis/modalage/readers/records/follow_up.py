@@ -51,21 +51,21 @@ class Records(Counts):
         ages: Any = None,
         where: Mapping[str, Any] | None = None,
     ) -> Any:
-        counts = self if years is None else self._by_year()
+        counts = self if years is None else self.by_year()
         return Counts.select(counts, population, sex, years, ages, where)
 
     def with_totals(self) -> Self:
         return replace(super().with_totals(), spells=self.spells, places=self.places)
 
     def pool_years(self, n: int | None = None) -> Any:
-        return self._by_year().pool_years(n)
+        return self.by_year().pool_years(n)
 
     def cohorts(self) -> Any:
         born = self._dated().groupby(np.floor(self.spells["birth"]))
         no_period = {"year": np.nan, "last_year": np.nan}
         return self._split(({"cohort": year} | no_period, own) for year, own in born)
 
-    def _by_year(self) -> Counts:
+    def by_year(self) -> Counts:
         if "year" in self.spells:
             return Counts(self.blocks, self.origins, places=self.places)
         spells = self._dated()
