@@ -5,7 +5,7 @@
 # populations of the Human Mortality Database (HMD), by sex, from
 # {{ atlas["year"].min() }} to {{ atlas["year"].max() }}: {{ atlas["mode"].count():, }}
 # estimates. Each comes from a {term}`P-spline` fitted to the deaths of one year. These
-# values are half a year above those of the five papers, which use another
+# values are half a year above those of most of the papers, which use another
 # {term}`age convention`.
 
 # %% [markdown]
@@ -120,7 +120,8 @@ width = (atlas["mode_high"] - atlas["mode_low"]).groupby(atlas["population"]).me
 #
 # Mind the size of a population, too. The typical interval is {{ width["JPN"]:.1f }}
 # years wide in Japan, but {{ width["ISL"]:.1f }} in Iceland, where so few die that the
-# estimate [may also be biased](estimators.md).
+# P-spline [smooths away real bends](estimators.md) too. The atlas uses it all the same,
+# so that one method serves every population.
 #
 # ## One year, side by side
 
@@ -176,7 +177,7 @@ show(
     "support-beyond-ranking",
     caption="""In {{ ranking_year }} the women's $M$ ran from
     {{ women["mode"].min():.1f }} in {{ label(order[0]) }} to
-    {{ women["mode"].max():.1f }} in {{ label(order[-1]) }}. The men's spans
+    {{ women["mode"].max():.1f }} in {{ label(order[-1]) }}. The men's values span
     {{ men["mode"].max() - men["mode"].min():.0f }} years. The bars are 95% intervals.
     Those of neighbours mostly overlap, so their order is uncertain.""",
     alt="""A dot chart of M with intervals, for women and men in each country, sorted by
@@ -236,7 +237,8 @@ show(
     fig,
     "support-beyond-record",
     caption="""The record moved little for half a century. Then it took off, first for
-    women and later for men.""",
+    women and later for men. It can step down when it passes to a population with a
+    lower but surer estimate.""",
     alt="""Two lines, the record mode of women and of men since 1900. The women's rises
     steadily from the 1960s, and the men's from the 1970s.""",
 )
@@ -256,7 +258,7 @@ show(
     fig,
     table=held[["sex", "year", "population", "name"]],
     caption="""Norway and Sweden held most of the early records, and Japan many of the
-    later ones.""",
+    later ones. In between, Canada's women held theirs for a generation.""",
     alt="""A row for each country, with marks in the years in which it held the women's
     or the men's record. The marks run from the top left to the bottom right.""",
 )

@@ -251,7 +251,8 @@ show(
     fig,
     "support-beyond-comparisons-baseline",
     caption="""The dashed lines extend the baseline's trend. An ordinary year falls inside
-    their bands [95% of the time](#coverage-departure), and these years fell far below.""",
+    their bands [about 95% of the time](#coverage-departure). These years fell far
+    below.""",
     alt="""M rises slowly for women and for men until 2019. It then drops below the
     expected band, by about one year for women and three for men.""",
 )
@@ -305,9 +306,10 @@ japan = departures.query("population == 'JPN'").groupby("year")["departure"].mea
 #
 # ## Which country has the highest $M$ today?
 #
-# A league table hides how close its places are. So beside each country we give the range
-# of places that its data allow. We rank the {{ len(countries) }} countries above, each in
-# its latest year.
+# A league table hides how close its places are. So beside each country we give the
+# range of places that its data allow. We rank the {{ len(countries) }} countries above,
+# each in its latest year. [The atlas](atlas.md) has more populations, and Hong Kong's
+# women rival Japan's there.
 
 
 # %%

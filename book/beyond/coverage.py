@@ -22,6 +22,8 @@ found = modalage.estimate(modalage.read(towns))
 print(found.eval("mode_low <= @truth.mode <= mode_high").mean())
 
 # %% [markdown]
+# That share is above 95%: for this hazard, the interval is wider than it need be.
+#
 # The truth behind real deaths is never known, so most tests below work in this way. Each
 # draw is one *run*.
 # With 100 runs, a true coverage of 95% can show as anything from about 91% to 99%.
@@ -91,8 +93,9 @@ def coverage_plot(shares):
 # (beyond-coverage)=
 # ## $M$ and SD(M+)
 #
-# The truths here are the real hazards of [the test of the estimators](#beyond-test), which the prior has
-# not seen.
+# The truths here are the real hazards of [the test of the estimators](#beyond-test). The intervals of
+# `pspline` and of `calibrated` are nearly the same, because both rest on the {term}`prior` of `calibrated`.
+# For this test the prior has not seen these countries.
 
 
 # %%
@@ -107,7 +110,6 @@ def splines():
 
 
 HEADINGS = {
-    "method": "Method",
     "deaths": "Deaths",
     "width": "Width (years)",
     "coverage": "Coverage",
@@ -115,13 +117,16 @@ HEADINGS = {
     "sd_coverage": "Coverage, SD(M+)",
 }
 show(
-    splines[list(HEADINGS)].rename(columns=HEADINGS),
+    splines.loc[splines["method"] == "pspline", list(HEADINGS)].rename(
+        columns=HEADINGS
+    ),
     "support-beyond-pspline-coverage",
     formats={"Deaths": ",", "Width (years)": ".2f"}
     | dict.fromkeys(["Coverage", "Coverage, SD(M+)"], ".0%"),
-    caption="""The mean width and the coverage of the interval for $M$, over
-    {{ splines["hazards"].max() }} hazards.""",
-    alt="""Width and coverage for the two splines, at six numbers of deaths.""",
+    caption="""The mean width and the coverage of the P-spline's interval for $M$, over
+    {{ splines["hazards"].max() }} hazards. "Hazards under 75%" counts those whose own
+    coverage is that low. The table (CSV) has `calibrated` too.""",
+    alt="""Width and coverage at six numbers of deaths.""",
 )
 
 # %% [markdown]
@@ -162,8 +167,8 @@ show(
 # (coverage-measures)=
 # ## Other measures, curves and cohorts
 #
-# The truths are P-splines of real tables, with their real exposures scaled down. The prior is learned without
-# these countries.
+# The manual [defines these quantities](../manual/curves.md). The truths are P-splines of real tables, with
+# their real exposures scaled down. The prior is learned without these countries.
 
 # %%
 TESTED = ["CAN", "FRACNP", "GBRTENW", "ITA", "JPN", "USA"]
@@ -228,8 +233,8 @@ show(
 #   {{ TILT:.0% }} in 25 years of age.
 # - In the second kind, one more district is a *stranger*, with {{ np.exp(STRANGER) - 1:.0% }} higher death
 #   rates and 500 deaths. Only the stranger is scored.
-# - *West* and *East* are the countries of western and of eastern Europe in one year, each thinned to the
-#   deaths of a district. They vary as real populations do.
+# - *West* and *East* are the countries of western and of eastern Europe in one year, each scaled down to
+#   the deaths of a district. They vary as real populations do.
 
 # %%
 DISTRICTS = 40
@@ -312,16 +317,16 @@ share = errors["together"] / errors["alone"]
 lowest = borrowed["coverage"].min()
 
 # %% [markdown]
-# Among made-up districts, borrowing leaves {{ share["Made-up districts"]:.2f }} times the error. A stranger
-# keeps its own $M$, and is nearly always flagged.
+# Among made-up districts, the error with borrowing is {{ share["Made-up districts"]:.2f }} times that
+# without. A stranger keeps its own $M$, and is nearly always flagged.
 #
 # Countries differ in the shape of their hazards too, and not only in level and slope, so they gain less. At
-# 150 deaths, borrowing leaves {{ share["East, 150 deaths"]:.2f }} times the error in the East, and
-# {{ share["West, 150 deaths"]:.2f }} in the West. At 1,500 deaths the figures are
-# {{ share["East, 1,500 deaths"]:.2f }} and {{ share["West, 1,500 deaths"]:.2f }}. Few deaths can hide
-# differences in shape, and the coverage then falls, to {{ lowest:.0% }} at worst. These two families were
-# looked at while the method was designed, so they are no independent test. Real districts probably lie
-# between them and the made-up ones.
+# 150 deaths, that ratio is {{ share["East, 150 deaths"]:.2f }} in the East, and
+# {{ share["West, 150 deaths"]:.2f }} in the West. At 1,500 deaths it is
+# {{ share["East, 1,500 deaths"]:.2f }} and {{ share["West, 1,500 deaths"]:.2f }}. A ratio above 1 means
+# that borrowing did harm. It can smooth away real differences in shape, and the coverage then falls, to
+# {{ lowest:.0% }} at worst. These two families were looked at while the method was designed, so they are no
+# independent test. Real districts probably lie between them and the made-up ones.
 #
 # ## Differences and their parts
 #
@@ -450,16 +455,17 @@ show(
 )
 
 # %% [markdown]
-# Where districts hardly differ, nearly any order is possible, and the ranges say so by
-# spanning most of the table.
+# Where districts hardly differ, nearly any order is possible, and the ranges say so by spanning most of the
+# table. Even so they can fall short there: the lowest coverage is {{ ranks["coverage"].min():.0% }}, with
+# few deaths and each district fitted alone.
 #
 # (coverage-departure)=
 # ## Departures
 #
-# This needs no simulation. An ordinary year should lie inside the interval that its
-# baseline expects. We take baselines that end in every third year from 1971 to 2016, for
-# each sex in {{ len(countries) }} countries, and look at the next three years. These
-# countries had no part in choosing the interval's settings.
+# A year's *departure* is its distance from a straight line through earlier years, the *baseline*. This
+# needs no simulation: an ordinary year should lie inside the interval around that line. We take baselines
+# that end in every third year from 1971 to 2016, for each sex in {{ len(countries) }} countries, and look
+# at the next three years. These countries had no part in choosing the interval's settings.
 
 
 # %%
@@ -493,11 +499,11 @@ show(
 # %% [markdown]
 # ## Trends
 #
-# A regression takes the years as independent, but a good year tends to follow a good year.
-# We make up series of 30 years in which they do so more and more strongly. In an *AR(1)*
-# series, a year keeps a fixed share of last year's distance from the line. In a *random
-# walk* it keeps all of it. The last four rows start from deaths, with $M$ estimated year by
-# year (`pspline`) or on a surface (`pspline2d`).
+# `trend` gives the *pace* of $M$, the slope of a straight line through its values. An ordinary regression
+# takes the years as independent, but a good year tends to follow a good year. We make up series of 30 years
+# in which they do so more and more strongly. In an *AR(1)* series, a year keeps a fixed share of last
+# year's distance from the line. In a *random walk* it keeps all of it. The last four rows start from
+# deaths, with $M$ estimated year by year (`pspline`) or on a surface (`pspline2d`).
 
 
 # %%

@@ -2,14 +2,17 @@
 # (beyond-recommendation)=
 # # Which estimator should I use?
 #
-# **The default.** With no `--method`, modalage picks the estimator that did best in the tests on this page:
+# **The default.** An *estimator*, or *method*, is a way to find the modal age at death, $M$, from data. If
+# you name none with `--method`, modalage picks one to suit your data:
 #
-# - `calibrated` for a small population, for ages in groups, or for a table that ends below its mode;
-# - `pspline` for a large population with single ages;
-# - `kannisto` for a published life table that runs past age 90.
+# - `calibrated`, a {term}`calibrated spline`, for a small population, for ages in groups, or for a table
+#   whose last age group starts early;
+# - `pspline`, a {term}`P-spline`, for a large population with single ages;
+# - `kannisto`, {term}`Kannisto's formula`, for a published life table that runs past age 90.
 #
 # Two choices are left to you. For many small areas that are alike, add
-# [`--together`](../manual/districts.md). For one small area with many years, add `--pool 5`.
+# [`--together`](../manual/districts.md). For one small area with many years, add `--pool 5`, which adds up
+# every five years.
 #
 # The column `method` says what was used. Here it is for Danish women, and for a town a fiftieth their size:
 
@@ -22,9 +25,8 @@ town[["deaths", "exposure"]] /= 50
 
 for counts in [women, modalage.read(town)]:
     row = modalage.estimate(counts).iloc[0]
-    print(
-        f"{row.method}: {row['mode']:.1f} ({row.mode_low:.1f} to {row.mode_high:.1f})"
-    )
+    interval = f"{row.mode_low:.1f} to {row.mode_high:.1f}"
+    print(f"{row.method}: {row['mode']:.1f} ({interval})")
 
 # %% tags=["parameters"]
 populations = ["BEL", "CAN", "CZE", "DEUTW", "ESP", "GBRTENW", "HUN", "RUS"]
@@ -160,15 +162,17 @@ FORMATS = {"Error (years)": ".2f", "Coverage": ".0%", "Width (years)": ".1f"}
 cell = one_year.set_index(["method", "deaths"])
 error = cell["rmse"]
 gain = 1 - error["calibrated"] / error["pspline"]
+saved = error["pspline"] - error["calibrated"]
 threshold = MANY_DEATHS
 
 # %% [markdown]
-# [Methods](../manual/methods.md#the-default-method) has the exact rule. The rest of this page is its evidence.
-# Whatever the method, keep three things in mind:
+# [Methods](../manual/methods.md#the-default-method) has the exact rule. The rest of this page is its
+# evidence. Whatever the method, keep three things in mind:
 #
-# - **With few deaths, do not turn to a law.** Its interval is narrow only because it takes the law for
-#   granted. Fit Gompertz for its parameters, and not to find $M$.
-# - **If a table is flagged `rival-peak`, show its density.** No single age describes it.
+# - **With few deaths, do not turn to a {term}`law <Law of mortality>`.** Its interval is narrow only
+#   because it takes the law for granted. Fit Gompertz for its parameters, and not to find $M$.
+# - **If a table is flagged `rival-peak`, show its {term}`density`.** Its deaths have two peaks, and no
+#   single age describes it.
 # - **No interval allows for errors in the data**, such as misreported ages or a wrong count of people.
 #
 # (beyond-test)=
@@ -179,7 +183,7 @@ threshold = MANY_DEATHS
 # 1. Smooth the death rates of a large population with a {term}`P-spline`, and call that hazard the truth.
 # 2. Shrink the population's real exposures until they give the deaths of a town or a region.
 # 3. Draw the deaths at each age at random, from a Poisson distribution, and estimate $M$ from them.
-# 4. Repeat the last step {{ runs }} times, or fewer in the later sections.
+# 4. Repeat the last step {{ runs }} times. Some methods, and the later sections, get fewer runs.
 #
 # There are {{ one_year["hazards"].max() }} such hazards. They are those of women and of men in
 # {{ " and ".join(map(str, years)) }} in {{ ", ".join(map(label, populations)) }}, and that of US men in 2019,
@@ -190,10 +194,10 @@ threshold = MANY_DEATHS
 # - Its *width* is the mean length of those intervals.
 #
 # `calibrated` leans on a *prior*: a summary of what mortality looks like in the populations of the Human
-# Mortality Database (HMD). For this test the prior is learned again **without** these countries. The method's
-# few settings were chosen on other populations, among them the USA, so the American hazard is no independent
-# test. Two settings, the prior's first year and its damping, were revised after a first look at the others.
-# That made the errors of `calibrated` a few percent smaller.
+# Mortality Database (HMD). For this test the prior is learned again **without** these countries. The
+# method's few settings were chosen on other populations, among them the USA, so the American hazard is no
+# independent test. Two settings, the first year that the prior learns from and how much it is smoothed,
+# were revised after a first look at the others. That made the errors of `calibrated` a few percent smaller.
 #
 # ## How far off is an estimate?
 
@@ -211,8 +215,8 @@ label_lines(ax)
 show(
     fig,
     "support-beyond-errors",
-    caption="""The two splines are the most precise. With few deaths, `calibrated` is
-    the more precise of the two.""",
+    caption="""The two splines are the most precise. `calibrated` is ahead of the
+    P-spline until deaths are very many.""",
     alt="""Error against the number of deaths. The two splines lie lowest, and meet on
     the right. Kannisto and DDT lie far above. Gompertz hardly improves with size.""",
 )
@@ -223,11 +227,14 @@ show(
 #
 # - by {{ gain[1_000]:.0% }} with 1,000 deaths;
 # - by {{ gain[10_000]:.0% }} with 10,000;
-# - by {{ gain[30_000]:z.0% }} with 30,000.
+# - by {{ gain[30_000]:z.0% }} with 30,000;
+# - by {{ gain[100_000]:z.0% }} with 100,000.
 #
-# So the gain fades as deaths grow. Meanwhile the P-spline has the merit of assuming less: on a hazard that is
-# unlike HMD's it can be much the better, as the [harder cases](#beyond-harder) show. The default therefore
-# changes from `calibrated` to `pspline` at {{ threshold:, }} deaths.
+# In years, that gain shrinks from {{ saved[1_000]:.2f }} with 1,000 deaths to {{ saved[10_000]:.2f }} with
+# 10,000. The P-spline, for its part, assumes less: on a hazard that is unlike HMD's it can be much the
+# better, as the [harder cases](#beyond-harder) show. The default therefore changes from `calibrated` to
+# `pspline` at {{ threshold:, }} deaths, and gives up a little precision on ordinary hazards for safety on
+# unusual ones.
 #
 # {term}`Kannisto's formula` and the discretized derivative tests (DDT) read the mode off a few ages at the
 # flat top of the curve. That makes them noisy: with 10,000 deaths their errors are
@@ -241,6 +248,13 @@ show(
 # The splines' intervals are tested on [the page on coverage](#beyond-coverage).
 #
 # ## A town: pool the years, or smooth over them
+#
+# There are two ways to use several years of a small population:
+#
+# - To *pool* years is to add up their deaths and exposures. That is simple, and each period stands on its
+#   own data.
+# - A *surface* (`pspline2d`, the 2D P-spline) smooths over age and year at once. We try it on ten years
+#   that all have one hazard, and on ten years that differ as the real ones did.
 
 # %%
 TOWNS = {
@@ -268,13 +282,10 @@ show(
 )
 
 # %% [markdown]
-# To *pool* years is to add up their deaths and exposures. That is simple, and each period stands on its own
-# data.
-#
-# A *surface* (`pspline2d`) smooths over age and year at once. It gives a value for every year, but it irons
-# out a hard winter or an epidemic. Its interval still aims at each year's own $M$. To test that, we let a
-# Gompertz hazard shift by {{ PACE:g }} years of age a year, for twenty years. Each year is then jolted off
-# that trend at random, with a standard deviation of {{ JOLT:g }} years.
+# A surface gives a value for every year, but it irons out a hard winter or an epidemic. Its interval still
+# aims at each year's own $M$. To test that, we let a Gompertz hazard shift by {{ PACE:g }} years of age a
+# year, for twenty years. Each year is then jolted off that trend at random, with a standard deviation of
+# {{ JOLT:g }} years.
 
 
 # %%
@@ -288,7 +299,8 @@ show(
     "support-beyond-jolts",
     formats=FORMATS | {"Deaths a year": ","},
     caption="""The surface cannot follow the jolts, so its error stops falling. Its
-    interval allows for that.""",
+    interval allows for that. Both intervals are far wider than these errors need,
+    since they allow for bends that Gompertz's law does not have.""",
     alt="""Error, coverage and width of the one-year and the 2D P-spline, at four
     numbers of deaths.""",
 )
@@ -296,9 +308,10 @@ show(
 # %% [markdown]
 # ## Five-year groups and an early open age
 #
-# Many agencies publish five-year age groups, and end with an *open group* such as 85 and over. Today the mode
-# often lies inside that group. To imitate such data, we add up every table of our countries since 2000 into
-# groups. The truth is the P-spline's $M$ from the single ages.
+# Many agencies publish five-year age groups, and end with an *open group* such as 85 and over. Today the
+# mode often lies inside that group. To imitate such data, we take every table of our countries since 2000,
+# and add up its ages into groups. The truth is the P-spline's $M$ from the single ages. It comes from the
+# same deaths, so the error is only what the grouping loses, and the coverage is flattered.
 
 
 # %%
@@ -353,7 +366,7 @@ show(
 #
 # These truths are less like the ones that the prior knows:
 #
-# - Real hazards whose rates get random noise, or that were smoothed less.
+# - Real hazards whose rates get random noise, or that were smoothed less ("Knots every 3 years").
 # - A pension fund, whose mortality is 40% below its country's at age 60, and equal to it at 100.
 # - The hazards of Belgium, and of England and Wales, from 1850 to 1925.
 # - Three laws, which have none of the bends of real mortality.
@@ -385,7 +398,7 @@ show(
     table.rename_axis(columns=None),
     "support-beyond-hard-cases",
     caption="""The error of $M$ in years, with the coverage in brackets, by the number
-    of deaths. On a law, the P-spline is the more precise.""",
+    of deaths. On a law, the P-spline is nearly always the more precise.""",
     alt="""Error and coverage of the two splines, for eight kinds of truth.""",
 )
 
@@ -403,6 +416,6 @@ case = hard.set_index(["case", "method", "deaths"]).sort_index()
 # right peak is found, but the spline cannot quite follow so narrow a hill. That leaves the coverage of
 # `calibrated` at {{ case["coverage"]["Two peaks", "calibrated", 1_000_000]:.0% }}.
 #
-# One more kind of truth defeats the intervals: a sharp ripple at the very top of the curve, such as
-# misreported ages leave in some old tables. Its crest counts as the mode, and a smaller table cannot show
-# it.
+# One more kind of truth, which is not in the table, defeats the intervals: a sharp ripple at the very top
+# of the curve, such as misreported ages leave in some old tables. Its crest counts as the mode, and a
+# smaller table cannot show it.

@@ -380,5 +380,5 @@ since_2000 = modalage.trend(series, "sd_above_mode", years=(2000, 2019))
 #
 # The table does show the pause that Ouellette and Bourbeau saw in Japan in the 1990s,
 # for both sexes. French women may have had one in the 2000s. For Canadian and US women
-# it shows only a slower fall. So where there was a pure shift, it was an episode, after
-# which compression went on.
+# the estimates go on falling, though within one decade the margins allow a pause too.
+# So where there was a pure shift, it was an episode, after which compression went on.

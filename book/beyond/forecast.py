@@ -45,11 +45,13 @@ ENDS = ["", "_low", "_high"]
 WORDS = {"mode": "$M$", "sd_above_mode": "$SD(M+)$", "expectancy": "$e_{30}$"}
 
 # %% [markdown]
-# The other three countries are there because the forecast borrows from them.
+# The other three countries are there because the forecast borrows from them. With other
+# countries, as below, the result moves a little.
 #
 # ## How the forecast is made
 #
-# Each series goes on in a straight line, so all depends on its start and its pace.
+# Each series goes on in a straight line, so all depends on its start and its *pace*,
+# the gain in a year.
 #
 # - **The start** is the last value, smoothed a little. A year of shock, such as 2020, is
 #   passed over.
@@ -95,10 +97,10 @@ end = ahead[ahead["year"] == to].set_index("sex")
 #
 # In a *back-test* we pretend that the data end in an earlier year, forecast from there,
 # and compare with what happened. We do so from {{ len(origins) }} years between
-# {{ origins[0] }} and {{ origins[-1] }}, for each sex in the {{ len(tested) }} countries,
-# and score the outcomes up to {{ until }}. The forecast's settings were chosen on other
-# populations, of which only the United Kingdom overlaps with these. It has four rivals,
-# each of which sees the last 30 years:
+# {{ origins[0] }} and {{ origins[-1] }}, for each sex in the {{ len(tested) }}
+# countries, and score the outcomes up to {{ until }}. The forecast's settings were
+# chosen on other populations, of which only the United Kingdom overlaps with these. It
+# has four rivals. The first three see the last 30 years:
 #
 # - **Drift** adds the series' own mean yearly change to its last value.
 # - **Line** extends the least-squares line through the series.
@@ -246,8 +248,9 @@ show(
 #
 # ## How many years should set the pace?
 #
-# The settings were chosen on the other populations of the Human Mortality Database. Here
-# is the back-test there for one of them, the window of recent years.
+# One setting is the *window*, the number of recent years that set the pace. Here is the
+# back-test by which it was chosen, on the other populations of the Human Mortality
+# Database. They include eastern Europe, and the errors are larger than above.
 
 
 # %%
@@ -284,7 +287,7 @@ show(
 # {cite:t}`basellini2019` forecast the whole distribution of deaths, by moving one
 # standard hill to each year's $M$ and stretching its two sides. Basellini's doctoral
 # thesis prints that model's errors in life expectancy at 30, for the women of four
-# countries. We forecast from the same years.
+# countries. We forecast from the same years, and let the four borrow from each other.
 
 # %%
 # By the last year known, for Denmark, France, Japan and Sweden.

@@ -109,7 +109,8 @@ print(counts)
 # a difference between people. Small regions have few deaths, so we choose the
 # {term}`calibrated spline`. Where the deaths say little, the P-spline of lesson 3 falls
 # back on a straight line. This method falls back on the shapes that real countries'
-# hazards have.
+# hazards have. That helps with real deaths, though not with our invented ones, whose
+# log hazard really is straight.
 #
 # `modalage.estimate` gives a row for each region. The columns `mode_low` and
 # `mode_high` are the ends of the 95% {term}`confidence interval` (lesson 6).

@@ -291,8 +291,8 @@ show(
 # interval takes the law for granted, and few deaths cannot show that the law is wrong.
 # To find $M$ from few deaths, use the method `"calibrated"`, a spline that is drawn
 # towards the shapes that real hazards have. If you have several years, add them up too,
-# with `pool=5`. [Which estimator should I use?](../beyond/estimators.md) measures both
-# against Gompertz's law.
+# with `pool=5`. [Which estimator should I use?](../beyond/estimators.md) measures how
+# much each helps.
 
 # %% [markdown] tags=["slide-only"]
 # ## What to remember

@@ -90,8 +90,8 @@ print(f"2 x 1.96 x SE {2 * 1.96 * reruns.mode.std():.2f}")
 # Real hazards have gentle bends, which so few deaths cannot reveal and which smoothing
 # irons out. The errors are then *not* centred on zero, and the simple interval would
 # often miss. So the package allows for such bends as real countries show. It cannot
-# allow for wrongly recorded ages. [Which estimator should I
-# use?](../beyond/estimators.md) measures how often its intervals contain the truth.
+# allow for wrongly recorded ages. [A later chapter](../beyond/coverage.md) measures how
+# often its intervals contain the truth.
 
 # %% [markdown] tags=["slide-only"]
 # ## Why the package's interval is wider
@@ -307,7 +307,8 @@ check.exercise_2(alone, smooth, epidemic)
 # %% [markdown] tags=["solution"]
 # The yearly fit sees it. The surface smooths most of it away, and misses that year's
 # $M$ by {{ smooth - shocked[15]:.1f }} years. The flag `shock` says that the year's
-# deaths lie well off the surface. For wars and epidemics, fit each year by itself.
+# deaths lie well above the trend of the years before. For wars and epidemics, fit each
+# year by itself.
 
 # %% [markdown]
 # ### Exercise 3: The last year

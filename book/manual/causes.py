@@ -10,8 +10,8 @@
 # modalage estimate USA_d_short_idr.csv USA_e.csv --years 2015
 # ```
 #
-# A cause's deaths have the density $d_c(x) = \mu_c(x)\,\ell(x)$: its own hazard, times the survival from
-# *all* causes. The project holds no data on causes, so this example makes some from two laws.
+# A cause's deaths have the density $d_c(x) = \mu_c(x)\,l(x)$: its own hazard, times the survival from *all*
+# causes. The project holds no data on causes, so this example makes some from two laws.
 
 # %% tags=["parameters"]
 deaths = 20_000
@@ -117,7 +117,8 @@ show(
 
 # %% [markdown]
 # A cause with fewer than 100 deaths gets no mode, and one with few is flagged `few-deaths`. The interval
-# takes $\pi(x)$ as known, though it comes from the same deaths. This simulation shows whether that matters.
+# takes $\pi(x)$ as known, though it comes from the same deaths. In this simulation the intervals hold all
+# the same, and more often than they promise.
 
 
 # %%

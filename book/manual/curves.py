@@ -8,7 +8,7 @@
 # top of the density.
 #
 # `curves` takes the options of `estimate`, and writes all three at each age. Each has a band: a 95%
-# interval that holds at that age on its own.
+# interval for the curve's value at each single age, and not for the whole curve at once.
 #
 # ```bash
 # modalage curves sample --years 2010 --output curves.csv
@@ -47,7 +47,8 @@ show(
 # modalage estimate sample --years 2010 --measures e_dagger,gini
 # ```
 #
-# Each measure gets an interval, in the columns that end in `_low` and `_high`.
+# A *measure* is one number that sums up the curves. Each that you name gets an interval, in the columns
+# that end in `_low` and `_high`.
 #
 # **No measure counts from birth.** Like the density, they describe those alive at the age $x_0$, which is
 # 10, or the data's first age if that is later. For life expectancy at birth, use `modalage lifetable`.
@@ -60,8 +61,10 @@ show(pd.Series(meanings, name="Meaning").rename_axis("Measure").to_frame())
 # [Methods](methods.md#intervals) says how the intervals are made, and
 # [the page on coverage](#coverage-measures) how often they hold.
 #
-# Kannisto's formula, DDT and published life tables give no interval. Their measures come from a smooth curve
-# through the life table's $\ell(x)$, closed by a Gompertz tail that has the open group's life expectancy.
+# The methods `kannisto` and `ddt` give no interval, and `kannisto` is [the default for most life
+# tables](methods.md#the-default-method). Their measures come from a smooth curve through the life table's
+# survivors, $l(x)$. In the open age group that curve follows Gompertz's law, so as to keep the group's life
+# expectancy.
 #
 # ## Cohorts
 #

@@ -12,9 +12,9 @@
 # modalage estimate districts.csv --together district
 # ```
 #
-# `district` is the name of your file's column. The tables that differ in nothing else make a family, so
-# women and men stay apart, and so do years. `curves`, `difference`, `contributions`, `rank` and `report`
-# take the same option.
+# `district` is the name of your file's column. A *table* is the counts of one district, sex and year. The
+# tables that differ only in their district make a family, so women and men stay apart, and so do years.
+# `curves`, `difference`, `contributions`, `rank` and `report` take the same option.
 #
 # ## An example
 #
@@ -42,8 +42,8 @@ known = districts(women, levels, tilts=random.normal(0, 0.03, number))
 counts = known.draw(deaths=random.integers(150, 1000, number))
 
 # %% [markdown]
-# `counts` now holds what `modalage.read("districts.csv")` would. Estimate each district alone, and then all
-# together:
+# `counts` now holds what `modalage.read("districts.csv")` would. Estimate each district alone, by
+# `calibrated`, the default method for so few deaths. Then estimate them all together:
 
 # %%
 alone = modalage.estimate(counts, "calibrated")
@@ -61,10 +61,10 @@ ax.set(xlabel="True $M$ (years)", ylabel="Estimated $M$ (years)")
 ax.legend()
 show(
     fig,
-    caption="""Each district is shown twice. Fitted together, the districts lie nearer
-    the line on which estimate and truth agree. District 0 is on the far left.""",
+    caption="""Each district is shown twice. On the line, estimate and truth agree.
+    Fitted together, the districts scatter less. District 0 is on the far left.""",
     alt="""Estimated against true M. Open circles scatter widely around the diagonal.
-    Filled circles lie close to it.""",
+    Filled circles form a narrower band, a little above it.""",
 )
 
 # %% tags=["remove-cell"]
@@ -72,8 +72,10 @@ error_alone = np.sqrt(np.mean((alone["mode"] - truth) ** 2))
 error_together = np.sqrt(np.mean((together["mode"] - truth) ** 2))
 
 # %% [markdown]
-# The root mean square error falls from {{ error_alone:.2f }} years to {{ error_together:.2f }}.
-# [The page on coverage](#coverage-districts) has a larger test, on real hazards.
+# The root mean square error, the size of a typical miss, falls from {{ error_alone:.2f }} years to
+# {{ error_together:.2f }}. An error in the shared curve is passed on to every district, which is why most
+# of the filled dots lie on one side of the line. [The page on coverage](#coverage-districts) has a larger
+# test, on real hazards.
 #
 # ## What borrowing costs
 #
@@ -91,14 +93,20 @@ error_together = np.sqrt(np.mean((together["mode"] - truth) ** 2))
 # {{ together["mode"][0]:.1f }}. A smaller difference gets no flag, and is partly smoothed away.
 #
 # **Whether the areas are alike is for you to say.** modalage suggests `--together` when it sees many small
-# areas, but never does it unasked. Whole countries differ too much to gain a lot.
+# areas, but never does it unasked. Whole countries differ too much to gain a lot, and [can
+# lose](#coverage-districts).
 #
 # ## The model
 #
 # Each district's log hazard is a spline with the coefficients $\theta$, as in
 # [`calibrated`](methods.md#calibrated). They vary around the family's coefficients $\theta_f$:
 #
-# $$\theta \sim N(\theta_f,\; \tau C), \qquad C = a S + b\, \ell \ell' + c\, t t'.$$
+# $$\theta \sim N(\theta_f,\; \tau C).$$
+#
+# That is a normal distribution with the mean $\theta_f$. Its covariance $C$ has three parts, and a prime
+# marks a transpose:
+#
+# $$C = a S + b\, \ell \ell' + c\, t t'.$$
 #
 # - $S$ is the covariance that `calibrated` learned from the Human Mortality Database, so $a$ says how far the
 #   districts differ in shape. $\theta_f$ itself has the prior of `calibrated`.

@@ -75,9 +75,14 @@ print(fit.survival([70, 80, 90]).round(3))
 # %% [markdown]
 # ## Try other methods
 #
-# Name several methods, and each gets a row. Kannisto's formula reads the peak off three
-# ages, so it is noisy and has no interval.
-# [Which estimator should I use?](../beyond/estimators.md) compares them all.
+# Name several methods, and each gets a row:
+#
+# - `pspline` and `calibrated` are smooth curves, which share one interval.
+# - `gompertz` is a formula for the death rates. Its interval is narrow only because it
+#   takes that formula for granted.
+# - `kannisto` reads the peak off three ages, so it is noisy and has no interval.
+#
+# [Which estimator should I use?](../beyond/estimators.md) compares them.
 
 # %%
 methods = ["pspline", "calibrated", "gompertz", "kannisto"]
@@ -111,6 +116,8 @@ show(
 # |---|---|
 # | A file from HMD or from a statistical office | [Your own data](your-data.md) |
 # | One row for each person | [Individual records](records.md) |
-# | Ranks, trends, forecasts, or the reasons for a gap | [After the mode](after-the-mode.md) |
+# | Many small areas | [Districts](districts.md) |
+# | Ranks, trends, forecasts, or the reasons for a gap | [Comparisons](after-the-mode.md) |
 # | Other measures of the length of life, or cohorts | [Curves](curves.md) |
 # | Causes of death | [Causes](causes.md) |
+# | A manuscript's table to check | [Check a manuscript](check.md) |
