@@ -262,3 +262,6 @@ output = click.option(
 plot = click.option(
     "--plot", type=FILE, help="Also draw the result, in a .png, .svg or .pdf."
 )
+# A command that reads and chooses data, and writes and draws a table. Its own options
+# come between these.
+table_command = _all_of(plot, output, click.command(epilog=SOURCE), data)

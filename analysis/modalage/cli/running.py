@@ -49,12 +49,12 @@ def run(
 ) -> None:
     """Write the table that `compute` makes of the data, and perhaps its picture.
 
-    `options` are for `compute`, and `drawing` holds any keywords of the picture.
+    `compute` gets `progress` and the `options`, and the picture gets `drawing`.
     """
     from modalage.data.output import write_table
 
     check_files(output, plot, list(sources))
-    table = compute(modalage.read(*sources, **reading), **given(options))
+    table = compute(modalage.read(*sources, **reading), progress=True, **given(options))
     write_table(table, output)
     if plot:
         from modalage.plotting import studies

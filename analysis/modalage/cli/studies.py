@@ -6,12 +6,11 @@ import click
 
 import modalage
 from modalage.cli import options
-from modalage.cli.options import SOURCE, SPAN
+from modalage.cli.options import SPAN
 from modalage.cli.running import run
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @options.between
 @click.option(
     "--of",
@@ -20,15 +19,12 @@ from modalage.cli.running import run
     help="Any of {measures}. Default: mode,sd_above_mode.",
 )
 @options.fitting
-@options.output
-@options.plot
 def difference(**arguments: Any) -> None:
     """Estimate the gap between two sexes, years or populations."""
-    run(modalage.difference, **arguments, progress=True)
+    run(modalage.difference, **arguments)
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @options.between
 @options.of
 @click.option(
@@ -37,15 +33,12 @@ def difference(**arguments: Any) -> None:
     help="The parts. Default: for M, the hazard's shape (level and slope); else age.",
 )
 @options.fitting
-@options.output
-@options.plot
 def contributions(**arguments: Any) -> None:
     """Split a gap by age, by cause, or into level and slope."""
-    run(modalage.contributions, **arguments, progress=True)
+    run(modalage.contributions, **arguments)
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @click.option(
     "--among",
     default="population",
@@ -54,16 +47,13 @@ def contributions(**arguments: Any) -> None:
 )
 @options.of
 @options.fitting
-@options.output
-@options.plot
 def rank(**arguments: Any) -> None:
     """Rank populations, with the range of places that the data allow."""
     drawing = {"among": arguments["among"]}
-    run(modalage.rank, **arguments, drawing=drawing, progress=True)
+    run(modalage.rank, **arguments, drawing=drawing)
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @click.option(
     "--baseline",
     type=SPAN,
@@ -72,15 +62,12 @@ def rank(**arguments: Any) -> None:
 )
 @options.of
 @options.fitting
-@options.output
-@options.plot
 def departure(**arguments: Any) -> None:
     """Say how far later years lie from the trend of a baseline."""
-    run(modalage.departure, **arguments, progress=True)
+    run(modalage.departure, **arguments)
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @click.option(
     "--of",
     default="mode",
@@ -88,8 +75,6 @@ def departure(**arguments: Any) -> None:
     help="A column of `estimate`, or one of its measures. Default: mode.",
 )
 @options.fitting
-@options.output
-@options.plot
 def trend(of: str, **arguments: Any) -> None:
     """Estimate the change per decade in M, or in another measure."""
     from modalage.demography.measures import MEASURES
@@ -101,11 +86,10 @@ def trend(of: str, **arguments: Any) -> None:
         estimates = modalage.estimate(data, measures=measures, **chosen)
         return modalage.trend(estimates, of, level=level)
 
-    run(compute, **arguments, progress=True)
+    run(compute, **arguments)
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @click.option(
     "--method",
     metavar="LAW",
@@ -118,23 +102,18 @@ def trend(of: str, **arguments: Any) -> None:
 )
 @options.pool
 @options.level
-@options.output
-@options.plot
 def decompose(**arguments: Any) -> None:
     """Split a gain in life expectancy into shift and compression."""
-    run(modalage.decompose, **arguments, progress=True)
+    run(modalage.decompose, **arguments)
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @click.option(
     "--to", type=int, required=True, metavar="YEAR", help="The last year to forecast."
 )
 @click.option("--ages", type=SPAN, help="The ages to smooth. Default: from 30.")
 @click.option("--past", is_flag=True, help="Put the years of the data first.")
 @options.level
-@options.output
-@options.plot
 def forecast(**arguments: Any) -> None:
     """Forecast M, SD(M+) and life expectancy."""
-    run(modalage.forecast, **arguments, progress=True)
+    run(modalage.forecast, **arguments)

@@ -13,25 +13,19 @@ from modalage.cli.running import given, run
 TABLES_AT_ONCE = 200
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @options.fitting
 @options.measures
-@options.output
-@options.plot
 def estimate(**arguments: Any) -> None:
     """Estimate M, with its interval, for every table."""
-    run(modalage.estimate, **arguments, progress=True)
+    run(modalage.estimate, **arguments)
 
 
-@click.command(epilog=SOURCE)
-@options.data
+@options.table_command
 @options.fitting
-@options.output
-@options.plot
 def curves(**arguments: Any) -> None:
     """Write hazard, survival and density by age, with their bands."""
-    run(modalage.curves, **arguments, progress=True)
+    run(modalage.curves, **arguments)
 
 
 @click.command(epilog=SOURCE)
@@ -40,7 +34,7 @@ def curves(**arguments: Any) -> None:
 def lifetable(sex: list[str] | None, **arguments: Any) -> None:
     """Write period life tables, by the protocol of the HMD."""
 
-    def compute(data: Any, **chosen: Any) -> Any:
+    def compute(data: Any, progress: bool, **chosen: Any) -> Any:
         tables = data.select(**chosen)
         if isinstance(tables, modalage.Counts):
             if "total" in (sex or ()):

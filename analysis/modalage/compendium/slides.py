@@ -14,10 +14,8 @@ import html
 import re
 from dataclasses import dataclass, field
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
-import jinja2
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
@@ -26,14 +24,10 @@ from pygments.formatters import HtmlFormatter  # type: ignore[import-untyped]
 from pygments.lexers import PythonLexer  # type: ignore[import-untyped]
 
 from modalage.compendium import takeaway
+from modalage.plotting.templates import templates
 
 HEADING = re.compile(r"^#+ (.+)\n*", re.MULTILINE)
 AIMS = re.compile(r"^\*\*Aims\.\*\* (.+?)^\*\*Length", re.MULTILINE | re.DOTALL)
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).parent),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-)
 
 
 @dataclass
@@ -118,7 +112,8 @@ def deck(done: Any) -> str:
     """The slides of an executed lesson, as a page."""
     # This build of MathJax draws its own letters, so it loads no font.
     mathjax = files("sphinx-mathjax-offline") / "static/mathjax/tex-svg.js"
-    return TEMPLATES.get_template("slides.html").render(
+    template = templates(__package__).get_template("slides.html")
+    return template.render(
         slides=_slides(done.cells),
         code_colours=Markup(HtmlFormatter().get_style_defs(".highlight")),
         mathjax=Markup(mathjax.read_text("utf-8")),

@@ -102,7 +102,7 @@ def table_of_methods() -> list[str]:
         "|---|---|--:|---|",
     ]
     for m in METHODS.values():
-        needs = f"; needs {m.fewest_years} years" if m.fewest_years > 1 else ""
+        needs = f"; needs {m.fewest_years} years" if m.is_surface else ""
         how = f"{m.summary} ({m.citation}){needs}"
         rows.append(f"| `{m.name}` | {how} | {m.first_age} | {interval[m.kind]} |")
     return rows

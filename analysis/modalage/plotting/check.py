@@ -7,23 +7,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from modalage.data.labels import table_name
+from modalage.plotting.marks import GREY, with_unit
 from modalage.plotting.style import PALETTE
 
-SYMBOLS = {
-    "mode": "M",
-    "sd_above_mode": "SD(M+)",
-    "sd_below_mode": "SD(M−)",
-    "density_at_mode": "d(M)",
-    "hazard_at_mode": "μ(M)",
-    "survival_at_mode": "l(M)",
-}
 LOOKS: dict[str, dict[str, Any]] = {
     "reproduced": {"color": PALETTE[0], "marker": "o"},
     "close": {"color": PALETTE[4], "marker": "s"},
     "differs": {"color": PALETTE[1], "marker": "X", "markersize": 8},
 }
-UNITS = {"survival_at_mode": "", "gini": ""}
-UNITS |= dict.fromkeys(["density_at_mode", "hazard_at_mode"], " (per year)")
 MOST_NAMED = 40  # values of one measure. Beyond that they are numbered
 
 
@@ -42,7 +33,7 @@ def misses(table: pd.DataFrame) -> Figure:
     for ax, (measure, rows) in zip(axes.flat, panels.items(), strict=True):
         miss = rows["printed"].astype(float) - rows["recomputed"]
         place = pd.Series(range(1, len(rows) + 1), rows.index)
-        ax.axvline(0, color="#555555", linewidth=0.8)
+        ax.axvline(0, color=GREY, linewidth=0.8)
         for verdict, look in LOOKS.items():
             own = rows["verdict"] == verdict
             ax.plot(miss[own], place[own], linestyle="", label=verdict, **look)
@@ -51,9 +42,7 @@ def misses(table: pd.DataFrame) -> Figure:
             ax.set_yticks(place, names, parse_math=False)
         else:
             ax.set_ylabel("Value, in the table's order")
-        symbol = SYMBOLS.get(str(measure), str(measure))
-        unit = UNITS.get(str(measure), " (years)")
-        ax.set_xlabel(f"Printed {symbol} less ours{unit}")
+        ax.set_xlabel(with_unit(str(measure), "Printed {} less ours"))
         ax.set_ylim(len(rows) + 0.7, 0.3)
         ax.margins(x=0.08)
         ax.locator_params(axis="x", nbins=5)

@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 
 from modalage.data.labels import TIME
 from modalage.plotting import marks
-from modalage.plotting.marks import plain
+from modalage.plotting.marks import plain, with_unit
+from modalage.plotting.panels import key_below
 
 OBSERVED = "#777777"
 FITTED = "#0072B2"
 MODE = "#D55E00"
-MEASURES = {"mode": "M (years)", "sd_above_mode": "SD(M+) (years)"}
+MEASURES = {name: with_unit(name) for name in ["mode", "sd_above_mode"]}
 CURVES = {
     "hazard": "Hazard (per year)",
     "survival": "Share alive",
@@ -161,10 +162,5 @@ def curves(rows: pd.DataFrame) -> Figure:
             ax.fill_between(own["age"], *band, color=shade, alpha=0.2, lw=0)
         ax.set(xlabel="Age (years)", ylabel=unit)
     axes[0].set_yscale("log")
-    figure.legend(
-        *axes[0].get_legend_handles_labels(),
-        loc="outside upper center",
-        ncols=4,
-        frameon=False,
-    )
+    key_below(figure, across=None)
     return figure

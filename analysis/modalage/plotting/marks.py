@@ -17,6 +17,27 @@ MOST_NAMED = 60  # rows of a dot plot that can each have a name
 ENDS_NAMED = 12  # at each end of a longer one
 LONGEST_NAME = 45
 GREY = "#555555"
+MEASURE_NAMES = {
+    "mode": "M",
+    "sd_above_mode": "SD(M+)",
+    "sd_below_mode": "SD(M−)",
+    "density_at_mode": "d(M)",
+    "hazard_at_mode": "μ(M)",
+    "survival_at_mode": "l(M)",
+    "expectancy": "life expectancy",
+}
+UNITS = dict.fromkeys(["survival_at_mode", "gini", "share"], "")
+UNITS |= dict.fromkeys(["density_at_mode", "hazard_at_mode"], " (per year)")
+
+
+def measure_name(measure: str) -> str:
+    return MEASURE_NAMES.get(measure, measure)
+
+
+def with_unit(measure: str, words: str = "{}") -> str:
+    """The title of an axis: a measure's name within some words, and its unit."""
+    title = words.format(measure_name(measure)) + UNITS.get(measure, " (years)")
+    return title if "(M)" in title else title[0].upper() + title[1:]
 
 
 def plain(text: str) -> str:
@@ -119,6 +140,15 @@ def height_of(rows: int) -> float:
     return 1.7 + 0.22 * rows if rows <= MOST_NAMED else 7.5
 
 
+def name_rows(ax: Axes, names: Any) -> Any:
+    """Give each name a row, from the top down, and return the rows' places."""
+    y = np.arange(1, len(names) + 1)
+    ax.set_yticks(y, names)
+    ax.set_ylim(len(names) + 0.6, 0.4)
+    ax.grid(False, axis="y")
+    return y
+
+
 def dots(ax: Axes, rows: pd.DataFrame, measure: str, names: pd.Series) -> None:
     """A dot and its interval for each row, from the top down. Flagged ones are hollow.
 
@@ -129,12 +159,11 @@ def dots(ax: Axes, rows: pd.DataFrame, measure: str, names: pd.Series) -> None:
     y = np.arange(1, len(rows) + 1)
     few = len(rows) <= MOST_NAMED
     if few:
-        ax.set_yticks(y, names)
-        ax.grid(False, axis="y")
+        name_rows(ax, names)
     else:
         ax.set_ylabel("Place, from the highest")
         _name_the_ends(ax, values, names)
-    ax.set_ylim(len(rows) + 0.6 + len(rows) // 100, 0.4 - len(rows) // 100)
+        ax.set_ylim(len(rows) + 0.6 + len(rows) // 100, 0.4 - len(rows) // 100)
     lw = 1.5 if few else 0.6
     ax.hlines(y, *ends(rows, measure), PALETTE[0], lw=lw, alpha=0.8 if few else 0.35)
     dot: Any = {"color": PALETTE[0], "markersize": 5 if few else 2.5, "mew": 0.7}

@@ -56,13 +56,17 @@ def headline(fig: FigureBase, text: str) -> None:
     fig.suptitle(text, x=0.01, ha="left", wrap=True)
 
 
-def key_below(fig: Figure, across: int = 4) -> None:
-    """One legend under the figure, with each label of its panels once."""
+def key_below(fig: Figure, across: int | None = 4) -> None:
+    """One legend under the figure, with each label of its panels once.
+
+    With no `across`, it has as many columns as fit.
+    """
     key: dict[str, Any] = {}
     for ax in fig.axes:
         marks, names = ax.get_legend_handles_labels()
         key |= dict(zip(names, marks, strict=True))
     if key:
+        across = across or max(1, 80 // (6 + max(map(len, key))))
         place: Any = "outside lower center"
         fig.legend(key.values(), key, loc=place, ncols=across, columnspacing=1.5)
 

@@ -1,5 +1,6 @@
 """The picture of each command, drawn from its table. Each has the command's name."""
 
+import math
 from typing import Any, cast
 
 import matplotlib as mpl
@@ -12,7 +13,8 @@ from matplotlib.figure import Figure
 from modalage.data.labels import TIME, peers, time_axis, time_span
 from modalage.plotting import marks
 from modalage.plotting.fits import curves as curves
-from modalage.plotting.marks import GREY, ends, in_words, title_and_names
+from modalage.plotting.marks import GREY, ends, in_words, title_and_names, with_unit
+from modalage.plotting.panels import grid, headline, key_below
 from modalage.plotting.style import PALETTE
 
 WIDTH = 7.5
@@ -20,33 +22,25 @@ MOST_LINES = 8
 MOST_PANELS = 12
 SHIFT = PALETTE[0]
 COMPRESSION = PALETTE[4]
-NAMES = {
-    "mode": "M",
-    "sd_above_mode": "SD(M+)",
-    "sd_below_mode": "SD(M−)",
-    "expectancy": "life expectancy",
-}
-NOT_IN_YEARS = {"gini", "share", "density_at_mode", "hazard_at_mode"}
-NOT_IN_YEARS |= {"survival_at_mode"}
 
 
 def estimate(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """M over time or, with one table in each series, a dot plot sorted by M."""
     words = in_words(table.loc[:, :"method"])
-    return _values(table, words, "mode", _with_unit("mode"), ax)
+    return _values(table, words, "mode", with_unit("mode"), ax)
 
 
 def difference(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """The gap in the table's first measure, over time or as a sorted dot plot."""
     measure = table.loc[:, "method":].columns[1]
-    axis = f"Difference in {_with_unit(measure)}"
+    axis = with_unit(measure, "Difference in {}")
     return _values(table, _sides_in_words(table), measure, axis, ax, zero=True)
 
 
 def departure(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """How far each table lies from the baseline's trend, with its interval."""
     words = in_words(table.loc[:, :"method"])
-    axis = f"Departure from the trend in {_with_unit(table['measure'].iloc[0])}"
+    axis = with_unit(table["measure"].iloc[0], "Departure from the trend in {}")
     return _values(table, words, "departure", axis, ax, zero=True, fewest_years=6)
 
 
@@ -73,11 +67,12 @@ def rank(table: pd.DataFrame, among: str | None = None) -> Figure:
 
     most = rankings.value_counts().max()
     columns = _columns(names) if most <= marks.MOST_NAMED else 1
-    figure, axes = _panels(rankings.nunique(), columns, marks.height_of(most))
-    for ax, (name, rows) in zip(axes, table.groupby(rankings, sort=False), strict=True):
+    figure, axes = _panels(rankings, columns, marks.height_of(most))
+    for name, rows in table.groupby(rankings, sort=False):
+        ax = axes[name]
         rows = rows.sort_values("rank")
         marks.dots(ax, rows, measure, names[rows.index])
-        ax.set(title=name, xlabel=_capital(_with_unit(measure)))
+        ax.set(title=name, xlabel=with_unit(measure))
     has_places = table["rank_low"].notna().any()
     brackets = "\nIn brackets, the places that the data allow" if has_places else ""
     _finish(figure, marks.phrase([title, shared]) + brackets)
@@ -97,21 +92,19 @@ def contributions(table: pd.DataFrame) -> Figure:
     """A bar for each part, with its interval. Over many years, stacks of bars."""
     words = _sides_in_words(table)
     parts = in_words(table[["part"]])["part"]
-    axis = f"Contribution to the gap in {_with_unit(table['measure'].iloc[0])}"
+    axis = with_unit(table["measure"].iloc[0], "Contribution to the gap in {}")
     if "when" in words and words["when"].nunique() > 4:
         return _stacks(table, words.drop(columns="when"), parts, axis)
     title, pairs = title_and_names(words, MOST_PANELS)
     height = 2 + 0.2 * parts.nunique()
-    figure, axes = _panels(pairs.nunique(), _columns(parts), height, sharex=True)
-    for ax, (name, rows) in zip(axes, table.groupby(pairs, sort=False), strict=True):
+    figure, axes = _panels(pairs, _columns(parts), height, sharex=True)
+    for name, rows in table.groupby(pairs, sort=False):
+        ax = axes[name]
         sizes = rows["contribution"]
-        y = np.arange(len(rows))
+        y = marks.name_rows(ax, parts[rows.index])
         ax.barh(y, sizes, 0.7, color=np.where(sizes < 0, PALETTE[1], PALETTE[0]))
         ax.hlines(y, *ends(rows, "contribution"), color="black", lw=1)
         ax.axvline(0, color=GREY, lw=0.8)
-        ax.set_yticks(y, parts[rows.index])
-        ax.set_ylim(len(rows) - 0.4, -0.6)
-        ax.grid(False, axis="y")
         ax.use_sticky_edges = False
         ax.margins(x=0.04)
         total = f"In all {sizes.sum():+.2f}" if sizes.notna().any() else "No estimate"
@@ -127,13 +120,14 @@ def _stacks(
 ) -> Figure:
     """For each year, the parts stacked up and down from zero, and their sum."""
     title, series = title_and_names(words, MOST_PANELS)
-    figure, axes = _panels(series.nunique(), 1, 4.5)
+    figure, axes = _panels(series, 1, 4.5)
     shades: Any = PALETTE
     if parts.nunique() > len(PALETTE):
         shades = mpl.colormaps["viridis"](np.linspace(0, 1, parts.nunique()))
     first, last = time_span(table)
     table = table.assign(time=(first + last) / 2, part=parts)
-    for ax, (name, rows) in zip(axes, table.groupby(series, sort=False), strict=True):
+    for name, rows in table.groupby(series, sort=False):
+        ax = axes[name]
         sizes = rows.pivot(index="time", columns="part", values="contribution")
         sizes = sizes.reindex(columns=parts.unique())
         up = sizes.clip(lower=0).fillna(0).cumsum(axis=1)
@@ -156,8 +150,7 @@ def trend(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     ax, y = _rows(table, "measure", ax)
     ax.hlines(y, *ends(table, "pace"), color=PALETTE[0])
     ax.plot(table["pace"], y, "o", color=PALETTE[0])
-    measure = table["measure"].iloc[0]
-    name = NAMES.get(measure, measure)
+    name = marks.measure_name(table["measure"].iloc[0])
     ax.set_xlabel(f"Change in {name} per decade, with its interval")
     return cast(Figure, ax.figure)
 
@@ -179,7 +172,7 @@ def decompose(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     ax.set_xlabel(f"Years of life expectancy at {_ages(table)}")
     figure = cast(Figure, ax.figure)
     if own_figure:
-        _legend(figure)
+        key_below(figure, across=None)
     return figure
 
 
@@ -190,12 +183,7 @@ def forecast(table: pd.DataFrame) -> Figure:
     title, names = title_and_names(words, MOST_LINES)
     shades = marks.colours(table, names)
     figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 3.6), layout="constrained")
-    measures = {
-        "mode": NAMES["mode"],
-        "sd_above_mode": NAMES["sd_above_mode"],
-        "expectancy": f"Life expectancy at {_ages(table)}",
-    }
-    for ax, (measure, axis) in zip(axes, measures.items(), strict=True):
+    for ax, measure in zip(axes, ["mode", "sd_above_mode", "expectancy"], strict=True):
         for name, rows in table.groupby(names, sort=False):
             shade = shades[str(name)]
             year = rows["year"]
@@ -203,7 +191,8 @@ def forecast(table: pd.DataFrame) -> Figure:
             ax.plot(year, rows[measure].mask(ahead), color=shade, lw=1.2)
             ax.plot(year, rows[measure].where(ahead), "--", color=shade, label=name)
             ax.fill_between(year, *ends(rows, measure), color=shade, alpha=0.18, lw=0)
-        ax.set(xlabel="Year", ylabel=f"{axis} (years)")
+        axis = "{} at " + _ages(table) if measure == "expectancy" else "{}"
+        ax.set(xlabel="Year", ylabel=with_unit(measure, axis))
         ax.locator_params(axis="x", integer=True, nbins=4)
     _finish(figure, title)
     return figure
@@ -222,14 +211,14 @@ def _values(
     title, series = title_and_names(words.drop(columns="when", errors="ignore"))
     own_figure = ax is None
     if series.value_counts().max() >= fewest_years:
-        ax = ax or _panels(1, 1, 4.2)[1][0]
+        ax = ax or _lone_panel(4.2)
         _series(ax, table, measure, series)
         ax.set_ylabel(axis)
         if zero:
             ax.axhline(0, color=GREY, lw=0.8)
     else:
         title, names = title_and_names(words)
-        ax = ax or _panels(1, 1, marks.height_of(len(table)))[1][0]
+        ax = ax or _lone_panel(marks.height_of(len(table)))
         if not series.duplicated().any() or len(table) > marks.MOST_NAMED:
             table = table.sort_values(measure, ascending=False)
         marks.dots(ax, table, measure, names[table.index])
@@ -285,26 +274,24 @@ def _rows(table: pd.DataFrame, before: str, ax: Axes | None) -> tuple[Axes, Any]
     """Axes with a line for each row of the table, from the top down."""
     labels = table.loc[:, :before].iloc[:, :-1]
     title, names = title_and_names(in_words(labels), marks.MOST_NAMED)
-    ax = ax or _panels(1, 1, 1.7 + 0.28 * len(table))[1][0]
-    y = np.arange(len(table))
-    ax.set_yticks(y, names + np.where(marks.is_flagged(table), " (flagged)", ""))
-    ax.set(title=title, ylim=(len(table) - 0.4, -0.6))
-    ax.grid(False, axis="y")
+    ax = ax or _lone_panel(1.7 + 0.28 * len(table))
+    y = marks.name_rows(ax, names + np.where(marks.is_flagged(table), " (flagged)", ""))
+    ax.set_title(title)
     ax.axvline(0, color=GREY, lw=0.8)
     return ax, y
 
 
 def _panels(
-    count: int, columns: int, height: float, sharex: bool = False
-) -> tuple[Figure, list[Axes]]:
-    """So many panels of this height in inches, in at most so many columns."""
-    columns = min(columns, count)
-    rows = -(-count // columns)
-    figure = plt.figure(figsize=(WIDTH, rows * height), layout="constrained")
-    axes = [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
-    for ax in axes[1:] if sharex else []:
-        ax.sharex(axes[0])
-    return figure, axes
+    names: pd.Series, across: int, height: float, sharex: bool = False
+) -> tuple[Figure, dict[Any, Axes]]:
+    """A panel of this height in inches for each name."""
+    size = (WIDTH, height * math.ceil(names.nunique() / across))
+    look: Any = {"sharex": sharex, "sharey": False, "layout": "constrained"}
+    return grid(names, across, height, figsize=size, **look)
+
+
+def _lone_panel(height: float) -> Axes:
+    return plt.subplots(figsize=(WIDTH, height), layout="constrained")[1]
 
 
 def _columns(names: pd.Series) -> int:
@@ -312,35 +299,9 @@ def _columns(names: pd.Series) -> int:
     return 2 if names.str.len().max() < 20 else 1
 
 
-def _legend(figure: Figure) -> None:
-    handles = {
-        name: handle
-        for ax in figure.axes
-        for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    if handles:
-        columns = max(1, 80 // (6 + max(map(len, handles))))
-        figure.legend(
-            handles.values(),
-            handles.keys(),
-            loc="outside lower center",
-            ncols=columns,
-            frameon=False,
-        )
-
-
 def _finish(figure: Figure, title: str) -> None:
-    figure.suptitle(title, x=0.01, ha="left")
-    _legend(figure)
-
-
-def _with_unit(measure: str) -> str:
-    name = NAMES.get(measure, measure)
-    return name if measure in NOT_IN_YEARS else f"{name} (years)"
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    headline(figure, title)
+    key_below(figure, across=None)
 
 
 def _ages(table: pd.DataFrame) -> str:

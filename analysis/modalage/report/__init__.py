@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import matplotlib as mpl
 import pandas as pd
 
@@ -15,6 +14,7 @@ from modalage.data.counts import Counts
 from modalage.data.errors import DataWarning
 from modalage.data.life_tables import LifeTable
 from modalage.plotting import style
+from modalage.plotting.templates import templates
 from modalage.report import parts
 from modalage.report.contents import contents
 
@@ -42,18 +42,17 @@ def report_html(
     with mpl.rc_context(), recorded_notes() as own_notes:
         style.use()
         found = contents(data, options)
-    template = Path(__file__).with_name("page.html").read_text("utf-8")
-    pages = jinja2.Environment(
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+    return (
+        templates(__name__)
+        .get_template("page.html")
+        .render(
+            found,
+            notes=dict.fromkeys([*notes, *own_notes]),
+            with_interval=parts.with_interval,
+            when=parts.when,
+            known=pd.notna,
+        )
     )
-    pages.globals.update(
-        with_interval=parts.with_interval, when=parts.when, known=pd.notna
-    )
-    all_notes = dict.fromkeys([*notes, *own_notes])
-    return pages.from_string(template).render(found, notes=all_notes)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from modalage.data.errors import InputError, note
 from modalage.data.labels import (
     TIME,
     Span,
+    in_years,
     labelled,
     listed,
     time_axis,
@@ -28,6 +29,7 @@ from modalage.studies.series import (
     series_labels,
     table_of,
     values_of,
+    with_margin,
 )
 from modalage.studies.trend import FEWEST_YEARS, each_series, in_time, is_surface
 
@@ -121,11 +123,8 @@ def _split(
         )
     is_later = first > last[in_baseline].max()
     if isinstance(years, str):
-        if years != "latest":
-            raise InputError(f'years must be numbers or "latest", not {years!r}')
-        time = time_axis(table).column
-        latest = each_series(table, of)[time].transform("max")
-        is_later &= (table[time] == latest).to_numpy(bool)
+        labels = table.filter([*series_labels(table, of), *TIME])
+        is_later &= in_years(labels, years)
     elif years is not None:
         wanted = within(first, last, years, "years")
         if (wanted & ~is_later).any():
@@ -166,12 +165,8 @@ def _from_line(
     columns = {
         "measure": of,
         "observed": observed,
-        "expected": expected,
-        "expected_low": expected - margin,
-        "expected_high": expected + margin,
-        "departure": observed - expected,
-        "departure_low": observed - expected - margin,
-        "departure_high": observed - expected + margin,
+        **with_margin("expected", expected, margin),
+        **with_margin("departure", observed - expected, margin),
         "flags": [merged([own, of_baseline]) for own in own_flags],
     }
     return pd.DataFrame(columns, after.index)

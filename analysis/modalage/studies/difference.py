@@ -24,9 +24,8 @@ from modalage.studies.pairs import (
     in_batches,
     note_unpaired,
 )
-from modalage.studies.series import require_comparable, require_numbers, table_of
+from modalage.studies.series import ENDS, require_comparable, require_numbers, table_of
 
-ENDS = ["", "_low", "_high"]
 USAGE = "difference takes either data and `between`, or just two fits or tables"
 
 

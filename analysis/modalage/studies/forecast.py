@@ -25,12 +25,14 @@ from modalage.studies import projection
 from modalage.studies.projection import LONG_RUN, RECENT
 from modalage.studies.series import (
     ADULT_AGES,
+    ENDS,
     all_deaths,
     as_is,
     first_ages,
     merged,
     series_flags,
     values_of,
+    with_margin,
     yearly,
 )
 
@@ -38,7 +40,7 @@ FEWEST_YEARS = 15
 FURTHEST = 100  # years ahead
 MEASURES = ["mode", "sd_above_mode", "expectancy"]
 SERIES = ["population", "sex"]
-COLUMNS = [name + end for name in MEASURES for end in ["", "_low", "_high"]]
+COLUMNS = [name + end for name in MEASURES for end in ENDS]
 
 
 def forecast(
@@ -166,9 +168,9 @@ def _ahead(
     """A measure and the ends of its interval, each with a column for every series."""
     is_positive = name == "sd_above_mode"  # which its logarithm keeps it
     y = np.log(y) if is_positive else y
-    value, error = projection.carried_on(y, future.to_numpy(), name, recent)
+    value, error = projection.extrapolated(y, future.to_numpy(), name, recent)
     margin = stdtrit(LONG_RUN - 2, Options(level=level).quantiles[1]) * error
-    ends = {name: value, f"{name}_low": value - margin, f"{name}_high": value + margin}
+    ends = with_margin(name, value, margin)
     return {key: np.exp(one) if is_positive else one for key, one in ends.items()}
 
 

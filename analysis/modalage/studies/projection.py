@@ -50,7 +50,7 @@ def latest(y: pd.DataFrame, years: int) -> pd.DataFrame:
     return y.where(y.notna()[::-1].cumsum() <= years)
 
 
-def carried_on(
+def extrapolated(
     y: pd.DataFrame, future: Array, measure: str, recent: int = RECENT
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The expected values in the `future` years, and their standard errors."""

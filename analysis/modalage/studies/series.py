@@ -24,6 +24,7 @@ from modalage.demography.measures import MEASURES, measure_names
 from modalage.readers.records.follow_up import Records
 
 ADULT_AGES = (30, 1000)
+ENDS = ["", "_low", "_high"]
 FROM_ANY_AGE = {"mode", "sd_above_mode", "hazard_at_mode"}  # the rest need young ages
 ROW_NUMBERS = ["index", "Unnamed: 0"]  # left by pandas' reset_index and read_csv
 
@@ -84,6 +85,11 @@ def series_labels(table: pd.DataFrame, of: str) -> list[str]:
     before = table.columns[: np.argmax(table.columns.isin(TIME))]
     names = {*before, "method"} - {*ROW_NUMBERS, of}
     return [name for name in table.columns if name in names]
+
+
+def with_margin(name: str, value: Any, margin: Any) -> dict[str, Any]:
+    """The columns of a value and of the two ends of its interval."""
+    return {name: value, f"{name}_low": value - margin, f"{name}_high": value + margin}
 
 
 def require_numbers(table: pd.DataFrame, names: Iterable[str]) -> None:

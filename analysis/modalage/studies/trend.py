@@ -18,6 +18,7 @@ from modalage.studies.series import (
     series_flags,
     series_labels,
     table_of,
+    with_margin,
 )
 
 FEWEST_YEARS = 5
@@ -114,9 +115,7 @@ def _pace(rows: pd.DataFrame, of: str, quantile: float) -> dict[str, object]:
         axis.column: int(first.min()),
         axis.last_column: int(last.max()),
         "measure": of,
-        "pace": 10 * slope,
-        "pace_low": 10 * (slope - margin),
-        "pace_high": 10 * (slope + margin),
+        **with_margin("pace", 10 * slope, 10 * margin),
         "flags": series_flags(rows, used, FEWEST_YEARS),
     }
 

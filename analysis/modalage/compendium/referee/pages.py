@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import jinja2
 import pandas as pd
 
 from modalage.compendium.referee import links
@@ -17,6 +16,7 @@ from modalage.compendium.referee.standards import VOCABULARY
 from modalage.compendium.referee.trials import in_words
 from modalage.compendium.store import Facts
 from modalage.data.populations import NAMES
+from modalage.plotting.templates import templates
 from modalage.studies.check.verdicts import range_in_words
 
 SEXES = {"female": "women", "male": "men", "total": "both sexes"}
@@ -33,13 +33,7 @@ def _plain_markdown(text: str) -> str:
     return re.sub(r"([][\\`*_${}<>&])", r"\\\1", text)
 
 
-_templates = jinja2.Environment(
-    loader=jinja2.PackageLoader(__package__),
-    autoescape=jinja2.select_autoescape(),
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+_templates = templates(__package__, "templates")
 _templates.filters |= {
     "number": _number,
     "in_words": in_words,

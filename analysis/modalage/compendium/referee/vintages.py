@@ -16,10 +16,10 @@ from modalage.compendium.referee.selection import Tables
 from modalage.compendium.referee.trials import try_vintage
 from modalage.data.errors import InputError
 from modalage.data.files import sources
+from modalage.data.labels import SEXES
 from modalage.data.populations import NAMES
 
 SNAPSHOT = sources() / "data" / "snapshot"
-SEXES = ["female", "male", "total"]
 AGES = list(range(111))
 # In other years all the French count as civilians.
 WARS = [*range(1913, 1921), *range(1940, 1946)]
@@ -54,7 +54,7 @@ def splice(older: dict[str, pd.DataFrame], folder: Path) -> None:
         cells = pd.concat([today[~today["year"].isin(cells["year"])], cells])
         for column, name in {"deaths": "Deaths", "exposure": "Exposures"}.items():
             table = cells.pivot(index=["year", "age"], columns="sex", values=column)
-            table = table[SEXES].rename(index={110: "110+"}, level="age")
+            table = table[list(SEXES)].rename(index={110: "110+"}, level="age")
             title = f"{NAMES[code]}, {name} (period 1x1)\n\n"
             header = "Year Age Female Male Total\n"
             rows = table.to_csv(sep=" ", na_rep=".", header=False)

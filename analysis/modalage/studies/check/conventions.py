@@ -158,8 +158,7 @@ class Recomputation:
             elif options.get("together"):  # a family is more than its printed members
                 parts = [self.periods]
             else:
-                is_surface = METHODS[method].fewest_years > 1
-                parts = self.surfaces if is_surface else self.tables
+                parts = self.surfaces if METHODS[method].is_surface else self.tables
             further = [name for name in measures if name not in ALWAYS_ESTIMATED]
             estimates = pd.concat(
                 [estimate(part, method, measures=further, **options) for part in parts],

@@ -3,10 +3,8 @@
 import base64
 from collections.abc import Iterable
 from importlib.metadata import version
-from importlib.resources import files
 from typing import Any
 
-import jinja2
 import matplotlib as mpl
 import numpy as np
 
@@ -14,17 +12,17 @@ from modalage.data.labels import table_name
 from modalage.estimators.methods import METHODS
 from modalage.inference.flags import MEANINGS
 from modalage.plotting import style
-from modalage.plotting.check import SYMBOLS, misses
+from modalage.plotting.check import misses
+from modalage.plotting.marks import measure_name
+from modalage.plotting.templates import templates
 from modalage.studies.check.conventions import in_words
 from modalage.studies.check.review import ENOUGH, POINTS, Review, standard_of
 from modalage.studies.check.verdicts import TOLERANCES, decimals_of
 
 MOST_SETTINGS = 8  # that the page lists
 CONVENTIONS_IN_WORDS = {
-    (
-        "age_at",
-        "midpoint",
-    ): "An age group stands at its midpoint, so M is an exact age.",
+    ("age_at", "midpoint"): "An age group stands at its midpoint, so M is an exact "
+    "age.",
     ("age_at", "start"): "The age group [x, x+1) stands at x, so M is half a year "
     "below the exact age. Differences and trends are not affected.",
     ("min_deaths", None): "The fit runs to the last closed age.",
@@ -49,8 +47,7 @@ def review_html(
     labels = list(found.labels.columns)
     setting = found.best.setting
     flags = set(";".join(found.values["flags"]).split(";"))
-    text = files(__package__).joinpath("page.html").read_text("utf-8")
-    template = jinja2.Template(text, autoescape=True, undefined=jinja2.StrictUndefined)
+    template = templates(__package__).get_template("page.html")
     return template.render(
         review=found,
         table=table,
@@ -81,7 +78,7 @@ def _shown(value: Any, labels: list[str]) -> dict[str, str]:
     ours = value["recomputed"]
     return {
         "name": table_name(value[labels]),
-        "measure": SYMBOLS.get(value["measure"], value["measure"]),
+        "measure": measure_name(value["measure"]),
         "printed": value["printed"],
         "recomputed": "" if np.isnan(ours) else standard.written(ours, decimals),
         "verdict": value["verdict"],
