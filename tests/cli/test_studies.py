@@ -26,8 +26,8 @@ def no_figure_stays_open():
     ("words", "expected", "drawn"),
     [
         (
-            "estimate --sex male --together year",
-            lambda: modalage.estimate(SAMPLE, sex="male", together="year", level=0.8),
+            "estimate --sex male --method calibrated",
+            lambda: modalage.estimate(SAMPLE, "calibrated", sex="male", level=0.8),
             "Denmark, men, Calibrated",
         ),
         (

@@ -85,7 +85,9 @@ def _ranked_label(words: pd.DataFrame, among: str | None) -> str:
         return str(words.nunique().idxmax())
     if among.lower() in TIME:
         return "when"
-    return {name.lower(): name for name in words}.get(among.lower(), "population")
+    return {name.lower(): name for name in words.columns}.get(
+        among.lower(), "population"
+    )
 
 
 def contributions(table: pd.DataFrame) -> Figure:
