@@ -158,9 +158,10 @@ def _can_be_fitted(cells: Cells, method: Method) -> Array:
     if not method.is_surface:
         return enough
     # A year with few data, or none, borrows from those around it.
-    known = cells.time[cells.used.any(axis=1)]
-    is_after_first = cells.time >= known.min(initial=np.inf)
-    is_before_last = cells.time <= known.max(initial=-np.inf)
+    time = cells.time
+    known = time[cells.used.any(axis=1)]
+    is_after_first = time >= known.min(initial=np.inf)
+    is_before_last = time <= known.max(initial=-np.inf)
     return is_after_first & is_before_last & (enough.sum() >= method.fewest_years)
 
 

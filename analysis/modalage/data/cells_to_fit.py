@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from modalage.data.arrays import Array, from_here_on
 from modalage.data.labelled_tables import Block
@@ -16,7 +17,8 @@ class Cells(NamedTuple):
 
     age: Array  # the first age of each group
     n: Array
-    time: Array  # the middle of each table's period
+    labels: pd.DataFrame  # of the whole block
+    rows: Array  # each table's position in it
     deaths: Array  # tables x groups
     used: Array
     x: Array  # the middle of each single year of age
@@ -26,7 +28,7 @@ class Cells(NamedTuple):
 
     def take(self, tables: Array) -> "Cells":
         return self._replace(
-            time=self.time[tables],
+            rows=self.rows[tables],
             deaths=self.deaths[tables],
             used=self.used[tables],
             exposure=self.exposure[tables],
@@ -43,6 +45,12 @@ class Cells(NamedTuple):
     def expected(self, log_mu: Array) -> Array:
         """The deaths that a hazard gives at each single age."""
         return self.exposure * np.exp(np.minimum(np.maximum(log_mu, -100), 100))
+
+    @property
+    def time(self) -> Array:
+        """The middle of each table's period."""
+        first, last = time_span(self.labels)
+        return (first + last)[self.rows] / 2
 
     @property
     def first(self) -> Array:
@@ -63,7 +71,7 @@ class Cells(NamedTuple):
 
     def log_rates(self) -> Array:
         """Observed log rates, kept finite, to start a fit from."""
-        a_few = 1e-4 * self.deaths.mean(axis=1, keepdims=True) + 1e-9
+        a_few = 1e-4 * self.deaths.sum(axis=1, keepdims=True) / len(self.age) + 1e-9
         return np.log((self.deaths + a_few) / (self.total(self.exposure) + ~self.used))
 
 
@@ -85,16 +93,18 @@ def cells_to_fit(
         few = (deaths <= min_deaths) & (np.arange(len(age)) > heap[:, None])
         used &= ~np.logical_or.accumulate(few, axis=1)
     deaths = np.where(used, deaths, 0)
-    first, last = time_span(block.labels)
-    time = (first + last) / 2
 
-    if (n == 1).all():
-        exposure = np.where(used, exposure, 0)
-        return Cells(age, n, time, deaths, used, age + 0.5, exposure, None, has_counts)
-    x = np.arange(age[0], age[-1] + n[-1]) + 0.5
-    groups = ((x > age[:, None]) & (x < (age + n)[:, None])).astype(float)
-    exposure = _by_single_age(block, x) * (used @ groups)
-    return Cells(age, n, time, deaths, used, x, exposure, groups, has_counts)
+    x = age + 0.5
+    groups = None
+    exposure = np.where(used, exposure, 0)
+    if (n != 1).any():
+        x = np.arange(age[0], age[-1] + n[-1]) + 0.5
+        groups = ((x > age[:, None]) & (x < (age + n)[:, None])).astype(float)
+        exposure = _by_single_age(block, x) * (used @ groups)
+    rows = np.arange(len(deaths))
+    return Cells(
+        age, n, block.labels, rows, deaths, used, x, exposure, groups, has_counts
+    )
 
 
 def _by_single_age(block: Block, x: Array) -> Array:

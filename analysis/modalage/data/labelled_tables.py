@@ -109,9 +109,9 @@ class Block:
     def series(self) -> list[Self]:
         """The tables, a series at a time."""
         number = series_number(self.labels)
-        edges = np.flatnonzero(np.diff(number, prepend=-1, append=-1))
-        if len(edges) == 2:
+        if not number.any():
             return [self]
+        edges = np.flatnonzero(np.diff(number, prepend=-1, append=-1))
         return [self.take(slice(first, end)) for first, end in pairwise(edges)]
 
     def find(self, **other: str) -> Array:

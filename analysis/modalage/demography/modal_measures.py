@@ -38,8 +38,10 @@ def peaks(curve: Curve, mode_from: float) -> Peaks:
     that half year places the highest.
     """
     mode_from = max(mode_from, curve.start)
-    x = np.union1d(np.arange(curve.start, curve.end.max() + CELL, CELL), [mode_from])
-    step = np.diff(x)
+    x = np.arange(curve.start, curve.end.max() + CELL, CELL)
+    if mode_from not in x:
+        x = np.union1d(x, [mode_from])
+    step = x[1:] - x[:-1]
     mu = curve.hazard(x[None])
     slope = curve.ageing_rate(x[None]) - mu
     d = mu[:, :-1] * np.exp(-sum_before((mu[:, 1:] + mu[:, :-1]) / 2 * step))

@@ -10,6 +10,7 @@ widens the prior (MacKay 1992):
     q = (theta - theta0)' S^-1 (theta - theta0).
 """
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -64,16 +65,15 @@ def calibrated(table: Table, options: Options) -> Estimate:
 
 def _overdispersion(cells: Table | Cells, m: Array, leverage: Array) -> Array:
     """k at each age: one value for the young, and one for the old."""
-    k = np.zeros(m.shape)
-    for ages in [(cells.age >= YOUNGEST) & (cells.age < OLD), cells.age >= OLD]:
-        parts = (values[..., ages] for values in (cells.deaths, m, leverage))
-        k[..., ages] = poisson.overdispersion(*parts)[..., None]
+    bands = (cells.age[:, None] >= [YOUNGEST, OLD]) & (cells.age[:, None] < [OLD, 1000])
+    k = poisson.overdispersion(cells.deaths, m, leverage, bands) @ bands.T
     return np.maximum(k, (GROUP_ERROR * (cells.n - 1)) ** 2)
 
 
 def _widening(theta: Array, leverage: Array, prior: Prior) -> Array:
     """tau."""
-    q = np.vecdot((theta - prior.mean) @ prior.precision, theta - prior.mean)
+    departure = theta - prior.mean
+    q = np.vecdot(departure @ prior.precision, departure)
     return np.maximum((NU + q) / (NU + leverage.sum(axis=-1)), 1)
 
 
@@ -106,32 +106,34 @@ def calibrate(cells: Cells, prior: Prior, widen: bool = True) -> Calibration:
 
     V = np.empty_like(F)
     tau = np.ones(len(F))
-    k = np.tile((GROUP_ERROR * (cells.n - 1)) ** 2, (len(F), 1))
+    k = (GROUP_ERROR * (cells.n - 1)) ** 2 + np.zeros_like(w)
     active = np.arange(len(F))
     for turn in range(60):
-        own = cells.take(active)
         P = prior.precision / tau[active, None, None]
-        m, X = poisson.linearise(own, theta[active] @ B.T, B)
-        trust = known / (1 + k[active] * m)  # Poisson's share of the whole variance
-        F[active] = weighted_square(X, trust * m)
-        V[active] = covariance = np.linalg.inv(F[active] + P)
-        pull = times(P, theta[active] - prior.mean)
-        score = times(X.mT, trust * (own.deaths - m)) - pull
+        now = theta[active]
+        m, X = poisson.linearise(cells, now @ B.T, B)
+        trust = known / (1 + k * m)  # Poisson's share of the whole variance
+        w = trust * m
+        F[active] = information = weighted_square(X, w)
+        V[active] = covariance = poisson.inverse(information + P)
+        score = times(X.mT, trust * (cells.deaths - m)) - times(P, now - prior.mean)
         step = times(covariance, score)
         longest = np.abs(step).max(axis=1, keepdims=True)
         step /= np.maximum(longest / 2, 1)  # a long step would overshoot
-        theta[active] += step
+        theta[active] = now = now + step
 
-        has_settled = np.vecdot(score, step) < TOLERANCE
-        moving = (turn == 0) | ~has_settled
-        if turn < RENEWALS:
-            leverage = trust * m * np.vecdot(X @ covariance, X)
-            k[active] = _overdispersion(own, m * np.exp(times(X, step)), leverage)
-            if widen:
-                tau[active[moving]] = _widening(theta[active], leverage, prior)[moving]
+        moving = (turn == 0) | ~(np.vecdot(score, step) < TOLERANCE)
         active = active[moving]
         if not len(active):
             break
+        if turn < RENEWALS:
+            leverage = w * np.vecdot(X @ covariance, X)
+            k = _overdispersion(cells, m * np.exp(times(X, step)), leverage)
+            if widen:
+                tau[active] = _widening(now, leverage, prior)[moving]
+        if not moving.all():
+            cells = cells.take(moving)
+            k = k[moving]
     h = times(F, theta) + (theta - prior.mean) @ prior.precision / tau[:, None]
     converged = np.bincount(active, minlength=len(F)) == 0
     return Calibration(theta, V, F, h, tau, converged)
@@ -171,6 +173,7 @@ def calibrated_batch(cells: Cells, options: Options) -> Batch:
     return as_batch(fit, cells, options, learned_posterior(cells, options, fit=fit))
 
 
+@lru_cache(maxsize=1)
 def rough_precision(prior: Prior) -> Array:
     """The prior's precision, as intervals take it."""
     return np.linalg.inv(prior.covariance + ROUGHNESS**2 * np.eye(SIZE))
@@ -191,11 +194,11 @@ def learned_posterior(
     """
     prior = options.prior or shipped()
     fit = fit or calibrate(cells, prior)
-    F_h = np.dstack([fit.F, fit.h])
+    F_h = np.concatenate([fit.F, fit.h[..., None]], axis=2)
     if are_years:
         F_h += _from_other_years(F_h, cells.time, prior.yearly)
     P = rough_precision(prior) / fit.tau[:, None, None]
-    V = np.linalg.inv(F_h[..., :-1] + P)
+    V = poisson.inverse(F_h[..., :-1] + P)
     theta = times(V, F_h[..., -1] + P @ prior.mean)
     return Posterior(curve_of(theta, cells.age[0], options.mode_from), V)
 
@@ -203,15 +206,18 @@ def learned_posterior(
 def _from_other_years(F_h: Array, time: Array, Q: Array) -> Array:
     """What the other years tell of each, if theta takes random steps of covariance Q.
 
-    Carried over t years, [F | h] becomes (I + t F Q)^-1 [F | h]. One pass each way
-    gathers all the years.
+    Carried over t years, [F | h] becomes R (R + t F)^-1 [F | h], with R = Q^-1. One
+    pass each way gathers all the years, and the two are made side by side.
     """
+    forward = np.argsort(time)
+    passes = np.column_stack([forward, forward[::-1]])
+    gaps = np.abs(np.diff(time[passes], axis=0))[..., None, None]
+    R = np.linalg.inv(Q)
     others = np.zeros_like(F_h)
-    for years in (np.argsort(time), np.argsort(time)[::-1]):
-        carried = np.zeros_like(F_h[0])
-        for before, year in pairwise(years):
-            carried += F_h[before]
-            t = abs(time[year] - time[before])
-            carried = np.linalg.solve(np.eye(SIZE) + t * carried[:, :-1] @ Q, carried)
-            others[year] += carried
+    carried = np.zeros((2, *F_h[0].shape))
+    for (before, year), t in zip(pairwise(passes), gaps, strict=True):
+        carried += F_h[before]
+        carried = R @ poisson.solve(R + t * carried[..., :-1], carried)
+        others[year[0]] += carried[0]
+        others[year[1]] += carried[1]
     return others

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modalage.data.arrays import Array
-from modalage.estimators.poisson import Solution, invertible, times
+from modalage.estimators.poisson import Solution, invertible, solve, times
 
 # Allowed for, in BIC points, for each power of ten between a lambda and the fit.
 PREDICTION_ERROR = 1.0
@@ -45,18 +45,19 @@ def best_lambda(
     tried = np.zeros((len(table), len(grid)), bool)
     # At a small lambda the fit can plunge at old ages without deaths, which no
     # prediction foresees. So the whole powers of ten below 1 are always candidates.
-    always = (grid < 0) & (grid.round(2) % 1 == 0)
+    always = (grid < 0) & (np.abs(grid - np.rint(grid)) < 0.005)
     while True:
         tried[table, at] = True
         information = invertible(fit.F + 10 ** grid[at, None, None] * P)
-        dimension = (np.linalg.inv(information) * fit.F).sum(axis=(1, 2))  # a trace
+        dimension = solve(information, fit.F).trace(axis1=1, axis2=2)
         bic = fit.deviance + cost[table] * dimension
         np.fmin.at(best_bic, table, bic)
         won = bic == best_bic[table]
-        best.fit.put(table[won], fit.take(won))
-        best.log_lambda[table[won]] = grid[at[won]]
-        best.dimension[table[won]] = dimension[won]
-        best.converged[table[won]] = converged[won]
+        winners = table[won]
+        best.fit.put(winners, fit.take(won))
+        best.log_lambda[winners] = grid[at[won]]
+        best.dimension[winners] = dimension[won]
+        best.converged[winners] = converged[won]
 
         # Predict again only from a fit that is near the best, and was a surprise.
         is_surprise = np.abs(bic - predicted) > 3 * TOLERANCE
@@ -69,8 +70,10 @@ def best_lambda(
             fit.take(keep), information[keep], distance, cost[table]
         )
 
-        falls = np.diff(prediction, prepend=np.inf, append=np.inf) < 0
-        is_minimum = falls[:, :-1] & ~falls[:, 1:]
+        falls = prediction[:, 1:] < prediction[:, :-1]
+        is_minimum = np.ones(prediction.shape, bool)
+        is_minimum[:, 1:] &= falls
+        is_minimum[:, :-1] &= ~falls
         is_candidate = (is_minimum | always) & ~tried[table]
         at_best = prediction - PREDICTION_ERROR * np.abs(distance)
         could_win = at_best < best_bic[table, None] - TOLERANCE

@@ -99,7 +99,7 @@ def _covariance(D: Array, m: Array, X: Array) -> Array:
     influence = X @ V
     leverage = m * np.vecdot(influence, X)
     # A cell that a parameter fits almost alone, like Siler's age 0, says little of k.
-    k = poisson.overdispersion(D, m, np.minimum(leverage, 0.9))
+    k = poisson.overdispersion(D, m, np.minimum(leverage, 0.9), np.ones(m.shape[1]))
     return V + k[:, None, None] * poisson.weighted_square(influence, m**2)
 
 

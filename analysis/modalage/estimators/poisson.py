@@ -13,14 +13,19 @@ Fisher scoring (IRLS) repeats the step
 `fit_spline` does this for one table, and `maximise` for a batch.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dposv
+from scipy.special import kl_div
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
 from modalage.estimators.contract import Table
+
+MOST_STEPS = 200
 
 # From some tables' theta and positions to log mu at each single age, and its gradient.
 Model = Callable[[Array, Array], tuple[Array, Array]]
@@ -28,8 +33,7 @@ Model = Callable[[Array, Array], tuple[Array, Array]]
 
 def deviance(D: Array, m: Array) -> Array:
     """2 sum[D log(D / m) - (D - m)] over the last axis."""
-    ratio = np.divide(D, m, out=np.ones(m.shape), where=D > 0)
-    return 2 * (D * np.log(ratio) - (D - m)).sum(axis=-1)
+    return 2 * kl_div(D, m).sum(axis=-1)
 
 
 def residuals(D: Array, m: Array) -> Array:
@@ -37,10 +41,13 @@ def residuals(D: Array, m: Array) -> Array:
     return np.sign(D - m) * np.sqrt(np.maximum(deviance(D[..., None], m[..., None]), 0))
 
 
-def overdispersion(D: Array, m: Array, leverage: Array) -> Array:
-    """k in Var(D) = m + k m^2. The excess of real tables grows with the count."""
+def overdispersion(D: Array, m: Array, leverage: Array, bands: Array) -> Array:
+    """k in Var(D) = m + k m^2, for each column of `bands`, which marks some ages.
+
+    The excess of real tables grows with the count.
+    """
     excess = (D - m) ** 2 / np.maximum(1 - leverage, 1e-6) - m
-    return np.maximum(excess.sum(axis=-1), 0) / ((m**2).sum(axis=-1) + 1e-300)
+    return np.maximum(excess @ bands, 0) / (m**2 @ bands + 1e-300)
 
 
 def fit_spline(
@@ -55,7 +62,7 @@ def fit_spline(
 
     `theta` is the start, `mean` that of the prior, and `k` the overdispersion.
     """
-    for _ in range(200):
+    for _ in range(MOST_STEPS):
         mu = np.exp(B @ theta)
         m = table.E @ mu
         X = table.E @ (mu[:, None] * B) / m[:, None]
@@ -79,7 +86,7 @@ class Solution(NamedTuple):
     F: Array
 
     def take(self, tables: Array) -> "Solution":
-        return Solution(*(part[tables] for part in self))
+        return Solution(*[part[tables] for part in self])
 
     def put(self, tables: Array, other: "Solution") -> None:
         for part, new in zip(self, other, strict=True):
@@ -91,9 +98,15 @@ def times(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-def solve(matrices: Array, vectors: Array) -> Array:
-    """The inverse of each table's matrix times its vector."""
-    return np.linalg.solve(matrices, vectors[..., None])[..., 0]
+def solve(matrices: Array, sides: Iterable[Array]) -> Array:
+    """Each table's A^-1 b, or NaN unless its matrix A is positive definite."""
+    # By Cholesky's method, which numpy's solver lacks, and which is twice as fast.
+    found = map(dposv, matrices, sides)
+    return np.array([x * np.nan if failed else x for _, x, failed in found])
+
+
+def inverse(matrices: Array) -> Array:
+    return solve(matrices, repeat(np.eye(matrices.shape[-1])))
 
 
 def weighted_square(X: Array, w: Array) -> Array:
@@ -103,8 +116,10 @@ def weighted_square(X: Array, w: Array) -> Array:
 
 def invertible(matrices: Array) -> Array:
     """With the diagonal raised just above rounding error."""
-    identity = np.eye(matrices.shape[-1])
-    return matrices * (1 + 1e-13 * identity) + 1e-30 * identity
+    raised = matrices.copy()
+    diagonal = np.einsum("...ii->...i", raised)
+    diagonal += 1e-13 * diagonal + 1e-30
+    return raised
 
 
 def design(cells: Cells, expected: Array, gradient: Array) -> Array:
@@ -137,47 +152,55 @@ def maximise(
     return which tables got that far.
     """
 
-    def at(theta: Array, some: Array) -> Solution:
-        own = cells.take(some)
-        m, X = linearise(own, *model(theta, some))
-        score = times(X.mT, own.deaths - m)
-        return Solution(theta, m, deviance(own.deaths, m), score, weighted_square(X, m))
+    def at(theta: Array) -> Solution:
+        m, X = linearise(cells, *model(theta, tables))
+        D = cells.deaths
+        score = times(X.mT, D - m)
+        return Solution(theta, m, deviance(D, m), score, weighted_square(X, m))
 
-    best = now = at(theta.copy(), tables)
+    cells = cells.take(tables)
+    best = now = at(theta.copy())
     loss = now.deviance + np.vecdot(theta, times(P, theta))
     stride = np.ones(len(tables))
     active = np.arange(len(tables))
     converged = np.zeros(len(tables), bool)
-    for _ in range(200):
+    for turn in range(1, MOST_STEPS + 1):
         slope = now.score - times(P, now.theta)
         curvature = now.F + P
         if lowest is not None:  # a parameter held by its bound stays fixed in this step
             free = (now.theta > lowest) | (slope > 0)
-            curvature *= free[:, None] & free[..., None] | np.eye(
-                len(lowest), dtype=bool
-            )
+            is_diagonal = np.eye(len(lowest), dtype=bool)
+            curvature *= free[:, None] & free[..., None] | is_diagonal
             slope *= free
         step = solve(invertible(curvature), slope)
         theta = now.theta + stride[:, None] * step
         if lowest is not None:
             theta = np.maximum(theta, lowest)
-        trial = at(theta, tables[active])
+        trial = at(theta)
         trial_loss = trial.deviance + np.vecdot(theta, times(P, theta))
 
         # A step can overshoot on a sparse table. If it does not help, try a quarter.
         done = np.vecdot(slope, step) < tolerance
-        converged[active] = done
         helps = trial_loss <= loss + 1e-3 * done
-        best.put(active[helps], trial.take(helps))
+        if helps.all():
+            now = trial
+        else:
+            now.put(helps, trial.take(helps))
+        loss = np.where(helps, trial_loss, loss)
         stride = np.where(helps, np.minimum(2 * stride, 1), stride / 4)
-        going = ~done & (stride > 1e-9)
+
+        going = ~done & (stride > 1e-9) & (turn < MOST_STEPS)
+        if going.all():
+            continue
+        best.put(active, now)
+        converged[active] = done
         if not going.any():
             break
-        active = active[going]
-        loss = np.where(helps, trial_loss, loss)[going]
-        stride = stride[going]
-        P = P[going]
-        now = best.take(active)
+        active, tables, loss, stride, P = (
+            each[going] for each in (active, tables, loss, stride, P)
+        )
+        cells = cells.take(going)
+        now = now.take(going)
     return best, converged
 
 

@@ -9,6 +9,8 @@ where B holds cubic B-splines and D takes second differences. lambda minimises
 The knots and the range of lambda are those of R's MortalitySmooth (Camarda 2012).
 """
 
+from functools import cache
+
 import numpy as np
 
 from modalage.data.arrays import Array
@@ -27,6 +29,7 @@ def knots(first: Array, last: Array, spacing: float) -> tuple[Array, Array, Arra
     return first - 0.01 * (last - first), 1.02 * (last - first) / segments, segments
 
 
+@cache
 def roughness(size: int) -> Array:
     """P = D'D."""
     D = np.diff(np.eye(size), 2, axis=0)

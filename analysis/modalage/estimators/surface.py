@@ -8,7 +8,7 @@ as a band. As in Ouellette and Bourbeau (2011), the two lambdas minimise BIC.
 """
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
@@ -19,7 +19,7 @@ from modalage.estimators.poisson import Solution
 
 SCAN_STEP = 1.25  # in log10(lambda), as are the next two
 STENCIL = 0.05  # of the differences that give the slope and the curvature of BIC
-SETTLED = 0.01  # Newton's next step would be about the square of this
+SETTLED = 0.05  # Newton's next step would be about the square of this
 WITHIN_REACH = 50  # a minimum of the scan with a BIC this much higher could still win
 
 
@@ -51,10 +51,8 @@ class Surface:
         self.P_age = pspline.roughness(ages)
         over_age = self.band(np.outer(t == s, self.P_age[i, j]))
         over_year = self.band(np.outer(self.P_year[t, s], i == j))
-        self.in_penalty = np.nonzero((over_age != 0) | (over_year != 0))
-        self.penalties = np.array(
-            [over_age[self.in_penalty], over_year[self.in_penalty]]
-        )
+        self.in_penalty = over_age.any(axis=1) | over_year.any(axis=1)  # band rows
+        self.penalties = np.dstack([over_age, over_year])[self.in_penalty]
 
     def band(self, entries: Array) -> Array:
         band = np.zeros((self.place[0].max() + 1, np.prod(self.shape)), order="F")
@@ -89,20 +87,23 @@ class Surface:
     def factor(self, F: Array, lambdas: Array, scale: float = 1) -> Array:
         """The Cholesky factor of `scale` times F, plus the penalty."""
         information = scale * F
-        information[self.in_penalty] += lambdas @ self.penalties
+        information[self.in_penalty] += self.penalties @ lambdas
         information[0] *= 1 + 1e-13
-        return cholesky_banded(information, True, lower=True, check_finite=False)
+        factor, failed = dpbtrf(information, lower=True, overwrite_ab=True)
+        if failed:
+            raise np.linalg.LinAlgError("the information is not positive definite")
+        return factor
 
     def newton(self, fit: Solution, lambdas: Array) -> tuple[Array, float, Array]:
         """The step to the maximum, what it should gain, and the factor that gave it."""
         factor = self.factor(fit.F, lambdas)
         slope = fit.score - self.pull(fit.theta, lambdas)
-        step = cho_solve_banded((factor, True), slope, check_finite=False)
+        step = dpbtrs(factor, slope, lower=True)[0]
         return step, step @ slope, factor
 
     def dimension(self, fit: Solution, lambdas: Array, factor: Array) -> float:
         """The trace of the hat matrix, as the slope of log det(sF + P) at s = 1."""
-        h = 1e-5
+        h = 1e-4
         moved = self.factor(fit.F, lambdas, 1 + h)
         return 2 * np.log(moved[0] / factor[0]).sum() / np.log1p(h)
 
@@ -111,7 +112,7 @@ class Surface:
         w = self.cells.deaths + 0.01 * self.cells.used
         sums, F = self.sums(self.cells.exposure, w, w * self.cells.log_rates())
         factor = self.factor(F, np.maximum(lambdas, 1))
-        return self.at(cho_solve_banded((factor, True), sums))
+        return self.at(dpbtrs(factor, sums, lower=True)[0])
 
     def maximise(
         self, fit: Solution, lambdas: Array, tolerance: float
@@ -136,12 +137,11 @@ class Surface:
             fit = trial
         return fit, factor, False
 
-    def predict(self, fit: Solution, log_lambdas: Array) -> Array:
-        """Deviance and dimension at any lambdas, by a quadratic around a fit."""
-        lambdas = 10**log_lambdas
+    def predict(self, fit: Solution, lambdas: Array) -> tuple[float, Array]:
+        """The deviance at any lambdas, by a quadratic around a fit, and the factor."""
         step, _, factor = self.newton(fit, lambdas)
         change = -step @ (fit.score + self.pull(fit.theta + step, lambdas))
-        return np.array([fit.deviance + change, self.dimension(fit, lambdas, factor)])
+        return fit.deviance + change, factor
 
 
 def best_lambdas(
@@ -161,14 +161,19 @@ def best_lambdas(
     least_dimension = np.zeros_like(bic)
     distance = np.linalg.norm(grid - pilot, axis=-1)
     for i, j in sorted(np.ndindex(bic.shape), key=lambda place: distance[place]):
-        floor = least_deviance[i, j] + cost * least_dimension[i, j]
-        if floor < bic.min() + WITHIN_REACH:
-            deviance, dimension = surface.predict(fit, grid[i, j])
-            bic[i, j] = deviance + cost * dimension
-            larger = least_deviance[i:, j:]
-            smaller = least_dimension[: i + 1, : j + 1]
-            np.maximum(larger, deviance, out=larger)
-            np.maximum(smaller, dimension, out=smaller)
+        reach = bic.min() + WITHIN_REACH - cost * least_dimension[i, j]
+        if least_deviance[i, j] > reach:
+            continue
+        lambdas = 10 ** grid[i, j]
+        deviance, factor = surface.predict(fit, lambdas)
+        larger = least_deviance[i:, j:]
+        np.maximum(larger, deviance, out=larger)
+        if deviance > reach:
+            continue
+        dimension = surface.dimension(fit, lambdas, factor)
+        smaller = least_dimension[: i + 1, : j + 1]
+        np.maximum(smaller, dimension, out=smaller)
+        bic[i, j] = deviance + cost * dimension
 
     edged = np.pad(bic, 1, constant_values=np.inf)
     around = [edged[:-2, 1:-1], edged[2:, 1:-1], edged[1:-1, :-2], edged[1:-1, 2:]]
@@ -184,7 +189,8 @@ def _descend(
     """Newton's method in the log lambdas. Return the lowest BIC, its fit and place."""
 
     def bic(at: Array) -> float:
-        return float(surface.predict(fit, at) @ [1, cost])
+        deviance, factor = surface.predict(fit, 10**at)
+        return deviance + cost * surface.dimension(fit, 10**at, factor)
 
     highest = pspline.LOG_LAMBDAS[-1]
     directions = np.array([[1, 0], [0, 1], [-1, 0], [0, -1], [1, 1]])
@@ -211,15 +217,16 @@ def _descend(
         at = at + step
         if np.abs(step).max() < SETTLED:
             break
-    return here, fit, at
+    return here + slope @ step / 2, fit, at
 
 
 def surface_batch(cells: Cells, options: Options) -> Batch:
     """Fit all years together, at the given lambdas (age, year) or at the best."""
     last = cells.last[:, None] + 0.5
     spacing = options.knot_spacing
-    left, width, segments = pspline.knots(cells.time.min(), cells.time.max(), spacing)
-    B_year = basis(cells.time, left, width, int(segments) + 3)
+    time = cells.time
+    left, width, segments = pspline.knots(time.min(), time.max(), spacing)
+    B_year = basis(time, left, width, int(segments) + 3)
     left, width, segments = pspline.knots(cells.x[0], last.max(), spacing)
     surface = Surface(cells, basis(cells.x, left, width, int(segments) + 3), B_year)
 

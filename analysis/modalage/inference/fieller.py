@@ -8,7 +8,7 @@ and also the values that the two ends for M would give.
 
 import numpy as np
 
-from modalage.data.arrays import Array, sum_before
+from modalage.data.arrays import Array, first_known, sum_before
 from modalage.demography.curve import TINY
 from modalage.estimators.contract import Options, Posterior
 
@@ -24,19 +24,20 @@ class Density:
     def __init__(self, posterior: Posterior, M: Array, mode_from: float) -> None:
         curve = posterior.curve
         tables = np.arange(len(M))
-        self.x = x = np.arange(np.clip(mode_from, curve.start, OLDEST - 2), OLDEST + 1)
-        whole_and_half = np.append(x, x + 0.5)[None]
-        mu, mu_between = np.split(curve.hazard(whole_and_half), 2, axis=1)
-        G, G_between = np.split(curve.gradient(whole_and_half), 2, axis=1)
-        log_d = np.log(mu + TINY**3) - sum_before(mu_between)
-        J = G - sum_before(mu_between[..., None] * G_between)
+        first = min(max(mode_from, curve.start), OLDEST - 2)
+        self.x = x = np.arange(first, OLDEST + 1)
+        whole_and_half = np.arange(first, x[-1] + 1, 0.5)[None]
+        mu = curve.hazard(whole_and_half)
+        G = curve.gradient(whole_and_half)
+        log_d = np.log(mu[:, ::2] + TINY**3) - sum_before(mu[:, 1::2])
+        J = G[:, ::2] - sum_before(mu[:, 1::2, None] * G[:, 1::2])
 
-        self.slope = np.diff(log_d)
+        self.slope = _steps(log_d)
         peaks = self.falls_through_zero(self.slope)
         heights = np.where(np.isnan(peaks), -np.inf, log_d[:, 1:-1])
         peak = peaks[tables, heights.argmax(axis=1), None]
-        self.peak = np.clip(np.where(np.isnan(peak), M, peak), x[0], x[-2])
-        top = np.round(self.peak[:, 0] - x[0]).astype(int)
+        self.peak = first_known(peak, M).clip(x[0], x[-2])
+        top = np.rint(self.peak[:, 0] - x[0]).astype(int)
         self.d = np.exp(np.minimum(log_d - log_d[tables, top, None], 50))
         self.J = J - J[tables, top, None]
         self.JV = self.J @ posterior.covariance
@@ -50,7 +51,7 @@ class Density:
 
     def mode_bounds(self, z: float) -> tuple[Array, Array]:
         """The youngest and the oldest age that could be the mode."""
-        margin = z * _error(np.diff(self.J, axis=1), np.diff(self.JV, axis=1))
+        margin = z * _error(_steps(self.J), _steps(self.JV))
         least = self.slope - margin
         most = self.slope + margin
         could_fall = np.minimum(least[:, :-1], least[:, 1:]) <= 0
@@ -61,30 +62,46 @@ class Density:
         first = np.fmax(self.falls_through_zero(least), self.x[1:-1] - 0.5)
         last = np.fmin(self.falls_through_zero(most), self.x[1:-1] + 0.5)
         return (
-            np.where(could_be, first, self.peak).min(axis=1, keepdims=True),
-            np.where(could_be, last, self.peak).max(axis=1, keepdims=True),
+            np.where(could_be, first, self.peak).min(axis=1),
+            np.where(could_be, last, self.peak).max(axis=1),
         )
 
-    def shares(self, M: Array, end: Array) -> Array:
-        """The deaths at each x, as a share of those between M and `end`."""
+    def spreads(self, M: Array, end: Array) -> tuple[Array, Array]:
+        """SD(M+) if the mode were each of the ages M, and its gradient in log d(x)."""
+        M = M[..., None]
         upper = np.minimum(self.x + 0.5, np.maximum(end, M + 1))
         deaths = self.d * np.maximum(upper - np.maximum(self.x - 0.5, M), 0)
-        return deaths / (deaths.sum(axis=1, keepdims=True) + TINY**3)
+        shares = deaths / (deaths.sum(axis=-1, keepdims=True) + TINY**3)
+        squares = (self.x - M) ** 2
+        sd = np.sqrt(np.vecdot(shares, squares))[..., None]
+        return sd[..., 0], shares * (squares - sd**2) / (2 * sd + 1e-9)
 
-    def spread(self, M: Array, end: Array) -> Array:
-        """SD(M+), if the mode were M."""
-        return np.sqrt(np.vecdot(self.shares(M, end), (self.x - M) ** 2))[:, None]
+    def gradient_of_peak(self) -> Array:
+        """In log d(x). The peak moves by the change of the slope, over its bend."""
+        between = self.x[:-1] + 0.5
+        at_peak = np.maximum(1 - np.abs(between - self.peak), 0)  # these interpolate
+        bend = np.minimum(np.vecdot(at_peak, np.gradient(self.slope, axis=1)), -1e-4)
+        gradient = np.zeros(self.d.shape)
+        gradient[:, :-1] += at_peak
+        gradient[:, 1:] -= at_peak
+        return gradient / bend[:, None]
 
-    def spread_error(self, sd: Array, end: Array) -> Array:
-        """SD(M+) moves with d(x) above M, and with M, which follows the slope there."""
-        M = self.peak  # the gradients here are with respect to log d(x)
-        at_M = np.maximum(1 - np.abs(self.x[:-1] + 0.5 - M), 0)  # these interpolate
-        bend = np.minimum(np.vecdot(at_M, np.gradient(self.slope, axis=1)), -1e-4)
-        gradient_of_M = np.diff(at_M, prepend=0, append=0) / bend[:, None]
-        sd_per_year_of_M = self.spread(M + 0.5, end) - self.spread(M - 0.5, end)
-        direct = self.shares(M, end) * ((self.x - M) ** 2 - sd**2) / (2 * sd + 1e-9)
-        of_sd = (direct + sd_per_year_of_M * gradient_of_M)[:, None]
-        return _error(of_sd @ self.J, of_sd @ self.JV)
+    def spread_bounds(
+        self, youngest: Array, oldest: Array, end: Array, z: float
+    ) -> Array:
+        """SD(M+), and its two ends. It moves with d(x) above M, and with M itself."""
+        M = self.peak[:, 0]
+        ages = np.array([M, M - 0.5, M + 0.5, youngest, oldest])
+        (sd, before, after, *on_other_peaks), (direct, *_) = self.spreads(ages, end)
+        gradient = direct + (after - before)[:, None] * self.gradient_of_peak()
+        reach = z * _error(gradient[:, None] @ self.J, gradient[:, None] @ self.JV)
+        ends = np.array([sd - reach[:, 0], sd + reach[:, 0], *on_other_peaks])
+        return np.array([sd, ends.min(axis=0), ends.max(axis=0)])
+
+
+def _steps(values: Array) -> Array:
+    """From each age to the next."""
+    return values[:, 1:] - values[:, :-1]
 
 
 def _error(gradient: Array, times_V: Array) -> Array:
@@ -101,14 +118,11 @@ def mode_and_sd_bounds(
     """
     density = Density(posterior, estimates[:, :1], options.mode_from)
     youngest, oldest = density.mode_bounds(options.z)
-    sd = density.spread(density.peak, end)
-    reach = options.z * density.spread_error(sd, end)
-    on_other_peaks = [density.spread(youngest, end), density.spread(oldest, end)]
-    sds = np.hstack([sd - reach, sd + reach, *on_other_peaks])
-    low = np.column_stack([youngest, sds.min(axis=1)])
-    high = np.column_stack([oldest, sds.max(axis=1)])
+    of_sd = density.spread_bounds(youngest, oldest, end, options.z)
+    of_mode = [density.peak[:, 0], youngest, oldest]
+    centre, low, high = np.array([of_mode, of_sd]).transpose(1, 2, 0)
     if is_own:  # take out the error of working in whole years
-        error = np.hstack([density.peak, sd]) - estimates
+        error = centre - estimates
         low -= error
         high -= error
     # A P-spline can lie outside a borrowed interval. Stretch that just past it.

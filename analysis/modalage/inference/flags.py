@@ -59,7 +59,7 @@ def shape_flags(cells: Cells, m: Array, peaks: Peaks) -> dict[str, Array]:
     if not cells.has_counts:  # dx have no Poisson variance, so ask the residuals
         squares = (D - m) ** 2 / (m + ~cells.used)
         dispersion = np.maximum(np.median(squares, axis=1) / 0.455, 1)  # a chi-square's
-    is_round = np.isin(cells.age, [50, 60, 70, 80, 90]) & (cells.n == 1)
+    is_round = (cells.age[:, None] == [50, 60, 70, 80, 90]).any(axis=1) & (cells.n == 1)
     expected = m @ is_round
     heap = np.abs(D @ is_round - expected)
     # Chance gives a deviance of 1 an age. The excess, per death, is the mean square of
@@ -97,7 +97,8 @@ def shocks(cells: Cells) -> Array:
     rates = D[baseline].sum(axis=1) / (E[baseline].sum(axis=1) + 1e-9)
     deaths = D.sum(axis=1)
     level = np.log(deaths[baseline] / np.vecdot(E[baseline], rates[:, None]))
-    t = cells.time[known][baseline] - cells.time[known][year]
+    time = cells.time[known]
+    t = time[baseline] - time[year]
 
     # Theil's line goes through medians, so an earlier shock does not move it.
     i, j = np.triu_indices(size, 1)
