@@ -161,6 +161,13 @@ def test_two_counties_are_compared_within_each_state():
     M = modalage.estimate(counts).set_index(["county", "state"])["mode"]
     expected = dict(M["Clark"] - M["Adams"])
     assert dict(gaps.set_index("state")["mode"]) == pytest.approx(expected)
+    (ax,) = studies.difference(gaps).axes
+    assert {name.get_text() for name in ax.get_yticklabels()} == {"Ohio", "Iowa"}
+
+
+def test_a_pooled_period_that_the_years_cut_is_named():
+    done = run("departure sample --baseline 1990:2004 --years 2006:2010 --pool 3 --sex male")
+    assert "left out" in done.stderr and "2005-2007" in done.stderr
 
 
 @pytest.fixture(scope="module")

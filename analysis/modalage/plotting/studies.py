@@ -26,7 +26,7 @@ COMPRESSION = PALETTE[4]
 
 def estimate(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """M over time or, with one table in each series, a dot plot sorted by M."""
-    words = in_words(table.loc[:, :"method"])
+    words = in_words(_without_repeats(table.loc[:, :"method"]))
     return _values(table, words, "mode", with_unit("mode"), ax)
 
 
@@ -39,7 +39,7 @@ def difference(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
 
 def departure(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """How far each table lies from the baseline's trend, with its interval."""
-    words = in_words(table.loc[:, :"method"])
+    words = in_words(_without_repeats(table.loc[:, :"method"]))
     axis = with_unit(table["measure"].iloc[0], "Departure from the trend in {}")
     return _values(table, words, "departure", axis, ax, zero=True, fewest_years=6)
 
@@ -255,10 +255,18 @@ def _series(ax: Axes, table: pd.DataFrame, measure: str, names: pd.Series) -> No
     ax.locator_params(axis="x", integer=True)
 
 
+def _without_repeats(labels: pd.DataFrame) -> pd.DataFrame:
+    """Leave out a population, such as "Ohio / Adams", that other labels spell out."""
+    places = labels.filter(regex="^population(_a|_b)?$").astype(str)
+    others = labels.drop(columns=places.columns)
+    parts = {part for name in np.unique(places) for part in name.split(" / ")}
+    return others if parts <= set(others.to_numpy().flat) else labels
+
+
 def _sides_in_words(table: pd.DataFrame) -> pd.DataFrame:
     """The labels of a table of gaps, with what is compared as "A minus B"."""
     after_flags = table.loc[:, "flags":].iloc[:, 1:]
-    labels = table.loc[:, :"method"].join(after_flags)
+    labels = _without_repeats(table.loc[:, :"method"].join(after_flags))
     sides = []
     for side in ["_a", "_b"]:
         own = labels.loc[:, labels.columns.str.endswith(side)]

@@ -15,6 +15,7 @@ from modalage.data.labels import (
     in_years,
     labelled,
     listed,
+    period_name,
     time_axis,
     time_span,
     within,
@@ -130,6 +131,10 @@ def _split(
         if (wanted & ~is_later).any():
             raise InputError(f"the years {years} must follow the baseline {baseline}")
         is_later = wanted
+        is_cut = within(last, last, years, "years") & ~wanted
+        if is_cut.any():
+            periods = listed(map(period_name, first[is_cut], last[is_cut]))
+            note(f"left out, as they start before the years asked for: {periods}")
     if not is_later.any():
         raise InputError(f"the data have no such year after the baseline {baseline}")
     return in_baseline, is_later
