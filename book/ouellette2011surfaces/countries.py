@@ -49,8 +49,8 @@ from modalage.plotting.panels import (
 )
 
 MEASURES = {
-    "mode": "Modal age at death, $M$",
-    "sd_above_mode": "Spread above the mode, $SD(M{+})$",
+    "mode": "the mode,\n$M$ (years)",
+    "sd_above_mode": "the spread above it,\n$SD(M{+})$ (years)",
 }
 paper = "ouellette2011surfaces"
 printed = {
@@ -61,12 +61,11 @@ printed = {
 
 def draw_trends(table):
     """A block of panels for each measure, with a panel for each country."""
-    across = min(len(populations), 5)
+    across = min(len(populations), 2)
     down = int(np.ceil(len(populations) / across))
-    fig = plt.figure(figsize=(7.5, 1.2 + 3.5 * down))
-    for block, (measure, title) in zip(
-        fig.subfigures(2), MEASURES.items(), strict=True
-    ):
+    fig = plt.figure(figsize=(5.6, 1.3 + 1.3 * down))  # narrow, for a phone
+    blocks = fig.subfigures(1, 2)
+    for block, (measure, title) in zip(blocks, MEASURES.items(), strict=True):
         axes = block.subplots(down, across, sharex=True, sharey=True, squeeze=False)
         for ax, code in zip(axes.flat, populations, strict=False):
             one_among_others(ax, table, code, measure, printed[measure])
@@ -75,8 +74,7 @@ def draw_trends(table):
             ax.tick_params(labelsize="small")
         for ax in axes.flat[len(populations) :]:
             ax.remove()
-        plt.setp(axes[:, 0], ylabel="Years")
-        headline(block, f"{title}: {label(table['sex'][0]).lower()}")
+        headline(block, f"{label(table['sex'][0])}: {title}")
     key_below(fig)
     return fig
 
@@ -84,7 +82,8 @@ def draw_trends(table):
 def draw_maps(table):
     """A contour map for each population, all on one scale."""
     levels = np.outer([0.0001, 0.001, 0.01, 0.1], [1, 2, 5]).ravel()
-    fig, axes = grid(table["population"], across=5, height=2.7, sharex=False)
+    fig, axes = grid(table["population"], across=4, height=2.2, sharex=False)
+    fig.set_figwidth(0.75 * fig.get_figwidth())  # narrow, for a phone
     logs = np.log(levels)
     scale = dict(
         cmap="viridis", norm=BoundaryNorm(logs, 256, extend="both"), extend="both"
@@ -103,6 +102,7 @@ def draw_maps(table):
         ax.grid(False)
     bar = fig.colorbar(filled, ax=fig.axes, location="bottom", aspect=45, pad=0.03)
     bar.set_ticks(logs, labels=[f"{level:g}" for level in levels])
+    bar.ax.tick_params(labelsize="small", labelrotation=45)
     bar.set_label("Deaths per person-year")
     fig.supylabel("Age (years)", size="medium")
     headline(fig, f"{label(table['sex'][0])}, by calendar year")
@@ -182,8 +182,8 @@ show(
     caption="""Women's modal age at death rose in all ten countries, fastest in Japan,
     and the spread above it narrowed. The paper prints one value, for the United States
     in 2006.""",
-    alt="""Two blocks of ten panels, one for each country. Above, the mode climbs
-    everywhere, with Japan going from last to first. Below, the spread falls
+    alt="""Two blocks of ten panels, one for each country. On the left, the mode climbs
+    everywhere, with Japan going from last to first. On the right, the spread falls
     everywhere.""",
 )
 
@@ -225,9 +225,9 @@ show(
     in most countries the spread above it widened. Both trends then turned. The diamonds
     are the paper's round figure for the spread in Denmark, Italy and the
     Netherlands.""",
-    alt="""Two blocks of ten panels, one for each country. Above, the mode is flat or
-    dips until the 1970s and then climbs, while Japan's climbs throughout. Below, the
-    spread has a hump in the 1970s and then falls.""",
+    alt="""Two blocks of ten panels, one for each country. On the left, the mode is flat
+    or dips until the 1970s and then climbs, while Japan's climbs throughout. On the
+    right, the spread has a hump in the 1970s and then falls.""",
 )
 
 # %% [markdown]
