@@ -229,7 +229,7 @@ show(
 lower = curves[second] < curves[first]
 
 # %% [markdown]
-# The crossover is plain in 1980:
+# Counting the ages shows the crossover in 1980, and none in 1950:
 #
 # - In 1950 Japan had the lower rate at {{ lower[1950].mean():.0% }} of all ages.
 # - In 1980 it had the lower rate at {{ lower[1980].loc[:59].mean():.0% }} of the ages

@@ -594,9 +594,10 @@ def survivors(years):
 # table also shows how good the rule of $1/e$ is. It is nearly exact for Gompertz's law,
 # and rough for Weibull's, where $l(M)$ reaches {{ table["$l(M)$"].max():.2f }}.
 #
-# Do real populations follow the rule? The laws describe adults only, so we count from
-# age 30. In France from {{ survivors["year"].min() }} to {{ survivors["year"].max() }},
-# the share of 30-year-olds who reach $M$ runs from
+# Real populations follow the rule roughly, and mostly fall a little short of $1/e$. The
+# laws describe adults only, so we count from age 30. In France from
+# {{ survivors["year"].min() }} to {{ survivors["year"].max() }}, the share of
+# 30-year-olds who reach $M$ runs from
 # {{ survivors["observed_l"].min():.2f }} to {{ survivors["observed_l"].max():.2f }},
 # depending on the year and sex.
 #

@@ -10,7 +10,7 @@
 # - The **mode**, $M$, is the adult age at which the most die.
 #
 # {cite:t}`horiuchi2013` begin by asking what the mode adds. For French women, it is
-# years above the mean:
+# several years above the mean:
 
 # %%
 import modalage

@@ -133,7 +133,8 @@ show(
     "ouellette2011-fig4",
     caption="""Japanese women went from last to first, and reached
     {{ M["JPN", "female"][2009]:.1f }} years in 2009. Outside Japan, men gained little
-    in the 1950s and 1960s. The intervals are ours, as the paper gives none.""",
+    in the 1950s and 1960s. The paper gives no intervals. Ours come from a second fit,
+    the calibrated spline, so a line need not run through the middle of its band.""",
     alt="""Eight panels of the modal age at death by year, for women and men in Canada,
     France, Japan and the USA. All the lines end far above their start. Japan's are the
     steepest, and those of the USA end lowest.""",
@@ -274,7 +275,8 @@ later = pace(estimates, "sd_above_mode", 1992, 2009)["JPN", "female"]
 # - **French women and Japanese men** have a level spread, as the paper says.
 # - **Japanese women's** spread still falls, at {{ later / earlier:.0% }} of its pace
 #   from 1950 to 1990. It is level under [no choice of method that we
-#   tried](#sensitivity-shift).
+#   tried](#sensitivity-shift). But the fall is slow enough for the referee's report
+#   to count the paper's claim as *close*.
 # - **Canadian and US women's** spreads show no pause.
 # - **Canadian and French men's** spreads still fall, as the paper says.
 # - **US men's** spread rises. The paper counts them as still compressing, although its
@@ -282,10 +284,11 @@ later = pace(estimates, "sd_above_mode", 1992, 2009)["JPN", "female"]
 #   {{ in_paper("sd_above_mode", population="USA", year=2002):.1f }} in 2002 to
 #   {{ in_paper("sd_above_mode", population="USA", year=2007):.1f }} in 2007.
 #
-# **But these years are too few to settle the question.** Of the {{ len(spread) }}
-# intervals for the spread, {{ open_ended.sum() }} include zero, and so allow a pure
-# shift. And {{ (spread["pace_low"] < 0).sum() }} include negative slopes, and so allow
-# continued compression.
+# **But these years are too few to settle the question.** The table gives each slope a
+# 95% {term}`confidence interval`. In {{ open_ended.sum() }} of the {{ len(spread) }}
+# series, the spread's interval includes zero, so a pure shift cannot be ruled out. In
+# {{ (spread["pace_low"] < 0).sum() }} of them it includes negative slopes, so neither
+# can continued compression.
 #
 # ## What changed since 2011
 #
@@ -352,8 +355,9 @@ fall = -pace(now, "sd_above_mode", 2009, 2019)
 # The revision explains much of the difference. On the data of 2011, two of the paper's
 # findings for Japanese women come back:
 #
-# - **The level spread.** From 1992 to 2009, $SD(M+)$ changes by {{ later_2011:+.2f }}
-#   years per decade on the old data. On today's data it changes by {{ later:+.2f }}.
+# - **An almost level spread.** From 1992 to 2009, $SD(M+)$ changes by
+#   {{ later_2011:+.2f }} years per decade on the old data. On today's data it changes
+#   by {{ later:+.2f }}.
 # - **A plateau in the mode.** On the old data, $M$ is {{ old_M["female"][2004]:.2f }}
 #   in 2004 and {{ old_M["female"][2008]:.2f }} in 2008. On today's data it rises from
 #   {{ M["JPN", "female"][2004]:.2f }} to {{ M["JPN", "female"][2008]:.2f }}.

@@ -7,7 +7,8 @@
 # the curve bend.
 #
 # {cite:t}`ouellette2011` fit such a curve to death rates, and read the
-# {term}`modal age at death`, $M$, off it. In the package, that is one call:
+# {term}`modal age at death`, $M$, off it. In the package, that is one call. Here it is
+# for Danish women in 2009:
 
 # %%
 import modalage
@@ -20,9 +21,12 @@ print(f"95% interval: {low:.1f} to {high:.1f}")
 print(f"Spread above M: {fit.sd_above_mode:.1f} years")
 
 # %% [markdown]
-# This chapter follows the paper's appendix, to explain what the call does. It assumes
-# that you know linear regression. To build the method yourself, in code, see [lesson 3
-# of the course](../course/psplines.md).
+# The interval is our addition. It comes from a second fit, the
+# {term}`calibrated spline`, so $M$ need not lie in its middle.
+#
+# This chapter follows the paper's appendix, to explain how the call finds $M$ and the
+# spread. It assumes that you know linear regression. To build the method yourself, in
+# code, see [lesson 3 of the course](../course/psplines.md).
 
 # %% tags=["parameters"]
 basis_size = 8  # B-splines in Figure A1
@@ -101,8 +105,10 @@ show(
 # weights can give almost any shape.
 #
 # Finding the weights is a linear regression, with the hills as the explanatory
-# variables. In matrix form it is $\mathbf z = \mathbf B \mathbf a$, where $\mathbf B$
-# has a row for each data point and a column for each hill.
+# variables. In matrix form it is $\mathbf z \approx \mathbf B \mathbf a$. The vector
+# $\mathbf z$ holds the observed values, and $\mathbf a$ the weights. The matrix
+# $\mathbf B$ holds the hills' heights, with a row for each data point and a column for
+# each hill.
 #
 # ## A price on roughness
 #
@@ -275,7 +281,8 @@ show(
 #
 # ## Two checks
 #
-# The paper makes two general statements, which we can try on that Danish fit.
+# The paper makes two general statements, which we can try on the Danish fit at the top
+# of this page.
 
 
 # %%

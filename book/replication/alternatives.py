@@ -277,7 +277,8 @@ def fit_against_mean_count(years, options):
 # 2. We draw {{ RUNS }} sets of deaths at random from that truth.
 # 3. Each method estimates $M$ from each set. All place an age group at its midpoint, so
 #    that none is half a year off.
-# 4. We take each method's typical error, its {term}`RMSE`.
+# 4. We take each method's typical error: the root mean square of its distances from the
+#    true mode, or {term}`RMSE`.
 
 # %%
 YEAR = 2019

@@ -81,7 +81,8 @@ offset = offset.set_index("method")
 #    {{ siler.at[("Figure 3a", "exact", 0), "mode"]:.1f }}. {{ erratum("alpha3") }}
 # 2. **The smallest SDM of the Siler model is misprinted.** The text has
 #    {{ printed["canudas2008-063"] }}, and Table 2 has {{ printed["canudas2008-264"] }}.
-#    The table is right: in one-year steps we get
+#    The table is right. With $\alpha_3 = -11$ and the text's other parameters, a life
+#    table in one-year steps gives
 #    {{ siler.at[("Text with -11", "steps", 400), "sd_about_mode"]:.2f }}.
 #    {{ erratum("smallest-sdm") }}
 # 3. **Table 3's interval stands under the wrong heading**, in our copy. It is the

@@ -27,10 +27,22 @@ missed = checked[checked["verdict"] != "reproduced"]
 inputs = results.facts("support-checks")["support-checks"]["inputs"]
 dates = sorted({one["date"][:4] for one in inputs})
 
+
+def papers_that(ruling):
+    """The papers with this ruling, each linked to its verdict."""
+    keys = [key for key, paper in ruled.items() if paper.ruling == ruling]
+    return "; ".join(f"[{cited[key]}](#verdict-{key})" for key in keys) or "none"
+
+
 # %% [markdown]
 # # Do the papers hold?
 #
 # We recomputed five papers on the {term}`modal age at death`, $M$, from today's data.
+#
+# - **Holds:** {{ papers_that("holds") }}.
+# - **Holds in part:** {{ papers_that("in part") }}.
+# - **Fails:** {{ papers_that("fails") }}.
+#
 # The data have been revised, so what fails here
 # [need not be the authors' error](#findings-fairness).
 #
@@ -65,7 +77,8 @@ dates = sorted({one["date"][:4] for one in inputs})
 #
 # One rule decides both a finding and a paper. It **holds** if all that it rests on
 # holds. It **fails** if more than half of that fails. Otherwise it holds **in part**.
-# What we could not check does not count.
+# What we could not check does not count. A finding holds **narrowly** if most of its
+# claims are only close.
 #
 # (findings-fairness)=
 # ## What we could not check
@@ -81,7 +94,7 @@ dates = sorted({one["date"][:4] for one in inputs})
 #   faults of our copies of the text.
 # - **Our Canudas-Romo is the working paper.** The published article has other
 #   countries, years and measures, and may have none of the faults that we list.
-# - **The bands on the papers' P-splines are our own.** They come from our
+# - **The 95% intervals around the papers' estimates are our own.** They come from our
 #   {term}`calibrated spline`, not from the papers' method. No verdict rests on them.
 # - **The authors were not consulted**, and have not seen this report. Where a paper
 #   leaves a choice open, ours may not be theirs.
@@ -101,6 +114,11 @@ dates = sorted({one["date"][:4] for one in inputs})
 #
 # Two words recur. Under {term}`compression`, deaths crowd into a narrower range of ages
 # as $M$ rises. Under a {term}`shift`, they move to older ages and keep their spread.
+#
+# Under some findings, a sentence begins "With …". It tells how the verdict would change
+# with another choice of method, or with other counts. For example, "too many Americans"
+# means counts that [we inflated on purpose](#alternatives-usa), to imitate a fault that
+# the authors' data may have had.
 
 # %% tags=["remove-input"]
 display(Markdown(pages.style()))

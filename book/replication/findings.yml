@@ -152,6 +152,9 @@ ouellette2011:
         still compressing.
       where: last section
       claims: 034 094
+      but: >-
+        We judge this on the last ten years of each series. From 2002 alone, US men's
+        spread [rises](#sensitivity-shift), as it does in the paper's own values.
     - name: Japanese women's plateau
       says: Japanese women's M has stayed at about 91 years since the early 2000s.
       where: last section

@@ -187,6 +187,8 @@ def with_older():
 # The [French gender gap](../horiuchi2013/gender-gap.md) is women's value less men's.
 #
 # - Its *turn* is the year in which its five-year average peaks, within 1946 to 2009.
+#   (The chapter drops the highest and lowest of the five years, so its dates can
+#   differ.)
 # - Its *narrowing* is how far it falls from 1972 to 2009.
 #
 # The [crossover](../horiuchi2013/crossover.md) is when Japanese women pass French
@@ -382,9 +384,9 @@ compressed = trends.eval("mode_change > 0 and spread_change < 0").sum()
 # - No setting brings out the shift that the paper reports for Japanese, Canadian and US
 #   women.
 #
-# But these trends rest on few years. Of the {{ len(base) }} baseline intervals,
-# {{ uncertain }} include zero. So the trends are weak evidence either way. The ledger's
-# verdicts use the trends alone, without their intervals.
+# But these trends rest on few years. The baseline's 95% interval includes zero in
+# {{ uncertain }} of the {{ len(base) }} series. So the trends are weak evidence either
+# way. The ledger's verdicts use the trends alone, without their intervals.
 #
 # ## The date of the counts
 #

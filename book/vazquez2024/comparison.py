@@ -79,7 +79,7 @@ def draw_countries(table, column, ylabel):
 #   neighbours:
 #
 #   $$
-#   M = x + \frac{d_x - d_{x-1}}{(d_x - d_{x-1}) + (d_x - d_{x+1})} .
+#   M = x + \frac{d_x - d_{x-1}}{2d_x - d_{x-1} - d_{x+1}} .
 #   $$
 #
 #   The paper applies it to HMD's life tables, which are smoothed at the oldest ages. We

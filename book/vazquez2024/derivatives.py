@@ -420,7 +420,7 @@ show(
 #
 # ## Two claims about the arithmetic
 #
-# **Centred differences are more exact.** There are three ways to turn the slope of a
+# **Are centred differences more exact?** There are three ways to turn the slope of a
 # function $f$ into a difference over a step $h$:
 #
 # - The *forward* difference is $[f(x+h) - f(x)]/h$.
@@ -482,9 +482,10 @@ cost = timing.set_index("method")["milliseconds_of_fit"]
 # cannot shrink. [The next chapter](comparison.md) therefore tries all three on real
 # data.
 #
-# **DDT needs less computing than a fitted model.** It does take fewer steps, since a
-# fit repeats its work until the result settles. Yet no method is slow. In one stored
-# timing on the package's Danish sample, `modalage.fit` took this long for each table:
+# **Does DDT need less computing than a fitted model?** The paper says so. DDT does take
+# fewer steps, since a fit repeats its work until the result settles. But in practice it
+# saves no time that a user would notice. In one stored timing on the package's Danish
+# sample, `modalage.fit` took this long for each table:
 #
 # - DDT: {{ cost["ddt"]:.1f }} milliseconds;
 # - Gompertz's law: {{ cost["gompertz"]:.1f }} milliseconds;
