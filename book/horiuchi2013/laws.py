@@ -326,7 +326,7 @@ laws = pd.Index(table.index.str.title() + "–Makeham", name="Law")
 show(
     pd.DataFrame(cells, laws),
     "support-horiuchi2013-makeham",
-    caption="""With a constant hazard, the mode of all deaths lies a little below the
+    caption="""With Makeham's constant, the mode of all deaths lies a little below the
     senescent mode. The paper's values are in brackets.""",
     alt="""A table of three laws with the mode, the senescent mode and the constant's
     share of the hazard at the mode.""",
