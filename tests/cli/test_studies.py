@@ -190,3 +190,24 @@ def people(tmp_path_factory):
 def test_a_question_about_time_cuts_records_into_years(people, words):
     named = run(f"{words} --records --years 2000:2014", people).stdout
     assert run(f"{words} --records", people).stdout == named
+
+
+@pytest.mark.filterwarnings("ignore::modalage.DataWarning")
+@pytest.mark.parametrize(
+    ("labels", "together"), [(COUNTIES, None), ({"District": ["N", "S", "E"]}, "District")]
+)
+def test_a_manuscript_may_name_its_areas_as_the_counts_do(labels, together):
+    counts = modalage.read(areas(**labels))
+    M = modalage.estimate(counts, "calibrated", together=together)["mode"]
+    printed = pd.DataFrame(labels).assign(M=M.map("{:.2f}".format))
+    found = modalage.check(printed, counts, "calibrated", together=together, min_deaths=None)
+    assert found["recomputed"].tolist() == pytest.approx(M.tolist())
+
+
+@pytest.mark.filterwarnings("ignore::modalage.DataWarning")
+def test_a_manuscript_is_checked_against_records(people):
+    counts = modalage.read(people, records=True).select(sex="total")
+    M = modalage.estimate(counts, "gompertz", years=(2011, 2012))["mode"]
+    printed = pd.DataFrame({"year": [2011, 2012], "M": M.map("{:.2f}".format)})
+    assert modalage.check(printed, counts, "gompertz")["verdict"].tolist() == ["reproduced"] * 2
+    assert modalage.decompose(counts)[["year", "last_year"]].values.tolist() == [[2000, 2014]]

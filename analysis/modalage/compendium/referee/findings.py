@@ -11,7 +11,6 @@ import yaml
 from modalage.compendium.referee.trials import REVISION, in_words
 from modalage.data.files import sources
 
-RULINGS = ("holds", "in part", "fails", "not checked")
 # A claim that is close would not lead a reader to another conclusion.
 RULING_OF_CLAIM = {
     "reproduced": "holds",

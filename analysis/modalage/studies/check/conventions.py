@@ -108,7 +108,7 @@ class Recomputation:
                 if first < last and isinstance(part, Counts):
                     part = part.pool_years()
                 parts.append(part)
-        return self.data.join(parts) if parts else self.data
+        return parts[0].join(parts) if parts else self.data
 
     def _printed_series(self, tables: Any, between: bool = False) -> list[Any]:
         """Only the tables that are printed, and perhaps the years `between` them.
@@ -129,7 +129,7 @@ class Recomputation:
             elif years and not self.all_years:
                 part = part.select(years=(min(years), max(years)))
             (totals if sex == "total" else sexes).append(part)
-        return [tables.join(parts) for parts in (sexes, totals) if parts]
+        return [parts[0].join(parts) for parts in (sexes, totals) if parts]
 
     @cached_property
     def tables(self) -> list[Any]:

@@ -23,7 +23,7 @@ def with_keys(
     keys = keys_of(labels)
     names = list(keys.columns[:-2])
     keys["period"] = list(map(period_name, first, last))
-    printed = printed.copy()
+    printed = _with_population(printed, keys[names])
     for name in [*names, "period"]:
         said = printed.get(name, pd.Series(np.nan, printed.index, object))
         if said.isna().any():
@@ -44,6 +44,19 @@ def with_keys(
             "check each method's values in a file of their own"
         )
     return printed[[*columns, "printed"]]
+
+
+def _with_population(printed: pd.DataFrame, keys: pd.DataFrame) -> pd.DataFrame:
+    """Name the populations that the table spells out, as by state and county."""
+    further = list(keys.columns.difference(["population", "sex", "cause"]))
+    places = keys[["population", *further]].drop_duplicates()
+    is_spelt_out = further and {*further} <= {*printed} and "population" not in printed
+    if not is_spelt_out or places.duplicated(further).any():
+        return printed.copy()
+    found = printed.merge(places, how="left", on=further).set_axis(printed.index)
+    # A place that the counts lack keeps its own words, and is not checkable.
+    own = printed[further].fillna("").agg(" / ".join, axis=1)
+    return found.fillna({"population": own})
 
 
 def _the_only(name: str, values: pd.Series, place: str) -> str:

@@ -173,6 +173,8 @@ def review(
 ) -> Review:
     """Judge a table under every setting. The arguments are those of `check`."""
     require_tables(data)
+    if fixed.get("together"):
+        fixed["together"] = data.label(fixed["together"])
     every_sex = data.labels["sex"].unique()
     data = selected(data, population, every_sex, years, where, None, cohorts)
     labels = data.select(sex=sex).labels
