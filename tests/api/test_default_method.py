@@ -1,5 +1,7 @@
 """What comes out with no option given."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -141,3 +143,16 @@ def test_fits_and_counts_show_as_tables_in_jupyter():
         html = shown._repr_html_()  # noqa: SLF001
         assert "<table" in html and "&lt;b&gt;A&amp;B" in html and "<b>" not in html
     assert f"{fit.mode[0]:.2f}" in fit._repr_html_()  # noqa: SLF001
+
+
+def test_life_tables_by_cause_are_judged_by_all_causes():
+    rows = WOMEN.select(years=2010).to_frame()[["year", "age", "deaths", "exposure"]]
+    rows["mx"] = rows.pop("deaths") / rows.pop("exposure")
+    rows = rows[rows["age"] <= 100]
+    causes = [rows.assign(cause="all"), rows.assign(cause="rare", mx=rows["mx"] / 20)]
+    assert used(modalage.read(pd.concat(causes).assign(sex="female"))) == {"kannisto"}
+
+
+def test_totals_keep_the_name_that_a_file_gave_its_places():
+    counts = replace(SAMPLE.select(sex=["female", "male"]), places=frozenset({"county"}))
+    assert counts.with_totals().places == {"county"}

@@ -7,7 +7,7 @@ import numpy as np
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
 from modalage.data.labelled_tables import Block, Tables
-from modalage.data.labels import TIME, Names, listed, names_in, time_axis
+from modalage.data.labels import TIME, Names, is_all_causes, listed, names_in, time_axis
 from modalage.estimators.contract import Method, Options
 from modalage.estimators.methods import METHODS
 from modalage.estimators.prior import YOUNGEST
@@ -48,7 +48,8 @@ def _adults(block: Block, options: Options) -> Block:
 
 def _closes_early(life: Block, options: Options) -> bool:
     """Whether any of some life tables has no whole peak to read."""
-    life = _adults(life, options)
+    # A cause's own rates always leave many alive.
+    life = _adults(life.take(is_all_causes(life.labels)), options)
     end = np.max(life.age + life.n, where=np.isfinite(life.n), initial=0)
     left = life.outliving(options.mode_from)
     return end <= EARLY_CLOSE or bool(np.any((left > MANY_LEFT) & (left < 1)))

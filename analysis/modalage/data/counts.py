@@ -82,7 +82,8 @@ class Counts(Tables):
             }
             labels = block.labels[is_female].assign(sex="total")
             totals.append(replace(block, labels=labels, columns=sums))
-        return self.join([self, Tables(tuple(totals))], self.origins)
+        joined = self.join([self, Tables(tuple(totals))], self.origins)
+        return replace(joined, places=self.places)
 
     def series(self) -> list[list[Block]]:
         """Each series, as a block for each set of age groups that it has had."""

@@ -178,11 +178,11 @@ def root(
         x = low[..., None] + step[..., None] * np.arange(17)
         values = falling(x.reshape(len(x), -1)).reshape(x.shape)
         piece = np.logical_and.accumulate(values[..., 1:-1] > 0, axis=-1).sum(axis=-1)
-        high = low + step * (piece + 1)
         low = low + step * piece
-    ends = np.take_along_axis(values, piece[..., None] + [0, 1], axis=-1)
-    above = ends[..., 0]
-    below = ends[..., 1]
+        high = low + step
+    table, bracket = np.indices(piece.shape, sparse=True)
+    above = values[table, bracket, piece]
+    below = values[table, bracket, piece + 1]
     crosses = (above > 0) & (below <= 0)
     part = np.divide(above, above - below, out=np.zeros_like(above), where=crosses)
-    return np.where(np.isnan(above), np.nan, low + part * (high - low))
+    return np.where(np.isnan(above), np.nan, low + part * step)

@@ -65,11 +65,12 @@ class Spline(Parametric):
 
     def hazard(self, x: Array) -> Array:
         log_mu = self._log_mu(x)
-        beyond = ~(x <= self.last)
-        if beyond.any():
+        within = x <= self.last
+        if not within.all():
             level, slope = self._tail
-            log_mu = np.where(beyond, level + slope * (x - self.last), log_mu)
-        return np.exp(np.minimum(log_mu, 100))
+            log_mu = np.where(within, log_mu, level + slope * (x - self.last))
+        np.minimum(log_mu, 100, out=log_mu)  # in place, since draws make it large
+        return np.exp(log_mu, out=log_mu)
 
     def ageing_rate(self, x: Array) -> Array:
         return np.where(x <= self.last, self._slope(x), self._tail[1])
@@ -113,14 +114,13 @@ class Spline(Parametric):
     def _cubic_at(self, x: Array) -> tuple[Array, Array]:
         tables, size = self.theta.shape
         segment, t = _between_knots(x, self.left, self.width, size)
-        first_segment = (size - 3) * np.arange(tables)[:, None]
+        first_segment = np.arange(0, tables * (size - 3), size - 3)[:, None]
         return self._cubics.take(first_segment + segment, axis=1), t
 
     def _log_mu(self, x: Array) -> Array:
         if len(x) == len(self.last) == 1 < len(self.theta):  # one basis serves for all
-            return (
-                self.theta @ basis(x, self.left, self.width, self.theta.shape[1])[0].T
-            )
+            B = basis(x, self.left, self.width, self.theta.shape[1])[0]
+            return self.theta @ B.T
         (a, b, c, d), t = self._cubic_at(x)
         return a + t * (b + t * (c + t * d))
 

@@ -195,7 +195,7 @@ def _descend(
     highest = pspline.LOG_LAMBDAS[-1]
     directions = np.array([[1, 0], [0, 1], [-1, 0], [0, -1], [1, 1]])
     for _ in range(30):
-        fit = surface.maximise(fit, 10**at, 1e-3)[0]
+        fit = surface.maximise(fit, 10**at, 1e-2)[0]
         here = bic(at)
         rise = [bic(at + STENCIL * d) - here for d in directions]
         forward = np.array(rise[:2])

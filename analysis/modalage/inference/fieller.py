@@ -11,6 +11,7 @@ import numpy as np
 from modalage.data.arrays import Array, first_known, sum_before
 from modalage.demography.curve import TINY
 from modalage.estimators.contract import Options, Posterior
+from modalage.estimators.poisson import times
 
 OLDEST = 130
 
@@ -32,15 +33,16 @@ class Density:
         log_d = np.log(mu[:, ::2] + TINY**3) - sum_before(mu[:, 1::2])
         J = G[:, ::2] - sum_before(mu[:, 1::2, None] * G[:, 1::2])
 
-        self.slope = _steps(log_d)
+        self.slope = log_d[:, 1:] - log_d[:, :-1]
         peaks = self.falls_through_zero(self.slope)
         heights = np.where(np.isnan(peaks), -np.inf, log_d[:, 1:-1])
         peak = peaks[tables, heights.argmax(axis=1), None]
         self.peak = first_known(peak, M).clip(x[0], x[-2])
         top = np.rint(self.peak[:, 0] - x[0]).astype(int)
         self.d = np.exp(np.minimum(log_d - log_d[tables, top, None], 50))
-        self.J = J - J[tables, top, None]
-        self.JV = self.J @ posterior.covariance
+        J -= J[tables, top, None]
+        self.J = J
+        self.JV = J @ posterior.covariance
 
     def falls_through_zero(self, slope: Array) -> Array:
         """Where a slope turns negative within half a year of each inner age, or NaN."""
@@ -51,13 +53,15 @@ class Density:
 
     def mode_bounds(self, z: float) -> tuple[Array, Array]:
         """The youngest and the oldest age that could be the mode."""
-        margin = z * _error(_steps(self.J), _steps(self.JV))
+        variance = np.vecdot(self.J, self.JV)
+        with_next = np.vecdot(self.J[:, 1:], self.JV[:, :-1])
+        margin = z * np.abs(variance[:, 1:] + variance[:, :-1] - 2 * with_next) ** 0.5
         least = self.slope - margin
         most = self.slope + margin
         could_fall = np.minimum(least[:, :-1], least[:, 1:]) <= 0
         could_rise = np.maximum(most[:, :-1], most[:, 1:]) >= 0
         # Test d(x) itself: the error of its logarithm is huge where nobody is left.
-        could_be_highest = self.d * (1 + z * _error(self.J, self.JV)) >= 1
+        could_be_highest = self.d * (1 + z * np.abs(variance) ** 0.5) >= 1
         could_be = could_fall & could_rise & could_be_highest[:, 1:-1]
         first = np.fmax(self.falls_through_zero(least), self.x[1:-1] - 0.5)
         last = np.fmin(self.falls_through_zero(most), self.x[1:-1] + 0.5)
@@ -94,18 +98,10 @@ class Density:
         ages = np.array([M, M - 0.5, M + 0.5, youngest, oldest])
         (sd, before, after, *on_other_peaks), (direct, *_) = self.spreads(ages, end)
         gradient = direct + (after - before)[:, None] * self.gradient_of_peak()
-        reach = z * _error(gradient[:, None] @ self.J, gradient[:, None] @ self.JV)
-        ends = np.array([sd - reach[:, 0], sd + reach[:, 0], *on_other_peaks])
+        variance = np.vecdot(times(self.J.mT, gradient), times(self.JV.mT, gradient))
+        reach = z * np.abs(variance) ** 0.5
+        ends = np.array([sd - reach, sd + reach, *on_other_peaks])
         return np.array([sd, ends.min(axis=0), ends.max(axis=0)])
-
-
-def _steps(values: Array) -> Array:
-    """From each age to the next."""
-    return values[:, 1:] - values[:, :-1]
-
-
-def _error(gradient: Array, times_V: Array) -> Array:
-    return np.sqrt(np.abs(np.vecdot(gradient, times_V)))
 
 
 def mode_and_sd_bounds(

@@ -55,7 +55,7 @@ class Records(Counts):
         return Counts.select(counts, population, sex, years, ages, where)
 
     def with_totals(self) -> Self:
-        return replace(super().with_totals(), spells=self.spells, places=self.places)
+        return replace(super().with_totals(), spells=self.spells)
 
     def pool_years(self, n: int | None = None) -> Any:
         return self.by_year().pool_years(n)
