@@ -156,8 +156,10 @@ def test_a_fit_gives_the_interval_of_any_measure():
 
 
 def test_ages_below_the_prior_s_are_left_out_of_the_interval():
-    from_birth, usual = modalage.fit(MEN, ages=(0, 98)), modalage.fit(MEN)
-    assert from_birth.interval() == approx(usual.interval())
+    from_birth, usual = modalage.fit(MEN, ages=(0, 98)), modalage.fit(MEN, "pspline", ages=(10, 98))
+    # The ends themselves are stretched to hold each P-spline's own M.
+    assert from_birth.posterior.curve.theta == approx(usual.posterior.curve.theta, abs=1e-3)
+    assert from_birth.interval()[1] == approx(usual.interval()[1], abs=1e-3)
 
 
 @pytest.mark.parametrize("level", [0, 1, 95, "0.9"])

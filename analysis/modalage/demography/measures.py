@@ -74,18 +74,17 @@ def mode(life: Lifetimes) -> Array:
     # enough for draws, and within about 0.01 year of the root that `peaks` finds.
     curve = life.smooth or life.curve
     x = np.arange(max(life.mode_from, curve.start), life.mode_to)
-    mu = curve.hazard(x[None]) + TINY
-    slope = np.log(mu[:, 1:] / mu[:, :-1]) - np.sqrt(mu[:, 1:] * mu[:, :-1])
+    mu = curve.hazard(x[None])
+    slope = np.diff(np.log(mu + TINY)) - np.sqrt(mu[:, 1:] * mu[:, :-1])
     is_peak = (slope[:, :-1] > 0) & (slope[:, 1:] <= 0)
     top = is_peak.argmax(axis=1)
-    count = is_peak.sum(axis=1, dtype=np.int8)
-    several = count > 1
+    several = is_peak.sum(axis=1) > 1
     log_d = slope[several, :-1].cumsum(axis=1)
     top[several] = np.where(is_peak[several], log_d, -np.inf).argmax(axis=1)
     rise, fall = np.take_along_axis(slope, top[:, None] + [0, 1], axis=1).T
     M = x[top] + 0.5 + ratio(rise, rise - fall)
     higher_end = np.where(slope[:, 0] > 0, x[-1], only_where_known(slope[:, 0], x[0]))
-    return np.where(count > 0, M, higher_end)
+    return np.where(is_peak.any(axis=1), M, higher_end)
 
 
 def sd_above_mode(life: Lifetimes) -> Array:

@@ -4,7 +4,6 @@ Only M and SD(M+) of a single table go another way, in `fieller.py`.
 """
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -41,18 +40,13 @@ def draw(posterior: Posterior, tables: Array, count: int, seed: int) -> Parametr
     """
     V = posterior.covariance[tables]
     size = V.shape[1]
-    root = np.linalg.cholesky((V + V.mT) / 2 * (1 + 1e-9 * np.eye(size)))
-    theta = posterior.curve.theta[tables, None] + _normal(count, size, seed) @ root.mT
-    theta = np.maximum(theta, posterior.curve.lowest)
-    return posterior.curve.varied(tables.repeat(count), theta.reshape(-1, size))
-
-
-@lru_cache(maxsize=8)
-def _normal(count: int, size: int, seed: int) -> Array:
     normal = np.random.default_rng(seed).standard_normal((count // 2, size))
     if len(normal) >= size:  # give them exactly the right covariance, so that few do
         normal = np.linalg.qr(normal)[0] * np.sqrt(len(normal))
-    return np.vstack([normal, -normal])
+    root = np.linalg.cholesky((V + V.mT) / 2 * (1 + 1e-9 * np.eye(size)))
+    theta = posterior.curve.theta[tables, None] + np.vstack([normal, -normal]) @ root.mT
+    theta = np.maximum(theta, posterior.curve.lowest)
+    return posterior.curve.varied(tables.repeat(count), theta.reshape(-1, size))
 
 
 def poisson_factors(D: Array, count: int, seed: int) -> Array:
