@@ -160,6 +160,6 @@ def test_a_cohort_seen_late_is_measured_as_the_note_says():
 
 
 def test_a_period_that_ends_early_gets_no_advice_on_cohorts():
-    early = modalage.life_table(modalage.load_sample().select(sex="female", years=2012)).select(ages=(0, 95))
+    early = modalage.life_table(modalage.load_sample().select(sex="female", years=1981)).select(ages=(0, 70))
     with pytest.warns(modalage.DataWarning, match="empty for some tables$"):
         assert modalage.estimate(early, "kannisto", measures="expectancy")["expectancy"].isna().all()
