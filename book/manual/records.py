@@ -71,9 +71,8 @@ modes = estimates.set_index("sex")["mode"]
 # ## Periods and cohorts
 #
 # `years` splits the follow-up into calendar years, `pool` into periods of so many
-# years, and `cohorts` by year of birth. Each needs dates of birth. Without one of the
-# first two there is only one period, so give one to `trend`, `decompose` and
-# `forecast`, and to a comparison of years.
+# years, and `cohorts` by year of birth. Each needs dates of birth. A command that compares
+# years, such as `trend` or `forecast`, splits the follow-up into single years by itself.
 
 # %%
 modalage.estimate(counts, sex="female", pool=10)[columns].round(1)
