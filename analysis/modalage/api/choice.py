@@ -13,8 +13,8 @@ from modalage.estimators.methods import METHODS
 from modalage.estimators.prior import YOUNGEST
 from modalage.inference.flags import FEW_DEATHS, MANY_LEFT
 
-# With fewer deaths in a table, `calibrated` has the smaller error. With more, the two
-# are level on recent hazards, and the P-spline is the better on unusual ones.
+# With fewer deaths in a table, `calibrated` has the smaller error. With more it gains
+# under 0.05 year on usual hazards, and loses more than that on unusual ones.
 MANY_DEATHS = 10_000
 EARLY_CLOSE = 90  # an open group from this age or earlier comes too near the peak
 MANY_AREAS = 10

@@ -112,7 +112,8 @@ def read_cells(notebook: Notebook) -> list[Any]:
     code = [cell for cell in cells if cell.cell_type == "code" and cell.source.strip()]
     if any("parameters" in cell.metadata["tags"] for cell in code[1:2]):
         code.pop(0).metadata["tags"].append("opening")
-        code[0].metadata["tags"] = sorted({*code[0].metadata["tags"], "hide-input"})
+        if "hide-input" not in code[0].metadata["tags"]:
+            code[0].metadata["tags"].append("hide-input")
     if notebook.makes:
         try:
             _tag_chapter(code)

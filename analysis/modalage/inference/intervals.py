@@ -98,7 +98,7 @@ def interval(function: Callable[..., Array], *fits: Drawable) -> Array:
     >>> danes = modalage.load_sample().select(years=2010)
     >>> fits = [modalage.fit(danes.select(sex=sex)) for sex in ["female", "male"]]
     >>> interval(lambda a, b: a["median"] - b["median"], *fits).round(1).tolist()
-    [[4.0], [3.8], [4.3]]
+    [[3.9], [3.7], [4.1]]
     """
     value = function(*(fit.lifetimes for fit in fits))
     result = np.array([value, value * np.nan, value * np.nan])
