@@ -3,6 +3,8 @@
 Each gives its value and the ends of its 95% interval, as 3 x future years.
 """
 
+import warnings
+
 import numpy as np
 from scipy.optimize import newton
 from scipy.special import stdtrit
@@ -42,7 +44,11 @@ def lee_carter(deaths: Array, exposure: Array, ahead: Array) -> Array:
         fitted = exposure * np.exp(a + np.outer(k, b))
         return np.log(fitted.sum(axis=1) / deaths.sum(axis=1))
 
-    k = newton(excess_deaths, (log_m - a) @ b)
+    # Where b has both signs, some year's deaths may be beyond any k. It keeps its own.
+    k = (log_m - a) @ b
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        adjusted = newton(excess_deaths, k)
+        k = np.where(np.abs(excess_deaths(adjusted)) < 1e-6, adjusted, k)
     return np.exp(a + np.multiply.outer(drift(k, ahead), b))
 
 
