@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import warnings
 from functools import cache
 from pathlib import Path
 
@@ -26,6 +27,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "browser" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.long)
+
+
+@pytest.fixture(autouse=True)
+def stray_event_loops():
+    """A notebook's client leaves its event loop to the collector, which may run in any later test."""
+    warnings.filterwarnings("ignore", "unclosed (event loop|<socket)", ResourceWarning)
 
 
 def pytest_sessionfinish(session):
