@@ -52,6 +52,9 @@ show(
 #
 # **No measure counts from birth.** Like the density, they describe those alive at the age $x_0$, which is
 # 10, or the data's first age if that is later. For life expectancy at birth, use `modalage lifetable`.
+#
+# ```{tabularcolumns} \Y{0.26}\Y{0.74}
+# ```
 
 # %%
 meanings = {f"`{name}`": " ".join(f.__doc__.split()) for name, f in MEASURES.items()}
