@@ -124,6 +124,9 @@ def test_the_slides_turn_and_a_reload_keeps_the_place(built_book, open_page, han
 def test_a_slider_does_not_turn_its_slide(built_book, open_page, hand, width):
     page = open_page(built_book / "slides/laws.html", width)
     grip = page.get_by_role("slider")
+    # The deck learns of a scroll in the next frame, which no hand is quick enough to beat.
+    grip.focus()
+    expect(page).not_to_have_url(re.compile("#1$"))
     before = int(grip.input_value())
     if hand == "touch":
         swipe(grip, 60)
