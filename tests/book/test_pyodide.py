@@ -41,6 +41,16 @@ STORED = """async () => {
     stored.close();
     return JSON.stringify(files);
 }"""
+IS_SAVED = "!jupyterapp.shell.currentWidget.context.model.dirty"
+EDIT_DURING_A_SAVE = """() => {
+    const { context } = jupyterapp.shell.currentWidget;
+    const cell = context.model.sharedModel.cells.at(-1);
+    context.saveState.connect(function edit() {
+        context.saveState.disconnect(edit);
+        queueMicrotask(() => cell.setSource("typed_meanwhile = 1"));
+    });
+    cell.setSource("typed_first = 1");
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -378,12 +388,23 @@ class TestNotebooks:
         shown, _ = execute([{"source": code}])
         assert shown.split()[-1] == str(len(modalage.load_sample().labels))
 
+    def wait_until_stored(self, page, text):
+        for _ in range(240):
+            if text in page.evaluate(STORED):
+                return
+            page.wait_for_timeout(250)
+        pytest.fail(f"the notebook did not save {text!r}")
+
+    def test_an_edit_during_a_save_is_saved_too(self, page):
+        page.wait_for_function(IS_SAVED)
+        page.evaluate(EDIT_DURING_A_SAVE)
+        self.wait_until_stored(page, "typed_meanwhile")
+        page.wait_for_function(IS_SAVED)
+
     def test_an_edit_survives_a_reload_and_can_be_downloaded(self, page):
         self.write(page, page.locator(".jp-CodeCell").last, "my_own_edit = 1")
-        for _ in range(200):  # until the notebook has saved itself
-            if "my_own_edit" in page.evaluate(STORED):
-                break
-            page.wait_for_timeout(250)
+        self.wait_until_stored(page, "my_own_edit")
+        page.wait_for_function(IS_SAVED)  # else the page asks whether to leave
         page.reload()
         last = page.locator(".jp-CodeCell").last
         expect(last).to_contain_text("my_own_edit = 1", timeout=120_000)

@@ -16,8 +16,9 @@ APPS = ["notebooks", "tree", "edit"]  # one notebook, the list of files, a text 
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
 FROM_KERNEL = "../../../../.."  # from lab/extensions/KERNEL/static up to browser/
 DOWNLOAD = {"command": "docmanager:download", "rank": 6}
+SCRIPTS = ["served.js", "autosave.js"]  # ours, from page/, for each of its pages
 SETTINGS = {
-    "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 1},  # seconds
+    "@jupyterlab/docmanager-extension:plugin": {"autosave": False},  # see autosave.js
     "@jupyterlab/apputils-extension:themes": {"adaptive-theme": True},
     "@jupyterlab/mainmenu-extension:plugin": {
         "menus": [{"id": "jp-mainmenu-file", "items": [DOWNLOAD]}]
@@ -59,6 +60,7 @@ def application(kernel: dict[str, Any], work: Path) -> dict[str, Path]:
         "appName": "modalage",
         "appUrl": "./tree",
         "disabledExtensions": DISABLED,
+        "exposeAppInBrowser": True,  # to autosave.js
         "faviconUrl": "./tree/favicon.ico",
         "litePluginSettings": {f"{KERNEL}:kernel": kernel},
         "settingsOverrides": SETTINGS,
@@ -68,7 +70,8 @@ def application(kernel: dict[str, Any], work: Path) -> dict[str, Path]:
         "jupyter-lite.json": {"jupyter-config-data": page},
     }
     stamp = folder / "succeeded"
-    recipe = json.dumps([inputs, library.version, metadata.version("jupyterlite-core")])
+    versions = [library.version, metadata.version("jupyterlite-core")]
+    recipe = json.dumps([inputs, SCRIPTS, versions])
     if not (stamp.exists() and stamp.read_text() == recipe):
         shutil.rmtree(folder, ignore_errors=True)
         for name, content in inputs.items():
@@ -85,11 +88,11 @@ def _build(folder: Path) -> None:
     )
     if done.returncode:
         raise BuildError(f"{done.stderr[-3000:]}\nJupyterLite could not be built.")
-    # Opened from a file, each page must say how to serve it.
     for page in listing(folder / "_output", "index.html", "*/index.html").values():
         up = "../" * len(page.relative_to(folder / "_output").parts)
-        script = f'<head><script src="{up}served.js"></script>'
-        page.write_bytes(page.read_bytes().replace(b"<head>", script.encode(), 1))
+        scripts = "".join(f'<script src="{up}{name}"></script>' for name in SCRIPTS)
+        head = f"<head>{scripts}".encode()
+        page.write_bytes(page.read_bytes().replace(b"<head>", head, 1))
 
 
 def _unrun(path: Path) -> bytes:
