@@ -8,6 +8,7 @@ from scipy.stats import rankdata
 
 import modalage
 from modalage import Gompertz, InputError
+from modalage.compendium import simulation
 
 AGES = range(60, 105)
 
@@ -57,6 +58,50 @@ def test_the_range_holds_the_true_place(together):
     truth = rankdata(-modes)[table["district"].str[1:].astype(int)]
     assert covered(table, "rank", truth) >= 0.9
     assert (table["rank_high"] - table["rank_low"]).mean() < 65
+
+
+def test_the_range_holds_where_small_districts_hardly_differ(hmd):
+    rng = np.random.default_rng(0)
+    levels, tilts = rng.normal(0, [[0.01], [0.005]], (2, 100))
+    known = simulation.districts(hmd("NLD").select(sex="male", years=2010), levels, tilts)
+    places = known.truth.set_index("district")["true_mode"].rank(ascending=False)
+    table = modalage.rank(known.draw(300, 6), among="district", methods="calibrated")
+    assert covered(table, "rank", table["district"].map(places)) >= 0.93
+
+
+def test_a_small_table_may_pass_a_large_one_that_its_interval_holds():
+    small = history(Gompertz([84.9], 0.1), AGES, 1500, district="small")
+    table = modalage.rank(joined(*districts([85], 1e7), small), among="district")
+    assert table[["rank_low", "rank_high"]].values.tolist() == [[1, 2], [1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("label", "parts", "total", "others"),
+    [
+        ("cause", ["heart", "cancer"], "all", 1.3),
+        ("sex", ["female", "male"], "total", 1),
+        ("district", ["B", "T"], "The Realm", 1),
+        ("district", ["north", "south"], "Total", 1.3),
+    ],
+)
+def test_a_total_is_not_ranked_beside_its_parts(label, parts, total, others):
+    a, b = (
+        history(Gompertz([M], 0.1), AGES, **{label: name}) for M, name in zip([86, 82], parts, strict=True)
+    )
+    whole = a.assign(**{label: total}, **others * (a + b)[["deaths", "exposure"]])
+    if label == "cause":
+        a = a.assign(exposure=whole["exposure"])
+        b = b.assign(exposure=whole["exposure"])
+    sexes = [*parts, total] if label == "sex" else None
+    with pytest.warns(modalage.DataWarning, match=f"as a total of the others: {total}$"):
+        table = modalage.rank(joined(a, b, whole), among=label, sex=sexes)
+    assert sorted(table[label]) == sorted(parts) and table["rank"].tolist() == [1, 2]
+
+
+def test_twins_are_no_totals_and_a_total_is_ranked_among_other_totals():
+    tiny = history(Gompertz([82], 0.1), AGES, 300, district="tiny")
+    counts = joined(*(one.assign(sex="total") for one in [*districts([80, 80], 1e6), tiny]))
+    assert modalage.rank(counts, among="district")["rank"].tolist() == [1, 2, 2]
 
 
 def test_what_is_refused():

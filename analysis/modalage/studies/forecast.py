@@ -89,7 +89,7 @@ def forecast(
     >>> import modalage
     >>> ahead = modalage.forecast(modalage.load_sample(), to=2030, sex="female")
     >>> ahead[["mode_low", "mode", "mode_high"]].round().values[-1].tolist()
-    [88.0, 92.0, 97.0]
+    [88.0, 92.0, 96.0]
     """
     Options(ages=ages, level=level)  # refuses bad values before any work
     ages = ADULT_AGES if ages is None else ages

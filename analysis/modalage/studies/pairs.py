@@ -122,8 +122,6 @@ def fitted_sides(
     between = {k if k in TIME else data.label(k): two for k, two in between.items()}
     if between.keys() & set(TIME):
         data = yearly(data, options.get("cohorts"))
-    if options.get("together"):
-        options["together"] = data.label(options["together"])
     choice = {name: options.pop(name) for name in SELECTION if name in options}
     if "sex" in between and choice.get("sex") is None:  # so that it may be the total
         choice["sex"] = list(between["sex"])

@@ -12,7 +12,7 @@ from modalage.data.arrays import Array, ratio, sum_before
 from modalage.demography.curve import Curve
 
 STEP = 0.5  # years of age
-OLDEST = 125
+END_OF_GRID = 125  # the age up to which hazards are tabulated
 LEAST_HAZARD = 1e-8  # stands for a rate that is zero, or missing at young ages
 
 
@@ -26,7 +26,7 @@ class Tabulated(Curve):
 
     @classmethod
     def of(cls, curve: Curve, start: float) -> "Tabulated":
-        x = np.arange(start, OLDEST, STEP) + STEP / 2
+        x = np.arange(start, END_OF_GRID, STEP) + STEP / 2
         mu = np.fmax(curve.hazard(x[None]), LEAST_HAZARD)
         return cls(x, mu, np.nan_to_num(curve.ageing_rate(x[None])))
 

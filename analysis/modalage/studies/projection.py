@@ -24,8 +24,9 @@ GAINS = [0.3, 0.5, 0.7, 0.9]  # the shares of the start that the last year may h
 SHOCK = 3  # standard deviations of a year's change
 LEAST_SD = 0.05  # of that change, in years, so that exact data have no shocks
 # The SD of a change of pace that the past does not reveal, in years a year. That of
-# SD(M+) is relative, since its logarithm is forecast.
-PACE_ERROR = {"mode": 0.08, "sd_above_mode": 0.0033, "expectancy": 0.07}
+# SD(M+) is relative, since its logarithm is forecast. Each gave the back-test's best
+# interval score (Gneiting and Raftery 2007), which weighs width against misses.
+PACE_ERROR = {"mode": 0.058, "sd_above_mode": 0.0038, "expectancy": 0.052}
 
 
 def shocks(expectancy: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The order of populations or districts, and the places that their data allow."""
 
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -8,22 +9,24 @@ from scipy.stats import rankdata
 
 from modalage.api.batches import map_fits, require_tables
 from modalage.api.result import Fit
-from modalage.data.arrays import Array
+from modalage.data.arrays import Array, only_where_known
 from modalage.data.counts import Counts
-from modalage.data.errors import InputError
-from modalage.data.labels import (
-    TIME,
-    in_table_order,
-    labelled,
-    peers,
-    time_axis,
-)
+from modalage.data.errors import InputError, note
+from modalage.data.labels import TIME, in_table_order, labelled, listed, peers
 from modalage.data.life_tables import LifeTable
-from modalage.inference.intervals import draws, with_bounds, with_ends
-from modalage.studies.series import one_measure, one_method, require_same_start, yearly
+from modalage.estimators.contract import Options
+from modalage.inference.intervals import with_bounds
+from modalage.readers.words.vocabulary import is_a
+from modalage.studies.series import (
+    one_measure,
+    one_method,
+    require_same_start,
+    with_its_ends,
+    yearly,
+)
 
-CURVES = 100  # drawn for each table
-RANKINGS = 500  # each of which takes one of every table's curves
+RANKINGS = 500
+ROUNDING = 0.005  # the share of its deaths by which a total may miss the sum
 
 
 def rank(
@@ -54,7 +57,8 @@ def rank(
     DataFrame
         A row for each table, in order within each ranking: the labels and ``method``;
         the measure and ``rank``, each with its ``_low`` and ``_high``; and ``flags``.
-        Rank 1 is the highest. A table with no estimate has no rank.
+        Rank 1 is the highest. A table with no estimate has no rank. A total of the
+        others, such as all causes, is left out.
 
     Examples
     --------
@@ -65,57 +69,70 @@ def rank(
     """
     names = one_measure(of)
     require_tables(data)
-    if among not in TIME:  # cohorts may yet be made
-        among = data.label(among)
-    if among in TIME:
+    label = among if among in TIME else data.label(among)  # cohorts may yet be made
+    if label in TIME:
         data = yearly(data, options.get("cohorts"))
 
-    def estimates_and_draws(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame, float]:
-        drawn = draws(lambda life: life[of], fit, count=CURVES)
-        index = fit.tables.labels.index
-        return fit.rows(names), pd.DataFrame(drawn, index), fit.curve.start
+    def results_of(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame, float]:
+        counts = fit.tables.as_counts()
+        deaths = pd.DataFrame(counts["deaths"], counts.labels.index, counts.age)
+        return fit.rows(names), deaths, fit.curve.start
 
-    found = map_fits(
-        estimates_and_draws,
-        data,
-        one_method(methods),
-        level=level,
-        **options,
-    )
-    rows, drawn, starts = zip(*found, strict=True)
+    found = map_fits(results_of, data, one_method(methods), level=level, **options)
+    rows, deaths, starts = zip(*found, strict=True)
     require_same_start(starts, names)
     table = in_table_order(rows)
-
-    labels = list(table.loc[:, :"last_year"])
+    labels = table.loc[:, :"last_year"]
     is_latest = isinstance(options.get("years"), str)
-    varying = [among, *TIME] if among in TIME or is_latest else [among]
-    ranking = peers(table[labels], varying)
-    if np.bincount(ranking).max() < 2:
-        named = time_axis(table).column if among in TIME else among
+    ranking = peers(labels, [label, *TIME] if label in TIME or is_latest else [label])
+
+    is_total = _totals(labels, in_table_order(deaths), ranking)
+    if is_total.any():
+        note(f"left out, as a total of the others: {listed(table[label][is_total])}")
+    if np.bincount(ranking, ~is_total).max() < 2:
         raise InputError(
-            f"there is nothing to rank: no two tables differ only in their {named}"
+            f"there is nothing to rank: no two tables differ only in their {among}"
         )
 
-    columns = [of, f"{of}_low", f"{of}_high"]
-    values = table[of].to_numpy(float)
-    drawn_values = in_table_order(drawn).to_numpy()
-    places = np.full((3, len(table)), np.nan)
-    known = table[table[of].notna()]
-    for ranked in known.groupby(ranking[known.index]).groups.values():
-        places[:, ranked] = _places(values[ranked], drawn_values[ranked], level)
-    ranks = pd.DataFrame(with_ends(["rank"], places[:, None])).astype("Int64")
-    results = table[["method", *columns]].join(ranks).join(table["flags"])
-    in_order = np.lexsort([places[0], ranking])
-    return labelled(table.loc[in_order, labels], results.loc[in_order])
+    columns = with_its_ends(of)
+    ranks = with_its_ends("rank")
+    places = pd.DataFrame(np.nan, table.index, ranks)
+    is_ranked = table[of].notna() & ~is_total
+    for _, own in table[is_ranked].groupby(ranking[is_ranked]):
+        estimates = own[columns].to_numpy(float).T
+        places.loc[own.index] = _places(*estimates, level, "together" in table)
+    results = table[["method", *columns]].join([places.astype("Int64"), table["flags"]])
+    in_order = np.lexsort([places["rank"], ranking])
+    in_order = in_order[~is_total[in_order]]
+    return labelled(labels.loc[in_order], results.loc[in_order])
 
 
-def _places(values: Array, drawn: Array, level: float) -> Array:
-    """The rank of each value, and its ends."""
-    # Tables share their random numbers, so each picks from its draws on its own.
-    picks = np.random.default_rng(0).integers(CURVES, size=(RANKINGS, len(values)))
-    joint = drawn[np.arange(len(values)), picks]
-    is_certain = np.isnan(joint)  # it has no interval, and keeps its own value
-    order = np.argsort(-np.where(is_certain, values, joint))
-    drawn_places = np.where(is_certain, np.nan, np.argsort(order) + 1)
-    place, best, worst = with_bounds(rankdata(-values, "min"), drawn_places.T, level)
-    return np.array([place, np.floor(best), np.ceil(worst)])
+def _totals(labels: pd.DataFrame, deaths: pd.DataFrame, ranking: Array) -> Array:
+    """The tables that are called a total, or have all the others' deaths by age."""
+    varies = labels.groupby(ranking).transform("nunique") > 1
+    # Not the words for both sexes, among which are "B" and "T".
+    is_called_so = labels.map(cache(partial(is_a, "all_causes"))) & varies
+    missed = (deaths.groupby(ranking).transform("sum") - 2 * deaths).abs().sum(axis=1)
+    is_sum = missed < ROUNDING * deaths.sum(axis=1)
+    is_sum &= is_sum.groupby(ranking).transform("sum") == 1  # and not one of twins
+    return (is_called_so.any(axis=1) | is_sum).to_numpy()
+
+
+def _places(
+    value: Array, low: Array, high: Array, level: float, is_family: bool
+) -> Array:
+    """Each table's rank, and its best and its worst place, as columns."""
+    normal = np.random.default_rng(0).standard_normal((RANKINGS, len(value)))
+    margin = np.where(normal < 0, value - low, high - value)
+    drawn = value + np.nan_to_num(margin) * normal / Options(level=level).z
+    drawn_places = np.argsort(np.argsort(-drawn)) + 1
+    place, best, worst = with_bounds(rankdata(-value, "min"), drawn_places.T, level)
+    if not is_family:
+        # Tables fitted alone do not know how alike they are. If they hardly differ,
+        # their draws spread far too widely, and keep a lucky table near the top. So a
+        # table may also hold the place of any estimate within its own interval.
+        falling = np.sort(-value)
+        best = np.minimum(best, np.searchsorted(falling, -high) + 1)
+        worst = np.maximum(worst, np.searchsorted(falling, -low, "right"))
+    ends = only_where_known(low, np.array([np.floor(best), np.ceil(worst)]))
+    return np.column_stack([place, *ends])

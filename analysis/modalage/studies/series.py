@@ -87,6 +87,11 @@ def series_labels(table: pd.DataFrame, of: str) -> list[str]:
     return [name for name in table.columns if name in names]
 
 
+def with_its_ends(name: str) -> list[str]:
+    """The names of a column and of the two ends of its interval."""
+    return [name, f"{name}_low", f"{name}_high"]
+
+
 def with_margin(name: str, value: Any, margin: Any) -> dict[str, Any]:
     """The columns of a value and of the two ends of its interval."""
     return {name: value, f"{name}_low": value - margin, f"{name}_high": value + margin}
