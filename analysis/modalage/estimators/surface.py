@@ -2,9 +2,9 @@
 
     log mu = B_year A B_age',    penalty = lambda_age |A D'|^2 + lambda_year |D A|^2,
 
-where D takes second differences, and theta is the matrix A row by row. The design
-matrix B, the Kronecker product of the two bases, is never formed, and F = B'WB is kept
-as a band. As in Ouellette and Bourbeau (2011), the two lambdas minimise BIC.
+where D takes second differences. A fit's theta is the matrix A. The design matrix B,
+the Kronecker product of the two bases, is never formed, and F = B'WB is kept as a band.
+As in Ouellette and Bourbeau (2011), the two lambdas minimise BIC.
 """
 
 import numpy as np
@@ -35,16 +35,20 @@ class Surface:
         self.cells = cells
         self.B_age = B_age
         self.B_year = B_year
-        years, ages = self.shape = B_year.shape[1], B_age.shape[1]
+        years = B_year.shape[1]
+        ages = B_age.shape[1]
         # A cubic B-spline overlaps three neighbours on each side, so B'WB has these
         # entries and no others. A group of ages ties more splines together.
         t, s = _neighbours(years, 3)
         t, s = t[t >= s], s[t >= s]
         i, j = self.age_pairs = _neighbours(ages, 3 if cells.groups is None else ages)
-        row = t[:, None] * ages + i
-        column = s[:, None] * ages + j
-        self.lower = row >= column
-        self.place = (row - column)[self.lower], column[self.lower]
+        # Each coefficient's row in F. Counting along A's shorter side narrows the band.
+        self.row = np.arange(years * ages).reshape(years, ages)
+        if years < ages and cells.groups is None:
+            self.row = self.row.reshape(ages, years).T
+        row = self.row[t[:, None], i]
+        column = self.row[s[:, None], j]
+        self.place = np.abs(row - column), np.minimum(row, column)
         self.year_products = B_year[:, t] * B_year[:, s]
         self.age_products = B_age[:, i] * B_age[:, j]
         self.P_year = pspline.roughness(years)
@@ -55,9 +59,15 @@ class Surface:
         self.penalties = np.dstack([over_age, over_year])[self.in_penalty]
 
     def band(self, entries: Array) -> Array:
-        band = np.zeros((self.place[0].max() + 1, np.prod(self.shape)), order="F")
-        band[self.place] = entries[self.lower]
+        band = np.zeros((self.place[0].max() + 1, self.row.size), order="F")
+        band[self.place] = entries
         return band
+
+    def solve(self, factor: Array, side: Array) -> Array:
+        """The coefficients that a band, given by its factor, turns into `side`."""
+        in_rows = np.empty(side.size)
+        in_rows[self.row] = side
+        return dpbtrs(factor, in_rows, lower=True)[0][self.row]
 
     def sums(self, expected: Array, w: Array, r: Array) -> tuple[Array, Array]:
         """B'r and B'WB. Within a group, each age counts as its `expected` deaths."""
@@ -69,20 +79,19 @@ class Surface:
             sums = poisson.times(X.mT, r)
             i, j = self.age_pairs
             squares = poisson.weighted_square(X, w)[:, i, j]
-        return (self.B_year.T @ sums).ravel(), self.band(self.year_products.T @ squares)
+        return self.B_year.T @ sums, self.band(self.year_products.T @ squares)
 
-    def at(self, theta: Array) -> Solution:
-        log_mu = self.B_year @ theta.reshape(self.shape) @ self.B_age.T
+    def at(self, A: Array) -> Solution:
+        log_mu = self.B_year @ A @ self.B_age.T
         expected = self.cells.expected(log_mu)
         D = self.cells.deaths
         m = self.cells.total(expected)
         score, F = self.sums(expected, m, D - m)
-        return Solution(theta, m, poisson.deviance(D, m).sum(), score, F)
+        return Solution(A, m, poisson.deviance(D, m).sum(), score, F)
 
-    def pull(self, theta: Array, lambdas: Array) -> Array:
+    def pull(self, A: Array, lambdas: Array) -> Array:
         """The penalty matrix times the coefficients."""
-        A = theta.reshape(self.shape)
-        return (lambdas[0] * A @ self.P_age + lambdas[1] * self.P_year @ A).ravel()
+        return lambdas[0] * A @ self.P_age + lambdas[1] * self.P_year @ A
 
     def factor(self, F: Array, lambdas: Array, scale: float = 1) -> Array:
         """The Cholesky factor of `scale` times F, plus the penalty."""
@@ -98,8 +107,8 @@ class Surface:
         """The step to the maximum, what it should gain, and the factor that gave it."""
         factor = self.factor(fit.F, lambdas)
         slope = fit.score - self.pull(fit.theta, lambdas)
-        step = dpbtrs(factor, slope, lower=True)[0]
-        return step, step @ slope, factor
+        step = self.solve(factor, slope)
+        return step, np.vdot(step, slope), factor
 
     def dimension(self, fit: Solution, lambdas: Array, factor: Array) -> float:
         """The trace of the hat matrix, as the slope of log det(sF + P) at s = 1."""
@@ -112,7 +121,7 @@ class Surface:
         w = self.cells.deaths + 0.01 * self.cells.used
         sums, F = self.sums(self.cells.exposure, w, w * self.cells.log_rates())
         factor = self.factor(F, np.maximum(lambdas, 1))
-        return self.at(dpbtrs(factor, sums, lower=True)[0])
+        return self.at(self.solve(factor, sums))
 
     def maximise(
         self, fit: Solution, lambdas: Array, tolerance: float
@@ -120,8 +129,7 @@ class Surface:
         """IRLS with step halving, until a step would gain less than `tolerance`."""
 
         def loss(fit: Solution) -> Array:
-            A = fit.theta.reshape(self.shape)
-            bends = [np.sum(np.diff(A, 2, axis) ** 2) for axis in (1, 0)]
+            bends = [np.sum(np.diff(fit.theta, 2, axis) ** 2) for axis in (1, 0)]
             return fit.deviance + lambdas @ bends
 
         for _ in range(200):
@@ -140,7 +148,7 @@ class Surface:
     def predict(self, fit: Solution, lambdas: Array) -> tuple[float, Array]:
         """The deviance at any lambdas, by a quadratic around a fit, and the factor."""
         step, _, factor = self.newton(fit, lambdas)
-        change = -step @ (fit.score + self.pull(fit.theta + step, lambdas))
+        change = -np.vdot(step, fit.score + self.pull(fit.theta + step, lambdas))
         return fit.deviance + change, factor
 
 
@@ -239,7 +247,7 @@ def surface_batch(cells: Cells, options: Options) -> Batch:
         fit = surface.start(lambdas)
     fit, factor, converged = surface.maximise(fit, lambdas, 1e-7)
 
-    theta = B_year @ fit.theta.reshape(surface.shape)
+    theta = B_year @ fit.theta
     each = np.ones_like(last)
     curve = Spline(
         theta, left * each, width * each, last, cells.age[0], options.mode_from
