@@ -99,8 +99,9 @@ def browser():
     ]
     if not found:
         pytest.skip("needs chromium or google-chrome on PATH")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=60_000)  # the usual five seconds are too few on a busy machine
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found[0])
 

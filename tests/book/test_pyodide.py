@@ -41,6 +41,12 @@ STORED = """async () => {
     stored.close();
     return JSON.stringify(files);
 }"""
+WATCH_FOR_A_RUN = """() => {
+    window.hasRun = false;
+    jupyterapp.commands.commandExecuted.connect((_, { id, result }) => {
+        if (id.includes(":run")) result.finally(() => (hasRun = true));
+    });
+}"""
 IS_SAVED = "!jupyterapp.shell.currentWidget.context.model.dirty"
 EDIT_DURING_A_SAVE = """() => {
     const { context } = jupyterapp.shell.currentWidget;
@@ -267,14 +273,15 @@ class TestNotebooks:
 
     def run_all(self, page):
         page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
-        return self.output(page, page.locator(".jp-Notebook"))
+        item = page.get_by_role("menuitem", name="Run All Cells", exact=True)
+        return self.output(page, page.locator(".jp-Notebook"), item.click)
 
-    def output(self, page, within):
-        """What these cells show, once they have run without an error."""
-        busy = within.locator(".jp-InputPrompt", has_text="*")
-        busy.first.wait_for(state="attached")
-        expect(busy).to_have_count(0, timeout=300_000)
+    def output(self, page, within, start):
+        """What these cells show, once `start` has made them run without an error."""
+        page.evaluate(WATCH_FOR_A_RUN)
+        start()
+        page.wait_for_function("hasRun", timeout=300_000)
+        expect(within.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
         shown = "\n".join(within.locator(".jp-OutputArea-output").all_text_contents())
         fault = re.search(r"(?s).{0,200}(Traceback|(?<!Data)Warning).{0,6000}", shown)
         assert not fault, fault[0]
@@ -302,8 +309,7 @@ class TestNotebooks:
                 f"run(get_ipython(), {base64.b64encode(packed)!r})"
             )
             self.write(page, cell, code)
-            page.keyboard.press("ControlOrMeta+Enter")
-            return self.output(page, cell), cell
+            return self.output(page, cell, lambda: page.keyboard.press("ControlOrMeta+Enter")), cell
 
         yield execute
         self.write(page, cell, own)
