@@ -122,4 +122,4 @@ error_together = np.sqrt(np.mean((together["mode"] - truth) ** 2))
 # An interval includes the uncertainty of $\theta_f$. That uncertainty is shared by the whole family, but
 # gaps and ranks treat the districts as independent, so their intervals are somewhat wider than they need
 # be. A family needs at least three tables, with deaths and exposures. Its members may have different age
-# groups.
+# groups. A table that is the sum of the others, such as the whole country's, is fitted alone.

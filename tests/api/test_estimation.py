@@ -102,6 +102,7 @@ def test_bad_options_name_the_valid_ones(options, message):
         lambda: modalage.difference(WOMEN, WOMEN),
         lambda: modalage.fit(WOMEN, tail=None),
         lambda: modalage.fit(WOMEN, tail="no"),
+        lambda: modalage.estimate(WOMEN, cohorts="no"),
         lambda: modalage.fit(WOMEN, ["pspline"]),
         lambda: modalage.fit(WOMEN, mode_from=None),
         lambda: modalage.fit(WOMEN, knot_spacing="5"),

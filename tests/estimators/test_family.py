@@ -86,6 +86,23 @@ def test_a_file_s_own_name_for_its_areas_will_do(tmp_path, together, more):
     assert len(modalage.difference(counts, between={"District": ("d1", "d2")}, methods="calibrated")) == 1
 
 
+def test_a_total_is_no_member_of_the_family(together):
+    rows = COUNTS.to_frame()
+    sums = rows.groupby("age")[["deaths", "exposure"]].transform("sum")
+    total = rows.assign(district="Denmark", **sums).drop_duplicates("age")
+    with pytest.warns(DataWarning, match="fitted alone, as a total of the others: Denmark"):
+        found = modalage.estimate(counts_of(pd.concat([rows, total])), together="district")
+    ends = ["mode", "mode_low", "mode_high"]
+    expected = pd.concat([together, modalage.estimate(counts_of(total), "calibrated")])
+    assert found.set_index("district").loc[expected["district"], ends].to_numpy() == approx(expected[ends])
+
+
+def test_too_few_areas_are_called_as_the_user_calls_them():
+    rows = COUNTS.to_frame().query("district in ['1', '2']").drop(columns=["population", "run"])
+    with pytest.raises(InputError, match="differ only in Region"):
+        modalage.estimate(modalage.read(rows.rename(columns={"district": "Region"})), together="Region")
+
+
 def test_curves_and_measures_borrow_too():
     def width(table, name):
         return (table[f"{name}_high"] - table[f"{name}_low"]).median()

@@ -91,6 +91,12 @@ def test_any_gompertz_mode_is_found(mode, b):
     assert kannisto(gompertz(mode=mode, b=b)).mode == approx(mode, abs=0.05)
 
 
+def test_counts_with_no_open_group_get_no_note_on_columns_that_are_not_shown(recwarn):
+    counts = modalage.load_sample().select(sex="female", years=2010, ages=(0, 95))
+    assert modalage.estimate(counts, "kannisto")["mode"].notna().all()
+    assert not recwarn
+
+
 def test_ons_and_ssa(reference_data):
     ssa = modalage.read(reference_data / "samples/ssa-period-life-table-female.csv")
     assert modalage.fit(ssa.select(years=2019)).mode == approx(89.429, abs=0.001)

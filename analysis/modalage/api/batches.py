@@ -1,38 +1,30 @@
 """The way through many tables: choose them, and fit them a batch at a time."""
 
 import os
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
-from functools import partial
 from typing import Any, TypeVar
 
-import numpy as np
-
 from modalage.api.choice import methods_for, suggest_together
+from modalage.api.families import in_families
 from modalage.api.fitting import fit_block
 from modalage.api.result import Fit
 from modalage.data.causes import cause_tables
 from modalage.data.counts import Counts
-from modalage.data.errors import InputError, note
+from modalage.data.errors import InputError
 from modalage.data.labelled_tables import Block, Tables
 from modalage.data.labels import (
-    TIME,
     Names,
     Span,
     listed,
-    peers,
-    table_name,
     time_axis,
 )
 from modalage.data.life_tables import LifeTable
 from modalage.estimators.contract import Method, Options
-from modalage.estimators.family import family_batch, learn_family
 
 BATCH = 300  # tables fitted at once, which bounds the working memory
 MOST_THREADS = 4
-FEWEST_IN_FAMILY = 3
 SELECTION = ["population", "sex", "years", "where", "pool", "cohorts"]
 OPTIONS = [field.name for field in fields(Options)]
 Result = TypeVar("Result")
@@ -55,6 +47,8 @@ def selected(
 ) -> Counts | LifeTable:
     """The tables that the options of `estimate` ask for."""
     require_tables(data)
+    if cohorts not in (True, False):
+        raise InputError(f"cohorts must be True or False, not {cohorts!r}")
     make_cohorts = cohorts and not time_axis(data.labels).is_cohort
     if isinstance(data, LifeTable) and (pool is not None or make_cohorts):
         raise InputError(
@@ -97,12 +91,14 @@ def map_fits(
         known = listed(["methods", *SELECTION, *OPTIONS[:-1]])
         raise InputError(f"there is no option {name!r}; the options are {known}")
     require_tables(data)
-    if "together" in given:
-        given["together"] = data.label(given["together"])
+    asked = given.get("together")
+    if asked is not None:
+        given["together"] = data.label(asked)
     data = selected(data, **{name: given[name] for name in SELECTION if name in given})
     options = Options(**{name: given[name] for name in OPTIONS if name in given})
-    if options.together is not None:
-        work = list(_in_families(data, methods, options))
+    if asked is not None:
+        families = in_families(data, methods, options, asked)
+        work = [(part, own) for block, own in families for part in block.batches(BATCH)]
     else:
         work = list(_in_batches(data, methods_for(data, methods, options)))
         if methods is None:
@@ -120,48 +116,6 @@ def _in_batches(data: Tables, methods: list[Method]) -> Iterator[tuple[Block, Me
             parts = block.series() if method.is_surface else block.batches(BATCH)
             for part in parts:
                 yield part, method
-
-
-def _in_families(
-    data: Tables, methods: Names | None, options: Options
-) -> Iterator[tuple[Block, Method]]:
-    """The tables that differ only in one label, each with its family's own method."""
-    label = str(options.together)
-    if label in (*TIME, "sex", "cause"):
-        raise InputError(
-            f"tables of another {label} are not alike, as the areas of a country are. "
-            "To borrow from other years, pool them or use the method pspline2d"
-        )
-    method, *others = methods_for(data, methods or "calibrated", options)
-    if others or method.name != "calibrated" or options.has_pspline_settings:
-        raise InputError("tables are fitted together only by the method calibrated")
-    if not data.blocks[0].has_counts:
-        raise InputError("fitting together needs deaths and exposures, not life tables")
-    number = peers(data.labels, [label])
-    if np.bincount(number).max() < FEWEST_IN_FAMILY:
-        raise InputError(
-            f"fitting together needs at least {FEWEST_IN_FAMILY} tables that differ "
-            f"only in {label}, and the selection has: {data.extent()}"
-        )
-
-    families = defaultdict(list)
-    for block in map(cause_tables, data.blocks):
-        own = number[block.labels.index]
-        for family in np.unique(own):
-            families[family].append(block.take(own == family))
-    for blocks in families.values():
-        parts = [options.cells(block) for block in blocks]
-        parts = [cells.take(cells.enough) for cells in parts if cells.enough.any()]
-        own_method = method
-        if sum(len(cells.deaths) for cells in parts) >= FEWEST_IN_FAMILY:
-            batch = partial(family_batch, learn_family(parts, options))
-            own_method = method._replace(batch=batch)
-        else:
-            name = table_name(blocks[0].labels.iloc[0])
-            note(f"{name} has too few others to borrow from, and is fitted alone")
-        for block in blocks:
-            for part in block.batches(BATCH):
-                yield part, own_method
 
 
 def cores() -> int:

@@ -24,7 +24,7 @@ from modalage.data.labels import (
 )
 from modalage.demography.distribution import Distribution, Values
 from modalage.demography.laws import Formula, Law
-from modalage.demography.measures import OLDEST, Lifetimes, measure_names
+from modalage.demography.measures import NOBODY_LEFT, Lifetimes, measure_names
 from modalage.demography.spliced import Spliced, observed_rates
 from modalage.demography.ungrouping import graduate
 from modalage.estimators.contract import Batch, Options, Posterior
@@ -284,7 +284,7 @@ class Fit(Distribution):
             smooth=replace(curve, first_age=0 * first_age),  # fitted at every age
             mode_from=max(self.options.mode_from, fitted.start),
             mode_to=max(110, self._M[tables].max() + 15),
-            last=OLDEST if self.options.tail else last,
+            last=NOBODY_LEFT if self.options.tail else last,
         )
 
     def note_missing_rates(self) -> None:

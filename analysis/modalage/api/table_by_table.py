@@ -6,11 +6,11 @@ import numpy as np
 
 from modalage.data.arrays import Array
 from modalage.data.cells_to_fit import Cells
-from modalage.data.counts import Counts
+from modalage.data.faulty_tables import note_tables
 from modalage.data.labelled_tables import Block
 from modalage.data.labels import time_axis
 from modalage.demography.curve import TINY, Functions
-from modalage.demography.life_table_from_counts import life_table, of_block
+from modalage.demography.life_table_from_counts import of_block
 from modalage.demography.spliced import start_age
 from modalage.estimators.contract import Batch, Estimate, Posterior, Table
 from modalage.estimators.poisson import goodness
@@ -22,7 +22,9 @@ def raw_life_tables(block: Block) -> Block:
     if not block.has_counts:
         return block
     if not time_axis(block.labels).is_cohort:
-        return life_table(Counts((block,)), old_age="raw").blocks[0]
+        life, assumptions = of_block(block, smooth=False)
+        note_tables([(life, assumptions)])
+        return life
     # Most cohorts are seen over part of their life. A table starts at the first age.
     unseen = ~np.logical_or.accumulate(block["exposure"] > 0, axis=1)
     counts = {

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import os
 import platform
 import shutil
 import sys
@@ -19,6 +18,7 @@ from typing import Any
 import nbformat
 import psutil
 
+from modalage.api.batches import cores
 from modalage.compendium import graph, pages, store
 from modalage.compendium.fingerprint import PACKAGE, digest
 from modalage.compendium.folder import SUFFIXES, listing
@@ -122,12 +122,6 @@ def _kill_kernels(jobs: Iterable[Future[Any]], spared: set[psutil.Process]) -> N
         wait(jobs, timeout=0.2)
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def run_notebooks(
     chosen: dict[Notebook, Facts], settings: Settings, seconds: Facts
 ) -> tuple[Facts, dict[str, Any]]:
@@ -160,7 +154,7 @@ def run_notebooks(
     ready: list[Notebook] = []
     jobs: dict[Future[Any], Notebook] = {}
     others = set(psutil.Process().children())
-    kernels = min(MOST_KERNELS, _cores())
+    kernels = min(MOST_KERNELS, cores())
     with ThreadPoolExecutor(kernels) as pool:
         try:
             while order.is_active():

@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.demography.curve import TINY, Parametric, Stepwise
+from modalage.demography.curve import TINY, Parametric
 from modalage.demography.distribution import Distribution, Values
 from modalage.demography.modal_measures import peaks
+from modalage.demography.steps import Steps
 
 
 def _exp(exponent: Array) -> Array:
@@ -94,7 +95,7 @@ class Law(Distribution):
         """The parameters, with a row for each table."""
         return pd.DataFrame(self.curve.theta.copy(), columns=list(self.curve.names))
 
-    def in_steps(self) -> "Steps":
+    def in_steps(self) -> Steps:
         """The law as a life table in one-year steps, each with its first hazard."""
         return Steps(self.curve, self._shape)
 
@@ -378,34 +379,3 @@ class Siler(Law):
         """The mode that the last term would have on its own."""
         p = self.curve.parameters
         return self._each(np.log(p["b3"] / p["a3"]) / p["b3"])
-
-
-class Steps(Distribution):
-    """A law with deaths at whole ages only: l(x + 1) = l(x) exp(-mu(x))."""
-
-    curve: Stepwise
-    _dx: Array
-
-    def __init__(self, law: Formula, shape: tuple[int, ...]) -> None:
-        age = np.arange(law.end.max() + 1)
-        curve = Stepwise(
-            age, np.diff(age, append=np.inf), law.hazard(age[None]), start=0
-        )
-        dx = -np.diff(np.exp(-np.cumsum(curve.mx, axis=1)), axis=1, prepend=1)
-        rose = np.diff(dx, axis=1, prepend=np.inf) > 0  # which leaves out infancy
-        M = age[np.where(rose, dx, 0).argmax(axis=1)][:, None]
-        vars(self).update(curve=curve, _dx=dx, _M=M, _shape=shape)
-
-    def ageing_rate(self, x: ArrayLike) -> Values:
-        return self._at(lambda ages: self.curve.ageing_rate(ages + 1), x)
-
-    def density(self, x: ArrayLike) -> Values:
-        return self._at(lambda ages: self.curve.in_group(self._dx, ages), x)
-
-    @property
-    def density_at_mode(self) -> Values:
-        return self._each(self.curve.in_group(self._dx, self._M))
-
-    def _spread_from(self, age: Array) -> Array:
-        dx = self._dx * (self.curve.age >= age)
-        return np.sqrt(np.average((self.curve.age - self._M) ** 2, axis=1, weights=dx))

@@ -16,7 +16,7 @@ from modalage.data.errors import InputError
 from modalage.data.labels import Names, listed, names_in
 from modalage.demography.curve import TINY, Curve
 
-OLDEST = 200
+NOBODY_LEFT = 200  # the age at which every sum over ages stops
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +29,14 @@ class Lifetimes:
     smooth: Curve | None = None  # the part of `curve` in which to look for the mode
     mode_from: float = 40
     mode_to: float = 130
-    last: Array | float = OLDEST  # the age at which the sum of SD(M+) stops
+    last: Array | float = NOBODY_LEFT  # the age at which the sum of SD(M+) stops
 
     def __getitem__(self, name: str) -> Array:
         return self.known[name] if name in self.known else MEASURES[name](self)
 
     @cached_property
     def x(self) -> Array:
-        years = min(self.curve.end.max(), OLDEST) - self.curve.start
+        years = min(self.curve.end.max(), NOBODY_LEFT) - self.curve.start
         return self.curve.start + self.step * np.arange(years // self.step + 1)
 
     @cached_property

@@ -15,9 +15,9 @@ from modalage.demography.spline import Spline
 
 FILE = Path(__file__).with_name("prior.json")
 YOUNGEST = 10
-OLDEST = 110
+LAST_KNOT = 110
 SPACING = 4  # knots closer than a P-spline's can follow one wherever its own knots fall
-SIZE = (OLDEST - YOUNGEST) // SPACING + 3
+SIZE = (LAST_KNOT - YOUNGEST) // SPACING + 3
 AGES = YOUNGEST + SPACING * np.arange(-1, SIZE - 1)  # where each coefficient acts most
 
 
@@ -44,7 +44,7 @@ def curve_of(
     theta: Array, first_age: float = YOUNGEST, mode_from: float = 40
 ) -> Spline:
     """The hazards that these rows of coefficients stand for."""
-    left, width, last = np.array([YOUNGEST, SPACING, OLDEST], float)[:, None, None]
+    left, width, last = np.array([YOUNGEST, SPACING, LAST_KNOT], float)[:, None, None]
     return Spline(theta, left, width, last, float(max(first_age, YOUNGEST)), mode_from)
 
 

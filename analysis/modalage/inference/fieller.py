@@ -13,7 +13,7 @@ from modalage.demography.curve import TINY
 from modalage.estimators.contract import Options, Posterior
 from modalage.estimators.poisson import times
 
-OLDEST = 130
+LAST_TESTED = 130  # the oldest age that could be found to be the mode
 
 
 class Density:
@@ -25,8 +25,8 @@ class Density:
     def __init__(self, posterior: Posterior, M: Array, mode_from: float) -> None:
         curve = posterior.curve
         tables = np.arange(len(M))
-        first = min(max(mode_from, curve.start), OLDEST - 2)
-        self.x = x = np.arange(first, OLDEST + 1)
+        first = min(max(mode_from, curve.start), LAST_TESTED - 2)
+        self.x = x = np.arange(first, LAST_TESTED + 1)
         whole_and_half = np.arange(first, x[-1] + 1, 0.5)[None]
         mu = curve.hazard(whole_and_half)
         G = curve.gradient(whole_and_half)

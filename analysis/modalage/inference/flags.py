@@ -35,7 +35,7 @@ MEANINGS = {
     "poor-fit": "Deaths stray from the smooth curve by over 5%, beyond what chance "
     "explains: check the data.",
     "unlike-prior": "The rates are unlike those that the prior of calibrated was "
-    "learned from: use pspline.",
+    "learned from: use pspline, if you have deaths and exposures.",
     "unlike-family": "The rates differ from those of the tables fitted together with "
     "this one far more than these differ among themselves: estimate it on its own too.",
     "few-deaths": f"The fit rests on fewer than {FEW_DEATHS:,} deaths, too few to show "

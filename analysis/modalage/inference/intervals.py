@@ -3,7 +3,7 @@
 Only M and SD(M+) of a single table go another way, in `fieller.py`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -14,7 +14,7 @@ from modalage.demography.measures import Lifetimes
 from modalage.estimators.contract import Options, Posterior
 
 DRAWS = 400
-CURVES_AT_ONCE = 800  # which bounds the working memory
+TABLES_AT_ONCE = 2  # which bounds the working memory
 
 
 class Drawable(Protocol):
@@ -57,28 +57,6 @@ def poisson_factors(D: Array, count: int, seed: int) -> Array:
     return (roots**2 / np.maximum(D, 0.25)[:, None]).reshape(-1, D.shape[1])
 
 
-def _drawn_values(
-    function: Callable[..., Array], fits: tuple[Drawable, ...], count: int
-) -> Iterator[tuple[Array, Array]]:
-    """A few tables at a time: their positions, and the function of their draws."""
-    tables = np.flatnonzero(np.all([fit.has_interval for fit in fits], axis=0))
-    at_once = max(CURVES_AT_ONCE // count, 1)
-    for first in range(0, len(tables), at_once):
-        some = tables[first : first + at_once]
-        drawn = [fit.drawn(some, count, seed) for seed, fit in enumerate(fits)]
-        values = function(*drawn)
-        yield some, values.reshape(len(some), count, *values.shape[1:])
-
-
-def draws(function: Callable[..., Array], *fits: Drawable, count: int = DRAWS) -> Array:
-    """The function, as in `interval`, of each table's draws: tables x count x any."""
-    value = function(*(fit.lifetimes for fit in fits))
-    drawn = np.full((len(value), count, *value.shape[1:]), np.nan)
-    for tables, values in _drawn_values(function, fits, count):
-        drawn[tables] = values
-    return drawn
-
-
 def with_bounds(value: Array, drawn: Array, level: float) -> Array:
     """The value, and the quantiles of its draws, widened if need be to hold it."""
     quantiles = Options(level=level).quantiles
@@ -102,8 +80,12 @@ def interval(function: Callable[..., Array], *fits: Drawable) -> Array:
     """
     value = function(*(fit.lifetimes for fit in fits))
     result = np.array([value, value * np.nan, value * np.nan])
-    for tables, drawn in _drawn_values(function, fits, DRAWS):
-        result[:, tables] = with_bounds(value[tables], drawn, fits[0].options.level)
+    tables = np.flatnonzero(np.all([fit.has_interval for fit in fits], axis=0))
+    for first in range(0, len(tables), TABLES_AT_ONCE):
+        some = tables[first : first + TABLES_AT_ONCE]
+        curves = [fit.drawn(some, DRAWS, seed) for seed, fit in enumerate(fits)]
+        drawn = function(*curves).reshape(len(some), DRAWS, *value.shape[1:])
+        result[:, some] = with_bounds(value[some], drawn, fits[0].options.level)
     return result
 
 
