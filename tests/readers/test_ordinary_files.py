@@ -67,7 +67,10 @@ def test_the_pooled_files(name):
     with pytest.raises(InputError, match="--exposure mid-year"):
         read(FAULTS / f"{name}.csv")
     counts = read(FAULTS / f"{name}.csv", exposure="mid-year")
-    assert modes(counts) == pytest.approx([CLEAN], abs=0.05)
+    # The rates are the clean ones. With thrice the deaths a P-spline smooths less.
+    clean = pd.read_csv(FAULTS / "clean.csv", index_col="age")
+    assert_same(counts, (3 * clean).reset_index())
+    assert modes(counts) == pytest.approx([90.34], abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -158,6 +161,10 @@ def test_groups_that_became_dates(tmp_path, dates):
     [
         ("age", [0.5, 3, *np.arange(7.5, 100, 5)], G),
         ("age", [0, *range(4, 95, 5), 120], G),
+        ("age (upper bound)", range(5, 105, 5), FIVES),
+        ("age", [f"{age} years" for age in range(4, 100, 5)], FIVES),
+        ("age", [*(f"under {age}" for age in range(5, 100, 5)), "95+"], FIVES),
+        ("age", range(3, 100, 5), FIVES),
         ("age_to", [1, *range(5, 105, 5)], G),
         ("age", [*range(2, 95, 5), "95+"], FIVES),
         ("age", np.arange(100) + 0.5, gompertz(range(100))),
@@ -171,7 +178,48 @@ def test_ages_that_are_not_first_ages(name, ages, table):
     assert_same(read(table.drop(columns="age").assign(**{name: ages})), table)
 
 
-@pytest.mark.parametrize("mark", ["²", "¹⁾", "¹,²", "ᵃ", "†", " (1)", "[3]", " 2)", " ip"])
+@pytest.mark.parametrize("measures", [["deaths", "exposure"], ["mx"]])
+@pytest.mark.parametrize("first", [[], [1]])
+def test_upper_ends_called_age_show_by_the_infants(measures, first):
+    name = "clean.csv" if first else "age-to.csv"
+    table = pd.read_csv(FAULTS / name).eval("mx = deaths / exposure")[measures]
+    ends = [*first, *range(5, 110, 5)]
+    with pytest.raises(InputError, match="rate of infants.*age_to"):
+        read(table.assign(age=ends))
+    first_ages = [0, *ends[:-1]]
+    assert read(table.assign(age_to=ends)).to_frame().age.tolist() == first_ages
+    with pytest.warns(DataWarning, match="as first ages.*age_to"):
+        without_infants = read(table.assign(age=first_ages)[1:])
+    assert without_infants.to_frame().age.tolist() == ends[:-1]
+
+
+def test_a_footnote_that_calls_the_ages_upper_ends(tmp_path):
+    text = FIVES.assign(age=range(5, 105, 5))[12:].to_csv(index=False)
+    path = write(tmp_path / "a.csv", text + "Age is the upper limit of each group")
+    assert_same(read(path), FIVES[12:])
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Age group (years)", "No. of deaths", "Mid-year population estimate"],
+        ["AGE_GRP", "NUM_DEATHS", "POP_EST"],
+        ["Grupo etario", "Nº de defunciones", "Población a 1 de julio"],
+        ["Age¹", "Deaths2)", "Population (3)"],
+        ["age", "fdeaths", "fpop"],
+    ],
+)
+def test_names_with_further_words(names):
+    assert_same(read(G[["age", "deaths", "exposure"]].set_axis(names, axis=1)))
+
+
+def test_a_place_goes_by_its_name_under_any_heading():
+    places = {"E01": "Hull", "E02": "Leeds"}
+    table = pd.concat(G.assign(LADCD=code, LADNM=places[code]) for code in places)
+    assert read(table).labels["LADNM"].tolist() == ["Hull", "Leeds"]
+
+
+@pytest.mark.parametrize("mark", ["²", " [note 3]", "^2", "¹⁾", "¹,²", "ᵃ", "†", " (1)", "[3]", " 2)", " ip"])
 def test_a_footnote_mark_is_no_digit(mark):
     table = G.astype({"deaths": int}).astype({"deaths": str})
     table.loc[18, ["age", "deaths"]] += [mark if mark[0] != " " else "", mark]

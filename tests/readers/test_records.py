@@ -193,10 +193,10 @@ def test_words_that_recur_are_a_label_unless_they_tell_who_died():
 
 
 def test_an_entry_under_an_unknown_name_is_not_passed_over():
-    people = made_up(300).rename(columns={"entry": "Eintritt"})
-    with pytest.raises(InputError, match="--columns entry=Eintritt"):
+    people = made_up(300).rename(columns={"entry": "Wejscie"})
+    with pytest.raises(InputError, match="--columns entry=Wejscie"):
         modalage.read(people, records=True)
-    unrelated = people.assign(Eintritt=np.arange(300) % 20 + 20)
+    unrelated = people.assign(Wejscie=np.arange(300) % 20 + 20)
     assert len(modalage.read(unrelated, records=True).labels) == 2
 
 
@@ -280,3 +280,49 @@ def test_the_commands_work_on_records(tmp_path):
     assert "exit: exit" in run("inspect --records", path).stdout
     run("report --records --sex male", path, "--output", tmp_path / "a.html")
     assert "M in 2000-2018" in (tmp_path / "a.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("spells", "message"),
+    [
+        ("7,60,70,0\n8,60,65,1\n7,69,72,1", "line 4: .* id 7 overlaps that in line 2"),
+        ("7,62,63,0\n7,60,70,0", "line 2: .* id 7 overlaps that in line 3"),
+        ("7,60,70,1\n7,71,72,0", "line 3: .* id 7 follows the death in line 2"),
+    ],
+)
+def test_the_spells_of_one_person_cannot_overlap(read, spells, message):
+    with pytest.raises(InputError, match=message):
+        read(f"id,entry,exit,event\n{spells}\n")
+
+
+def test_spells_may_touch_and_each_place_has_its_own_ids(read):
+    rows = "A,1,61,62,1\nA,1,60,61,0\nB,1,60,61,0\nB,,60,61,0\nB,,60,61,0\n"
+    assert cells(read("district,id,entry,exit,event\n" + rows)) == {60: (0, 4), 61: (1, 1)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 = dead; 1 = alive\nentry,exit,status\n60,61,0\n70,71,1\n",
+        "entry,exit,status\n60,61,0\n70,71,1\n\nSource: the parish\n0 = dead\n",
+        "1: censored / 2: dead\nentry,exit,status\n60,61,2\n70,71,1\n",
+        "Eintrittsalter,Austrittsalter,verstorben\n60,61,1.0\n70,71,0.0\n",
+        "age_entree,age_sortie,status\n60,61,décédé\n70,71,vivant\n",
+        "t0,t1,outcome\n60,61,died\n70,71,lost to follow-up\n",
+    ],
+)
+def test_other_ways_to_say_who_died(read, text):
+    assert cells(read(text)) == {60: (1, 1), 70: (0, 1)}
+
+
+def test_a_column_of_the_censored_needs_a_legend(read):
+    text = "entry,exit,censored\n60,61,0\n70,71,1\n"
+    with pytest.raises(InputError, match="line 2: .*not plainly"):
+        read(text, columns={"event": "censored"})
+    counts = read("0 = dead\n" + text, columns={"event": "censored"})
+    assert cells(counts) == {60: (1, 1), 70: (0, 1)}
+
+
+def test_time_in_a_study_is_no_age(read):
+    with pytest.raises(InputError, match="times since the start of a study"):
+        read("age,start,stop,event\n71,0,4.5,1\n64,0,9.2,0\n")

@@ -16,7 +16,7 @@ from reader_fixtures import (
     write_workbook,
 )
 
-from modalage import InputError, read
+from modalage import DataWarning, InputError, read
 from modalage.readers import inspect
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::modalage.DataWarning")
@@ -60,6 +60,7 @@ THREE_YEARS = [
     {"footnote": "\nPeriod: 2017 to 2019\nSource: the register, 2021"},
     {"footnote": "Zgony w latach 2017-2019"},
     {"name": "town_2017_2019"},
+    {"title": "Deaths 2017/18-2019/20"},
     {"name": "town 2017, 2018 and 2019"},
 ]
 
@@ -87,6 +88,10 @@ def test_three_years_deaths_beside_one_years_people(saved, text):
         (POOLED.assign(annee_debut=2017, annee_fin=2019), {}),
         (POOLED.assign(**{"from": 2017, "to": 2019}), {}),
         (POOLED.assign(n_years=3), {}),
+        (POOLED.assign(years=3), {}),
+        (POOLED.assign(YearStart=2017, YearEnd=2019), {}),
+        (POOLED.assign(period_start="2017-01-01", period_end="2019-12-31"), {}),
+        (POOLED, {"footnote": "Deaths: total for three calendar years"}),
         (POOLED.assign(okres="2017-2019"), {}),
     ],
 )
@@ -124,6 +129,10 @@ def test_pooled_deaths_and_their_people_in_a_file_each(saved, name):
         ({"title": "Bevölkerung (Stand: 31.12.2019)"}, "december"),
         ({"title": "人口は1月1日現在"}, "january"),
         ({"title": "Ludność w dniu 31 XII"}, "december"),
+        ({"title": "Table 31.12. Population on 1 January"}, "january"),
+        ({"title": "Population par âge atteint au 31 décembre"}, "december"),
+        ({"title": "Deaths by age at 31 December; population on 1 January"}, "january"),
+        ({"footnote": "Befolkning per 1.1."}, "january"),
     ],
     ids=str,
 )
@@ -150,6 +159,8 @@ def test_a_reference_date_in_a_column_or_on_another_sheet(saved, tmp_path):
     for path in [
         write_workbook(tmp_path / "a.xlsx", sheets),
         saved(PEOPLE.assign(remark="population on 1 January")),
+        saved(PEOPLE.assign(**{"": ["NB population on 1 January"] + [""] * (len(G) - 1)}), name="b"),
+        saved(PEOPLE.assign(**{"All counts as of 1 January": ""}), name="c"),
     ]:
         with pytest.raises(InputError, match="--exposure january"):
             read(path)
@@ -176,6 +187,22 @@ def test_a_reference_date_in_a_column_or_on_another_sheet(saved, tmp_path):
         {"title": "Deaths in 5 years and over"},
         {"name": "WPP2024"},
         {"name": "cohort"},
+        {"title": "Thousand Oaks"},
+        {"title": "Deaths in Thousand Oaks"},
+        {"title": "Mille Lacs County"},
+        {"footnote": "Counts under 10 thousand are unreliable"},
+        {"title": "Table 31.12"},
+        {"title": "Tabelle 1.1.2: Gestorbene"},
+        {"title": "Deaths in the year ending 31 December"},
+        {"title": "Sample data"},
+        {"footnote": "The population is estimated from a 1% sample survey"},
+        {"title": "Deaths during the COVID-19 pandemic"},
+        {"title": "Deaths (ICD-10 A00-Y89)"},
+        {"title": "Cause of death: total"},
+        {"title": "영암군 사망자수"},
+        {"title": "사망원인: 계"},
+        {"title": "Deaths in Mountain Home"},
+        {"footnote": "Cohort life tables are published apart"},
     ],
     ids=str,
 )
@@ -205,6 +232,22 @@ def test_text_that_says_nothing_of_the_numbers(saved, text):
         {"title": "Умершие за январь-июнь"},
         {"title": "悪性新生物による死亡数"},
         {"title": "Zgony w I półroczu"},
+        {"title": "A 10% sample"},
+        {"title": "Sterbefälle (10%-Stichprobe)"},
+        {"title": "Décès: échantillon au 1/10"},
+        {"footnote": "These were drawn as a random sample of one in ten of the records"},
+        {"title": "암 사망자수"},
+        {"title": "폐암으로 인한 사망자 수"},
+        {"title": "악성신생물(암) 사망자수"},
+        {"title": "사망원인: 간경변"},
+        {"title": "肺癌死亡人数"},
+        {"title": "Deaths from ischaemic heart disease"},
+        {"title": "Deaths due to snakebite"},
+        {"title": "Deaths (ICD-10 I20-I25)"},
+        {"title": "Alcohol-specific deaths"},
+        {"title": "Sterbefälle an Herz-Kreislauf-Erkrankungen"},
+        {"title": "Deaths: March to May 2020"},
+        {"footnote": "Includes only deaths that occurred in hospital"},
     ],
     ids=str,
 )
@@ -212,6 +255,54 @@ def test_some_of_the_deaths_beside_all_of_the_people(saved, text):
     with pytest.raises(InputError, match="some of the deaths"):
         read(saved(PEOPLE, **text))
     assert len(read(saved(PEOPLE, **text), exposure="person-years").labels) == 1
+
+
+@pytest.mark.parametrize(("name", "parts"), [("Place of death", ["Home", "Ward"]), ("quarter", ["Q1", "Q2"])])
+def test_a_label_that_only_the_dead_have(name, parts):
+    table = pd.concat(G.assign(**{name: one}) for one in ["All", *parts])
+    for where in [None, {name: parts[0]}]:
+        with pytest.raises(InputError, match="some of the deaths"):
+            read(table, where=where)
+    counts = read(table, where={name: "All"})
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
+
+
+@pytest.mark.parametrize("exposure", [None, "mid-year"])
+@pytest.mark.parametrize(
+    ("table", "title"),
+    [
+        (PEOPLE, "2018/19"),
+        (PEOPLE, "Deaths in the financial year 2018-19"),
+        (PEOPLE.assign(year="2018/19"), ""),
+    ],
+)
+def test_a_year_that_runs_over_new_year_is_one_year(saved, table, title, exposure):
+    with pytest.warns(DataWarning, match="twelve months"):
+        counts = read(saved(table, title), exposure=exposure)
+    assert "; 2018-2019; " in repr(counts)
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        {"title": "Âge atteint au 31 décembre"},
+        {"title": "Döda efter ålder vid årets slut"},
+        {"footnote": "Age at the end of the year"},
+    ],
+)
+def test_the_day_of_the_ages_is_not_that_of_the_people(saved, text):
+    with pytest.warns(DataWarning, match="half a year too high"):
+        counts = read(saved(PEOPLE, **text))
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
+
+
+def test_a_sheet_of_notes_speaks_for_a_workbooks_only_table(tmp_path):
+    rows = [list(POOLED), *POOLED.to_numpy().tolist()]
+    sheets = {"About": [["Sex", "Female"], ["Deaths of 2017-2019"]], "Data": rows}
+    counts = read(write_workbook(tmp_path / "a.xlsx", sheets), exposure="mid-year")
+    assert "; female; 2017-2019; " in repr(counts)
+    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
 
 
 def test_a_partial_year_can_be_left_out(saved):
@@ -242,6 +333,10 @@ def assert_women(counts):
         ("1=여자, 2=남자", 1, 2),
         ("Kobiety = female; Mężczyźni = male", "Kobiety", "Mężczyźni"),
         ("a = women, b = men", "a", "b"),
+        ("1 pour les femmes; 2 pour les hommes", 1, 2),
+        ("code 1 denotes women and code 2 denotes men", 1, 2),
+        ("total 0 women 1 men 2", 1, 2),
+        ("1 → women 2 → men 3 → total", 1, 2),
     ],
 )
 def test_a_legend_of_the_sexes(saved, place, legend, women, men):
@@ -301,6 +396,8 @@ def test_a_unit_belongs_to_the_count_before_it(saved, text):
         (G.assign(Year=1900), {"title": "Mortalité par génération"}),
         (G.assign(Year=1900), {"name": "CohLifeTables"}),
         (G.assign(Year=np.add(ABRIDGED, 1900)), {"title": "A cohort"}),
+        (G.assign(Year=1900), {"footnote": "Note: Year is the year of birth"}),
+        (G.assign(Year=1900), {"title": "Tavola di mortalità per generazione"}),
         (G, {"title": "People born in 1900"}),
         (G, {"title": "Kohortensterbetafel 1900"}),
         (G, {"title": "1900年生まれ"}),

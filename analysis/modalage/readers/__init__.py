@@ -79,7 +79,7 @@ def read(
         That of a text file, such as ``"cp1251"``, if it is not recognised.
     records : bool
         Each row is one person, or one spell of follow-up. The keys of `columns` are
-        then ``population, sex, birth, entry, exit, event, death``.
+        then ``population, sex, birth, entry, exit, event, death, id``.
 
     Returns
     -------

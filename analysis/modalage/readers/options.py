@@ -13,7 +13,7 @@ from modalage.readers.words.vocabulary import COUNTS, Meaning, meaning, squashed
 
 KEYS = ("population", "sex", "year", "last_year", "cohort", "cause", "age", "n", "open")
 ROLES = (*KEYS, *COUNTS, *COLUMNS)
-RECORD_ROLES = ("population", "sex", "birth", "entry", "exit", "event", "death")
+RECORD_ROLES = ("population", "sex", "birth", "entry", "exit", "event", "death", "id")
 STOCKS = {"january": "1 January", "december": "31 December"}
 EXPOSURES = ("person-years", "mid-year", *STOCKS)
 UNNAMED = "*"  # stands for the columns that do not name their measure

@@ -130,7 +130,11 @@ class Reader:
                 break
         remarks = [grid for grid, _ in failures if grid.name]
         lines = [grid.line(at) for grid in remarks for at in range(len(grid.top))]
-        elsewhere = statements_in(filter(None, lines), "other sheet")
+        # Only in a workbook of one table can the other sheets be all about that.
+        is_sole = len(sheets) == 1 and not any(map(_is_full_sheet, remarks))
+        elsewhere = statements_in(
+            filter(None, lines), "sheet of notes" if is_sole else "other sheet"
+        )
         names = [sheet.grid.name for sheet in sheets]
         said = of_sheets(names, [sheet.title for sheet in sheets], file_name)
         parts = []

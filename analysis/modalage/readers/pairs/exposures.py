@@ -22,7 +22,7 @@ def as_counts(part: Part, options: ReadOptions, hint: str = "") -> Part:
         rows = with_common_end(rows, part.place)
     if not (part.people or options.exposure or "mx" in rows):
         return replace(part, kind="counts", rows=rows)
-    years = np.maximum(_years(rows), part.about.years_pooled)
+    years = _years(rows, part)
     if "mx" in rows and "deaths" in rows:
         note(
             f"{part.place}: the rates are not deaths over {part.people}, so the "
@@ -30,7 +30,7 @@ def as_counts(part: Part, options: ReadOptions, hint: str = "") -> Part:
         )
         implied = ratio(rows["deaths"].to_numpy(), rows["mx"].to_numpy())
         rows = rows.assign(exposure=np.where(implied > 0, implied, rows["exposure"]))
-    elif options.exposure == "mid-year":
+    elif options.exposure in ("mid-year", *STOCKS):
         rows = rows.assign(exposure=rows["exposure"] * years)
     elif part.people and not options.exposure:
         refuse_stock(part)
@@ -49,8 +49,16 @@ def as_counts(part: Part, options: ReadOptions, hint: str = "") -> Part:
     return replace(part, kind="counts", rows=rows.drop(columns="mx", errors="ignore"))
 
 
-def _years(rows: pd.DataFrame) -> Array:
-    return np.nan_to_num(rows["last_year"].to_numpy() - rows["year"].to_numpy()) + 1
+def _years(rows: pd.DataFrame, part: Part) -> Array:
+    """Of how many years each row's deaths are."""
+    years = np.nan_to_num(rows["last_year"].to_numpy() - rows["year"].to_numpy()) + 1
+    if part.about.years_pooled != 1:
+        return np.maximum(years, part.about.years_pooled)
+    note(
+        f"{part.place}: took a period such as 2018/19 as twelve months. If it is two "
+        "years, write it as 2018-2019"
+    )
+    return np.where(years == 2, 1, years)
 
 
 def refuse_stock(part: Part) -> None:
@@ -90,7 +98,7 @@ def hint(deaths: Part, people: Part) -> str:
 
 
 def averaged(stock: Part, deaths: pd.DataFrame, month: str) -> Part:
-    """Person-years in the periods of these deaths, from the people at both ends."""
+    """The mean population in the periods of these deaths, from that at both ends."""
     periods = deaths[["year", "last_year"]].dropna().drop_duplicates()
     if stock.about.reference_date in STOCKS:
         month = stock.about.reference_date
@@ -117,5 +125,5 @@ def averaged(stock: Part, deaths: pd.DataFrame, month: str) -> Part:
     start, end = matched(halves[0], halves[1], is_quiet=True)
     mean = (start["exposure"].to_numpy() + end["exposure"].to_numpy()) / 2
     n = np.fmax(start["n"].to_numpy(), end["n"].to_numpy())
-    rows = start.assign(n=n, exposure=mean * _years(start))
+    rows = start.assign(n=n, exposure=mean)
     return replace(stock, rows=rows, people="the population")

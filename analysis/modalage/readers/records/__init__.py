@@ -15,11 +15,13 @@ from modalage.data.labels import TIME, listed
 from modalage.data.tidy_rows import NOT_LABELS
 from modalage.readers.grids import frames
 from modalage.readers.grids.files import grids_of
+from modalage.readers.grids.text import TOO_MANY
 from modalage.readers.options import RECORD_ROLES, ReadOptions, is_in
 from modalage.readers.reading import Reader
 from modalage.readers.records.columns import Header, headers
 from modalage.readers.records.follow_up import SPELL, Records
 from modalage.readers.records.spells import spells_of
+from modalage.readers.records.values import time_of
 from modalage.readers.rows import Finding
 from modalage.readers.sheets.sexes import sexes
 from modalage.readers.sources import File, is_prose
@@ -49,15 +51,21 @@ def read_records(
             roles |= {header.names[at]: role for role, at in header.roles.items()}
             roles |= {header.names[at]: "label" for at in header.labels}
             place = header.grid.place
-            title = statements_in(map(header.grid.line, range(header.row)), "title")
-            title = [one for one in title if one.topic in ("sex", "sex_codes")]
-            finding = Finding(place.name, "records", title, roles, set(header.roles))
+            finding = Finding(place.name, "records", [], roles, set(header.roles))
             reader.findings.append(finding)
             name = header.grid.name if len(found) > 1 else path.stem
             with place.blamed():
-                rows = _rows(header, options)
-                spells = spells_of(header, rows)
-                about = replace(about_of(title), population=name if digest else "data")
+                rows, footnotes = _rows(header, options)
+                title = list(map(header.grid.line, range(header.row)))
+                said = statements_in(title, "title") + statements_in(
+                    footnotes, "footnote"
+                )
+                finding.statements += [
+                    one for one in said if one.topic.startswith("sex")
+                ]
+                spells = spells_of(header, rows, title + footnotes)
+                about = about_of(finding.statements)
+                about = replace(about, population=name if digest else "data")
                 labels = _labels(header, rows, about, options)
             tables.append(labels.assign(**spells))
             is_followed = {"entry", "event"} <= header.roles.keys()
@@ -109,25 +117,31 @@ def _sources(
             yield file.path, headers(grids, options), digest
 
 
-def _rows(header: Header, options: ReadOptions) -> pd.DataFrame:
-    """The rows under a header that `where` keeps, but for empty ones."""
+def _rows(header: Header, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+    """The rows under a header that `where` keeps, and the lines of text below them."""
     for name in options.columns.values():
         header.position(name)
     for name in (header.names[at] for at in header.unused):
         if is_in(name, WEIGHTS):
             raise InputError(f"records have one person in a row, but {name!r} counts")
     rows, _ = header.grid.rows_from(header.row + 1)
+    rows = rows[(rows.notna() & ~rows.isin([""])).any(axis=1)]
+    footnotes: list[str] = []
+    for row in reversed(rows[-20:].to_numpy(object)):
+        filled = list(filter(None, map(cells.written, row)))
+        if " " not in filled[0] or any(cells.reads_as(time_of, one) for one in filled):
+            break
+        footnotes.insert(0, ", ".join(filled))
+    rows = rows[: len(rows) - len(footnotes)]
     for name, wanted in options.where.items():
         at = header.position(name)
         role = "sex" if at == header.roles.get("sex") else ""
         rows = rows[cells.among(rows[at], wanted, role)]
-    filled = rows.notna() & ~rows.isin([""])
-    beyond = filled.iloc[:, len(header.names) :].any(axis=1).to_numpy()
-    cells.refuse(rows, beyond, "more cells than the header has")
-    rows = rows[filled.any(axis=1)]
+    for at in range(len(header.names), rows.shape[1]):
+        cells.refuse(rows, cells.where(rows[at], cells.written), TOO_MANY)
     if rows.empty:
         raise InputError("no rows" + (" fit --where" if options.where else " of data"))
-    return rows
+    return rows, footnotes
 
 
 def _labels(

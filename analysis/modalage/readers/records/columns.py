@@ -9,20 +9,10 @@ from modalage.data.labels import listed
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions, is_in
 from modalage.readers.words.figures import is_number
-from modalage.readers.words.vocabulary import entries, fold, meaning, squashed
+from modalage.readers.words.vocabulary import any_of, entries, fold, meaning, squashed
 
-_TIME = "(?:age|date|year|time|t)?(?:at|of)?(?:{})(?:age|date|year|day|time)?"
-NAMES = {
-    "event": "event|status|vitalstatus|death|dead|died|deceased",
-    "birth": _TIME.format("birth|born|dob|bth") + "|geburtsdatum|datedenaissance",
-    "entry": _TIME.format("entry|enter|start|begin|in|doe|baseline|enroll?ment"),
-    "exit": _TIME.format("exit|end|stop|out|dox"),
-    "death": _TIME.format("death|died|dod") + "|lifespan|sterbealter|sterbedatum",
-    "population": "population|country",
-    "age": "age|ages",
-    "unneeded": "(?:person|patient|subject|record)?id|.*name|year",
-}
-
+_TIMES = ["birth", "entry", "exit", "death"]  # whose names may hold "age" or "date"
+_ROLES = ["event", *_TIMES, "population", "age", "id", "unneeded"]
 SPELLS = ["entry", "exit", "event"]
 MOST_LABELS = 2  # a file with more is a study's, whose user must choose among them
 
@@ -109,15 +99,23 @@ def _has_groups(header: Header, at: int) -> bool:
     rows = filter(any, header.grid.top[header.row + 1 :])
     column = [fold("".join(row[at : at + 1])) for row in rows]
     are_words = all(cell[:1].isalpha() for cell in column)
-    is_outcome = not set(column).isdisjoint(entries("yes", "cells"))
+    is_outcome = not set(column).isdisjoint(
+        entries("dead", "records") + entries("yes", "records")
+    )
     return are_words and not is_outcome and 4 * len(set(column)) <= len(column)
+
+
+def _pattern(role: str) -> str:
+    """The names of a role, without their spaces."""
+    time = any_of("time", "records") + "{0,3}" if role in _TIMES else ""
+    return f"{time}{any_of(role, 'records')}{time}".replace(" ", "")
 
 
 def _role(name: str, cells: set[str], options: ReadOptions) -> str:
     for role, given in options.columns.items():
         if is_in(name, [given]):
             return role
-    roles = [role for role in NAMES if re.fullmatch(NAMES[role], squashed(name))]
+    roles = [role for role in _ROLES if re.fullmatch(_pattern(role), squashed(name))]
     # A column called "died" holds either a yes or no, or a date or an age.
     if "death" in roles and any(re.search(r"\d\d", cell) for cell in cells):
         roles = ["death"]

@@ -6,15 +6,18 @@ import pandas as pd
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError, note
 from modalage.data.labelled_tables import OLDEST_AGE
+from modalage.data.labels import number_groups
 from modalage.readers.records import values
 from modalage.readers.records.columns import Header
-from modalage.readers.records.follow_up import DECIMALS
-from modalage.readers.words.cells import parsed, refuse
+from modalage.readers.records.follow_up import DECIMALS, SLIVER
+from modalage.readers.words.cells import refuse, written
 
 NEVER_EXACT = 20  # so many deaths at whole ages cannot all have fallen on birthdays
 
 
-def spells_of(header: Header, rows: pd.DataFrame) -> dict[str, Array]:
+def spells_of(
+    header: Header, rows: pd.DataFrame, remarks: list[str]
+) -> dict[str, Array]:
     """Each row's `birth`, `entry`, `exit` and `died`."""
     roles = _roles(header)
     event = roles.pop("event", None)
@@ -41,7 +44,12 @@ def spells_of(header: Header, rows: pd.DataFrame) -> dict[str, Array]:
     refuse(rows, np.isnan(exit), "the exit is missing: when was this person last seen?")
     refuse(rows, exit < 0, "the exit is before the birth")
     refuse(rows, exit > OLDEST_AGE, f"the age at exit is over {OLDEST_AGE}")
-    died = ages["death"] == exit if event is None else parsed(rows[event], values.died)
+    if event is None:
+        died = ages["death"] == exit
+    else:
+        died = values.died(rows[event], header.names[event], remarks)
+    if "age" in header.roles and "birth" not in roles:
+        _refuse_durations(header, rows, exit)
     if "entry" not in ages:
         _refuse_unnamed_entry(header, rows, birth, exit)
     # With no entry, all were followed from birth, or from the youngest age listed.
@@ -49,6 +57,8 @@ def spells_of(header: Header, rows: pd.DataFrame) -> dict[str, Array]:
     refuse(rows, np.isnan(entry), "the entry is missing")
     refuse(rows, entry < 0, "the entry is before the birth")
     refuse(rows, exit < entry, "the exit is before the entry")
+    if "id" in header.roles:
+        _refuse_overlaps(header, rows, entry, np.where(died, np.inf, exit))
 
     if any(times[role][1].any() for role in times.keys() - {"entry"}):
         exit = exit + died * values.DAY / 2  # at noon, and so within its day's year
@@ -60,6 +70,42 @@ def spells_of(header: Header, rows: pd.DataFrame) -> dict[str, Array]:
     # A death at the instant of entry still needs a spell to end.
     exit = np.where(died & (exit == entry), exit + 1e-6, exit)
     return {"birth": birth, "entry": entry, "exit": exit, "died": died}
+
+
+def _refuse_durations(header: Header, rows: pd.DataFrame, exit: Array) -> None:
+    """Survival data often count the time since entry, beside the age at entry."""
+    age = pd.to_numeric(rows[header.roles["age"]], errors="coerce")
+    if (exit < age - 1).mean() > 0.9:
+        raise InputError(
+            "the exits are below the ages, so they seem to be times since the start of "
+            "a study. Add each person's age to them, as entry and exit must be ages"
+        )
+
+
+def _refuse_overlaps(
+    header: Header, rows: pd.DataFrame, entry: Array, end: Array
+) -> None:
+    """A person's spell starts after the one before has ended, and not in death."""
+    ids = rows[header.roles["id"]]
+    keys = [at for role, at in header.roles.items() if role in ("id", "population")]
+    person = number_groups((rows[at] for at in keys), len(rows))
+    order = np.lexsort([end, entry, person])
+    earlier = order[:-1]
+    later = order[1:]
+    overlaps = (person[earlier] == person[later]) & (
+        entry[later] < end[earlier] - SLIVER
+    )
+    overlaps &= ~ids.isin(["", "NA", np.nan]).to_numpy()[later]
+    if overlaps.any():
+        at = overlaps.argmax()
+        other = header.grid.place.at(rows.index[earlier[at]]).rpartition(", ")[2]
+        how = "follows the death" if np.isinf(end[earlier[at]]) else "overlaps that"
+        name = header.names[header.roles["id"]]
+        raise InputError(
+            f"this spell of {name} {written(ids.iloc[later[at]])} {how} in {other}. If "
+            f"the rows are of different people, remove the column {name!r}",
+            row=rows.index[later[at]],
+        )
 
 
 def _refuse_unnamed_entry(

@@ -9,7 +9,8 @@ from modalage.data.arrays import Array
 from modalage.data.errors import InputError
 from modalage.readers.words import cells
 from modalage.readers.words.cells import Cells
-from modalage.readers.words.vocabulary import entries, fold
+from modalage.readers.words.statements import legend_in
+from modalage.readers.words.vocabulary import any_of, entries, fold
 
 DAY = 1 / 366
 
@@ -20,15 +21,30 @@ _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}){_CLOCK}")
 _NAMED_MONTH = re.compile(rf"(\d\d?)[- ]?({'|'.join(_MONTHS)})[a-z]*[- ]?(\d{{4}})")
 
 
-def died(cell: object) -> bool:
-    """Whether a spell ended in death."""
-    code = fold(cells.written(cell))
-    if code not in entries("yes", "cells") + entries("no", "cells"):
-        raise InputError(
-            f"the event {cells.written(cell)!r} is not plainly yes or no: write 1 for "
-            "a death, and 0 for any other exit"
-        )
-    return code in entries("yes", "cells")
+def died(column: Cells, name: str, remarks: list[str]) -> Array:
+    """Whether each spell ended in death, by the words or by a legend in `remarks`."""
+    states = {state: any_of(state, "records") for state in ["dead", "alive"]}
+    meant = {word: state for state in states for word in entries(state, "records")}
+    # Under a name such as "censored", a 1 stands for death in some files only.
+    if fold(name) not in entries("alive", "records"):
+        meant |= dict.fromkeys(entries("yes", "records"), "dead")
+        meant |= dict.fromkeys(entries("no", "records"), "alive")
+    legend = dict(legend_in("; ".join([name, *remarks]), states))
+    if legend.get("0") == "dead" or legend.get("1") == "alive":
+        meant |= {"0": "dead", "1": "alive"}
+    meant |= legend
+
+    def is_death(cell: object) -> bool:
+        code = fold(cells.written(cell)).removesuffix(".0")
+        if code not in meant:
+            raise InputError(
+                f"the event {cells.written(cell)!r} is not plainly yes or no. Write "
+                "dead or alive, or a line above the table that says what each code "
+                "means, as in '1 = dead; 2 = alive'"
+            )
+        return meant[code] == "dead"
+
+    return cells.parsed(column, is_death)
 
 
 def _calendar(year: int, month: int, day: int) -> float:
@@ -41,11 +57,11 @@ def _calendar(year: int, month: int, day: int) -> float:
     return year + (date(2000, month, day) - date(2000, 1, 1)).days * DAY
 
 
-def _time(cell: object) -> tuple[float, float, bool]:
+def time_of(cell: object) -> tuple[float, float, bool]:
     """A number or a date, read day first and month first, and whether it is a date."""
     text = cells.written(cell).lower()
-    if "," in text:  # Apr 3, 1950
-        text = re.sub(r"^([a-z]+)\.? (\d\d?),", r"\2 \1", text)
+    if text[:1].isalpha():  # Apr 3, 1950
+        text = re.sub(r"^([a-z]+)\.? (\d\d?)\b,?", r"\2 \1", text)
     if found := _YEAR_FIRST.fullmatch(text):
         readings = [_calendar(*map(int, filter(None, found.groups())))] * 2
     elif found := _YEAR_LAST.fullmatch(text):
@@ -81,7 +97,7 @@ def times(columns: dict[str, Cells]) -> dict[str, tuple[Array, Array]]:
             numbers = column.to_numpy(float, na_value=np.nan)
             read[role] = np.array([numbers, numbers, np.zeros(len(column))])
         else:
-            read[role] = cells.parsed(column, _time).T
+            read[role] = cells.parsed(column, time_of).T
     by_day, by_month, is_date = np.stack(list(read.values()), axis=1)
     is_date = is_date > 0
 

@@ -6,13 +6,14 @@ it, or in the text around it.
 
 import re
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from modalage.data.arrays import Array
-from modalage.data.errors import InputError, NotATable
+from modalage.data.errors import InputError, NotATable, note
 from modalage.readers.options import GIVEN, ReadOptions
 from modalage.readers.rows import Finding, Part, ages, causes, labels, measures
 from modalage.readers.rows.values import Values, column_of_measures, read_values
@@ -20,6 +21,7 @@ from modalage.readers.sheets import Sheet
 from modalage.readers.sheets.advice import columns_advice
 from modalage.readers.sheets.body import Body
 from modalage.readers.sheets.columns import find_columns
+from modalage.readers.sheets.headers import Column
 from modalage.readers.words import cells
 from modalage.readers.words.statements import (
     Statement,
@@ -57,13 +59,18 @@ def tidy(
     if body.cells.empty:
         return None
 
-    finding.statements += _statements_within(body)
+    finding.statements += _statements_within(body, chosen)
     finding.in_columns |= _topics_of_columns(body)
     about = about_of(finding.statements)
     values, first_rows = read_values(body, names, chosen, about, options, roles)
     kind = measures.kind_of({column.measure for column in values})
     if kind not in (LIFE_TABLE, "exposure") and options.exposure != "person-years":
         _refuse_some_deaths(finding)
+    if about.age_reached and kind != "exposure":
+        note(
+            f"{body.place}: the ages are those reached by the end of the year, which "
+            "makes M about half a year too high. Ages in completed years do not"
+        )
 
     has_places = "population" in keys or any(map(labels.is_place, chosen))
     is_named = has_places or about.population or any(one.label for one in values)
@@ -97,23 +104,34 @@ def tidy(
     return Part(kind, rows, body.place, about, not is_named, _people(values), advice)
 
 
-def _statements_within(body: Body) -> list[Statement]:
-    """What the header and the footnotes say, and the cells that are no labels."""
-    said = [
-        f"{column.name}: {cells.written(body[column].iloc[0])}"
-        for column in body.others
-        if body[column].nunique() == 1
+def _statements_within(body: Body, labels: list[Column]) -> list[Statement]:
+    """What the header and the footnotes say, and the cells that are no numbers."""
+    footnotes = list(body.footnotes)
+    remarks = []
+    of_labels = []
+    for column in body.others:
+        texts = filter(None, cells.texts(body[column]))
+        lines = [f"{column.name}: {text}" for text in islice(texts, 3)]
+        if len(lines) == 1 and not column.name:
+            footnotes += column.sample[:1]
+        elif len(lines) == 1:
+            remarks += lines
+        elif column in labels:
+            of_labels += lines
+    year = body.keys.get("year")
+    if year and "last_year" not in body.keys:  # "2026 (partial)", or a count's day
+        years = cells.texts(body[year])
+        remarks += [one for one in years if not one.replace("-", "").isdigit()]
+        remarks += [one for one in years[:1] if len(one) > 9]
+    keys = [key for role, key in body.keys.items() if role != "last_year"]
+    names = [
+        one.name for one in keys + body.values if one.role != "value" or " " in one.name
     ]
-    if "year" in body.keys:  # as in "2026 (partial)", or the day of a count
-        years = map(cells.written, cells.distinct(body[body.keys["year"]])[1])
-        said += [year for year in years if not year.replace("-", "").isdigit()]
-        said += [year for year in body.keys["year"].sample[:1] if len(year) > 9]
-    columns = [*body.keys.values(), *body.values]
-    names = [one.name for one in columns if one.role != "value" or " " in one.name]
     return [
         *statements_in(names, "header"),
-        *statements_in(said, "cells"),
-        *statements_in(body.footnotes, "footnote"),
+        *statements_in(remarks, "cells"),
+        *statements_in(of_labels, "labels"),
+        *statements_in(footnotes, "footnote"),
     ]
 
 
@@ -133,10 +151,10 @@ def _refuse_some_deaths(finding: Finding) -> None:
         if one.topic in {"subset", "cause"} - finding.in_columns:
             raise InputError(
                 f"these are some of the deaths, beside all of the people ({one.place}: "
-                f"{one.value[:200]!r}). All-cause deaths are needed, from all places "
-                "and for whole years: export those, or choose them with --where. Only "
-                "if the people were at risk of no other deaths, add --exposure "
-                "person-years"
+                f"{one.value[:200]!r}). All-cause deaths are needed, unsampled, from "
+                "all places and for whole years: export those, or choose them with "
+                "--where. Only if the people were at risk of no other deaths, as in a "
+                "sample of both, add --exposure person-years"
             )
 
 

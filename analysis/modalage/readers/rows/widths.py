@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 
 from modalage.data.arrays import Array, first_known
-from modalage.data.errors import note
+from modalage.data.errors import InputError, note
 from modalage.data.labels import number_groups
 from modalage.data.tidy_rows import name_of, sort_rows
-from modalage.readers.rows import Part
+from modalage.readers.grids import Place
+from modalage.readers.rows import Part, measures_of
 from modalage.readers.words.cells import OPEN_AGE
 
 HMD_OPEN_AGE = 110
+# From the first of these ages to the second, death rates fall by at most this factor.
+STEEPEST_FALL = {(1, 2): 5, (1, 5): 9, (5, 10): 3.5}
 
 
 def widths(rows: pd.DataFrame, starts: Array) -> Array:
@@ -36,6 +39,7 @@ def with_widths(part: Part) -> pd.DataFrame:
     """The rows, sorted and with every `n` known."""
     rows, starts = sort_rows(part.rows)
     n = widths(rows, starts)
+    _beware_of_upper_ends(rows, starts, part.place)
     ends = np.append(starts[1:], len(rows)) - 1
     unmarked = np.isnan(n[ends])
     as_before = np.where(ends > starts, np.nan_to_num(n[ends - 1], nan=1, posinf=1), 1)
@@ -65,6 +69,32 @@ def with_widths(part: Part) -> pd.DataFrame:
         if is_open:
             n[alike] = np.inf
     return rows.assign(n=n)
+
+
+def _beware_of_upper_ends(rows: pd.DataFrame, starts: Array, place: Place) -> None:
+    """Ages 5, 10 ... or 1, 5 ... are upper ends if the first row holds the infants."""
+    starts = starts[starts + 1 < len(rows)]
+    first = rows.iloc[starts]
+    is_doubtful = (first["n"].isna() & first["age"].isin([1, 5])).to_numpy()
+    if not is_doubtful.any():
+        return
+    pairs = [rows.iloc[starts[is_doubtful] + at] for at in (0, 1)]
+    youngest, following = (one[measures_of(one)].sum() for one in pairs)
+    times = youngest / following
+    fall = times.get("mx", times.get("qx", times.get("dx", 0)))
+    if youngest.get("deaths", 0) >= 20:
+        fall = times["deaths"] / times["exposure"]
+    age, next_age = (one["age"].iloc[0] for one in pairs)
+    ages = f"the ages {age:g}, {next_age:g} and so on"
+    advice = "the upper ends of their groups, call the column age_to"
+    if fall > STEEPEST_FALL.get((age, next_age), np.inf):
+        raise InputError(
+            f"the first row has the death rate of infants, so {ages} seem not to be "
+            f"first ages. If they are {advice}. If not, write each as in 5-9",
+            row=pairs[0].index[0],
+        )
+    if next_age in (5, 10):
+        note(f"{place}: took {ages} as first ages. If they are {advice}")
 
 
 def _assumption(last: "pd.Series[Any]", is_open: bool) -> str:

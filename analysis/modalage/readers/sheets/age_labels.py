@@ -48,22 +48,27 @@ def _from_intervals(labels: list[str], place: Place) -> dict[str, str]:
 
 def _from_inner_points(labels: list[str], name: str, place: Place) -> dict[str, str]:
     """First ages in place of midpoints (2.5, 7.5 ...) or upper ends (4, 9 ...)."""
-    bare = [one for one in labels if re.fullmatch(r"\d+([.,]\d+)?", one)]
-    bare.sort(key=lambda one: float(one.replace(",", ".")))
-    ages = np.array([one.replace(",", ".") for one in bare], float)
+    closed = [one for one in labels if not is_age(one) or age_group(one)[1] != np.inf]
+    found = (re.fullmatch(r"\D*(\d+(?:[.,]\d+)?)\D*", one) for one in closed)
+    points = {one[0]: float(one[1].replace(",", ".")) for one in found if one}
+    bare = sorted(points, key=points.__getitem__)
+    ages = np.array(sorted(points.values()))
     # The groups of children and the open group have widths of their own.
     regular = ages[:-1][ages[:-1] >= 10]
     if len(regular) < 3 or len(bare) < len(labels) - 2:
         return {}
     width = np.diff(regular).min()
     remainders = set(regular % min(width, 5))
-    if remainders == {4} or (mentions("last", name) and remainders == {0}):
+    is_bound = is_age(bare[-2]) and age_group(bare[-2])[0] == 0  # as "under 95" is
+    if remainders == {4} or (
+        remainders == {0} and (is_bound or mentions("last", name))
+    ):
         kind = "upper ends"
         includes_end = remainders == {4} or (width == 1 and ages[0] != 1)
         first = ages - width + includes_end
-    elif remainders in ({0.5}, {2}, {2.5}, {4.5}) or mentions("middle", name):
+    elif remainders in ({0.5}, {2}, {2.5}, {3}, {4.5}) or mentions("middle", name):
         kind = "midpoints"
-        first = np.ceil(ages - width / 2)
+        first = np.ceil(ages - width / 2 - (remainders == {3}))
     else:
         return {}
     first = first.clip(0).astype(int)

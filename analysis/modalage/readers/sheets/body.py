@@ -16,7 +16,7 @@ from modalage.readers.sheets.columns import Columns
 from modalage.readers.sheets.headers import Column
 from modalage.readers.words import cells, figures
 from modalage.readers.words.statements import About, about_of, statements_in
-from modalage.readers.words.vocabulary import MEASURES, is_a, meaning, words
+from modalage.readers.words.vocabulary import MEASURES, is_a, meaning, mentions, words
 
 # A row has an age, all ages, an unknown age, or none.
 _DATA, _TOTAL, _UNKNOWN, _OTHER = range(4)
@@ -46,7 +46,12 @@ class Body:
         self.place = sheet.grid.place
         self.cells = sheet.body.copy(deep=False)
         self.keys, self.values, self.others = columns
-        self.footnotes: list[str] = []
+        # A name with nothing under it is a remark beside the table.
+        self.footnotes = [
+            name
+            for at, name in enumerate(sheet.names)
+            if at > self.values[-1].at and not any(cells.texts(self.cells[at][:50]))
+        ]
         self._read_numbers(options.decimal)
         # How many numbers each row has.
         self._figures = np.sum(~np.isnan(list(self.numbers.values())), axis=0)
@@ -136,7 +141,10 @@ class Body:
             return np.where(has_numbers & ~is_header, _DATA, _OTHER)
         codes, labels = cells.each_distinct(self[age], cells.written)
         used = [labels[code] for code in pd.unique(codes[has_numbers & self.wanted])]
-        plain = plain_labels(list(filter(None, used)), age.name, self.place)
+        # The labels hold the footnotes too, where these stand in the column of ages.
+        are_upper = mentions("upper_ends", " ".join([*self.sheet.title, *labels[-9:]]))
+        name = "upper end" if are_upper else age.name
+        plain = plain_labels(list(filter(None, used)), name, self.place)
         labels = [plain.get(label, label) for label in labels]
         if plain:
             self.cells[age.at] = cells.categories(codes, labels)
@@ -171,10 +179,12 @@ class Body:
                     "a sheet",
                     row=self.cells.index[at],
                 )
-            if at < end and not self._figures[at]:
-                headings[at] = ", ".join(filled)
-            elif not self._figures[at] or self._is_remark(at, filled, at >= end):
-                self.footnotes.append(", ".join(filled))
+            line = ", ".join(filled)
+            is_text = not self._figures[at] or line in self.sheet.title
+            if is_text and at < end:
+                headings[at] = line
+            elif is_text or self._is_remark(at, filled, at >= end):
+                self.footnotes.append(line)
             elif "age" in self.keys and self.wanted[at]:  # say why this is no age
                 cells.parsed(self[self.keys["age"]].iloc[[at]], cells.age_group)
         return is_data, headings
@@ -259,7 +269,7 @@ class Body:
         last = max(at for at, name in enumerate(self.sheet.names) if name)
         for at in range(last + 1, len(self.sheet.names)):
             has_digits = cells.where(
-                self.cells[at], lambda cell: re.search(r"\d", cells.written(cell))
+                self.cells[at], lambda cell: re.match(r"\W?\d", cells.written(cell))
             )
             cells.refuse(self.cells, has_digits, TOO_MANY)
         if delimiter == " ":  # then there is no telling which cell is the missing one

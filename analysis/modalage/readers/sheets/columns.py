@@ -46,6 +46,7 @@ def find_columns(sheet: Sheet, options: ReadOptions) -> Columns:
         if one.sample and one not in values and one.role not in MEASURES
         if one.role in _LABELS or not one.is_numeric
     ]
+    others.sort(key=_has_codes)
     others.sort(key=lambda one: ((*_LABELS, one.role).index(one.role), one.rank))
     if "population" in keys:
         keys["population"] = _name_beside(sheet, keys["population"], others)
@@ -96,7 +97,9 @@ def _role_by_cells(column: Column) -> str:
     """The role of a column whose name is unknown."""
     name = column.name
     sample = [cell for cell in column.sample[:20] if len(cell) < 30]
-    years = [cell for cell in sample if meaning(cell).period]
+    is_edge = mentions("first", name) or mentions("last", name)
+    said = [meaning(cell[:4] if is_edge else cell) for cell in sample]  # 2017-01-01
+    years = [one for one in said if one.period and one.role not in MEASURES]
     if len(years) > len(sample) / 2:
         if mentions("last", name):
             return "last_year"
@@ -112,24 +115,25 @@ def _role_by_cells(column: Column) -> str:
     return "age" if len(sample) > 2 and is_age_without_name(sample, name) else ""
 
 
+def _has_codes(column: Column) -> bool:
+    pattern = r"[A-Z_]{2,7}|\w{0,5}[\d.-]+[A-Z]?"
+    return all(re.fullmatch(pattern, cell) for cell in column.sample)
+
+
 def _name_beside(sheet: Sheet, place: Column, others: list[Column]) -> Column:
     """The column with the names of places, if the key holds only their codes."""
-
-    def has_codes(column: Column) -> bool:
-        pattern = r"[A-Z_]{2,7}|\w{0,5}[\d.-]+[A-Z]?"
-        return all(re.fullmatch(pattern, cell) for cell in column.sample)
 
     def count(*columns: Column) -> int:
         own = (sheet.body[column.at][:100_000] for column in columns)
         return int(number_groups(own, min(len(sheet.body), 100_000)).max())
 
-    if place.rank <= 0 or not has_codes(place):  # as given, or called "population"
+    if place.rank <= 0 or not _has_codes(place):  # as given, or called "population"
         return place
     for other in others:
         is_next = abs(other.at - place.at) == 1 and len(other.sample) > 1
         may_name = other.role == "population" or (is_next and not other.role)
         is_one_to_one = count(place) == count(other) == count(place, other)
-        if may_name and is_one_to_one and not has_codes(other):
+        if may_name and is_one_to_one and not _has_codes(other):
             return replace(other, role="population")
     return place
 

@@ -13,7 +13,14 @@ from modalage.readers.sheets import Sheet
 from modalage.readers.sheets.layout import is_row_of_ages
 from modalage.readers.sheets.sexes import M, is_m_female
 from modalage.readers.words import cells, figures
-from modalage.readers.words.vocabulary import MEASURES, Meaning, is_a, meaning, squashed
+from modalage.readers.words.vocabulary import (
+    MEASURES,
+    Meaning,
+    is_a,
+    meaning,
+    mentions,
+    squashed,
+)
 
 _UNIT_RANK = 500
 
@@ -174,9 +181,10 @@ def _by_its_cells(column: Column, content: cells.Cells, roles: set[str]) -> Colu
     elif column.role == "n" and column.rank != GIVEN:
         if pd.Series(figures.numbers(content, ".")[0]).median() > 25:
             return replace(column, role="ignored" if has_rates else "people", rank=90)
-    elif column.role == "year" and is_a("unit", column.name):
-        if not any(cell[0].isdigit() for cell in column.sample):
-            return replace(column, role="")  # "years" as the unit of its neighbour
+    elif column.role == "year" and mentions("unit", column.name):
+        # "Years" may be the unit of its neighbour, or how many were pooled.
+        if re.fullmatch(r"\D*|[2-9]", "".join(column.sample)):
+            return replace(column, role="")
     elif column.role in ("", "value"):
         # Numbers with marks that we do not know must be refused, and not passed over.
         marked = [cell for cell in column.sample if re.match(r"\d", cell)]

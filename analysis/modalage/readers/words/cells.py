@@ -54,6 +54,11 @@ def distinct(column: Cells) -> tuple[Array, list[Any]]:
     return codes, found.tolist()
 
 
+def texts(column: Cells) -> list[str]:
+    """The distinct cells, as they were typed."""
+    return list(map(written, distinct(column)[1]))
+
+
 def each_distinct(
     column: Cells, parse: Callable[[Any], Any]
 ) -> tuple[Array, list[Any]]:
@@ -102,7 +107,7 @@ def categories(codes: Array, labels: list[str] | Array) -> "pd.Categorical[str]"
 
 def _whole(cell: object) -> str:
     """Without the decimals of a whole number, and without a mark or remark after it."""
-    remark = r"(?<=.)\s*(\*+|\((?!\d\d)[^()]*\)|\[\w+\])$"
+    remark = r"(?<=.)\s*(\*+|\((?!\d\d)[^()]*\)|\[[\w ]+\]|#|\^\d)$"
     return re.sub(rf"(?<=\d)[.,](0{{1,2}}|0{{4,}})$|{remark}", "", text(cell))
 
 
@@ -233,8 +238,8 @@ def instant(cell: object) -> tuple[float, float]:
 def sex(cell: object) -> str:
     """One of "female", "male" and "total", or ISO's code "1" or "2", or else empty."""
     label = re.sub(r"^(?:\d (?=\D)|sexe?[ _])", "", _whole(cell))
-    if label in ("1", "2", ""):
-        return label
+    if label.lstrip("0") in ("1", "2") or not label:
+        return label.lstrip("0")
     if squashed(label) not in SEX_OF:
         raise InputError(
             f"the sex {str(cell)!r} is not female, male or total. Write the words, or "

@@ -35,8 +35,8 @@ _SCIENTIFIC = re.compile(r"-?\d[.,]\d+e[+-]?\d+")  # means the same with either 
 # Status letters, such as p for provisional, and the marks of footnotes. But 5 k is a
 # multiple, and 5 y an age.
 _STATUS = re.compile(
-    r"(?<=[\d:])(?: @?(?:[a-jl-xz]|[bcdefimnprsuz]{2,4})|[epr]| ?[*※]+"
-    r"| ?[(\[]\w[)\]]| \w\))$"
+    r"(?<=[\d:])(?: @?(?:[a-jl-xz]|[bcdefimnprsuz]{2,4})|[epr]| ?[*※#]+"
+    r"| ?[(\[](?:note )?\w\d?[)\]]| \w[)/]|\^\d| [a-z](?:,[a-z])+)$"
 )
 
 

@@ -17,7 +17,6 @@ from modalage.readers.words import cells
 from modalage.readers.words.vocabulary import (
     NEW_YEAR,
     PERIOD,
-    SEX_OF,
     YEAR_END,
     any_of,
     entries,
@@ -27,7 +26,6 @@ from modalage.readers.words.vocabulary import (
     scale_in,
     sex_in,
     spaced,
-    squashed,
     with_spans,
     words,
 )
@@ -48,6 +46,7 @@ class About:
     in_thousands: str = ""  # "deaths" or "exposure"
     reference_date: str = ""  # of its people: "january", "december" or "mean"
     years_pooled: int = 0  # if its deaths are the sum of so many years
+    age_reached: bool = False  # its ages are those at the end of the year
     sex_codes: tuple[tuple[str, str], ...] = ()
     cause: str = ""  # the words that confine its deaths to a cause
     subset: str = ""  # those that confine them otherwise
@@ -65,6 +64,7 @@ class Statement:
 
 _ALL = [field.name for field in fields(About)]
 _OF_COUNTS = _ALL[_ALL.index("reference_date") :]
+_OF_NOTES = _ALL[_ALL.index("sex") :]
 # The places of text, the surest first, and the topics on which each is heeded.
 PLACES = {
     "format": _ALL,
@@ -73,21 +73,23 @@ PLACES = {
     "sheet's name": _ALL,
     "workbook's title": _ALL,
     "cells": ["in_thousands", *_OF_COUNTS],
-    "footnote": ["sex", "period", "scale", "in_thousands", *_OF_COUNTS],
+    "labels": ["subset"],
+    "footnote": _OF_NOTES,
+    "sheet of notes": _OF_NOTES,
     "other sheet": ["reference_date", "sex_codes"],
     "file's name": ["quantity", "sex", "period", "by_cohort", *_OF_COUNTS],
 }
-_PROSE = ("footnote", "other sheet")  # which may speak of anything
+_PROSE = ("footnote", "sheet of notes", "other sheet")  # which may speak of anything
 
 _DEATHS = rf"\b{any_of('deaths')}\b"
-_SEX = rf"\b({any_of('female')}|{any_of('male')}|{any_of('total')})\b"
+_SEXES = {sex: any_of(sex) for sex in ["female", "male", "total"]}
 _FEW = {word: n for n in range(2, 11) for word in [str(n), *entries(str(n), "numbers")]}
 _NUMBER = f"({'|'.join(_FEW)})"
 _POOLED = (
     rf"\b{any_of('during')} {_NUMBER} {any_of('years')}\b"
     rf"(?! (?:of age|old|{any_of('and_over', 'ages')}|and|or)\b)"
     rf"|\b{_NUMBER} years? (?:total|sum|period|pooled|combined|(?:of )?deaths)"
-    rf"|^(?:n|number of|no of) years {_NUMBER}$"
+    rf"|^(?:(?:n |number of |no of )?years|duration) {_NUMBER}$"
 )
 # As in "the 2024 revision" and "updated on 3 May 2021", as far as any word for counts.
 _PUBLISHED = (
@@ -95,12 +97,21 @@ _PUBLISHED = (
     rf"(?:(?!{_DEATHS}|\b{any_of('people', 'columns')}\b).)*"
 )
 _SOURCE = rf"\b{any_of('source')}\b.*"
+_MONTH = any_of("other_months")
 _PART_OF_YEAR = (
     rf"\b(?:{any_of('part_of_year')}|{any_of('january')}(?: \d+)*"
-    rf"(?: {any_of('to', 'ages')})?(?: \d+)? {any_of('other_months')}|weeks \d+ \d+"
+    rf"(?: {any_of('to', 'ages')})?(?: \d+)? {_MONTH}|weeks \d+ \d+"
+    rf"|{_MONTH}(?: {any_of('to', 'ages')})? (?:{_MONTH}|{any_of('december')})"
     rf"|{_DEATHS}(?: in| during)? q[1-4]"
-    rf"|{_DEATHS} (?:in|during) {any_of('other_months')})\b"
+    rf"|{_DEATHS}(?: registered)? (?:in|during|up to|until)(?: \d+)? {_MONTH})\b"
 )
+_SAMPLE = (
+    rf"(?:%|\b(?:percent|per cent|1[ -]in[ -]\d+)\b).*\b{any_of('sample')}\b"
+    rf"|\b{any_of('sample')}\b(?:.*(?:%|\b1/\d|\b(?:1|one) in )| of {_DEATHS})"
+)
+_ONE_KIND = rf"^{any_of('of_the_dead')} ?: ?(?!\W*{any_of('all_causes')}\b)\w"
+_AGE_REACHED = rf"\b{any_of('age', 'columns')}(?: {any_of('reached')})+ {YEAR_END}"
+_TABLE_NUMBER = rf"\b{any_of('table')}\.? ?\d\d?(?:[.-]\d+)*\b"
 
 
 def ranked(statements: Iterable[Statement]) -> list[Statement]:
@@ -126,7 +137,7 @@ def statements_in(lines: Iterable[str], place: str) -> list[Statement]:
     lines = [line[:1000] for line in lines][:200]
     whole = " | ".join(lines)
     found = [
-        Statement("sex_codes", _sex_codes(spaced(whole)), place),
+        Statement("sex_codes", legend_in(whole, _SEXES), place),
         # The measure named first is the subject: "Deaths of the resident population".
         Statement("quantity", measure_in(whole[:1000]), place),
     ]
@@ -153,7 +164,11 @@ def statements_in(lines: Iterable[str], place: str) -> list[Statement]:
 @lru_cache(maxsize=1024)
 def _facts(sentence: str, place: str) -> dict[str, Any]:
     """What one sentence says on each topic."""
-    dated = re.sub(_PUBLISHED, " ", with_spans(spaced(sentence))).strip()
+    dated = with_spans(re.sub(_TABLE_NUMBER, " ", spaced(sentence)))
+    dated = re.sub(_PUBLISHED, " ", dated).strip()
+    age_reached = measure_in(dated) != "people" and re.search(_AGE_REACHED, dated)
+    if age_reached:
+        dated = dated.replace(age_reached[0], " ")
     text = re.sub(_SOURCE, "", dated)
     plain = " ".join(words(text))
     is_prose = place in _PROSE
@@ -162,20 +177,29 @@ def _facts(sentence: str, place: str) -> dict[str, Any]:
     scale, _ = scale_in(text)
     facts = {
         "population": _population(sentence),
-        "sex": is_plain and len(text) > 1 and not _sex_codes(text) and sex_in(text),
+        "sex": is_plain and text[1:] and not legend_in(text, _SEXES) and sex_in(text),
         "period": period,
         "by_cohort": _is_by_cohort(text, place),
         "scale": scale < 1 and scale,
         "in_thousands": scale > 1 and _in_thousands(text),
         "reference_date": _reference_date(dated, is_prose or dated != text),
-        "years_pooled": _years_pooled(plain, period),
+        "years_pooled": _years_pooled(text, period),
+        "age_reached": bool(age_reached),
     }
-    if is_plain and not mentions("not_confined", text):
+    if re.search(_SAMPLE, text) and measure_in(text) != "people":
+        facts["subset"] = sentence
+    if is_plain and (mentions("only", text) or not mentions("not_confined", text)):
         is_of_part = place != "file's name" and re.search(_PART_OF_YEAR, plain)
-        if is_of_part or _are_deaths_of("places_of_death", plain):
-            facts["subset"] = sentence
-        if _are_deaths_of("causes", plain) or mentions("killings", plain):
+        is_of_place = _are_deaths_of("places_of_death", plain, words_between=0)
+        has_codes = re.search(r"\b[a-z]\d\d ?- ?[a-z]\d\d\b", text)
+        if (
+            has_codes
+            or _are_deaths_of("causes", plain)
+            or mentions("some_causes", text)
+        ):
             facts["cause"] = sentence
+        elif is_of_part or is_of_place or re.search(_ONE_KIND, text):
+            facts["subset"] = sentence
     return facts
 
 
@@ -223,6 +247,8 @@ def _is_name(text: str) -> bool:
 
 
 def _is_by_cohort(text: str, place: str) -> bool:
+    if place in _PROSE:
+        return mentions("are_cohorts", text)
     if mentions("by_period", text):
         return False
     if place == "file's name":  # cohort.csv is as likely that of a study
@@ -247,49 +273,69 @@ def _reference_date(text: str, is_prose: bool) -> str:
     is_dated = january or re.search(YEAR_END, text)
     if mentions("mean", text) and (is_dated or is_of_people):
         return "mean"
+    if mentions("one_year", text) and not is_of_people:  # "year ended 31 December"
+        return ""
     if not is_dated or (is_prose and re.search(r"\d{4}", text) and not is_of_people):
         return ""
     return "january" if january else "december"
 
 
-def _years_pooled(plain: str, period: str) -> int:
-    if mentions("mean", plain) and not mentions("people", plain, "columns"):
+def _years_pooled(text: str, period: str) -> int:
+    plain = " ".join(words(text))
+    first, last = cells.period(period)
+    if last == first + 1 and ("/" in period or mentions("one_year", text)):
+        return 1
+    if mentions("mean", text) and not mentions("people", text, "columns"):
         return 0
-    if len(period) > 4 and mentions("pooled", plain):
-        first, last = cells.period(period)
+    if last > first and mentions("pooled", text):
         return int(last - first) + 1
-    if not re.search(rf"{_DEATHS}|^n", plain):
+    if not re.search(rf"{_DEATHS}|^n|^years|^duration", plain):
         return 0
     found = re.search(_POOLED, plain)
     if found:
         return _FEW["".join(found.groups(""))]
-    return 3 if mentions("three_years", plain) else 0
+    return 3 if mentions("three_years", text) else 0
 
 
-def _are_deaths_of(kinds: str, plain: str) -> bool:
-    """Whether the word for deaths stands beside one of a list: "deaths at home"."""
+def _are_deaths_of(kinds: str, plain: str, words_between: int = 2) -> bool:
+    """Whether the word for deaths stands near one of a list: "deaths at home"."""
     kind = any_of(kinds)
-    link = any_of("links")
-    due_to = any_of("due_to")
-    pattern = rf"{_DEATHS}(?: {link})* {kind}\b|\b{kind}(?: {due_to})? {_DEATHS}"
+    gap = rf"(?: [^\W\d]+| 19){{0,{words_between}}}"  # as in COVID-19
+    pattern = rf"{_DEATHS}(?: {any_of('links')})*{gap} {kind}\b|\b{kind}{gap} {_DEATHS}"
     return bool(re.search(pattern, plain))
 
 
-def _sex_codes(text: str) -> tuple[tuple[str, str], ...]:
-    """A legend, such as "1 = female; 2 = male" or "women (1), men (2)"."""
+def legend_in(text: str, meanings: dict[str, str]) -> tuple[tuple[str, str], ...]:
+    """The codes that a text explains, given a pattern for each possible meaning.
+
+    Examples
+    --------
+    >>> legend_in("Women (1), men (2)", {"female": "women", "male": "men"})
+    (('1', 'female'), ('2', 'male'))
+    """
+    text = re.sub(_TABLE_NUMBER, " ", spaced(text))
     if not re.search(r"=|\b\d\b", text):
         return ()
-    for pattern, order, least in [
-        (rf"\b(?!{any_of('sex', 'columns')}\b)(\w+) ?= ?{_SEX}", 1, 1),
-        (rf"{_SEX}(?: ?= ?|(?: are| is)? coded(?: as)? )(\d)\b", -1, 1),
-        (rf"{_SEX} ?(?:\(|: ?)(\d)(?=[),; ]|$)", -1, 2),
-        (rf"(?<![\w.])(?<!table )(\d)(?:[ :,.)-]|for)+{_SEX}", 1, 2),
+    said = rf"\b(?P<word>{'|'.join(meanings.values())})\b"
+    digit = r"(?<![\w.-])(?P<code>\d)(?!\w|[.,]\d)"
+    gap = r"\W+(?:[a-z]+ ){0,2}?"
+    legends: list[dict[str, str]] = [{}]
+    # Without an equals sign, only two codes make a legend.
+    for pattern, least in [
+        (rf"\b(?!{any_of('sex', 'columns')}\b)(?P<code>\w+) ?= ?{said}", 1),
+        (rf"{said}(?: ?= ?|(?: are| is)? coded(?: as)? ){digit}", 1),
+        (digit + gap + said, 2),
+        (said + gap + digit, 2),
     ]:
-        legend = dict(pair[::order] for pair in re.findall(pattern, text))
-        sexes = [SEX_OF[squashed(word)] for word in legend.values()]
-        if len(set(sexes) - {"total"}) >= least:
-            return tuple(zip(legend, sexes, strict=True))
-    return ()
+        legend = {
+            found["code"]: name
+            for found in re.finditer(pattern, text)
+            for name in meanings
+            if re.fullmatch(meanings[name], found["word"])
+        }
+        if len(set(legend.values()) - {"total"}) >= least:
+            legends.append(legend)
+    return tuple(max(legends, key=len).items())
 
 
 def without_keywords(name: str) -> str:

@@ -65,7 +65,7 @@ def entries(name: str, section: str = "words") -> list[str]:
 def any_of(name: str, section: str = "words") -> str:
     """A pattern for the entries of a list, in a folded text."""
     longest_first = sorted(entries(name, section), key=len, reverse=True)
-    return f"(?:{'|'.join(longest_first)})"
+    return f"(?:{'|'.join(longest_first)})".replace("*", r"\w*")
 
 
 @cache
@@ -89,11 +89,13 @@ _NAMES = {
     for role in _SECTIONS["columns"]
     for rank, name in enumerate(entries(role, "columns"))
 }
+_LISTS = map(any_of, ["unit", "deaths", "links", "filler", "and"])
+_AFTER_UNIT = "|".join([*SEX_OF, *_LISTS, any_of("people", "columns")])
 _JANUARY = any_of("january")
 _DECEMBER = any_of("december")
 NEW_YEAR = (
     rf"(?:(?<!\d)0?1(?:st?|e?r|o)?\W*(?:de |of )?{_JANUARY}\b"
-    rf"|\b{_JANUARY}\W*0?1(?:st)?\b|\b0?1[./]0?1[./]\b|-01-01\b"
+    rf"|\b{_JANUARY}\W*0?1(?:st)?\b|\b0?1[./]0?1[./](?:\b|$)|-01-01\b"
     rf"|(?<=\d{{4}}) ?[kq]1\b|\b{any_of('start_of_year')}\b)"  # q1: the first quarter
 )
 YEAR_END = (
@@ -139,7 +141,8 @@ def meaning(name: str) -> Meaning:
     periods = re.findall(PERIOD, text)
     text = re.sub(rf"(\b[xy])?{PERIOD}", " ", text, count=1)
     # A remark in brackets is dropped, unless it may make another quantity of the name.
-    bare = re.sub(r"[(\[](?![^)\]]*(\w\d|rate)).*[)\]]|(?<=[a-z)]) \d\s*$", " ", text)
+    remark = r"[(\[](?![^)\]]*(\w\d|rate)).*[)\]]|(?<=[a-z)])( \d|\s?\d\))\s*$"
+    bare = re.sub(rf"{remark}|\b{any_of('mean')}\b", " ", text)
     found = _named(text) or _described(name, text) or _named(bare) or Meaning()
     is_capital = re.search(rf"(?<![A-Z]){found.role[:1].upper()}\W*_?[xX]", name)
     if found.role in ("lx", "dx", "ex") and is_capital:
@@ -153,7 +156,8 @@ def meaning(name: str) -> Meaning:
 
 def _named(text: str) -> Meaning | None:
     """Find the words among [columns], if need be without a sex and without filler."""
-    every = words(text)
+    joined_sex = r"^[fm](?=deaths|pop|expo)|(deaths|pop)(?=[fm]$)"  # fdeaths, popm
+    every = words(re.sub(joined_sex, r"\g<0> ", text))
     telling = [word for word in every if word not in _squashed("filler")]
     for rank, kept in [(0, every), (100, telling)]:
         if "".join(kept) in SEX_OF:
@@ -229,9 +233,11 @@ def scale_in(text: str) -> tuple[float, str]:
         zeros = (rate[1] or rate[3] or "").count("0")
         in_words = 6 if rate[2] else 2 if rate[0] == "%" else 3
         return 10.0 ** -(zeros or in_words), text.replace(rate[0], " ")
+    # Neither "Thousand Oaks" nor "10 thousand" is a unit.
     rest = re.sub(
-        rf"(?:\b(?:in|en|em|i) )?\b{thousand}\b"
-        r"|(?:\b(?:in|x) ?1[ .,]?|\(1?'?|')000s?\b",
+        rf"\bin thousands\b|(?:\b(?:in|en|em|i) )?(?<!\d )\b{thousand}\b"
+        rf"(?! (?!(?:{_AFTER_UNIT})\b)[a-z])"
+        r"|(?:\b(?:in|x) ?1[ .,]*|\(1?'?|')000s?\b",
         " ",
         text,
     )
@@ -260,5 +266,7 @@ def with_spans(text: str) -> str:
     text = _WHOLE_YEARS.sub(lambda days: _years_in(days[0]), text)
     to = rf" ?(?:{any_of('to', 'ages')}|tot) ?|:"
     text = re.sub(rf"(?<=\d{{4}})(?:{to})(?=\d{{4}})", "-", text)
+    # As in 2017/18-2019/20, which is three years.
+    text = re.sub(rf"/\d\d(?: ?- ?|{to})(\d{{4}})/\d\d\b", r"-\1", text)
     next_year = rf"(?:[ ,+&/_]|{any_of('and')}){{1,5}}\d{{4}}"
     return re.sub(rf"(\b{any_of('between')} )?\b\d{{4}}(?:{next_year})+\b", span, text)
