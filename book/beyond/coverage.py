@@ -36,6 +36,7 @@ countries = ["CAN", "CHE", "DNK", "FIN", "FRATNP", "ITA", "JPN", "NLD", "SWE", "
 # %%
 import warnings
 from itertools import product
+from textwrap import fill
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -456,8 +457,7 @@ show(
 
 # %% [markdown]
 # Where districts hardly differ, nearly any order is possible, and the ranges say so by spanning most of the
-# table. Even so they can fall short there: the lowest coverage is {{ ranks["coverage"].min():.0% }}, with
-# few deaths and each district fitted alone.
+# table. The lowest coverage is {{ ranks["coverage"].min():.0% }}.
 #
 # (coverage-departure)=
 # ## Departures
@@ -502,8 +502,12 @@ show(
 # `trend` gives the *pace* of $M$, the slope of a straight line through its values. An ordinary regression
 # takes the years as independent, but a good year tends to follow a good year. We make up series of 30 years
 # in which they do so more and more strongly. In an *AR(1)* series, a year keeps a fixed share of last
-# year's distance from the line. In a *random walk* it keeps all of it. The last four rows start from
+# year's distance from the line. In a *random walk* it keeps all of it. Four more kinds start from
 # deaths, with $M$ estimated year by year (`pspline`) or on a surface (`pspline2d`).
+#
+# A real series has no known pace. But if its pace lasts, two successive spans of years should give paces
+# that differ by no more than their intervals allow. The last two rows try that on the same
+# {{ len(countries) }} countries, up to 2019.
 
 
 # %%
@@ -536,6 +540,23 @@ def scores(table, pace):
     }
 
 
+def successive(estimates, years):
+    """How often the paces of two successive spans agree, within their margins."""
+    ours = []
+    ordinary = []
+    for first in range(1952, 2021 - 2 * years, 3):
+        spans = [(start, start + years - 1) for start in [first, first + years]]
+        a, b = (modalage.trend(estimates, years=span) for span in spans)
+        margin = np.hypot(a["pace_high"] - a["pace"], b["pace_high"] - b["pace"])
+        ours += list(abs(a["pace"] - b["pace"]) < margin)
+        for _, rows in estimates.groupby(["population", "sex"]):
+            M = rows.set_index("year")["mode"]
+            a, b = (linregress(range(years), M.loc[slice(*span)]) for span in spans)
+            margin = t.ppf(0.975, years - 2) * np.hypot(a.stderr, b.stderr)
+            ordinary.append(abs(a.slope - b.slope) < margin)
+    return {"ordinary_coverage": np.mean(ordinary), "coverage": np.mean(ours)}
+
+
 @exhibit("support-beyond-trend-coverage", frozen=True)
 def trends():
     random = np.random.default_rng(seed)
@@ -557,28 +578,32 @@ def trends():
         for method in ["pspline", "pspline2d"]:
             table = modalage.estimate(counts, method)
             rows[f"{method}, M on {path}"] = scores(table, PACE)
+    real = modalage.estimate(modalage.load_hmd(countries, years=(1952, 2019)))
+    for years in [10, 20]:
+        rows[f"Real spans of {years} years"] = successive(real, years)
     return pd.DataFrame(rows).T.rename_axis("series")
 
 
 names = {"coverage": "trend", "ordinary_coverage": "Ordinary regression"}
 wide = trends.set_index("series")[list(names)].rename(columns=names)
+wide.index = [fill(name, 20) for name in wide.index]
+made_up = trends.dropna(subset="relative_width")
 show(
-    coverage_plot(
-        wide.rename(
-            index=lambda name: name.replace(", M", ",\nM").replace(
-                " of only", "\nof only"
-            )
-        )
-    ),
+    coverage_plot(wide),
     "support-beyond-trend-coverage",
-    caption="""How often a 95% interval holds the true pace. A regression's fails once years
-    are correlated. That of `trend` falls short only for a random walk, to
-    {{ trends["coverage"].min():.0% }} at worst. Elsewhere it pays in width:
-    it is up to {{ trends["relative_width"].max():.1f }} times as wide as it
-    could be if the kind of series were known.""",
-    alt="""Two dots for each kind of series. Those of trend stay above 80%, and those of the
-    regression fall far below it for correlated years.""",
+    caption="""How often a 95% interval holds the pace. A regression's fails once years are
+    correlated. That of `trend` holds it {{ made_up["coverage"].min():.0% }} of the time or
+    more in the made-up series. It pays in width where years are independent: it is up to
+    {{ made_up["relative_width"].max():.1f }} times as wide as it could be if the kind of
+    series were known.""",
+    alt="""Two dots for each kind of series. Those of trend lie near 95% or above, but for
+    real spans of 20 years. Those of the regression fall far below for correlated years.""",
 )
+
+# %% [markdown]
+# Real spans of ten years agree {{ trends["coverage"].iloc[-2]:.0% }} of the time, and those
+# of twenty {{ trends["coverage"].iloc[-1]:.0% }}. Over decades, paces do change. So the
+# interval is for the years that it was given, and is no forecast.
 
 # %% [markdown]
 # ## Shift and compression

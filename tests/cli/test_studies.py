@@ -12,6 +12,7 @@ from command_line import run
 import modalage
 from modalage.cli import commands
 from modalage.plotting import studies
+from modalage.plotting.images import image
 
 SAMPLE = modalage.load_sample().select(years=(1997, 2012))
 
@@ -98,7 +99,7 @@ def test_a_picture_needs_a_known_format_and_room(tmp_path):
         studies.trend(pd.concat(paces.assign(population=str(n)) for n in range(40)))
 
 
-@pytest.mark.parametrize("between", ["sex", "sex=male", "sex=male,male", "year=1,2,3"])
+@pytest.mark.parametrize("between", ["sex", "sex=male", "year=1,2,3"])
 def test_between_takes_a_label_and_two_values(between):
     assert "LABEL=A,B" in run("difference sample --between", between, status=2).stderr
 
@@ -126,7 +127,7 @@ def test_the_latest_years_make_one_ranking_for_each_sex():
     rows = SAMPLE.to_frame()
     early = rows.query("year == 1997").assign(population="Early")
     ranks = modalage.rank(modalage.read(pd.concat([early, rows])), years="latest")
-    _, men = studies.rank(ranks, "population").axes
+    _, men = studies.rank(ranks).axes
     names = [text.get_text() for text in men.get_yticklabels()]
     assert names == ["Denmark, 2012 (1)", "Early, 1997 (2)"]
 
@@ -151,7 +152,7 @@ def test_a_ranking_is_drawn_under_the_files_own_name_for_its_areas(tmp_path):
 @pytest.mark.parametrize(("among", "dots"), [("population", [4]), ("county", [2, 2])])
 def test_a_ranking_of_counties_is_one_panel(among, dots):
     ranks = modalage.rank(modalage.read(areas(**COUNTIES)), among=among)
-    assert [len(ax.get_yticks()) for ax in studies.rank(ranks, among).axes] == dots
+    assert [len(ax.get_yticks()) for ax in studies.rank(ranks).axes] == dots
 
 
 @pytest.mark.filterwarnings("ignore::modalage.DataWarning")
@@ -211,3 +212,38 @@ def test_a_manuscript_is_checked_against_records(people):
     printed = pd.DataFrame({"year": [2011, 2012], "M": M.map("{:.2f}".format)})
     assert modalage.check(printed, counts, "gompertz")["verdict"].tolist() == ["reproduced"] * 2
     assert modalage.decompose(counts)[["year", "last_year"]].values.tolist() == [[2000, 2014]]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("rank --among district --population North", "differ only in their district"),
+        ("difference --between district=North,West", "no district 'West'"),
+        ("difference --between sex=male,male", "both sides have the same sex"),
+        ("rank --among cohort", "no label 'cohort'"),
+    ],
+)
+def test_an_error_has_the_users_word(tmp_path, words, message):
+    areas(district=["North", "South"]).to_csv(tmp_path / "a.csv", index=False)
+    assert message in run(words, tmp_path / "a.csv", status=2).stderr
+
+
+@pytest.mark.parametrize("words", ["trend", "departure --baseline 2000:2009", "forecast --to 2030"])
+def test_a_question_about_time_says_that_the_data_name_no_year(tmp_path, words):
+    areas(district=["North"]).drop(columns="year").to_csv(tmp_path / "a.csv", index=False)
+    assert "name no year" in run(words, tmp_path / "a.csv", status=2).stderr
+
+
+def test_a_name_in_another_script_stays_text_in_an_svg_and_gets_one_note_elsewhere():
+    ranks = modalage.rank(modalage.read(areas(district=["東京", "大阪"])))
+    assert ">東京 (" in image(studies.rank(ranks), "svg").decode()
+    with pytest.warns(modalage.DataWarning, match="font lacks") as notes:
+        image(studies.rank(ranks), "png")
+    assert len(notes) == 1
+
+
+def test_a_picture_says_from_which_age_life_expectancy_counts():
+    ranks = modalage.rank(SAMPLE, among="sex", of="expectancy", years=(2010, 2012))
+    figure = studies.rank(ranks)
+    assert "alive at 10" in figure.get_suptitle()
+    assert [len(ax.get_yticks()) for ax in figure.axes] == [2, 2, 2]

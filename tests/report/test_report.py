@@ -156,3 +156,8 @@ def test_bad_input_leaves_an_earlier_report_whole(tmp_path):
     said = run("report", bad, "--output", tmp_path / "report.html", status=2).stderr
     assert "bad.csv, line 3" in said and "negative" in said
     assert (tmp_path / "report.html").read_text() == "earlier"
+
+
+def test_the_methods_that_are_only_compared_add_no_note():
+    page = report_html(modalage.load_sample().select(sex="female", years=2010, ages=(0, 95)))
+    assert "kannisto" in page and "Note on the data" not in page

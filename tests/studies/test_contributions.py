@@ -120,3 +120,11 @@ def test_cohorts_first_seen_when_old_have_parts_of_the_mode_only():
     with pytest.warns(modalage.DataWarning, match="need rates from age 10"):
         table = modalage.contributions(women, of="expectancy", **options)
     assert table["contribution"].isna().all()
+
+
+def test_the_mode_of_life_tables_is_split_with_no_option_given():
+    counts = modalage.load_sample().select(years=2010)
+    sexes = {"sex": ("female", "male")}
+    of_tables = modalage.contributions(modalage.life_table(counts), between=sexes)
+    of_counts = modalage.contributions(counts, between=sexes, methods="calibrated")
+    assert of_tables["contribution"].tolist() == pytest.approx(of_counts["contribution"].tolist(), abs=0.3)

@@ -123,3 +123,13 @@ def test_coverage():
     for part in PARTS:
         assert covered(table, part, truth[part]) >= 0.88
         assert (table[f"{part}_high"] - table[f"{part}_low"]).mean() < 1.4 * 3.92 * table[part].std()
+
+
+def test_a_first_group_of_five_years_is_not_left_to_silers_law():
+    single = modalage.load_sample().select(sex="female", years={1980, 2010})
+    rows = single.select(ages=(0, 94)).to_frame().assign(age=lambda rows: rows["age"] // 5 * 5, n=5.0)
+    groups = modalage.read(rows.groupby(list(rows.columns[:-2]), as_index=False).sum())
+    found = modalage.decompose(groups).iloc[0]
+    expected = modalage.decompose(single, "gompertz-makeham", ages=(30, 94)).iloc[0]
+    assert (found["method"], found["from_age"]) == ("gompertz-makeham", 30)
+    assert found["shift"] == pytest.approx(expected["shift"], abs=0.15)

@@ -7,9 +7,7 @@ import click
 
 import modalage
 from modalage.cli import options
-from modalage.cli.running import check_files, given, write_picture
-
-PAGES = (".html", ".htm")
+from modalage.cli.running import PAGES, check_files, given, write_picture
 
 
 @click.command(epilog=options.SOURCE)
@@ -49,24 +47,21 @@ def check(
     So no default applies to --method, --age-at, --min-deaths, --tail and --rates:
     each is searched for, unless you give it.
     """
-    from modalage.data.output import TABLES, check_output, write_output, write_table
-    from modalage.plotting.check import misses
-    from modalage.report import recorded_notes, without_folders
+    from modalage.data.output import TABLES, write_output, write_table
+    from modalage.report import recorded_notes
     from modalage.studies.check.page import review_html
     from modalage.studies.check.review import review
 
     inputs = [table, *sources]
-    check_output(output, inputs, [*TABLES, *PAGES])
-    check_files(None, plot, inputs)
-    with recorded_notes() as notes:
+    check_files(inputs, output, plot, [*TABLES, *PAGES])
+    with recorded_notes(inputs) as notes:
         data = modalage.read(*sources, **reading)
         found = review(table, data, progress=True, **given(chosen))
     if output and output.suffix.lower() in PAGES:
         names = [Path(name).name for name in inputs]
-        notes = [without_folders(note, inputs) for note in notes]
         write_output(review_html(found, names[0], names[1:], notes).encode(), output)
     else:
         write_table(found.values, output)
     if plot:
-        write_picture(lambda: misses(found.values), plot)
+        write_picture(found.values, plot)
     click.echo(f"{found.conclusion} {found.doubt}".strip(), err=True)

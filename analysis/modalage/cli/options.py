@@ -51,7 +51,7 @@ def names(text: str) -> list[str]:
     names = [name.strip() for name in cells]
     if not names or not all(names):
         raise ValueError
-    return list(dict.fromkeys(names))
+    return names
 
 
 def _span(text: str) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """What a command on a user's data does: check, read, compute, write and draw."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import click
 import modalage
 
 PICTURES = (".png", ".svg", ".pdf")
+PAGES = (".html", ".htm")
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
@@ -16,7 +17,9 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def check_files(output: Path | None, plot: Path | None, inputs: list[str]) -> None:
+def check_files(
+    inputs: Sequence[str], output: Path | None, plot: Path | None, *formats: Any
+) -> None:
     """Before the work, refuse an --output or a --plot that cannot be written."""
     from modalage.data.output import check_output
 
@@ -24,18 +27,18 @@ def check_files(output: Path | None, plot: Path | None, inputs: list[str]) -> No
         raise click.UsageError(
             f"--plot takes a file of its own, ending in {' or '.join(PICTURES)}"
         )
-    check_output(output, inputs)
+    check_output(output, inputs, *formats)
     check_output(plot, inputs, PICTURES, "--plot")
 
 
-def write_picture(draw: Callable[[], Any], plot: Path) -> None:
-    """Write the figure that `draw` makes, in the book's style."""
+def write_picture(table: Any, plot: Path) -> None:
+    """Draw the table of the running command, by the function of the command's name."""
     from modalage.data.output import write_output
-    from modalage.plotting import style
+    from modalage.plotting import images, studies, style
 
+    draw = getattr(studies, str(click.get_current_context().command.name))
     style.use()
-    (image,) = style.render(draw(), [plot.suffix.lower()[1:]]).values()
-    write_output(image, plot)
+    write_output(images.image(draw(table), plot.suffix.lower()[1:]), plot)
 
 
 def run(
@@ -44,21 +47,13 @@ def run(
     reading: dict[str, Any],
     output: Path | None,
     plot: Path | None = None,
-    drawing: dict[str, Any] | None = None,
     **options: Any,
 ) -> None:
-    """Write the table that `compute` makes of the data, and perhaps its picture.
-
-    `compute` gets `progress` and the `options`, and the picture gets `drawing`.
-    """
+    """Write the table that `compute` makes of the data, and perhaps its picture."""
     from modalage.data.output import write_table
 
-    check_files(output, plot, list(sources))
+    check_files(sources, output, plot)
     table = compute(modalage.read(*sources, **reading), progress=True, **given(options))
     write_table(table, output)
     if plot:
-        from modalage.plotting import studies
-
-        # A command's picture has the command's name.
-        draw = getattr(studies, click.get_current_context().command.name or "")
-        write_picture(lambda: draw(table, **(drawing or {})), plot)
+        write_picture(table, plot)

@@ -41,7 +41,6 @@ def contributions(**arguments: Any) -> None:
 @options.table_command
 @click.option(
     "--among",
-    default="population",
     metavar="LABEL",
     help="The label whose values are ranked. Default: population.",
 )
@@ -49,8 +48,7 @@ def contributions(**arguments: Any) -> None:
 @options.fitting
 def rank(**arguments: Any) -> None:
     """Rank populations, with the range of places that the data allow."""
-    drawing = {"among": arguments["among"]}
-    run(modalage.rank, **arguments, drawing=drawing)
+    run(modalage.rank, **arguments)
 
 
 @options.table_command
@@ -93,7 +91,7 @@ def trend(of: str, **arguments: Any) -> None:
 @click.option(
     "--method",
     metavar="LAW",
-    help="Default: siler where the ages start at 0, else gompertz-makeham.",
+    help="Default: siler where age 0 stands alone, else gompertz-makeham.",
 )
 @click.option(
     "--ages",

@@ -8,7 +8,7 @@ import click
 import modalage
 from modalage.cli import options
 from modalage.cli.options import FILE, SOURCE
-from modalage.cli.running import given, run
+from modalage.cli.running import PAGES, given, run
 
 TABLES_AT_ONCE = 200
 
@@ -55,10 +55,9 @@ def lifetable(sex: list[str] | None, **arguments: Any) -> None:
 def report(sources: tuple[str, ...], reading: Any, output: Path, **chosen: Any) -> None:
     """Write a one-page HTML report on your data."""
     from modalage.data.output import check_output, write_output
-    from modalage.report import recorded_notes, report_html, without_folders
+    from modalage.report import recorded_notes, report_html
 
-    check_output(output, sources, [".html", ".htm"])
-    with recorded_notes() as notes:
+    check_output(output, sources, PAGES)
+    with recorded_notes(sources) as notes:
         data = modalage.read(*sources, **reading)
-    notes = [without_folders(note, sources) for note in notes]
     write_output(report_html(data, notes, **given(chosen)).encode(), output)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from modalage.data.labels import TIME
 from modalage.plotting import marks
 from modalage.plotting.marks import plain, with_unit
-from modalage.plotting.panels import key_below
+from modalage.plotting.panels import NARROW, key_below
 
 OBSERVED = "#777777"
 FITTED = "#0072B2"
@@ -23,6 +23,13 @@ CURVES = {
     "density": "Deaths per year of age",
 }
 MOST_CURVES = 24
+
+
+def stacked(count: int) -> tuple[Figure, Any]:
+    """So many panels, one above another, so that a phone can show them."""
+    size = (NARROW, 0.6 + 2.3 * count)
+    figure = plt.figure(figsize=size, layout="constrained")
+    return figure, np.ravel(figure.subplots(count))
 
 
 def table(
@@ -45,36 +52,31 @@ def table(
         return cast(Figure, ax.figure)
 
     has_fit = "residual" in cells and np.isfinite(estimate["mode"])
-    panels: Any = ["rates", "residuals", "density"] if has_fit else ["rates", "density"]
-    figure, axes = plt.subplot_mosaic(
-        [panels], figsize=(3.3 * len(panels), 3.5), layout="constrained"
-    )
-    rates = cells["rate"].where(cells["rate"] > 0)
-    axes["rates"].plot(
-        cells["age"], rates, ".", color=OBSERVED, markersize=4, label="observed"
-    )
-    if rates.notna().any():
-        axes["rates"].set_yscale("log")
-    axes["rates"].set_ylabel("Deaths per person-year")
+    figure, axes = stacked(3 if has_fit else 2)
+    rates = axes[0]
+    observed = cells["rate"].where(cells["rate"] > 0)
+    rates.plot(cells["age"], observed, ".", color=OBSERVED, ms=4, label="observed")
+    if observed.notna().any():
+        rates.set_yscale("log")
+    rates.set_ylabel("Deaths per person-year")
     if has_fit:
         in_fit = curve["age"].between(estimate["first_age"], estimate["last_age"] + 0.5)
-        axes["rates"].plot(
-            curve["age"][in_fit], curve["hazard"][in_fit], color=FITTED, label="fitted"
-        )
-        axes["rates"].legend(frameon=False)
-        axes["residuals"].axhline(0, color=FITTED, linewidth=1)
-        axes["residuals"].plot(cells["age"], cells["residual"], ".", color=OBSERVED)
-        axes["residuals"].set_ylabel("Deviance residual")
+        rates.plot("age", "hazard", data=curve[in_fit], color=FITTED, label="fitted")
+        rates.legend(frameon=False)
+        residuals = axes[1]
+        residuals.axhline(0, color=FITTED, linewidth=1)
+        residuals.plot(cells["age"], cells["residual"], ".", color=OBSERVED)
+        residuals.set_ylabel("Deviance residual")
 
-    deaths = axes["density"]
+    deaths = axes[-1]
     _density(deaths, curve, color=FITTED)
     _mark_mode(deaths, estimate, MODE)
     words = _mode_in_words(estimate, "\n")
     deaths.text(0.04, 0.96, words, transform=deaths.transAxes, va="top", color=MODE)
-    for panel in axes.values():
+    for panel in axes:
         panel.set_xlabel("Age (years)")
     flags = f", flags: {estimate['flags']}" if estimate["flags"] else ""
-    figure.suptitle(title + flags, parse_math=False)
+    figure.suptitle(plain(title + flags), wrap=True)
     return figure
 
 
@@ -134,9 +136,7 @@ def trend(
         ax.legend(frameon=False)
         return cast(Figure, ax.figure)
 
-    figure, (axes,) = plt.subplots(
-        1, len(names), figsize=(9.9, 3.3), squeeze=False, layout="constrained"
-    )
+    figure, axes = stacked(len(names))
     for panel, measure in zip(axes, names, strict=True):
         marks.over_time(panel, rows, measure, color=colour or FITTED)
         panel.set_ylabel(measures[measure])
@@ -144,7 +144,7 @@ def trend(
         axes[0].fill([], [], color=colour or FITTED, alpha=0.2, lw=0, label=interval)
     if axes[0].get_legend_handles_labels()[0]:
         axes[0].legend(frameon=False)
-    figure.suptitle(name)
+    figure.suptitle(name, wrap=True)
     return figure
 
 
@@ -153,7 +153,7 @@ def curves(rows: pd.DataFrame) -> Figure:
     words = marks.in_words(rows.loc[:, :"method"])
     title, names = marks.title_and_names(words, MOST_CURVES)
     shades = marks.colours(rows, names)
-    figure, axes = plt.subplots(1, 3, figsize=(7.5, 3.2), layout="constrained")
+    figure, axes = stacked(3)
     for ax, (column, unit) in zip(axes, CURVES.items(), strict=True):
         for name, own in rows.groupby(names, sort=False):
             shade = shades[str(name)]

@@ -10,11 +10,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from modalage.data.labels import TIME, peers, time_axis, time_span
+from modalage.data.labels import time_axis, time_span
 from modalage.plotting import marks
+from modalage.plotting.check import misses as check  # noqa: F401
 from modalage.plotting.fits import curves as curves
+from modalage.plotting.fits import stacked
 from modalage.plotting.marks import GREY, ends, in_words, title_and_names, with_unit
-from modalage.plotting.panels import grid, headline, key_below
+from modalage.plotting.panels import NARROW, grid, headline, key_below
 from modalage.plotting.style import PALETTE
 
 WIDTH = 7.5
@@ -27,74 +29,55 @@ COMPRESSION = PALETTE[4]
 def estimate(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """M over time or, with one table in each series, a dot plot sorted by M."""
     words = in_words(_without_repeats(table.loc[:, :"method"]))
-    return _values(table, words, "mode", with_unit("mode"), ax)
+    return _values(table, words, "mode", ax)
 
 
 def difference(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """The gap in the table's first measure, over time or as a sorted dot plot."""
     measure = table.loc[:, "method":].columns[1]
-    axis = with_unit(measure, "Difference in {}")
-    return _values(table, _sides_in_words(table), measure, axis, ax, zero=True)
+    words = _sides_in_words(table)
+    if table["sex_a"].equals(table["sex_b"]):  # so that each sex has its own colour
+        table = table.assign(sex=table["sex_a"])
+    return _values(table, words, measure, ax, "Difference in ")
 
 
 def departure(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     """How far each table lies from the baseline's trend, with its interval."""
     words = in_words(_without_repeats(table.loc[:, :"method"]))
-    axis = with_unit(table["measure"].iloc[0], "Departure from the trend in {}")
-    return _values(table, words, "departure", axis, ax, zero=True, fewest_years=6)
+    measure = table["measure"].iloc[0]
+    gap = "Departure from the trend in "
+    return _values(table, words, measure, ax, gap, "departure", fewest_years=6)
 
 
-def rank(table: pd.DataFrame, among: str | None = None) -> Figure:
-    """A sorted dot plot for each ranking, with the range of places after each name.
-
-    `among` is the label that was ranked: by default, the one with the most values.
-    """
+def rank(table: pd.DataFrame) -> Figure:
+    """A sorted dot plot for each ranking, with the range of places after each name."""
     measure = table.loc[:, "method":].columns[1]
-    words = in_words(table.loc[:, :"method"])
-    among = _ranked_label(words, among)
-    varying = [among]
-    if among == "when" or not words.drop(columns="when").duplicated().any():
-        varying += TIME  # as with the latest years
-    ranking = peers(table.loc[:, :"last_year"], varying)
-    differs = (words.groupby(ranking).nunique() > 1).any()
-    own = list(dict.fromkeys([among, *words.columns[differs]]))
-    title, rankings = title_and_names(words.drop(columns=own), MOST_PANELS)
-    shared, names = title_and_names(words[[n for n in own if n in (among, "when")]])
+    words = in_words(_without_repeats(table.loc[:, :"method"]))
+    is_first = table["rank"].isin([1]) & (table[measure].diff() != 0)
+    differs = (words.groupby(is_first.cumsum()).nunique() > 1).any()
+    title, rankings = title_and_names(words.loc[:, ~differs], MOST_PANELS)
+    _, names = title_and_names(words.loc[:, differs])
     low, high = (end.map("{:.0f}".format) for end in ends(table.fillna(0), "rank"))
     places = low.where(low == high, low + "–" + high)
-    names = names.mask(names == "", words[among])
     names += np.where(table["rank_low"].notna(), " (" + places + ")", "")
 
     most = rankings.value_counts().max()
     columns = _columns(names) if most <= marks.MOST_NAMED else 1
     figure, axes = _panels(rankings, columns, marks.height_of(most))
     for name, rows in table.groupby(rankings, sort=False):
-        ax = axes[name]
-        rows = rows.sort_values("rank")
-        marks.dots(ax, rows, measure, names[rows.index])
-        ax.set(title=name, xlabel=with_unit(measure))
-    has_places = table["rank_low"].notna().any()
-    brackets = "\nIn brackets, the places that the data allow" if has_places else ""
-    _finish(figure, marks.phrase([title, shared]) + brackets)
-    return figure
-
-
-def _ranked_label(words: pd.DataFrame, among: str | None) -> str:
-    """The column that the user means. A file may call the population otherwise."""
-    if among is None:
-        return str(words.nunique().idxmax())
-    if among.lower() in TIME:
-        return "when"
-    return {name.lower(): name for name in words.columns}.get(
-        among.lower(), "population"
-    )
+        marks.dots(axes[name], rows, measure, names[rows.index])
+        axes[name].set(title=name, xlabel=with_unit(measure))
+    if table["rank_low"].notna().any():
+        title += "\nIn brackets, the places that the data allow"
+    return _finished(figure, title, measure)
 
 
 def contributions(table: pd.DataFrame) -> Figure:
     """A bar for each part, with its interval. Over many years, stacks of bars."""
     words = _sides_in_words(table)
     parts = in_words(table[["part"]])["part"]
-    axis = with_unit(table["measure"].iloc[0], "Contribution to the gap in {}")
+    measure = table["measure"].iloc[0]
+    axis = with_unit(measure, "Contribution to the gap in {}")
     if "when" in words and words["when"].nunique() > 4:
         return _stacks(table, words.drop(columns="when"), parts, axis)
     title, pairs = title_and_names(words, MOST_PANELS)
@@ -113,8 +96,7 @@ def contributions(table: pd.DataFrame) -> Figure:
         flagged = " (flagged)" if marks.is_flagged(rows).any() else ""
         ax.set_title("\n".join(filter(None, [str(name), total + flagged])))
     figure.supxlabel(axis, size="medium")
-    _finish(figure, title)
-    return figure
+    return _finished(figure, title, measure)
 
 
 def _stacks(
@@ -143,8 +125,7 @@ def _stacks(
         ax.set(title=name, xlabel=time_axis(table).title)
         ax.set_ylabel(axis.replace(" in ", " in\n", 1))
         ax.use_sticky_edges = False
-    _finish(figure, title)
-    return figure
+    return _finished(figure, title, table["measure"].iloc[0])
 
 
 def trend(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
@@ -170,7 +151,6 @@ def decompose(table: pd.DataFrame, ax: Axes | None = None) -> Figure:
     interval = ends(table, "shift")
     ax.hlines(y, *interval, color="black", lw=1, label="Interval of the shift")
     ax.plot(table["gain"], y, "o", color="black", mfc="white", label="Gain")
-    ax.margins(x=0.03)
     ax.set_xlabel(f"Years of life expectancy at {_ages(table)}")
     figure = cast(Figure, ax.figure)
     if own_figure:
@@ -184,7 +164,7 @@ def forecast(table: pd.DataFrame) -> Figure:
     words = in_words(labels).drop(columns="when")
     title, names = title_and_names(words, MOST_LINES)
     shades = marks.colours(table, names)
-    figure, axes = plt.subplots(1, 3, figsize=(WIDTH, 3.6), layout="constrained")
+    figure, axes = stacked(3)
     for ax, measure in zip(axes, ["mode", "sd_above_mode", "expectancy"], strict=True):
         for name, rows in table.groupby(names, sort=False):
             shade = shades[str(name)]
@@ -195,42 +175,43 @@ def forecast(table: pd.DataFrame) -> Figure:
             ax.fill_between(year, *ends(rows, measure), color=shade, alpha=0.18, lw=0)
         axis = "{} at " + _ages(table) if measure == "expectancy" else "{}"
         ax.set(xlabel="Year", ylabel=with_unit(measure, axis))
-        ax.locator_params(axis="x", integer=True, nbins=4)
-    _finish(figure, title)
-    return figure
+        ax.locator_params(axis="x", integer=True)
+    return _finished(figure, title)
 
 
 def _values(
     table: pd.DataFrame,
     words: pd.DataFrame,
     measure: str,
-    axis: str,
     ax: Axes | None,
-    zero: bool = False,
+    gap: str = "",
+    column: str = "",
     fewest_years: int = 3,
 ) -> Figure:
-    """A column with its interval: over time if the series are long, else as dots."""
+    """A measure, or a `gap` in it: over time if the series are long, else as dots."""
+    column = column or measure
+    axis = with_unit(measure, gap + "{}")
     title, series = title_and_names(words.drop(columns="when", errors="ignore"))
     own_figure = ax is None
     if series.value_counts().max() >= fewest_years:
-        ax = ax or _lone_panel(4.2)
-        _series(ax, table, measure, series)
+        ax = ax or _lone_panel(4, NARROW if series.nunique() <= 2 else WIDTH)
+        _series(ax, table, column, series)
         ax.set_ylabel(axis)
-        if zero:
-            ax.axhline(0, color=GREY, lw=0.8)
+        zero_line: Any = ax.axhline
     else:
         title, names = title_and_names(words)
         ax = ax or _lone_panel(marks.height_of(len(table)))
         if not series.duplicated().any() or len(table) > marks.MOST_NAMED:
-            table = table.sort_values(measure, ascending=False)
-        marks.dots(ax, table, measure, names[table.index])
+            table = table.sort_values(column, ascending=False)
+        marks.dots(ax, table, column, names[table.index])
         ax.set_xlabel(axis)
-        if zero:
-            ax.axvline(0, color=GREY, lw=0.8)
+        zero_line = ax.axvline
+    if gap:
+        zero_line(0, color=GREY, lw=0.8)
     figure = cast(Figure, ax.figure)
     if own_figure:
-        _finish(figure, title)
-    elif ax.get_legend_handles_labels()[0]:
+        return _finished(figure, title, measure)
+    if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     return figure
 
@@ -288,6 +269,7 @@ def _rows(table: pd.DataFrame, before: str, ax: Axes | None) -> tuple[Axes, Any]
     y = marks.name_rows(ax, names + np.where(marks.is_flagged(table), " (flagged)", ""))
     ax.set_title(title)
     ax.axvline(0, color=GREY, lw=0.8)
+    ax.margins(x=0.03)
     return ax, y
 
 
@@ -300,8 +282,8 @@ def _panels(
     return grid(names, across, height, figsize=size, **look)
 
 
-def _lone_panel(height: float) -> Axes:
-    return plt.subplots(figsize=(WIDTH, height), layout="constrained")[1]
+def _lone_panel(height: float, width: float = WIDTH) -> Axes:
+    return plt.subplots(figsize=(width, height), layout="constrained")[1]
 
 
 def _columns(names: pd.Series) -> int:
@@ -309,9 +291,12 @@ def _columns(names: pd.Series) -> int:
     return 2 if names.str.len().max() < 20 else 1
 
 
-def _finish(figure: Figure, title: str) -> None:
+def _finished(figure: Figure, title: str, measure: str = "mode") -> Figure:
+    if measure not in ["mode", "sd_above_mode", "hazard_at_mode"]:
+        title += "\nOf those alive at 10, or at the data's first age"
     headline(figure, title)
     key_below(figure, across=None)
+    return figure
 
 
 def _ages(table: pd.DataFrame) -> str:

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import matplotlib as mpl
 import pandas as pd
 
 from modalage.data.counts import Counts
-from modalage.data.errors import DataWarning
+from modalage.data.errors import DataWarning, note
 from modalage.data.life_tables import LifeTable
 from modalage.plotting import style
 from modalage.plotting.templates import templates
@@ -41,41 +42,40 @@ def report_html(
     """
     with mpl.rc_context(), recorded_notes() as own_notes:
         style.use()
-        found = contents(data, options)
-    return (
-        templates(__name__)
-        .get_template("page.html")
-        .render(
-            found,
-            notes=dict.fromkeys([*notes, *own_notes]),
-            with_interval=parts.with_interval,
-            when=parts.when,
-            known=pd.notna,
-        )
+        found = contents(data, **options)
+    template = templates(__name__).get_template("page.html")
+    return template.render(
+        found,
+        notes=dict.fromkeys([*notes, *own_notes]),
+        version=version("modalage"),
+        parts=parts,
+        known=pd.notna,
+        Path=Path,
     )
 
 
 @contextmanager
-def recorded_notes() -> Iterator[list[str]]:
-    """A list that gets the notes given meanwhile. The user is still told of them."""
+def recorded_notes(files: Iterable[str] = ()) -> Iterator[list[str]]:
+    """A list that gets the notes given meanwhile. The user is still told of them.
+
+    A page gets passed on, so the list does not tell in which folders these files lie.
+    """
     notes: list[str] = []
     caught: list[warnings.WarningMessage] = []
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DataWarning)
+        with warnings.catch_warnings(record=True, action="always") as caught:
             yield notes
     finally:
         texts = (str(one.message) for one in caught if one.category is DataWarning)
-        notes += dict.fromkeys(texts)
-        for note in notes:
-            warnings.warn(note, DataWarning, stacklevel=3)
+        for text in dict.fromkeys(texts):
+            note(text)
+            notes.append(_without_folders(text, files))
 
 
-def without_folders(note: str, files: Iterable[str]) -> str:
-    """A report gets passed on, so it must not tell where the user keeps these files."""
+def _without_folders(text: str, files: Iterable[str]) -> str:
     paths = [Path(file) for file in files]
     paths += [path.expanduser().resolve() for path in paths]
     folders = {str(path.parent) for path in paths if path.parent.name}
     for folder in sorted(folders, key=len, reverse=True):
-        note = note.replace(folder + os.sep, "")
-    return note
+        text = text.replace(folder + os.sep, "")
+    return text

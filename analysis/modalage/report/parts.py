@@ -1,23 +1,15 @@
 """The report's tables, pictures and phrases, ready for its template."""
 
-import base64
-import io
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
 from modalage.data.labels import period_name, time_axis, time_span
+from modalage.plotting.images import address, image
 
 PANEL = (3.6, 3.0)  # inches, so that a phone shows a panel at about its own size
-
-
-def address(content: bytes, kind: str) -> str:
-    """A link that holds its own content."""
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def panels(figure: Figure) -> dict[str, str]:
@@ -30,17 +22,7 @@ def panels(figure: Figure) -> dict[str, str]:
         for ax in figure.axes:
             ax.set_visible(ax is shown)
         shown.set_position((0.2, 0.16, 0.76, 0.81))
-        image = io.BytesIO()
-        # The browser sets the text, so matplotlib need not have the glyphs.
-        with (
-            plt.rc_context({"svg.fonttype": "none"}),
-            warnings.catch_warnings(action="ignore"),
-        ):
-            figure.savefig(
-                image, format="svg", metadata={"Date": None, "Creator": None}
-            )
-        images[shown.get_ylabel()] = address(image.getvalue(), "image/svg+xml")
-    plt.close(figure)
+        images[shown.get_ylabel()] = address(image(figure, "svg"))
     return images
 
 
@@ -74,10 +56,10 @@ def with_interval(row: Any, name: str) -> str:
     return f"{value:.2f}" + ("" if pd.isna(low) else f" ({low:.2f} to {high:.2f})")
 
 
-def table(estimates: pd.DataFrame, labels: Sequence[str], level: float) -> pd.DataFrame:
+def table(estimates: pd.DataFrame, labels: Sequence[str], level: str) -> pd.DataFrame:
     """Estimates as text, led by these labels. A column with nothing is left out."""
     has_interval = estimates["mode_low"].notna().any()
-    interval = f" ({100 * level:g}% interval)" if has_interval else ""
+    interval = f" ({level} interval)" if has_interval else ""
     headings = [name.capitalize() for name in labels]
     headings += [f"M{interval}", f"SD(M+){interval}", "Deaths", "Ages", "Flags"]
     lines = [

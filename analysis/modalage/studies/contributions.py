@@ -72,6 +72,8 @@ def contributions(
     """
     over = over or ("shape" if of == "mode" else "age")
     _check(of, over)
+    if "mode" in of and isinstance(data, LifeTable):
+        methods = methods or "calibrated"  # the only one that gives it a smooth hazard
     fits, a, b = fitted_sides(data, between, methods, options)
     if "mode" in of and not fits[0].curve.fitted:
         raise InputError(
@@ -96,7 +98,7 @@ def contributions(
         if over == "age":
             names = _age_groups(start)
         values = _split(sides, of, over, len(names), start)
-        columns = with_ends(["contribution"], values)
+        columns = with_ends(["contribution"], values.round(12) + 0)  # zero, not 1e-16
         index = rows.repeat(len(names))
         found.append(pd.DataFrame({"measure": of, "part": names} | columns, index))
     return pairs.labelled(pd.concat(found).sort_index(kind="stable"))

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.polynomial.legendre import leggauss
+from tqdm import tqdm
 
 from modalage.api.batches import fit_all, selected
 from modalage.api.choice import methods_for
@@ -71,8 +72,8 @@ def decompose(
     ----------
     counts : Counts
     method : str, optional
-        A law. The default is ``"siler"`` where the ages start at 0, and otherwise
-        ``"gompertz-makeham"``.
+        A law. The default is ``"siler"`` where the ages start with infants alone, and
+        otherwise ``"gompertz-makeham"``.
     ages : (first, last), optional
         The ages to fit, by default from birth for Siler's law and from 30 for the
         others. The gain is in the law's life expectancy at the first of them.
@@ -94,8 +95,6 @@ def decompose(
     >>> parts[["gain", "shift", "compression"]].round(1).values.tolist()
     [[4.0, 2.8, 1.2]]
     """
-    from tqdm import tqdm
-
     chosen = selected(yearly(counts), population, sex, years, where, pool)
     counts = all_deaths(chosen, "a decomposition", 2)
     laws = [name for name, one in METHODS.items() if one.law]
@@ -118,7 +117,9 @@ def decompose(
 def _decompose(
     series: Counts, law: str | None, ages: Span | None, level: float
 ) -> pd.DataFrame:
-    from_birth = first_ages(series, ages).max() == 0
+    # Siler's term for childhood cannot be told from the rest without the first year.
+    has_infants = all(block.n[0] == 1 for block in series.blocks)
+    from_birth = has_infants and first_ages(series, ages).max() == 0
     law = law or ("siler" if from_birth else "gompertz-makeham")
     if ages is None and METHODS[law].first_age > 0:
         ages = ADULT_AGES
@@ -126,7 +127,7 @@ def _decompose(
     fits = fit_all(series, law, ages=ages, level=level)
     years = in_table_order(fit.rows() for fit in fits)
     used = years["mode"].notna() & ~years["flags"].str.contains("no-convergence")
-    flags = series_flags(years, used, 2)
+    flags = series_flags(years["flags"], used, 2)
     values = np.full((3, 1, len(PARTS)), np.nan)
     if used.sum() >= 2:
         years = years[used]
@@ -144,7 +145,8 @@ def _decompose(
 def _gain_and_parts(from_age: float, *years: Lifetimes) -> Array:
     """Gain, shift and compression, as columns."""
     path: list[Any] = [year.curve.fitted for year in years]  # type: ignore[attr-defined]
-    first, last = path[0], path[-1]
+    first = path[0]
+    last = path[-1]
     start = np.full((len(first.theta), 1), from_age)
     gain = (expectancy(last, start) - expectancy(first, start))[:, 0]
     half_span = (max(np.median(first.end), np.median(last.end)) - from_age) / 2

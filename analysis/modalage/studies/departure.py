@@ -16,6 +16,7 @@ from modalage.data.labels import (
     labelled,
     listed,
     period_name,
+    series_name,
     time_axis,
     time_span,
     within,
@@ -27,12 +28,17 @@ from modalage.studies.series import (
     merged,
     one_measure,
     series_flags,
-    series_labels,
-    table_of,
     values_of,
     with_margin,
+    yearly,
 )
-from modalage.studies.trend import FEWEST_YEARS, each_series, in_time, is_surface
+from modalage.studies.trend import (
+    FEWEST_YEARS,
+    each_series,
+    in_time,
+    is_surface,
+    series_labels,
+)
 
 
 def departure(
@@ -80,29 +86,27 @@ def departure(
     if isinstance(data, Counts | LifeTable):
         # Only the years in question are fitted, since all have a say in the method.
         span = _span(baseline, None if isinstance(years, str) else years)
+        data = yearly(data, options.get("cohorts"))
         data = values_of(data, one_measure(of), methods, years=span, **options)
     elif methods or options:
         raise InputError("estimates are already fitted: give the data, or no options")
-    table = in_time(table_of(data, [of]), of)
+    table = in_time(data, of)
     if is_surface(table):
         raise InputError(
             "a surface smooths later years into the baseline: fit each year on its own"
         )
 
     in_baseline, is_later = _split(table, of, baseline, years)
-
     names = series_labels(table, of)
     who = [name for name in names if name != "method"]
     found = []
     ended = []
     for _, rows in each_series(table, of):
-        at = table.index.get_indexer(rows.index)
-        before = rows[in_baseline[at]]
-        after = rows[is_later[at]]
+        after = rows[is_later[rows.index]]
         if len(after):
-            found.append(_from_line(before, after, of, quantile))
+            found.append(_from_line(rows[in_baseline[rows.index]], after, of, quantile))
         else:
-            ended.append(" ".join(rows[who].iloc[0].astype(str)))
+            ended.append(series_name(rows[who].iloc[0]))
     if ended:
         note(f"left out, as they have no such later year: {listed(ended)}")
     results = pd.concat(found)
@@ -120,23 +124,26 @@ def _split(
     if longest < FEWEST_YEARS:
         raise InputError(
             f"the baseline is too short: it needs {FEWEST_YEARS} years or periods, "
-            f"and the data have {longest} in {baseline}"
+            f"and the data have {longest} in it"
         )
-    is_later = first > last[in_baseline].max()
+    end = last[in_baseline].max()
+    is_later = first > end
     if isinstance(years, str):
         labels = table.filter([*series_labels(table, of), *TIME])
         is_later &= in_years(labels, years)
     elif years is not None:
         wanted = within(first, last, years, "years")
         if (wanted & ~is_later).any():
-            raise InputError(f"the years {years} must follow the baseline {baseline}")
+            raise InputError(f"the years must follow the baseline's last, {end:g}")
         is_later = wanted
         is_cut = within(last, last, years, "years") & ~wanted
         if is_cut.any():
             periods = listed(map(period_name, first[is_cut], last[is_cut]))
             note(f"left out, as they start before the years asked for: {periods}")
     if not is_later.any():
-        raise InputError(f"the data have no such year after the baseline {baseline}")
+        raise InputError(
+            f"the data have no such year after the baseline's last, {end:g}"
+        )
     return in_baseline, is_later
 
 
@@ -151,27 +158,23 @@ def _span(baseline: Span, years: Span | None) -> tuple[int, int]:
 def _from_line(
     before: pd.DataFrame, after: pd.DataFrame, of: str, quantile: float
 ) -> pd.DataFrame:
-    time = time_axis(before).column
-    after = after.sort_values(time)
-    used = np.isfinite(before[of].to_numpy(float, na_value=np.nan))
-    known = before[used].sort_values(time)
+    after = after.sort_values(time_axis(after).column)
+    used = before[of].notna()
     expected = margin = np.full(len(after), np.nan)
-    if len(known) >= FEWEST_YEARS:
-        past = np.mean(time_span(known), axis=0)
+    if used.sum() >= FEWEST_YEARS:
+        past = np.mean(time_span(before[used]), axis=0)
         later = np.mean(time_span(after), axis=0)
-        y = known[of].to_numpy(float)
+        y = before[of][used].to_numpy()
         on_line = 1 / len(past) + np.outer(later - past.mean(), slope_weights(past))
         expected = on_line @ y
         off_line = np.hstack([-on_line, np.eye(len(later))])
         margin = reach(np.append(past, later), y, off_line, BEYOND_A_LINE, quantile)
-    observed = after[of].to_numpy(float, na_value=np.nan)
-    of_baseline = series_flags(before, used, FEWEST_YEARS)
-    own_flags = after.get("flags", [""] * len(after))
+    of_baseline = series_flags(before["flags"], used, FEWEST_YEARS)
     columns = {
         "measure": of,
-        "observed": observed,
+        "observed": after[of],
         **with_margin("expected", expected, margin),
-        **with_margin("departure", observed - expected, margin),
-        "flags": [merged([own, of_baseline]) for own in own_flags],
+        **with_margin("departure", after[of] - expected, margin),
+        "flags": [merged([own, of_baseline]) for own in after["flags"]],
     }
-    return pd.DataFrame(columns, after.index)
+    return pd.DataFrame(columns)

@@ -1,6 +1,5 @@
 """The gap in any measure between two populations, sexes, years or other groups."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,12 @@ from modalage.studies.pairs import (
     in_batches,
     note_unpaired,
 )
-from modalage.studies.series import ENDS, require_comparable, require_numbers, table_of
+from modalage.studies.series import (
+    require_comparable,
+    require_numbers,
+    table_of,
+    with_its_ends,
+)
 
 USAGE = "difference takes either data and `between`, or just two fits or tables"
 
@@ -87,7 +91,9 @@ def difference(
         fits, first, second = fitted_sides(a, between or {}, methods, options)
         pairs = Pairs.of(first, second)
         note_unpaired(pairs, first, second)
-        gaps = _drawn(in_batches(fits, pairs.a.index, pairs.b.index), names)
+        gaps = np.empty((3, len(names), len(pairs.a)))
+        for rows, sides in in_batches(fits, pairs.a.index, pairs.b.index):
+            gaps[..., rows] = _drawn(sides, names)
     elif b is None or between or methods or options:
         raise InputError(USAGE)
     else:
@@ -105,8 +111,7 @@ def _of_estimates(a: Any, b: Any, names: list[str]) -> tuple[Pairs, Array]:
     if isinstance(a, Fit) and isinstance(b, Fit):
         if a.options.level != b.options.level:
             raise InputError("the two sides have intervals of different levels")
-        sides = [a.take(pairs.a.index.to_numpy()), b.take(pairs.b.index.to_numpy())]
-        return pairs, _drawn(iter([(np.arange(len(pairs.a)), sides)]), names)
+        return pairs, _drawn([a.take(pairs.a.index), b.take(pairs.b.index)], names)
 
     # Each end takes the margins that widen the gap, so that a skewed interval stays so.
     A, A_low, A_high = _numbers(pairs.a, names)
@@ -116,22 +121,19 @@ def _of_estimates(a: Any, b: Any, names: list[str]) -> tuple[Pairs, Array]:
     return pairs, np.array([A - B, A - B - below, A - B + above])
 
 
-def _drawn(batches: Iterator[tuple[Array, list[Fit]]], names: list[str]) -> Array:
+def _drawn(sides: list[Fit], names: list[str]) -> Array:
     """The gaps, their lower ends and their upper ends: 3 x measures x pairs."""
 
     def gaps(a: Lifetimes, b: Lifetimes) -> Array:
         return np.column_stack([a[name] - b[name] for name in names])
 
-    found: dict[int, Array] = {}
-    for rows, fits in batches:
-        require_comparable(fits, names)
-        found |= dict(zip(rows, interval(gaps, *fits).swapaxes(0, 1), strict=True))
-    return np.stack([found[row] for row in sorted(found)], axis=-1)
+    require_comparable(sides, names)
+    return interval(gaps, *sides).mT
 
 
 def _side(result: Fit | pd.DataFrame, names: list[str]) -> pd.DataFrame:
     table = table_of(result, names)
-    numbers = [name + end for name in names for end in ENDS]
+    numbers = with_its_ends(*names)
     lacking = {*WHO, *WHEN, "method", "age_at", *numbers, "flags"}.difference(table)
     if lacking:
         raise InputError(
@@ -145,5 +147,5 @@ def _side(result: Fit | pd.DataFrame, names: list[str]) -> pd.DataFrame:
 
 def _numbers(table: pd.DataFrame, names: list[str]) -> Array:
     """The estimates, their lower ends and their upper ends: 3 x measures x rows."""
-    columns = [table[[name + end for name in names]] for end in ENDS]
-    return np.array([one.to_numpy(float, na_value=np.nan).T for one in columns])
+    numbers = table[with_its_ends(*names)].astype(float).to_numpy()
+    return numbers.reshape(len(table), len(names), 3).T

@@ -25,13 +25,13 @@ from modalage.studies import projection
 from modalage.studies.projection import LONG_RUN, RECENT
 from modalage.studies.series import (
     ADULT_AGES,
-    ENDS,
     all_deaths,
     as_is,
     first_ages,
     merged,
     series_flags,
     values_of,
+    with_its_ends,
     with_margin,
     yearly,
 )
@@ -40,7 +40,7 @@ FEWEST_YEARS = 15
 FURTHEST = 100  # years ahead
 MEASURES = ["mode", "sd_above_mode", "expectancy"]
 SERIES = ["population", "sex"]
-COLUMNS = [name + end for name in MEASURES for end in ENDS]
+COLUMNS = with_its_ends(*MEASURES)
 
 
 def forecast(
@@ -120,9 +120,11 @@ def _forecast(
 ) -> pd.DataFrame:
     table = values_of(counts, ["expectancy"], None, progress=progress, **as_is(counts))
     labels = table[counts.labels.columns.drop(["year", "last_year"])]
+    # A mode beyond the last closed age will do, but not a fit that found no peak.
+    is_sound = table[["mode_low", *MEASURES]].notna().all(axis=1)
+    known = table[["sex", "year", "flags"]].join(table[MEASURES][is_sound])
     # Whatever their labels, populations are numbered for the model.
-    known = table[["sex", "year", *MEASURES, "flags"]]
-    known = known.assign(population=series_number(labels, but=["sex"]))
+    known["population"] = series_number(labels, but=["sex"])
     rows = carried_on(known, to, level)
     if past:
         rows = pd.concat([known, rows])
@@ -136,9 +138,7 @@ def carried_on(
     table: pd.DataFrame, to: int, level: float = 0.95, recent: int = RECENT
 ) -> pd.DataFrame:
     """The forecast of every population and sex in a table of yearly measures."""
-    is_sound = ~table["flags"].str.contains("edge|no-convergence")
-    sound = table[MEASURES].where(is_sound & table[MEASURES].notna().all(axis=1))
-    wide: Any = table[[*SERIES, "year"]].join(sound).pivot(index="year", columns=SERIES)
+    wide: Any = table.pivot(index="year", columns=SERIES, values=MEASURES)
     wide = wide.reindex(range(wide.index.min(), wide.index.max() + 1))
     is_shock: Any = projection.shocks(wide["expectancy"])
 
@@ -156,8 +156,13 @@ def carried_on(
         for series, years in every:
             own = {name: one.get(series) for name, one in columns.items()}
             rows = pd.DataFrame(own, future, COLUMNS, float).reset_index()
-            flags = _flags(years, usable[series], is_shock[series])
-            flags = flags if is_enough[series] else merged([flags, "no-data"])
+            years = years.tail(LONG_RUN)
+            words = [
+                series_flags(years["flags"], years["mode"].notna(), 1),
+                "shock" if is_shock.at[years.index[-1], series] else "",
+                "" if is_enough[series] else "no-data",
+            ]
+            flags = merged(words)
             found.append(rows.assign(population=series[0], sex=series[1], flags=flags))
     return pd.concat(found, ignore_index=True)
 
@@ -172,13 +177,6 @@ def _ahead(
     margin = stdtrit(LONG_RUN - 2, Options(level=level).quantiles[1]) * error
     ends = with_margin(name, value, margin)
     return {key: np.exp(one) if is_positive else one for key, one in ends.items()}
-
-
-def _flags(years: pd.DataFrame, usable: pd.Series, is_shock: pd.Series) -> str:
-    """Those of the last years, and `shock` if the very last was passed over as one."""
-    years = years.tail(LONG_RUN)
-    flags = series_flags(years, usable[years.index], 1)
-    return merged([flags, "shock" if is_shock[years.index[-1]] else ""])
 
 
 def _with_lenders(counts: Counts, shown: Counts, years: Span | None) -> Counts:

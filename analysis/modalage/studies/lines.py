@@ -26,7 +26,7 @@ class Scatter(NamedTuple):
     bend: float = 0  # that of a year's change of slope
 
     def covariance(self, t: Array) -> Array:
-        t = (t - t[0]) / np.diff(t).min()
+        t = (t - t.min()) / np.diff(np.unique(t)).min()
         earlier = np.minimum.outer(t, t)
         later = np.maximum.outer(t, t)
         bending = earlier**2 * (3 * later - earlier) / 6

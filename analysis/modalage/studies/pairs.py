@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from modalage.api.batches import SELECTION, fit_all, require_tables, selected
+from modalage.api.batches import SELECTION, fit_all, selected
 from modalage.api.result import Fit
 from modalage.data.arrays import Array
 from modalage.data.counts import Counts
@@ -25,7 +25,7 @@ from modalage.data.labels import (
 )
 from modalage.data.life_tables import LifeTable
 from modalage.estimators.methods import METHODS
-from modalage.studies.series import as_is, merged, one_method, yearly
+from modalage.studies.series import as_is, label_of, merged, one_method, yearly
 
 Between = Mapping[str, Sequence[Any]]
 WHO = ["population", "sex"]
@@ -118,8 +118,8 @@ def fitted_sides(
     """The fits, all by one method, and the rows of each side. Rows keep their place."""
     _check(between)
     method = one_method(methods)
-    require_tables(data)
-    between = {k if k in TIME else data.label(k): two for k, two in between.items()}
+    words = {label_of(data, word): word for word in between}
+    between = {label: between[word] for label, word in words.items()}
     if between.keys() & set(TIME):
         data = yearly(data, options.get("cohorts"))
     choice = {name: options.pop(name) for name in SELECTION if name in options}
@@ -129,13 +129,13 @@ def fitted_sides(
 
     is_surface = method in METHODS and METHODS[method].is_surface
     if not (is_surface or options.get("together")):  # these borrow from other tables
-        needed = np.logical_or(*_sides(data.labels, between))
+        needed = np.logical_or(*_sides(data.labels, between, words))
         if "cause" in between:
             needed |= (data.labels["cause"] == ALL_CAUSES).to_numpy()
         data = data.take(data.labels.index[needed])
     fits = fit_all(data, method, **as_is(data), **options)
     rows = in_table_order(fit.rows([]) for fit in fits)
-    on_a, on_b = _sides(rows.loc[:, :"last_year"], between)
+    on_a, on_b = _sides(rows.loc[:, :"last_year"], between, words)
     return fits, rows[on_a], rows[on_b]
 
 
@@ -178,8 +178,13 @@ def _check(between: Between) -> None:
         raise InputError(f"both sides have the same {' and '.join(between)}")
 
 
-def _sides(labels: pd.DataFrame, between: Between) -> tuple[Array, Array]:
-    """Which tables are on each side. A period goes by its first year, or its name."""
+def _sides(
+    labels: pd.DataFrame, between: Between, words: dict[str, str]
+) -> tuple[Array, Array]:
+    """Which tables are on each side. A period goes by its first year, or its name.
+
+    `words` has what the user called each label.
+    """
     on_side = np.ones((2, len(labels)), bool)
     for label, values in between.items():
         require_label(labels, label)
@@ -192,7 +197,8 @@ def _sides(labels: pd.DataFrame, between: Between) -> tuple[Array, Array]:
             has_value = (names == value) | (short_names == value)
             if not has_value.any():
                 raise InputError(
-                    f"no {label} {value!r} in the selection, which has: {listed(names)}"
+                    f"no {words[label]} {value!r} in the selection, "
+                    f"which has: {listed(names)}"
                 )
             on_side[side] &= has_value
     if not on_side.any(axis=1).all():

@@ -7,17 +7,25 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from modalage.api.batches import map_fits, require_tables
+from modalage.api.batches import map_fits
 from modalage.api.result import Fit
 from modalage.data.arrays import Array, only_where_known
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError, note
-from modalage.data.labels import TIME, in_table_order, labelled, listed, peers
+from modalage.data.labels import (
+    TIME,
+    in_table_order,
+    labelled,
+    listed,
+    peers,
+    require_label,
+)
 from modalage.data.life_tables import LifeTable
 from modalage.estimators.contract import Options
 from modalage.inference.intervals import with_bounds
 from modalage.readers.words.vocabulary import is_a
 from modalage.studies.series import (
+    label_of,
     one_measure,
     one_method,
     require_same_start,
@@ -68,8 +76,7 @@ def rank(
     [['female', 1, 1, 1], ['male', 2, 2, 2]]
     """
     names = one_measure(of)
-    require_tables(data)
-    label = among if among in TIME else data.label(among)  # cohorts may yet be made
+    label = label_of(data, among)
     if label in TIME:
         data = yearly(data, options.get("cohorts"))
 
@@ -83,6 +90,7 @@ def rank(
     require_same_start(starts, names)
     table = in_table_order(rows)
     labels = table.loc[:, :"last_year"]
+    require_label(labels, label)
     is_latest = isinstance(options.get("years"), str)
     ranking = peers(labels, [label, *TIME] if label in TIME or is_latest else [label])
 
@@ -100,9 +108,9 @@ def rank(
     is_ranked = table[of].notna() & ~is_total
     for _, own in table[is_ranked].groupby(ranking[is_ranked]):
         estimates = own[columns].to_numpy(float).T
-        places.loc[own.index] = _places(*estimates, level, "together" in table)
+        places.loc[own.index] = _places(estimates, level, "together" in table)
     results = table[["method", *columns]].join([places.astype("Int64"), table["flags"]])
-    in_order = np.lexsort([places["rank"], ranking])
+    in_order = np.lexsort([places["rank"].to_numpy(), ranking])
     in_order = in_order[~is_total[in_order]]
     return labelled(labels.loc[in_order], results.loc[in_order])
 
@@ -118,10 +126,9 @@ def _totals(labels: pd.DataFrame, deaths: pd.DataFrame, ranking: Array) -> Array
     return (is_called_so.any(axis=1) | is_sum).to_numpy()
 
 
-def _places(
-    value: Array, low: Array, high: Array, level: float, is_family: bool
-) -> Array:
+def _places(estimates: Array, level: float, is_family: bool) -> Array:
     """Each table's rank, and its best and its worst place, as columns."""
+    value, low, high = estimates
     normal = np.random.default_rng(0).standard_normal((RANKINGS, len(value)))
     margin = np.where(normal < 0, value - low, high - value)
     drawn = value + np.nan_to_num(margin) * normal / Options(level=level).z

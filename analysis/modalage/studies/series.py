@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from modalage.api.batches import map_fits
+from modalage.api.batches import map_fits, require_tables
 from modalage.api.result import Fit
-from modalage.data.arrays import Array
 from modalage.data.counts import Counts
 from modalage.data.errors import InputError
 from modalage.data.labels import (
@@ -18,15 +17,14 @@ from modalage.data.labels import (
     in_table_order,
     listed,
     series_number,
+    time_span,
 )
 from modalage.data.life_tables import LifeTable
 from modalage.demography.measures import MEASURES, measure_names
 from modalage.readers.records.follow_up import Records
 
 ADULT_AGES = (30, 1000)
-ENDS = ["", "_low", "_high"]
 FROM_ANY_AGE = {"mode", "sd_above_mode", "hazard_at_mode"}  # the rest need young ages
-ROW_NUMBERS = ["index", "Unnamed: 0"]  # left by pandas' reset_index and read_csv
 
 
 def table_of(result: Fit | pd.DataFrame, measures: Iterable[str] = ()) -> pd.DataFrame:
@@ -62,9 +60,20 @@ def as_is(data: Counts | LifeTable) -> dict[str, Any]:
     return {"sex": list(data.labels["sex"].unique()) if has_totals else None}
 
 
+def label_of(data: Counts | LifeTable, word: str) -> str:
+    """The label that a user means. It may be that of cohorts yet to be made."""
+    require_tables(data)
+    return word if word in TIME else data.label(word)
+
+
 def yearly(data: Any, cohorts: bool | None = False) -> Any:
     """The data for a question about time. Records of people are cut into years."""
-    return data.by_year() if isinstance(data, Records) and not cohorts else data
+    require_tables(data)
+    if isinstance(data, Records):
+        return data if cohorts else data.by_year()
+    if np.isnan(time_span(data.labels)[0]).all():
+        raise InputError("this needs several years, and the data name no year")
+    return data
 
 
 def one_measure(of: str) -> list[str]:
@@ -80,16 +89,9 @@ def one_method(methods: str | Iterable[str] | None) -> str | None:
     return names[0]
 
 
-def series_labels(table: pd.DataFrame, of: str) -> list[str]:
-    """The columns that tell series apart: those before the time, and the method."""
-    before = table.columns[: np.argmax(table.columns.isin(TIME))]
-    names = {*before, "method"} - {*ROW_NUMBERS, of}
-    return [name for name in table.columns if name in names]
-
-
-def with_its_ends(name: str) -> list[str]:
-    """The names of a column and of the two ends of its interval."""
-    return [name, f"{name}_low", f"{name}_high"]
+def with_its_ends(*names: str) -> list[str]:
+    """Each column's name, followed by those of the two ends of its interval."""
+    return [name + end for name in names for end in ["", "_low", "_high"]]
 
 
 def with_margin(name: str, value: Any, margin: Any) -> dict[str, Any]:
@@ -139,9 +141,8 @@ def merged(flags: Iterable[object]) -> str:
     return ";".join(dict.fromkeys(filter(None, words)))
 
 
-def series_flags(years: pd.DataFrame, used: Array | pd.Series, fewest: int) -> str:
+def series_flags(flags: pd.Series, used: pd.Series, fewest: int) -> str:
     """The flags of the years `used`. If these are too few, the flags of all say why."""
-    flags = years.get("flags", pd.Series("", years.index))
     if used.sum() < fewest:
         return merged([*flags, "no-data"])
     return merged([*flags[used], "" if used.all() else "years-left-out"])

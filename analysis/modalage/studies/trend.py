@@ -8,7 +8,7 @@ import pandas as pd
 from modalage.api.result import Fit
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError
-from modalage.data.labels import Span, labelled, time_axis, time_span, within
+from modalage.data.labels import TIME, Span, labelled, time_axis, time_span, within
 from modalage.estimators.contract import Options
 from modalage.estimators.methods import METHODS
 from modalage.studies.lines import ABOUT_A_LINE, reach, slope_weights
@@ -16,12 +16,12 @@ from modalage.studies.series import (
     require_numbers,
     require_years,
     series_flags,
-    series_labels,
     table_of,
     with_margin,
 )
 
 FEWEST_YEARS = 5
+ROW_NUMBERS = ["index", "Unnamed: 0"]  # left by pandas' reset_index and read_csv
 
 
 def trend(
@@ -60,7 +60,7 @@ def trend(
     [1.0, 2.0]
     """
     quantile = Options(level=level).quantiles[1]
-    table = in_time(table_of(estimates, [of]), of)
+    table = in_time(estimates, of)
     table = table[within(*time_span(table), years, "years")]
     series = each_series(table, of)
     require_years(max(series.size(), default=0), FEWEST_YEARS, "a trend")
@@ -68,14 +68,24 @@ def trend(
     return labelled(series.head(1)[series_labels(table, of)], paces)
 
 
-def in_time(table: pd.DataFrame, of: str) -> pd.DataFrame:
-    """The rows that have a time, each with the last year of its period."""
+def in_time(estimates: Fit | pd.DataFrame, of: str) -> pd.DataFrame:
+    """The rows that have a time, with `last_year`, `flags`, and `of` finite or NaN."""
+    table = table_of(estimates, [of])
     axis = time_axis(table)
     require_numbers(table, [axis.column, of])
     if not axis.is_cohort:
         table["last_year"] = table.get("last_year", table["year"]).fillna(table["year"])
         require_numbers(table, ["last_year"])
-    return table.dropna(subset=axis.column)
+    table[of] = table[of].astype(float).replace([-np.inf, np.inf], np.nan)
+    table["flags"] = table.get("flags", "")
+    return table.dropna(subset=axis.column, ignore_index=True)
+
+
+def series_labels(table: pd.DataFrame, of: str) -> list[str]:
+    """The columns that tell series apart: those before the time, and the method."""
+    before = table.columns[: np.argmax(table.columns.isin(TIME))]
+    names = {*before, "method"} - {*ROW_NUMBERS, of}
+    return [name for name in table.columns if name in names]
 
 
 def each_series(table: pd.DataFrame, of: str) -> Any:
@@ -99,24 +109,23 @@ def is_surface(rows: pd.DataFrame) -> bool:
 
 def _pace(rows: pd.DataFrame, of: str, quantile: float) -> dict[str, object]:
     axis = time_axis(rows)
-    rows = rows.sort_values(axis.column)
-    used = np.isfinite(rows[of].to_numpy(float, na_value=np.nan))
+    used = rows[of].notna()
     known = rows[used]
     first, last = time_span(known if len(known) else rows)
     slope = margin = np.nan
     if len(known) >= FEWEST_YEARS:
         t = (first + last) / 2
-        y = known[of].to_numpy(float)
+        y = known[of].to_numpy()
         weights = slope_weights(t)
-        slope = weights @ y
+        slope = float(weights @ y)
         least_error = _least_error(known, of, weights)
-        (margin,) = reach(t, y, weights[None], ABOUT_A_LINE, quantile, least_error)
+        margin = reach(t, y, weights[None], ABOUT_A_LINE, quantile, least_error)[0]
     return {
         axis.column: int(first.min()),
         axis.last_column: int(last.max()),
         "measure": of,
         **with_margin("pace", 10 * slope, 10 * margin),
-        "flags": series_flags(rows, used, FEWEST_YEARS),
+        "flags": series_flags(rows["flags"], used, FEWEST_YEARS),
     }
 
 

@@ -58,15 +58,6 @@ def settings_to_try(
             yield {"method": name, **dict(zip(varied, values, strict=True)), **fixed}
 
 
-def in_words(setting: Setting) -> str:
-    """A setting as the keywords that give it.
-
-    >>> in_words({"method": "pspline", "tail": False})
-    'method=pspline, tail=False'
-    """
-    return ", ".join(f"{name}={value}" for name, value in setting.items())
-
-
 def keys_of(labels: pd.DataFrame) -> pd.DataFrame:
     """What tells tables apart: their labels as text, and their first and last year."""
     first, last = time_span(labels)

@@ -43,7 +43,8 @@ class Unformatted(str):
 
 def read_printed(table: Table, headings: Headings) -> pd.DataFrame:
     """A row for each value: its labels, its `measure`, and its `printed` digits."""
-    values, left_out = [], []
+    values = []
+    left_out = []
     for place, title, rows in _sheets(table):
         sheet = Sheet(place, rows, headings)
         values += sheet.values(headings.read_title(title))

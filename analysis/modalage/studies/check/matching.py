@@ -74,7 +74,8 @@ def _the_only(name: str, values: pd.Series, place: str) -> str:
 
 def _as_in_counts(printed: pd.Series, counts: pd.Series) -> pd.Series:
     """Pair two lone populations, since a file of counts may be called anything."""
-    theirs, ours = printed.iloc[0], counts.iloc[0]
+    theirs = printed.iloc[0]
+    ours = counts.iloc[0]
     are_lone = printed.nunique() == counts.nunique() == 1
     if not are_lone or theirs == ours or ours in NAMES:
         return printed

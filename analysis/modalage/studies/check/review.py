@@ -17,7 +17,6 @@ from modalage.data.life_tables import LifeTable
 from modalage.studies.check.conventions import (
     Recomputation,
     Setting,
-    in_words,
     settings_to_try,
 )
 from modalage.studies.check.headings import Headings
@@ -54,6 +53,11 @@ class Attempt:
 
     setting: Setting
     values: pd.DataFrame
+
+    @property
+    def words(self) -> str:
+        """The setting as the keywords that give it."""
+        return ", ".join(f"{name}={value}" for name, value in self.setting.items())
 
     def count(self, *verdicts: str) -> int:
         return int(self.values["verdict"].isin(verdicts).sum())
@@ -94,8 +98,9 @@ class Review:
     @property
     def conclusion(self) -> str:
         """Which setting fits, and how well."""
-        best, tried = self.best, len(self.attempts)
-        setting = in_words(best.setting)
+        best = self.best
+        tried = len(self.attempts)
+        setting = best.words
         tally = (
             f"Of {len(best.values)} values, {best.count('reproduced')} reproduced, "
             f"{best.count('close')} close, {best.count('differs')} different."
@@ -148,7 +153,7 @@ class Review:
             printed=own["printed"].astype(str),
             recomputed=judged["recomputed"].astype(float),
             verdict=judged["verdict"].fillna(NOT_CHECKABLE),
-            setting=in_words(self.best.setting),
+            setting=self.best.words,
             flags=[
                 ";".join(filter(None, [flags, *shared]))
                 for flags in judged["flags"].fillna("no-data")
@@ -219,7 +224,8 @@ def _attempts(
     """The values under each setting whose method suits the data."""
     printed = again.printed
     standards = list(map(standard_of, printed["measure"], printed["printed"]))
-    attempts, refusals = [], []
+    attempts = []
+    refusals = []
     for setting in tqdm(settings, unit=" settings", disable=not progress, delay=2):
         try:
             values = again.under(setting)
