@@ -183,9 +183,10 @@ def test_records_of_people_are_split_into_years():
 
 
 def test_age_groups_that_close_below_the_mode_are_forecast():
-    rows = history(Gompertz(87 + 0.2 * T, 0.11), range(30, 120))
+    rows = history(Gompertz(87 + 0.2 * np.arange(30), 0.11), range(30, 120))
     rows["age"] = np.minimum(rows["age"] // 5 * 5, 85)
     rows["n"] = np.where(rows["age"] == 85, np.inf, 5)
     groups = rows.groupby(list(rows.columns[:-2]), as_index=False).sum()
-    ahead = modalage.forecast(joined(groups), 1979).iloc[-1]
-    assert ahead["mode_low"] < 87 + 0.2 * 29 < ahead["mode_high"] and "edge" in ahead["flags"]
+    ahead = modalage.forecast(joined(groups), 1979, years=(1950, 1969)).iloc[-1]
+    outcome = modalage.estimate(joined(groups), years=1979)["mode"].item()
+    assert ahead["mode_low"] < outcome < ahead["mode_high"] and "edge" in ahead["flags"]

@@ -56,6 +56,7 @@ def test_what_is_refused(estimates):
     for table, options, message in [
         (modalage.load_sample(), {}, "not a Counts"),
         (estimates, {"of": "flags"}, "no column of numbers 'flags'"),
+        (estimates, {"of": ["mode"]}, "the name of one measure"),
         (estimates, {"level": 95}, "between 0 and 1"),
         (estimates.drop(columns="sex"), {}, "occurs twice"),
     ]:

@@ -76,10 +76,14 @@ def yearly(data: Any, cohorts: bool | None = False) -> Any:
     return data
 
 
-def one_measure(of: str) -> list[str]:
+def one_name(of: str) -> list[str]:
     if not isinstance(of, str):
         raise InputError(f"of must be the name of one measure, not {of!r}")
-    return measure_names(of)
+    return [of]
+
+
+def one_measure(of: str) -> list[str]:
+    return measure_names(one_name(of))
 
 
 def one_method(methods: str | Iterable[str] | None) -> str | None:

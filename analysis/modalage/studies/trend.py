@@ -13,6 +13,7 @@ from modalage.estimators.contract import Options
 from modalage.estimators.methods import METHODS
 from modalage.studies.lines import ABOUT_A_LINE, reach, slope_weights
 from modalage.studies.series import (
+    one_name,
     require_numbers,
     require_years,
     series_flags,
@@ -70,7 +71,7 @@ def trend(
 
 def in_time(estimates: Fit | pd.DataFrame, of: str) -> pd.DataFrame:
     """The rows that have a time, with `last_year`, `flags`, and `of` finite or NaN."""
-    table = table_of(estimates, [of])
+    table = table_of(estimates, one_name(of))
     axis = time_axis(table)
     require_numbers(table, [axis.column, of])
     if not axis.is_cohort:

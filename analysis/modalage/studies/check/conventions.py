@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from modalage.api.estimation import estimate
 from modalage.data.counts import Counts
 from modalage.data.errors import DataWarning, InputError
 from modalage.data.labels import TIME, time_span
 from modalage.data.life_tables import LifeTable
 from modalage.demography.life_table_from_counts import life_table
 from modalage.estimators.methods import METHODS
+from modalage.studies.series import values_of
 
 # A method, and options of `estimate`. But `rates` is what a method that needs a life
 # table gets: one of "raw" rates, or one "smoothed" at the oldest ages as HMD's are.
@@ -152,7 +152,7 @@ class Recomputation:
                 parts = self.surfaces if METHODS[method].is_surface else self.tables
             further = [name for name in measures if name not in ALWAYS_ESTIMATED]
             estimates = pd.concat(
-                [estimate(part, method, measures=further, **options) for part in parts],
+                [values_of(part, further, method, **options) for part in parts],
                 ignore_index=True,
             )
         labels = keys_of(estimates[list(self.data.labels)])

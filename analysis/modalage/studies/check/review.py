@@ -57,7 +57,8 @@ class Attempt:
     @property
     def words(self) -> str:
         """The setting as the keywords that give it."""
-        return ", ".join(f"{name}={value}" for name, value in self.setting.items())
+        pairs = (f"{name}={value}" for name, value in self.setting.items())
+        return ", ".join(pair.removesuffix(".0") for pair in pairs)
 
     def count(self, *verdicts: str) -> int:
         return int(self.values["verdict"].isin(verdicts).sum())
