@@ -21,6 +21,7 @@ from modalage.data.labels import (
     require_label,
 )
 from modalage.data.life_tables import LifeTable
+from modalage.data.totals import deaths_by_age, is_sum_of_others
 from modalage.estimators.contract import Options
 from modalage.inference.intervals import with_bounds
 from modalage.readers.words.vocabulary import is_a
@@ -34,7 +35,6 @@ from modalage.studies.series import (
 )
 
 RANKINGS = 500
-ROUNDING = 0.005  # the share of its deaths by which a total may miss the sum
 
 
 def rank(
@@ -81,9 +81,7 @@ def rank(
         data = yearly(data, options.get("cohorts"))
 
     def results_of(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame, float]:
-        counts = fit.tables.as_counts()
-        deaths = pd.DataFrame(counts["deaths"], counts.labels.index, counts.age)
-        return fit.rows(names), deaths, fit.curve.start
+        return fit.rows(names), deaths_by_age(fit.tables), fit.curve.start
 
     found = map_fits(results_of, data, one_method(methods), level=level, **options)
     rows, deaths, starts = zip(*found, strict=True)
@@ -120,10 +118,7 @@ def _totals(labels: pd.DataFrame, deaths: pd.DataFrame, ranking: Array) -> Array
     varies = labels.groupby(ranking).transform("nunique") > 1
     # Not the words for both sexes, among which are "B" and "T".
     is_called_so = labels.map(cache(partial(is_a, "all_causes"))) & varies
-    missed = (deaths.groupby(ranking).transform("sum") - 2 * deaths).abs().sum(axis=1)
-    is_sum = missed < ROUNDING * deaths.sum(axis=1)
-    is_sum &= is_sum.groupby(ranking).transform("sum") == 1  # and not one of twins
-    return (is_called_so.any(axis=1) | is_sum).to_numpy()
+    return is_called_so.any(axis=1).to_numpy() | is_sum_of_others(deaths, ranking)
 
 
 def _places(estimates: Array, level: float, is_family: bool) -> Array:
