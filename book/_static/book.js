@@ -89,6 +89,6 @@
     all("article figure > img").filter(image => !image.closest(".gallery")).forEach(enlargeable);
     await window.MathJax?.startup?.promise;
     const watcher = new ResizeObserver(changes => requestAnimationFrame(() => changes.forEach(one => markIfWide(one.target))));
-    for (const box of all("article div.math, article .pst-scrollable-table-container")) watcher.observe(box);
+    for (const box of all("article :is(div.math, .pst-scrollable-table-container, .cell_output pre)")) watcher.observe(box);
   });
 })();

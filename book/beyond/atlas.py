@@ -48,7 +48,7 @@ import modalage
 from modalage.compendium import colour, exhibit, label, lines, show
 from modalage.compendium.papers import with_interval
 from modalage.plotting.charts import explorer
-from modalage.plotting.panels import NARROW
+from modalage.plotting.panels import NARROW, key_below
 
 SEXES = ["female", "male"]
 NUMBERS = ["mode", "mode_low", "mode_high", "sd_above_mode", "e0"]
@@ -93,7 +93,7 @@ show(
     and then fast. On a screen, pale bands are 95% intervals and circles mark years with
     a warning. In print, the grey lines are the other populations.""",
     alt="""The modal age at death of women by year in France, Japan and the United
-    States. It rises slowly until about 1950, and then fast. Japan starts lowest and
+    States. It rises slowly at first, and then fast. Japan starts lowest and
     ends highest.""",
 )
 
@@ -171,7 +171,7 @@ for sex, table, marker in [("male", men, "s"), ("female", women, "o")]:
     ax.plot(rows["mode"], places, marker, color=colour(sex), label=label(sex))
 ax.set_yticks(places, map(label, order))
 ax.set(title=str(ranking_year), xlabel=MEASURES["mode"], ylim=(-0.8, len(order) - 0.2))
-ax.legend(loc="upper left")
+key_below(fig)
 show(
     fig,
     "support-beyond-ranking",
@@ -239,8 +239,8 @@ show(
     caption="""The record moved little for half a century. Then it took off, first for
     women and later for men. It can step down when it passes to a population with a
     lower but surer estimate.""",
-    alt="""Two lines, the record mode of women and of men since 1900. The women's rises
-    steadily from the 1960s, and the men's from the 1970s.""",
+    alt="""Two lines, the record mode of women and of men since 1900. Both are nearly
+    level at first. Then the women's rises steadily, and later the men's.""",
 )
 
 # %%

@@ -52,9 +52,9 @@ def dots(ax, rows, name, y, **style):
 
 # %% [markdown]
 # Each number is the women's value minus the men's, in years. `mode` is the gap in $M$,
-# and `expectancy` that in {term}`life expectancy` at age
-# 10, which we write $e_{10}$. The two gaps moved in opposite ways between the first
-# two rows, and that is our first question.
+# and `expectancy` that in {term}`life expectancy` at age 10, which we write $e_{10}$.
+# (Both come from a {term}`P-spline`, a smooth curve through the death rates that starts
+# at that age.) The two gaps moved in opposite ways between the first two rows. Why?
 #
 # [The manual](../manual/after-the-mode.md) gives each method used here, and the one
 # command that answers each question.
@@ -92,8 +92,8 @@ show(
     changed by {{ change["mode"]:+.1f }} years and that in life expectancy by
     {{ change["expectancy"]:+.1f }}. Bands are 95% intervals. Single years of $M$ are
     noisy where the top of the men's deaths is flat.""",
-    alt="""Two lines from 1950. The gap in M peaks in the early 1970s. The gap in life
-    expectancy is larger, and goes on rising until about 1990.""",
+    alt="""Two lines from 1950. The gap in M peaks near the first dotted year. The gap
+    in life expectancy is larger, and goes on rising until near the second.""",
 )
 
 # %% [markdown]
@@ -205,7 +205,7 @@ show(
     "support-beyond-comparisons-rivals",
     caption="""Both parts closed Japan's deficit, but its lead is one of level. Bands are
     95% intervals.""",
-    alt="""Two lines that start below zero. That of the slope reaches zero by about 1980
+    alt="""Two lines that start below zero. That of the slope reaches zero first,
     and stays near it. That of the level goes on to about one year above.""",
 )
 
@@ -295,11 +295,11 @@ worst = departures.loc[departures["departure"].idxmin()]
 japan = departures.query("population == 'JPN'").groupby("year")["departure"].mean()
 
 # %% [markdown]
-# The median shortfall was {{ -departures["departure"].median():.1f }} year. The largest
-# departure, {{ with_interval(worst, "departure") }} years, came in {{ worst["year"] }}
-# ({{ country(worst["population"]) }}, {{ label(worst["sex"]).lower() }}). The timing
-# differed too. Averaged over the sexes, Japan's departure was {{ japan[2020]:+.2f }} year
-# in 2020, and {{ japan[2022]:+.2f }} in 2022.
+# The median shortfall was {{ -departures["departure"].median():.1f }} years.
+# The largest departure, {{ with_interval(worst, "departure") }} years, came in
+# {{ worst["year"] }} ({{ country(worst["population"]) }}, {{ label(worst["sex"]).lower() }}).
+# The timing differed too. Averaged over the sexes, Japan's departure was
+# {{ japan[2020]:+.2f }} years in 2020, and {{ japan[2022]:+.2f }} in 2022.
 #
 # These are departures from a trend, whatever their cause. And a year's $M$ describes
 # people who would meet that year's death rates all their lives, which nobody did.
@@ -347,6 +347,7 @@ could_lead = ranks[ranks["rank_low"] == 1].groupby("sex")["population"]
 leaders = could_lead.agg(lambda codes: " or ".join(map(country, codes)))
 
 # %% [markdown]
-# Among women, the first place belongs to {{ leaders["female"] }}. Among men it could be
-# {{ leaders["male"] }}: one year's deaths are too few to say. The ranges allow for chance
-# in the counts, and not for faults in the data or for an unusual year.
+# The first place belongs to {{ leaders["female"] }} among women, and to
+# {{ leaders["male"] }} among men. Where we name more than one country, a year's deaths
+# are too few to choose between them. The ranges allow for chance in the counts, and not
+# for faults in the data or for an unusual year.

@@ -128,8 +128,8 @@ show(
     "support-beyond-gender-gap",
     caption="""The gap between French women and men has gone on narrowing. It is now far
     smaller in $M$ than in $e_0$.""",
-    alt="""Two arches against the year. The gap in M peaks around 1970 and the gap in
-    life expectancy around 1990; both keep falling after 2009.""",
+    alt="""Two arches against the year. The gap in M peaks well before the gap in
+    life expectancy; both keep falling in the shaded years.""",
 )
 
 # %%
@@ -238,7 +238,7 @@ show(
     caption="""Japan's $M$ rose again after the years that looked like a plateau, but
     the women's never regained its old pace.""",
     alt="""M of Japanese women and men since 1980, with dashed straight trends. The
-    women's line bends away below its trend after 2003 and keeps rising until 2020. The
+    women's line bends away below its trend, but keeps rising until the pandemic. The
     men's stays nearer its trend.""",
 )
 
@@ -288,7 +288,7 @@ show(
     fig,
     "support-beyond-dip",
     caption="""The US mode shows no clear fall in the years for which one was reported
-    (circles). Its one large fall came in 2020.""",
+    (circles). Its one large fall came with the pandemic.""",
     alt="""M of US women and men since 1980. Both lines rise through the circled years
     of the early 2000s, drop sharply in 2020 and partly recover.""",
 )

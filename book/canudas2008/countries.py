@@ -45,7 +45,7 @@ import pandas as pd
 import modalage
 from modalage.compendium import canudas, colour, exhibit, label, lines, papers, show
 from modalage.compendium.papers import KEYS
-from modalage.plotting.panels import PRINTED, country, grid
+from modalage.plotting.panels import NARROW, PRINTED, country, grid, key_below
 
 # %% [markdown]
 # ## Reading the mode off a life table
@@ -96,12 +96,14 @@ for year, rows in deaths.groupby("year"):
     edges = np.append(rows["age"], rows["age"].max() + 1)
     ax.stairs(100 * rows["dx"], edges, fill=True, color=colour(population), alpha=0.35)
     style = {"colors": ["0.25", colour("M")], "linestyles": ["--", "-"], "lw": 1.2}
-    ax.vlines([e0, mode], 0, 0.82 * top, **style)
-    ax.text(e0 + 0.5, 0.85 * top, f"$e_0$ = {e0:.1f}", ha="right", size="small")
-    text = f"$M$ = {mode:.1f}, $d(M)$ = {height:.1f}%"
-    ax.text(mode - 0.5, 0.85 * top, text, size="small", color=colour("M"))
+    ax.vlines([e0, mode], 0, top, **style)
+    text = f"$e_0$ = {e0:.1f}"
+    ax.text(e0 - 1.5, 0.97 * top, text, ha="right", va="top", size="small")
+    text = f"$M$ = {mode:.1f}\n$d(M)$ = {height:.1f}%"
+    ax.text(mode + 1.5, 0.97 * top, text, va="top", size="small", color=colour("M"))
     if 100 * rows["dx"].iloc[0] > top:
-        ax.text(2.5, 0.85 * top, f"{rows['dx'].iloc[0]:.1%} at age 0", size="small")
+        text = f"{rows['dx'].iloc[0]:.1%}\nat age 0"
+        ax.text(3.5, 0.97 * top, text, va="top", size="small")
     ax.set_title(f"{label(population)}, {label(sex).lower()}, {year}")
     ax.set(ylim=(0, top), xlim=(-1, 115))
 ax.set_xlabel("Age (years)")
@@ -175,17 +177,16 @@ table_3 = canudas.printed_table("Table 3", ["model", *KEYS])
 
 
 def draw_trend(table, column, axis_label):
-    fig, ax = plt.subplots(figsize=(7.5, 4.4))
+    fig, ax = plt.subplots(figsize=(NARROW, 4.2))
     names = {code: country(code) for code in populations}
-    lines(ax, table, "year", column, by="population", names=names, lw=1.4)
+    lines(ax, table, "year", column, by="population", names=names, direct=False, lw=1.4)
     marks = table[KEYS].join(table_3.loc["life table", column], on=KEYS).dropna()
     for code, rows in marks.groupby("population"):
         style = PRINTED | {"color": colour(code), "clip_on": False}
         ax.plot(rows["year"], rows[column], **style)
     if len(marks):
-        ax.legend(
-            [plt.Line2D([], [], **PRINTED)], ["Printed in Table 3"], loc="upper left"
-        )
+        ax.plot([], [], **PRINTED, label="Printed in Table 3")
+    key_below(fig, across=3)
     kind = "centred" if centred else "trailing"
     ax.set_title(f"{label(sex)}, {kind} {window}-year moving average")
     ax.set(xlabel="Year", ylabel=axis_label)
@@ -198,7 +199,7 @@ show(
     caption="""The mode rose in all five countries. Japan went from last place to first,
     with a gain of {{ gain["JPN"]:.1f }} years between 1950 and 2000.""",
     alt="""Five jagged, rising lines of the modal age from 1900 to 2000. Japan's starts
-    lowest around 1950, crosses all the others and ends highest. England and Wales ends
+    last and lowest, crosses all the others and ends highest. England and Wales ends
     lowest.""",
 )
 
@@ -217,13 +218,12 @@ fig = draw_trend(heights, "density_at_mode", "Share of deaths at the modal age, 
 show(
     fig,
     "canudas2008-fig4b",
-    caption="""The peak of deaths grew until the 1950s, then stalled or fell back for
-    thirty years, except in Japan, where it grew until about 1990. In the 1990s it fell
-    there and rose again in the other four countries.""",
-    alt="""Five lines of the share of deaths at the mode. The European ones climb until
-    the 1950s with dips in wartime, sag, and turn up near 2000. Japan's climbs steeply
-    from 1950 and turns down after 1990. The United States is lowest from the 1950s
-    on.""",
+    caption="""Outside Japan, the peak of deaths grew fast, then stalled or fell back
+    for decades, and grew again at the end. In Japan it grew until
+    {{ d["JPN"].idxmax() }}, and then fell.""",
+    alt="""Five lines of the share of deaths at the mode. The European ones climb with
+    dips in wartime, sag, and turn up at the end. Japan's climbs steeply and turns down
+    at the end. That of the United States is mostly the lowest.""",
 )
 
 # %% [markdown]
@@ -320,10 +320,10 @@ excess = (sdm - laws["sd_about_mode"]).dropna()
 #
 # ### Which interval is printed?
 #
-# The paper speaks of three intervals, but our copy of its table has only one, under the
-# heading 75%. The starred rows tell us which it really is, because the paper prints
-# their $\alpha$ and $\beta$. From those we can compute all three intervals, and see
-# which matches.
+# The paper speaks of three intervals $A_K$, but our copy of its table has only one,
+# under the heading 75%. The starred rows tell us which it really is, because the paper
+# prints their $\alpha$ and $\beta$. From those we can compute all three intervals, and
+# see which matches.
 
 
 # %% tags=["findings"]

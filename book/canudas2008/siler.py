@@ -39,7 +39,7 @@ import pandas as pd
 
 from modalage import Gompertz, Siler
 from modalage.compendium import canudas, colour, exhibit, papers, show
-from modalage.plotting.panels import PRINTED, survivors_and_deaths
+from modalage.plotting.panels import NARROW, PRINTED, survivors_and_deaths
 
 infant = {"alpha1": alpha1, "beta1": beta1, "rho1": rho1}
 model = infant | {"alpha2": alpha2, "alpha3": alpha3, "beta3": beta3, "rho2": rho2}
@@ -96,7 +96,7 @@ rise = at["density_at_mode"] - at["density_at_mode"][0]
 
 # %%
 values = [rf"$\{name[:-1]}_{name[-1]}={value:g}$" for name, value in model.items()]
-title = f"Siler model: {', '.join(values)}"
+title = f"Siler model: {', '.join(values[:3])},\n{', '.join(values[3:])}"
 if in_steps:
     title += "\nin one-year steps"
 fig = survivors_and_deaths(ages_at_death, path, title)
@@ -118,7 +118,7 @@ show(
 
 # %% [markdown]
 # {ref}`Figure 3b <canudas2008-fig3b>` follows the dots of the lower panel through time:
-# on the left their position, and on the right their height. For comparison, it adds the
+# first their position, and then their height. For comparison, it adds the
 # senescent risk by itself.
 
 # %%
@@ -127,26 +127,26 @@ as_in_paper = model == canudas.printed_parameters("Figure 3a caption")
 senescent = {"alpha": alpha3, "beta": beta3, "rho": rho2}
 alone = canudas.measures(Gompertz.changing(path["t"], **senescent), path["t"])
 
-fig, axes = plt.subplots(1, 2, figsize=(7.5, 3.8))
+fig, axes = plt.subplots(2, sharex=True, figsize=(NARROW, 5.4))
 for ax, column in zip(axes, ["mode", "density_at_mode"], strict=True):
     ax.plot(path["t"], path[column], color=colour("M"), label="Siler")
     dashed = {"ls": "--", "color": colour("gompertz"), "lw": 1.2}
     ax.plot(alone["t"], alone[column], **dashed, label="Senescent term alone")
     if as_in_paper:
         ax.plot(table_2.loc["Siler", column], **PRINTED, label="Printed in Table 2")
-    ax.set(xlabel="Model year, $t$", xmargin=0.03)
+    ax.set_xmargin(0.03)
 axes[0].set_ylabel("Modal age at death, $M$ (years)")
-axes[1].set_ylabel("Deaths per year of age at $M$")
+axes[1].set(xlabel="Model year, $t$", ylabel="Deaths per year of age at $M$")
 axes[1].legend(loc="lower right")
-fig.suptitle(title, size="medium", wrap=True)
+axes[0].set_title(title)
 show(
     fig,
     "canudas2008-fig3b",
     caption="""The mode climbs along a straight line, while the height of the peak
     approaches a ceiling. The first printed heights lie below our curve because the
     paper computed them in one-year steps, as the next section explains.""",
-    alt="""Left, the modal age rises in a straight line and all but coincides with the
-    Gompertz line. Right, the deaths at the mode rise quickly, then flatten just under
+    alt="""Above, the modal age rises in a straight line and all but coincides with the
+    Gompertz line. Below, the deaths at the mode rise quickly, then flatten just under
     the level Gompertz line.""",
 )
 

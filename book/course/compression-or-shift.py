@@ -194,7 +194,7 @@ show(
 )
 
 # %% [markdown]
-# Until the 1990s the hill only creeps. Then it moves quickly to the right, and it grows
+# At first the hill only creeps. Then it moves quickly to the right, and it grows
 # taller as it goes. Let us put numbers on that, for both sexes.
 
 # %% tags=["show-input"]
@@ -212,7 +212,7 @@ show(
     fig,
     caption="""$M$ rose for both sexes, but SD(M+) fell far more for men.""",
     alt="""On the left, the women's mode rises steadily, and the men's rises faster
-    after the mid-1990s. On the right, the men's spread falls to meet the women's, which
+    in the later years. On the right, the men's spread falls to meet the women's, which
     declines only slightly.""",
 )
 

@@ -124,7 +124,7 @@ print(f"at M: hazard {law.hazard(85):.3f}, share alive {law.survival(85):.3f}")
 # %% tags=["hide-input"]
 x = np.arange(40, 120.1, 0.5)
 
-fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.6), layout="constrained")
+fig, (left, right) = plt.subplots(1, 2, figsize=(5, 3), layout="constrained")
 for mode in [75, 85, 95]:
     shifted = modalage.Gompertz(mode=mode, b=0.1)
     left.semilogy(x, shifted.hazard(x), label=f"$M$ = {mode}")

@@ -276,17 +276,17 @@ thetas = {power: pspline(deaths, exposure, 10.0**power)[0] for power in [-3, 3, 
 # %% tags=["hide-input"]
 observed = deaths / 3000 / truth.survival(10)  # as a share of those who reach age 10
 
-fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.6), layout="constrained")
+fig, (top, bottom) = plt.subplots(2, figsize=(5, 5), sharex=True, layout="constrained")
 rates = np.where(deaths > 0, deaths / exposure, np.nan)
-left.semilogy(x, rates, ".", color="grey", label="simulated")
-right.plot(x, observed, ".", color="grey", label="simulated")
+top.semilogy(x, rates, ".", color="grey", label="simulated")
+bottom.plot(x, observed, ".", color="grey", label="simulated")
 for power, theta in thetas.items():
     name = f"λ = {10.0**power:,.7g}"
-    left.plot(x, np.exp(B @ theta), label=name)
-    right.plot(fine[::25], density(theta)[::25], label=name)
-left.set(xlabel="Age (years)", ylabel="Death rate (per person-year)")
-right.set(xlabel="Age (years)", ylabel="Share who die per year of age")
-left.legend()
+    top.plot(x, np.exp(B @ theta), label=name)
+    bottom.plot(fine[::25], density(theta)[::25], label=name)
+top.set(ylabel="Death rate (per person-year)")
+bottom.set(xlabel="Age (years)", ylabel="Share who die per year of age")
+top.legend()
 
 lambdas = [step * 10.0**power for power in range(-3, 7) for step in (1, 3)][:-1]
 stops = {f"{lam:,.7g}": pspline(deaths, exposure, lam)[0] for lam in lambdas}

@@ -189,10 +189,10 @@ ax.set(xlabel="Year", ylabel="Modal age at death (years)", title=f"Denmark, {sex
 ax.legend()
 show(
     fig,
-    caption="""The surface shows two eras: slow gains until the mid-1990s, and fast
-    gains after. The band is its 95% interval.""",
+    caption="""The surface shows two eras: slow gains at first, and then fast
+    ones. The band is its 95% interval.""",
     alt="""Yearly estimates scatter around a smooth line in a narrow band. The line
-    rises gently until the mid-1990s, and then steeply.""",
+    rises gently at first, and then steeply.""",
 )
 
 # %%
@@ -226,10 +226,10 @@ falls = pd.DataFrame(fall, later, ages).rename_axis(index="year", columns="age")
 show(
     fig,
     table=falls.stack().reset_index(name="fall (%)"),
-    caption="""Blue is progress and red is a setback. From the mid-1990s the hazard fell
+    caption="""Blue is progress and red is a setback. In the later years the hazard fell
     quickly at the ages around and below $M$, and more slowly above: the compression of
     lesson 5.""",
-    alt="""A map of age against year, pale until the 1990s and then dark blue between
+    alt="""A map of age against year, pale at first and then dark blue between
     about ages 60 and 80. The line of the mode rises across it.""",
 )
 

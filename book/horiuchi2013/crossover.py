@@ -151,7 +151,7 @@ show(
 # {{ papers.printed("horiuchi2013", "crossover_year_e0"):g }}, and we find
 # {{ passes["e0"] }}. It dates the crossing in $M$ to about
 # {{ papers.printed("horiuchi2013", "crossover_year_M_pspline"):g }}. That date is less
-# sharp, because the gap lingers near zero for a decade. It depends on what we count as
+# sharp, because the gap lingers near zero for years. It depends on what we count as
 # passing:
 #
 # - Japan first leads in {{ leads["mode"] }}, which fits the paper's date.
@@ -191,37 +191,37 @@ curves = rates[rates["mx"] > 0].pivot(
 )
 curves = curves.reindex(columns=populations)
 shown_years = curves.index.unique("year")
-size = {"figsize": (7.5, 5.4), "height_ratios": [2, 1], "squeeze": False}
-fig, axes = plt.subplots(2, len(shown_years), sharex=True, sharey="row", **size)
-for (top, bottom), year in zip(axes.T, shown_years, strict=True):
+size = {"figsize": (NARROW, 1.3 + 1.7 * len(shown_years)), "squeeze": False}
+fig, axes = plt.subplots(len(shown_years), 2, sharex=True, sharey="col", **size)
+for (left, right), year in zip(axes, shown_years, strict=True):
     mx = curves.loc[year]
     ratio = mx[second] / mx[first]
     for code, higher in {first: ratio > 1, second: ratio <= 1}.items():
         shade = colour(code, populations)
-        top.semilogy(mx[code], color=shade, ls=DASHES[code], lw=1.4, label=label(code))
-        fill = {"color": shade, "alpha": 0.35, "lw": 0, "label": f"{label(code)} lower"}
-        bottom.fill_between(
+        name = country(code)
+        left.semilogy(mx[code], color=shade, ls=DASHES[code], lw=1.4, label=name)
+        fill = {"color": shade, "alpha": 0.35, "lw": 0, "label": f"{name} lower"}
+        right.fill_between(
             ratio.index, 1, ratio, where=higher, interpolate=True, **fill
         )
-    bottom.semilogy(ratio, color="#333333", lw=0.9)
-    bottom.set_yticks([0.25, 0.5, 1, 2, 4], ["¼", "½", "1", "2", "4"])
-    bottom.minorticks_off()
-    bottom.set_xlabel("Age (years)")
-    top.set_title(str(year))
-axes[0, 0].set_ylabel("Deaths per person-year")
-axes[1, 0].set_ylabel(f"{label(second)} ÷\n{label(first)}")
-axes[0, -1].legend(loc="upper left")
-axes[1, -1].legend(loc="upper left")
-headline(fig, f"{label(sex)}: death rates in {label(first)} and {label(second)}")
+    right.semilogy(ratio, color="#333333", lw=0.9)
+    right.set_yticks([0.25, 0.5, 1, 2, 4], ["¼", "½", "1", "2", "4"])
+    right.minorticks_off()
+    left.set_title(f"Rates, {year}", size="medium")
+    right.set_title(f"{country(second)} ÷ {country(first)}", size="medium")
+plt.setp(axes[-1], xlabel="Age (years)")
+fig.supylabel("Deaths per person-year", size="medium")
+key_below(fig, across=2)
+headline(fig, f"{label(sex)}: death rates in {country(first)} and {country(second)}")
 show(
     fig,
     "horiuchi2013-fig9",
     caption="""Japan's rates were the higher in 1950 and mostly the lower in 2009,
     except among children and young adults. In 1980 the curves cross: Japan is lower in
-    youth and middle age, France in old age. The lower row shows the ratio of the two
+    youth and middle age, France in old age. The right column shows the ratio of the two
     curves. All vertical scales are logarithmic.""",
     alt="""Death rates by age for two countries in 1950, 1980 and 2009, with their ratio
-    underneath. The ratio is above one in 1950, passes from below one to above it in
+    beside them. The ratio is above one in 1950, passes from below one to above it in
     late middle age in 1980, and is mostly below one in 2009.""",
 )
 
@@ -267,29 +267,28 @@ fig, ax = plt.subplots()
 scale = {"cmap": shades, "norm": LogNorm(0.5, 2)}
 mesh = ax.pcolormesh(surface.columns, surface.index, surface, **scale, rasterized=True)
 mode = ratios.groupby("year")["mode"].first()
-ax.plot(mode, color="black", lw=1.2, label=f"$M$, {label(second)}")
+ax.plot(mode, color="black", lw=1.2, label=f"$M$, {country(second)}")
 ax.legend(loc="lower left", frameon=True)
-bar = fig.colorbar(
-    mesh, extend="both", label=f"Hazard, {label(second)} ÷ {label(first)}"
-)
+ratio_name = f"Death rate, {country(second)} ÷ {country(first)}"
+bar = fig.colorbar(mesh, extend="both", label=ratio_name)
 bar.set_ticks([0.5, 2 / 3, 1, 1.5, 2], labels=["½", "⅔", "1", "1½", "2"])
 bar.minorticks_off()
-ax.set_title(f"{label(sex)}: where each country has the lower mortality")
+ax.set_title(f"{label(sex)}: who has the lower mortality?")
 ax.set(xlabel="Year", ylabel="Age (years)")
 ax.grid(False)
 show(
     fig,
     "support-horiuchi2013-ratios",
-    caption="""Japan's advantage (orange) appears among younger adults in the 1960s, and
-    climbs the ages. Blue is where France has the lower mortality. Around $M$ (the black
-    line), the two are nearly level from the early 1980s to the mid-1990s.""",
+    caption="""Japan's advantage (orange) appears among younger adults first, and climbs
+    the ages. Blue is where France has the lower mortality. Around $M$ (the black line),
+    the two are nearly level from {{ leads["mode"] }} to {{ passes["mode"] }}.""",
     alt="""A heat map of age against year, blue on the left and orange on the right. The
-    boundary runs from young ages in the 1960s up to the oldest ages in the 1990s,
-    crossing the line of Japan's modal age.""",
+    boundary runs from young ages in the early years up to the oldest ages in later
+    ones, crossing the line of Japan's modal age.""",
 )
 
 # %% [markdown]
-# Japan's lead spread from the young to the old over some three decades. $e_0$ changed
+# Japan's lead spread from the young to the old, and that took decades. $e_0$ changed
 # sides as soon as enough of the young were ahead. $M$ had to wait until the old were.
 # So a ranking of countries by life expectancy need not be a ranking of their survival
 # in old age.

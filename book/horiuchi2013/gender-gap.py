@@ -159,8 +159,8 @@ show(
 # - The gap in $M$ turns in {{ turn["mode"] }}. The paper says the early 1970s.
 # - The gap in $e_0$ turns in {{ turn["e0"] }}. The paper says
 #   {{ papers.printed("horiuchi2013", "peak_year_sex_gap_e0"):g }}.
-# - The gap in $e_{65}$ turns in {{ turn["e65"] }}, though it is nearly level for a
-#   decade. The paper says about
+# - The gap in $e_{65}$ turns in {{ turn["e65"] }}, though it is nearly level for
+#   years. The paper says about
 #   {{ papers.printed("horiuchi2013", "peak_year_sex_gap_e65"):g }}.
 #
 # The fall in the gap in $M$ is far more than noise. The gap was
@@ -175,7 +175,7 @@ show(
 # tell which, we look at each sex by itself.
 
 # %%
-fig, axes = plt.subplots(1, 3, sharex=True, sharey=True, figsize=(7.5, 4.6))
+fig, axes = plt.subplots(3, sharex=True, figsize=(NARROW, 6.4))
 shown = levels.assign(e65=65 + levels["e65"])
 titles = {
     "mode": "Modal age, $M$",
@@ -189,21 +189,22 @@ for ax, (column, title) in zip(axes, titles.items(), strict=True):
     )
     for sex, dashes in {"female": "-", "male": (0, (3, 1))}.items():
         ax.plot(both[sex], color=colour(sex), ls=dashes, label=label(sex))
-    ax.set(title=title, xlabel="Year")
-    ax.locator_params(axis="x", nbins=4, integer=True)
-label_lines(axes[-1])
-axes[0].set_ylabel("Age (years)")
-headline(fig, f"{label(population)}: three measures of the length of life")
+    label_lines(ax)
+    ax.set(title=title, ylabel="Age (years)")
+    ax.locator_params(nbins=6, steps=[1, 2, 5, 10])
+axes[-1].set_xlabel("Year")
+headline(fig, label(population))
 show(
     fig,
     "horiuchi2013-fig6",
-    caption="""The men's $M$ made little headway from the late 1940s to the mid-1970s
-    and then rose faster than the women's. The shaded distances are the gaps of Figure
-    5. Adding 65 to $e_{65}$ puts all three on one axis.""",
+    caption="""The men's $M$ made little headway in the decades before
+    {{ turn["mode"] }}, and then rose faster than the women's. The shaded distances are
+    the gaps of Figure 5. Adding 65 to $e_{65}$ makes it an age at death, like the other
+    two. Each panel has its own scale.""",
     alt="""Three panels, for the modal age, life expectancy at birth and 65 plus life
     expectancy at 65, each with a rising solid line for women above a dashed one for
-    men. In the first, the men's line is flat for twenty-five years and then closes in
-    on the women's.""",
+    men. In the first, the men's line is flat for a long spell and then closes in on
+    the women's.""",
 )
 
 # %% [markdown]
@@ -245,7 +246,7 @@ def heaps():
 # %%
 count = heaps["year"].nunique()
 fig, axes = plt.subplots(
-    count, sharex=True, squeeze=False, figsize=(7.5, 1 + 2 * count)
+    count, sharex=True, squeeze=False, figsize=(NARROW, 1 + 1.8 * count)
 )
 for ax, (year, rows) in zip(axes[:, 0], heaps.groupby("year"), strict=True):
     lines(ax, rows, "age", "height", by="sex", direct=False)

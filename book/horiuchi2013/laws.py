@@ -46,7 +46,7 @@ from numpy import exp, log
 import modalage
 from modalage.compendium import colour, exhibit, label, show
 from modalage.compendium.numerical import Integrated, derivative
-from modalage.plotting.panels import PRINTED
+from modalage.plotting.panels import NARROW, PRINTED
 
 spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
 in_paper = partial(papers.printed, "horiuchi2013")
@@ -146,9 +146,9 @@ in_paper = partial(papers.printed, "horiuchi2013")
 # is in what the parameters tell us. {ref}`Figure 10 <horiuchi2013-fig10>` shows two
 # faults of $a$.
 #
-# On the left, we fit Gompertz's law to French men aged {{ ages[0] }} to {{ ages[1] }},
+# In panel (a), we fit Gompertz's law to French men aged {{ ages[0] }} to {{ ages[1] }},
 # as at the top of this page. The fit maximises the Poisson likelihood of the deaths,
-# with each year of age placed at its middle. On the right are two invented populations,
+# with each year of age placed at its middle. Panel (b) has two invented populations,
 # P and Q.
 
 
@@ -177,14 +177,13 @@ def curves():
 
 
 # %%
-fig, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(7.5, 4.6))
+fig, (top, bottom) = plt.subplots(2, sharex=True, sharey=True, figsize=(NARROW, 6.4))
 fitted = curves[curves["model"] == "fitted"]
 panels = [
-    (left, int(year), rows, colour(year, years))
-    for year, rows in fitted.groupby("year")
+    (top, int(year), rows, colour(year, years)) for year, rows in fitted.groupby("year")
 ]
 panels += [
-    (right, name, curves[curves["model"] == name], colour(name, invented))
+    (bottom, name, curves[curves["model"] == name], colour(name, invented))
     for name in invented
 ]
 for ax, name, rows, shade in panels:
@@ -197,24 +196,23 @@ for ax, name, rows, shade in panels:
     ax.plot(age, rows["mx"], ".", color=shade, ms=3)
     ax.plot(0, law["a"], "*", color=shade, ms=12)
     ax.plot(law["mode"], law["b"], "o", color=shade, ms=8, mec="white", zorder=3)
-left.axvspan(ages[0], ages[1] + 1, color="#F1F1F1", zorder=0)
+top.axvspan(ages[0], ages[1] + 1, color="#F1F1F1", zorder=0)
 if (population, sex, years, ages) == ("FRACNP", "male", [1965, 2005], [60, 90]):
     a = [papers.printed("horiuchi2013", "gompertz_a", year=year) for year in years]
-    left.plot([0, 0], a, **PRINTED | {"ms": 3.5}, label="$a$ in the paper")
-for ax in (left, right):
+    top.plot([0, 0], a, **PRINTED | {"ms": 3.5}, label="$a$ in the paper")
+for ax in (top, bottom):
     ax.legend(loc="lower right")
-    ax.set(xlabel="Age (years)", xlim=(-4, 102))
-left.set_title(f"(a) {label(population)}, {label(sex).lower()}")
-left.set_ylabel("Deaths per person-year")
-right.set(title="(b) Two invented populations")
+    ax.set(ylabel="Deaths per person-year", xlim=(-4, 102))
+top.set_title(f"(a) {label(population)}, {label(sex).lower()}")
+bottom.set(title="(b) Two invented populations", xlabel="Age (years)")
 show(
     fig,
     "horiuchi2013-fig10",
     caption="""Gompertz's $a$ (stars) lies far from the ages fitted (grey band), and $M$
     (large dots) lies in their midst. Small dots are observed rates. The parameters of P
     and Q are ours.""",
-    alt="""Left, death rates on a log scale for 1965 and 2005 with straight lines that
-    fit old age and reach age 0 far below the infant rates. Right, two straight lines
+    alt="""Above, death rates on a log scale for 1965 and 2005 with straight lines that
+    fit old age and reach age 0 far below the infant rates. Below, two straight lines
     that cross in middle age.""",
 )
 

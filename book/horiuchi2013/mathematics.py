@@ -47,9 +47,9 @@ import numpy as np
 import pandas as pd
 
 import modalage
-from modalage.compendium import colour, exhibit, label, label_lines, show
+from modalage.compendium import colour, exhibit, label, show
 from modalage.compendium.numerical import derivative, highest
-from modalage.plotting.panels import headline
+from modalage.plotting.panels import NARROW, headline
 from modalage.plotting.style import scaled
 
 spline = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
@@ -119,7 +119,7 @@ def crossing():
 mode = crossing["mode"].iloc[0]
 level = np.interp(mode, crossing["age"], crossing["hazard"])
 fig, (top, bottom) = plt.subplots(
-    2, sharex=True, figsize=(7.5, 5), height_ratios=[2, 1]
+    2, sharex=True, figsize=(NARROW, 4.6), height_ratios=[2, 1]
 )
 top.plot(
     crossing["age"], crossing["hazard"], color="#0072B2", label=r"Hazard, $\mu(x)$"
@@ -129,7 +129,7 @@ bottom.plot(
     crossing["age"], 100 * crossing["density"], color="#555555", label="Deaths, $d(x)$"
 )
 for ax in (top, bottom):
-    label_lines(ax)
+    ax.legend(loc="upper left")
     ax.axvline(mode, color=colour("M"), lw=1, ls=":")
     ax.set_ylim(0, None)
 top.plot(mode, level, "o", color=colour("M"), ms=6)
@@ -312,23 +312,21 @@ def splices():
 
 
 # %%
-fig, (left, right) = plt.subplots(1, 2)
+fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(NARROW, 5.8))
 for start, end in [*donor_periods, base_period]:
     rows = splices[splices["young_from"] == start]
     is_base = [start, end] == base_period
     donors = [str(period[0]) for period in donor_periods]
     shade = "black" if is_base else colour(str(start), donors)
     name = f"{start}–{end}{' (actual)' * is_base}: $e_0$ = {rows['e0'].iloc[0]:.1f}"
-    left.semilogy(rows["age"], rows["mx"], color=shade, lw=1.4, label=name)
-    right.plot(rows["age"], rows["scaled"], color=shade, lw=1.4)
-for ax in (left, right):
+    top.semilogy(rows["age"], rows["mx"], color=shade, lw=1.4, label=name)
+    bottom.plot(rows["age"], rows["scaled"], color=shade, lw=1.4)
+for ax in (top, bottom):
     ax.axvspan(*splice_ages, color="#F1F1F1", zorder=0)
-    ax.set_xlabel("Age (years)")
-title = "Rates at young ages taken from"
-fig.legend(loc="outside lower center", ncols=3, title=title, title_fontsize="small")
-left.set(title="Death rates", ylabel="Deaths per person-year")
-right.set(title="Life-table deaths", ylim=(0, None))
-right.set_ylabel(f"Relative to those at age {splice_ages[1]}")
+fig.legend(loc="outside lower center", title="Rates at young ages taken from")
+top.set(title="Death rates", ylabel="Deaths per person-year")
+bottom.set(title="Life-table deaths", xlabel="Age (years)", ylim=(0, None))
+bottom.set_ylabel(f"Relative to those at age {splice_ages[1]}")
 headline(fig, f"{label(population)}, {label(sex).lower()}")
 show(
     fig,
@@ -336,8 +334,8 @@ show(
     caption="""Three life tables that differ only below age {{ splice_ages[1] }} have
     the same heap of deaths above it, once each is divided by its deaths at that age.
     The rates are blended within the grey band.""",
-    alt="""Left, three curves of death rates that lie apart at young ages and merge in
-    old age. Right, three distributions of deaths that differ in infancy and middle age
+    alt="""Above, three curves of death rates that lie apart at young ages and merge in
+    old age. Below, three distributions of deaths that differ in infancy and middle age
     and coincide around the old-age peak.""",
 )
 
@@ -429,7 +427,7 @@ def shifted():
 
 
 # %%
-fig, ax = plt.subplots(figsize=(7.5, 3.8))
+fig, ax = plt.subplots()
 styles = {
     "logistic": ("-", "Logistic"),
     "logistic-makeham": ((0, (3, 1)), "Logistic with a constant"),

@@ -55,7 +55,7 @@ import pandas as pd
 import modalage
 from modalage.compendium import colour, exhibit, label, label_lines, lines, show
 from modalage.compendium.numerical import highest
-from modalage.plotting.panels import headline
+from modalage.plotting.panels import NARROW, headline
 
 # Each column, and its name for `colour` and `label`.
 MEASURES = {"mode": "M", "median": "median", "e0": "e0"}
@@ -95,10 +95,10 @@ ax.stairs(deaths["dx"], edges, color="#555555", lw=1)
 for column, name in MEASURES.items():
     age, text = centre[column], f"{label(name)} = {centre[column]:.1f}"
     if name == "M" and age_at == "start":
-        text += f" ({first['mode']:.1f} by the paper's convention)"
+        text += f"\n({first['mode']:.1f} by the paper's recipe)"
     height = deaths.at[int(age), "dx"]
     ax.vlines(age, 0, height, color=colour(name), lw=2.2, label=text)
-ax.legend(loc="upper left", bbox_to_anchor=(0.05, 0.95), fontsize="medium")
+ax.legend(loc="upper left", bbox_to_anchor=(0.03, 1))
 span = f"{first['year']}–{first['last_year']}"
 ax.set(title=f"{label(population)}, {label(sex).lower()}, {span}")
 ax.set(xlabel="Exact age (years)", ylabel="Life-table deaths per 100,000 born")
@@ -177,17 +177,17 @@ def heaps():
 
 
 # %%
-fig, (left, right) = plt.subplots(1, 2, sharey=True)
-lines(left, heaps, "age", "dx", by="year", direct=False, lw=1.2, marker="o", ms=2)
-lines(right, heaps, "age", "smooth", by="year", direct=False)
+fig, (raw, smooth) = plt.subplots(2, sharex=True, sharey=True, figsize=(NARROW, 5.4))
+lines(raw, heaps, "age", "dx", by="year", direct=False, lw=1.2, marker="o", ms=2)
+lines(smooth, heaps, "age", "smooth", by="year", direct=False)
 for year, top in heaps.groupby("year").first().iterrows():
     shade = colour(year, heaps["year"].unique())
-    right.plot(top["mode"], top["peak"], "o", color=shade, ms=6)
-    right.vlines(top["mode"], 0, top["peak"], color=shade, lw=1, ls=":")
-left.legend(loc="upper left")
-left.set(title="(a) Life table", xlabel="Age (years)")
-left.set(ylabel="Deaths per 100,000 born", ylim=(0, None))
-right.set(title="(b) P-spline, with $M$ marked", xlabel="Age (years)")
+    smooth.plot(top["mode"], top["peak"], "o", color=shade, ms=6)
+    smooth.vlines(top["mode"], 0, top["peak"], color=shade, lw=1, ls=":")
+raw.legend(loc="upper left")
+raw.set(title="(a) Life table", ylim=(0, None))
+fig.supylabel("Deaths per 100,000 born", size="medium")
+smooth.set(title="(b) P-spline, with $M$ marked", xlabel="Age (years)")
 headline(fig, f"{label(population)}, {label(sex).lower()}")
 show(
     fig,
@@ -196,8 +196,8 @@ show(
     smooth densities have one peak each. The paper does not name its years, so we show
     four that span its period.""",
     alt="""Two panels with four heaps of deaths each, later years higher and further
-    right. The curves on the left are jagged near their tops, and those on the right are
-    smooth with a dot at each peak.""",
+    right. The upper curves are jagged near their tops, and the lower ones are smooth,
+    with a dot at each peak.""",
 )
 
 # %% [markdown]
@@ -221,13 +221,13 @@ def trends():
 
 
 # %%
-fig, axes = plt.subplots(1, 2, sharey=True)
+fig, axes = plt.subplots(2, sharex=True, sharey=True, figsize=(NARROW, 5.6))
 for ax, letter, (key, rows) in zip(axes, "ab", trends.groupby("sex"), strict=True):
     for column, name in MEASURES.items():
         ax.plot(rows["year"], rows[column], color=colour(name), label=label(name))
     label_lines(ax)
-    ax.set(title=f"({letter}) {label(key)}", xlabel="Year")
-axes[0].set_ylabel("Age (years)")
+    ax.set(title=f"({letter}) {label(key)}", ylabel="Age (years)")
+axes[1].set_xlabel("Year")
 headline(fig, label(population))
 show(
     fig,
@@ -346,7 +346,7 @@ def gains():
 
 
 # %%
-fig, axes = plt.subplots(1, 2, sharey=True)
+fig, axes = plt.subplots(2, sharey=True, figsize=(NARROW, 5.8))
 for ax, (model, x) in zip(
     axes, {"observed": "year", "shift": "t"}.items(), strict=True
 ):
@@ -357,8 +357,8 @@ for ax, (model, x) in zip(
         )
     ax.plot(rows[x], rows["mode"], color=colour("M"), lw=2.1, label="$M$")
     label_lines(ax)
-axes[0].set_title(f"(a) {label(population)}, {label(sex).lower()}")
-axes[0].set(xlabel="Year", ylabel="Age (years)")
+    ax.set_ylabel("Age (years)")
+axes[0].set(title=f"(a) {label(population)}, {label(sex).lower()}", xlabel="Year")
 axes[0].locator_params(axis="y", steps=[1, 2, 5, 10])
 axes[1].set(title="(b) A simulated shift", xlabel="Years since the start")
 show(

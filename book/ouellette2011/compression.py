@@ -53,6 +53,7 @@ from modalage.compendium.papers import KEYS, SEXES
 from modalage.plotting.panels import (
     NARROW,
     PRINTED,
+    country,
     grid,
     headline,
     key_below,
@@ -60,6 +61,7 @@ from modalage.plotting.panels import (
 )
 
 MEASURES = ["mode", "sd_above_mode"]
+LEVEL = 0.1  # years per decade: a spread that changes by no more is level
 AXIS = {"mode": "$M$ (years)", "sd_above_mode": "$SD(M{+})$ (years)"}
 paper_years = papers.YEARS["ouellette2011"]
 spans = {
@@ -76,14 +78,14 @@ printed = {
 def by_country_and_sex(table, column):
     """A row for each country and a column for each sex."""
     keys = [(code, sex) for code in populations for sex in SEXES]
-    fig, axes = grid(keys, across=2, height=1.75)
+    fig, axes = grid(keys, across=2, height=1.5)
     for (code, sex), ax in axes.items():
         one_among_others(ax, table[table["sex"] == sex], code, column, printed[column])
-        ax.set_title(f"{label(code)}, {label(sex).lower()}", size="medium")
+        ax.set_title(f"{country(code)}, {label(sex).lower()}", size="medium")
         ax.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
     plt.setp(fig.axes[-2:], xlabel="Year")
     fig.supylabel(AXIS[column], size="medium")
-    key_below(fig)
+    key_below(fig, across=2)
     return fig
 
 
@@ -126,15 +128,19 @@ def pace(table, of, *years):
 M = wide(estimates, "mode")
 months = 12 / 10 * pace(estimates, "mode", 1945, 2009).xs("female", level="sex")
 months["JPN"] = 12 / 10 * pace(estimates, "mode", 1947, 2000)["JPN", "female"]
+men_early = pace(estimates, "mode", 1950, 1970).xs("male", level="sex").drop("JPN")
+men_spread = wide(estimates, "sd_above_mode").xs("male", axis=1, level="sex")
+widest = men_spread.drop(columns="JPN").idxmax()
 
 # %%
 show(
     by_country_and_sex(modes, "mode"),
     "ouellette2011-fig4",
     caption="""Japanese women went from last to first, and reached
-    {{ M["JPN", "female"][2009]:.1f }} years in 2009. Outside Japan, men gained little
-    in the 1950s and 1960s. The paper gives no intervals. Ours come from a second fit,
-    the calibrated spline, so a line need not run through the middle of its band.""",
+    {{ M["JPN", "female"][2009]:.1f }} years in 2009. Outside Japan, men gained at most
+    {{ men_early.max():.1f }} years a decade between 1950 and 1970. The paper gives no
+    intervals. Ours come from a second fit, the calibrated spline, so a line need not
+    run through the middle of its band.""",
     alt="""Eight panels of the modal age at death by year, for women and men in Canada,
     France, Japan and the USA. All the lines end far above their start. Japan's are the
     steepest, and those of the USA end lowest.""",
@@ -166,6 +172,8 @@ show(
 # from 2015, and it has no such fall.
 #
 # ## Does the spread still fall?
+#
+# The same fits give $SD(M+)$. A falling line in the next figure means compression.
 
 
 # %%
@@ -176,7 +184,6 @@ def spreads():
 
 # %%
 fig, axes = grid(populations, across=1, height=1.4)
-fig.set_figwidth(NARROW)
 for code, ax in axes.items():
     rows = spreads[spreads["population"] == code]
     lines(ax, rows, "year", "sd_above_mode", by="sex", direct=False, lw=1.3)
@@ -194,11 +201,12 @@ show(
     fig,
     "ouellette2011-fig5",
     caption="""Every series ends lower than it began, so deaths above the mode were
-    compressed. In Japan the fall slowed around 1990. For men elsewhere it began only in
-    the 1970s. The stored table has 95% intervals.""",
+    compressed. For men outside Japan the fall began late: their spread was at its
+    widest between {{ widest.min() }} and {{ widest.max() }}, depending on the country.
+    The stored table has 95% intervals.""",
     alt="""Four panels, one for each country, with a line for women and a line for men,
     which is mostly the higher. The women's lines drift down throughout. Outside Japan,
-    the men's lines are level or rise until the 1970s, and then fall.""",
+    the men's lines are level or rise for decades, and then fall.""",
 )
 
 # %%
@@ -231,7 +239,7 @@ poor = canada[canada.str.contains("poor-fit")].index.unique()
 # {{ papers.SHIFT_FROM["JPN"] }} in Japan, and from {{ papers.SHIFT_FROM["USA"] }}
 # elsewhere. Under a shift, the slope of $M$ is positive and the slope of $SD(M+)$ is
 # zero. Like [the referee's report](#verdict-ouellette2011), we call a spread *level* if
-# it changes by no more than 0.1 years in a decade.
+# it changes by no more than {{ LEVEL:g }} years in a decade.
 
 
 # %% tags=["findings"]
@@ -269,18 +277,28 @@ open_ended = (spread["pace_low"] < 0) & (spread["pace_high"] > 0)
 earlier = pace(estimates, "sd_above_mode", 1950, 1990)["JPN", "female"]
 later = pace(estimates, "sd_above_mode", 1992, 2009)["JPN", "female"]
 
+whose = spread["population"].map(country) + " (" + spread["sex"].map(label).str.lower()
+whose += ")"
+level = ", ".join(whose[spread["pace"].abs() <= LEVEL]) or "none"
+falling = ", ".join(whose[spread["pace"] < -LEVEL]) or "none"
+rising = ", ".join(whose[spread["pace"] > LEVEL]) or "none"
+
 # %% [markdown]
-# The estimates give a mixed answer:
+# By the paper, the spread should be level for all the women and for Japanese men, and
+# should fall for the other men. The estimates give a mixed answer:
 #
-# - **French women and Japanese men** have a level spread, as the paper says.
+# - **Level:** {{ level }}.
+# - **Falling:** {{ falling }}.
+# - **Rising:** {{ rising }}.
+#
+# Two of the series need a word more:
+#
 # - **Japanese women's** spread still falls, at {{ later / earlier:.0% }} of its pace
 #   from 1950 to 1990. It is level under [no choice of method that we
 #   tried](#sensitivity-shift). But the fall is slow enough for the referee's report
 #   to count the paper's claim as *close*.
-# - **Canadian and US women's** spreads show no pause.
-# - **Canadian and French men's** spreads still fall, as the paper says.
-# - **US men's** spread rises. The paper counts them as still compressing, although its
-#   own values rise too, from
+# - **US men** are still compressing, says the paper. But its own values of their
+#   spread rise, from
 #   {{ in_paper("sd_above_mode", population="USA", year=2002):.1f }} in 2002 to
 #   {{ in_paper("sd_above_mode", population="USA", year=2007):.1f }} in 2007.
 #
@@ -321,7 +339,7 @@ def vintages(years):
 
 # %% tags=["findings"]
 keys = [(column, one) for column in MEASURES for one in SEXES]
-fig, axes = grid(keys, across=2, height=2.4, sharey=False)
+fig, axes = grid(keys, across=2, height=2, sharey=False)
 for (column, one), ax in axes.items():
     rows = vintages[(vintages["population"] == "JPN") & (vintages["sex"] == one)]
     new, old = (rows[rows["vintage"] == name] for name in ["today", "2011"])
@@ -335,12 +353,12 @@ key_below(fig)
 show(
     fig,
     "support-ouellette2011-vintages",
-    caption="""On the data of 2011 the Japanese mode stalls in the 2000s and the spread
-    is about level, as the paper reports. On today's data the mode only slows, and the
-    spread starts to fall again.""",
+    caption="""On the data of 2011 the Japanese mode stalls in the last years and the
+    spread is about level, as the paper reports. On today's data the mode only slows,
+    and the spread starts to fall again.""",
     alt="""Four panels of the mode and the spread above it for Japanese women and men,
-    on two vintages of the data. The lines part in the 2000s, and the printed values of
-    the mode lie close to the older one.""",
+    on two vintages of the data. The older line parts from the newer towards its end,
+    and the printed values of the mode lie close to it.""",
 )
 
 # %%
@@ -413,11 +431,12 @@ for name in MEASURES:
     noise[name] = (raw / smooth).dropna()
 
 # %%
-fig, axes = plt.subplots(2, figsize=(7.5, 7), sharex=True)
+fig, axes = plt.subplots(2, figsize=(NARROW, 5.8), sharex=True)
 titles = {"mode": "the mode", "sd_above_mode": "the spread above it"}
 for ax, (column, title) in zip(axes, titles.items(), strict=True):
-    lines(ax, kannisto, "year", column, by="population", lw=1.1)
+    lines(ax, kannisto, "year", column, by="population", direct=False, lw=1.1)
     ax.set(title=f"{label(sex)}, by Kannisto's formula: {title}", ylabel=AXIS[column])
+key_below(fig, across=None)
 axes[1].set_xlabel("Year")
 show(
     fig,
@@ -464,10 +483,11 @@ height = 100 * wide(heights, "density_at_mode").loc[1958:2007].swaplevel(axis=1)
 lowest = {one: (height[one].idxmin(axis=1) == "USA").sum() for one in SEXES}
 
 # %%
-fig, axes = grid(SEXES, across=1, height=3, sharey=False)
+fig, axes = grid(SEXES, across=1, height=2.4, sharey=False)
 for one, rows in heights.eval("percent = 100 * density_at_mode").groupby("sex"):
-    lines(axes[one], rows, "year", "percent", by="population", lw=1.3)
+    lines(axes[one], rows, "year", "percent", by="population", direct=False, lw=1.3)
     axes[one].set(title=label(one), ylabel="$f(M)$ (% per year of age)")
+key_below(fig, across=None)
 axes["male"].set_xlabel("Year")
 show(
     fig,
@@ -476,7 +496,7 @@ show(
     from 1958 to 2007 its peak is the lowest in {{ lowest["female"] }} for women and
     {{ lowest["male"] }} for men.""",
     alt="""The share of deaths at the modal age by year in the four countries, for women
-    and for men. The lines rise, and from about 1960 that of the USA runs below the
+    and for men. The lines rise, and in the later decades that of the USA runs below the
     rest.""",
 )
 

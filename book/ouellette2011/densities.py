@@ -41,7 +41,7 @@ import pandas as pd
 
 import modalage
 from modalage.compendium import colour, exhibit, label, lines, show
-from modalage.plotting.panels import grid, headline
+from modalage.plotting.panels import NARROW, grid, headline
 
 ragged_population = population or "USA"
 population = population or "JPN"
@@ -50,7 +50,7 @@ options = papers.PSPLINE | {"age_at": age_at, "min_deaths": min_deaths}
 
 def by_year(table, title, ylabel):
     """A small panel for each year."""
-    fig, panels = grid(table["year"], across=3, height=2.1)
+    fig, panels = grid(table["year"], across=2, height=1.7)
     for year, ax in panels.items():
         ax.set(title=year, xticks=range(20, 120, 20))
     headline(fig, title)
@@ -80,12 +80,12 @@ dx = ragged.set_index("age")["dx"]
 top = dx.loc[40:].idxmax()
 near = dx.loc[top - 6 : top + 6]
 rivals = near[near >= 0.95 * dx[top]]
-fig, (whole, zoom) = plt.subplots(1, 2, width_ratios=[3, 2], figsize=(7.5, 3.8))
+fig, (whole, zoom) = plt.subplots(2, height_ratios=[3, 2], figsize=(NARROW, 5))
 whole.plot(dx, "o-", color=colour(ragged_sex), ms=2, lw=1)
 whole.axvspan(near.index[0], near.index[-1], color="#888888", alpha=0.15, lw=0)
 title = f"{label(ragged_population)}, {label(ragged_sex).lower()}, {ragged_year}"
 whole.set(title=title, ylim=0)
-whole.set(xlabel="Age (years)", ylabel="Life-table deaths per 100,000 born")
+fig.supylabel("Life-table deaths per 100,000 born", size="medium")
 zoom.plot(near, "o-", color=colour(ragged_sex), lw=1, mfc="white")
 zoom.plot(rivals, "o", color="#D55E00", ms=6, label="Within 5% of the top")
 zoom.set(title="The shaded ages, enlarged", xlabel="Age (years)")
@@ -167,7 +167,7 @@ def draw():
     observed = modalage.load_hmd(
         population=population, sex=papers.SEXES, years=set(years), ages=(10, 109)
     ).to_frame()
-    title = f"{label(population)}: observed (points) and fitted (lines) deaths"
+    title = f"{label(population)}: observed deaths (points) and fit (lines)"
     fig, panels = by_year(fitted, title, "Deaths (thousands)")
     for (year, sex), curve in fitted.groupby(["year", "sex"]):
         ax = panels[year]
@@ -245,7 +245,7 @@ width = summary.pivot(index="year", columns="sex", values="half_width")
 gain = M.loc[2009] - M.loc[1950]
 
 # %%
-fig, axes = plt.subplots(2, figsize=(7.5, 6.2), sharex=True, sharey=True)
+fig, axes = plt.subplots(2, figsize=(NARROW, 5.4), sharex=True, sharey=True)
 for ax, sex in zip(axes, papers.SEXES, strict=True):
     own = densities[densities["sex"] == sex].eval("percent = 100 * density")
     lines(ax, own, "age", "percent", by="year", direct=False)
@@ -302,7 +302,7 @@ def compared():
 
 
 # %%
-title = f"{label(population)}: life table (points) and smooth density (lines)"
+title = f"{label(population)}: life table (points) and P-spline (lines)"
 fig, panels = by_year(compared, title, "Deaths per 100,000 born")
 for (year, sex), curve in compared.groupby(["year", "sex"]):
     ax = panels[year]

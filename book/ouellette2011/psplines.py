@@ -44,6 +44,7 @@ import modalage
 from modalage.compendium import colour, exhibit, show
 from modalage.compendium.numerical import derivative
 from modalage.estimators.pspline import basis, roughness
+from modalage.plotting.panels import NARROW
 from modalage.plotting.style import scaled
 
 # %% [markdown]
@@ -68,7 +69,7 @@ def splines():
 
 
 # %%
-fig, ax = plt.subplots(figsize=(7.5, 3.2))
+fig, ax = plt.subplots()
 for j, hill in splines.groupby("spline"):
     hill = hill[hill["value"] > 0]
     shade = colour(j, among=range(1, basis_size + 1))
@@ -82,7 +83,7 @@ knots = np.linspace(0, 1, basis_size - 2)
 ax.plot(knots, 0 * knots, "^", color="black", ms=7, clip_on=False, zorder=3)
 ax.set_title(f"{basis_size} cubic B-splines")
 ax.set(xlabel="$x$ (triangles mark the knots)", ylabel="$B_j(x)$")
-ax.set(xlim=(-0.05, 1.05), ylim=(0, 0.78))
+ax.set(xlim=(-0.08, 1.08), ylim=(0, 0.78))
 show(
     fig,
     "ouellette2011-figA1",
@@ -206,7 +207,7 @@ titles = {
     "unpenalised": f"No penalty: {fit_size} parameters",
     "penalised": rf"$\lambda$ = {lam:.2g}: {dimension:.1f} effective parameters",
 }
-fig, axes = plt.subplots(1, 2, sharey=True)
+fig, axes = plt.subplots(2, sharex=True, figsize=(NARROW, 5.6))
 for ax, (name, title) in zip(axes, titles.items(), strict=True):
     weighted = hills(curve["x"], fit_size) * weights[name].to_numpy()
     ax.plot(curve["x"], weighted, color="#56B4E9", lw=0.8)
@@ -215,10 +216,10 @@ for ax, (name, title) in zip(axes, titles.items(), strict=True):
         curve["x"], curve["truth"], "--", color="#D55E00", lw=1.2, label="True curve"
     )
     ax.plot(curve["x"], curve[name], color=colour("pspline"), label="Fit")
-    ax.set(title=title, xlabel="$x$", ylim=(0, 4))
-axes[0].set_ylabel("$z$")
+    ax.set(title=title, ylabel="$z$", ylim=(0, 4))
+axes[1].set_xlabel("$x$")
 axes[1].plot([], [], color="#56B4E9", lw=0.8, label="$a_j B_j(x)$")
-axes[1].legend()
+axes[1].legend(ncols=2)
 show(
     fig,
     "ouellette2011-figA2",
@@ -227,7 +228,7 @@ show(
     step, and the root mean square distance from the true curve drops from
     {{ error["unpenalised"]:.2f }} to {{ error["penalised"]:.2f }}.""",
     alt="""Two panels of points scattered about a sine wave, with a row of scaled hills
-    beneath. The fitted line wiggles on the left and is smooth on the right.""",
+    beneath. The fitted line wiggles in the first and is smooth in the second.""",
 )
 
 # %% [markdown]

@@ -6,7 +6,7 @@
 # they read off [a smooth surface of death rates](smoothing.md).
 #
 # Their main warning is that US women's $M$ began to fall in 2001. On today's data it
-# stalls in the 1990s, but then it rises:
+# stalls before that year, but then it rises:
 
 # %%
 import modalage
@@ -40,6 +40,7 @@ import modalage
 from modalage.compendium import colour, exhibit, label, show
 from modalage.compendium.papers import KEYS, SEXES
 from modalage.plotting.panels import (
+    NARROW,
     PRINTED,
     country,
     grid,
@@ -50,7 +51,7 @@ from modalage.plotting.panels import (
 
 MEASURES = {
     "mode": "the mode,\n$M$ (years)",
-    "sd_above_mode": "the spread above it,\n$SD(M{+})$ (years)",
+    "sd_above_mode": "the spread,\n$SD(M{+})$ (years)",
 }
 paper = "ouellette2011surfaces"
 printed = {
@@ -63,14 +64,14 @@ def draw_trends(table):
     """A block of panels for each measure, with a panel for each country."""
     across = min(len(populations), 2)
     down = int(np.ceil(len(populations) / across))
-    fig = plt.figure(figsize=(5.6, 1.3 + 1.3 * down))  # narrow, for a phone
+    fig = plt.figure(figsize=(NARROW, 1.3 + 1.2 * down))
     blocks = fig.subfigures(1, 2)
     for block, (measure, title) in zip(blocks, MEASURES.items(), strict=True):
         axes = block.subplots(down, across, sharex=True, sharey=True, squeeze=False)
         for ax, code in zip(axes.flat, populations, strict=False):
             one_among_others(ax, table, code, measure, printed[measure])
-            ax.set_title(country(code), size="small")
-            ax.locator_params(axis="x", nbins=3, steps=[2, 5, 10])
+            ax.set_title(country(code).replace(" and ", " & "), size="small")
+            ax.locator_params(axis="x", nbins=2, steps=[2, 4, 10])
             ax.tick_params(labelsize="small")
         for ax in axes.flat[len(populations) :]:
             ax.remove()
@@ -82,8 +83,7 @@ def draw_trends(table):
 def draw_maps(table):
     """A contour map for each population, all on one scale."""
     levels = np.outer([0.0001, 0.001, 0.01, 0.1], [1, 2, 5]).ravel()
-    fig, axes = grid(table["population"], across=4, height=2.2, sharex=False)
-    fig.set_figwidth(0.75 * fig.get_figwidth())  # narrow, for a phone
+    fig, axes = grid(table["population"], across=3, height=1.7, sharex=False)
     logs = np.log(levels)
     scale = dict(
         cmap="viridis", norm=BoundaryNorm(logs, 256, extend="both"), extend="both"
@@ -192,8 +192,10 @@ show(
 # 1960 to 2002, their mode gained {{ months_a_year(women, 1960, 2002)["JPN"]:.1f }}
 # months in each calendar year, where the paper has
 # {{ papers.printed(paper, "slope_M_pspline2d", population="JPN"):.1f }}. After that it
-# gained {{ months_a_year(women, 2002, 2007)["JPN"]:.1f }} months a year. Danish and
-# Dutch women lost pace in the 1980s and 1990s.
+# gained {{ months_a_year(women, 2002, 2007)["JPN"]:.1f }} months a year. Others lost
+# pace sooner. From 1980 to 2000, Danish women gained only
+# {{ months_a_year(women, 1980, 2000)["DNK"]:.1f }} months a year, and Dutch women
+# {{ months_a_year(women, 1980, 2000)["NLD"]:.1f }}.
 #
 # Do not read much into the leap of the American and Canadian lines after 1950. Their
 # hills are nearly flat on top in that year. A slight tilt then moves the peak a long
@@ -221,13 +223,13 @@ show(
 show(
     draw_trends(men),
     "ouellette2011surfaces-fig5",
-    caption="""Outside Japan, men's mode made little or no progress until the 1970s, and
-    in most countries the spread above it widened. Both trends then turned. The diamonds
-    are the paper's round figure for the spread in Denmark, Italy and the
-    Netherlands.""",
+    caption="""Outside Japan, men's mode made little or no progress at first, and in
+    most countries the spread above it widened. In the median country the spread was
+    widest in {{ SD_men.drop(columns="JPN").idxmax().median():.0f }}. The diamonds are
+    the paper's round figure for the spread in Denmark, Italy and the Netherlands.""",
     alt="""Two blocks of ten panels, one for each country. On the left, the mode is flat
-    or dips until the 1970s and then climbs, while Japan's climbs throughout. On the
-    right, the spread has a hump in the 1970s and then falls.""",
+    or dips at first and then climbs, while Japan's climbs throughout. On the
+    right, the spread has a hump midway and then falls.""",
 )
 
 # %% [markdown]
@@ -286,7 +288,7 @@ looks = {
     "ages to 99": {"color": colour("pspline2d"), "ls": "--"},
 }
 looks["year by year"] = {"color": colour("pspline"), "ls": "", "marker": "."}
-fig, axes = plt.subplots(1, 2, figsize=(7.5, 3.2))
+fig, axes = plt.subplots(1, 2)
 for ax, sex in zip(axes, SEXES, strict=True):
     for choice, look in looks.items():
         rows = american[(american["sex"] == sex) & (american["choice"] == choice)]
@@ -297,14 +299,14 @@ mark = printed["mode"].query("population == 'USA'")
 style = PRINTED | {"clip_on": False, "label": "Printed in the paper"}
 axes[0].plot(mark["year"], mark["printed"], **style)
 axes[0].set_ylabel("Modal age at death, $M$ (years)")
-key_below(fig)
+key_below(fig, across=2)
 show(
     fig,
     "support-ouellette2011surfaces-usa",
     caption="""The American mode under three ways of fitting today's data. None shows
     the falls that the paper reports.""",
-    alt="""Two panels from 1990 to 2006. The women's mode is nearly level in the 1990s
-    and rises after 2000, ending well above the paper's value. The men's rises
+    alt="""Two panels from 1990 to 2006. The women's mode is nearly level at first
+    and then rises, ending well above the paper's value. The men's rises
     throughout.""",
 )
 
@@ -378,7 +380,7 @@ show(
     draw_maps(male_rates),
     "ouellette2011surfaces-fig7",
     caption="""Men's smoothed death rates, on the same scale. Outside Japan, the
-    contours above age 60 are nearly level until the 1970s, which is why the mode stood
+    contours above age 60 are nearly level at first, which is why the mode stood
     still. The loops around age 20 are the peak of deaths among young men.""",
     alt="""Ten contour maps of death rates by year and age. The bands at older ages run
     level and then bend upwards, and those between ages 15 and 35 form bulges and

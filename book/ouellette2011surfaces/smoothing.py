@@ -40,7 +40,7 @@ from scipy.integrate import cumulative_simpson
 import modalage
 from modalage.compendium import exhibit, label, show
 from modalage.estimators.pspline import basis, knots
-from modalage.plotting.panels import headline
+from modalage.plotting.panels import NARROW, headline
 from modalage.plotting.style import scaled
 
 title = f"{label(population)}, {label(sex).lower()}"
@@ -102,7 +102,7 @@ def hill():
 
 # %%
 fig, ax = plt.subplots(
-    figsize=(7.5, 4.8), subplot_kw={"projection": "3d", "computed_zorder": False}
+    figsize=(NARROW, 4), subplot_kw={"projection": "3d", "computed_zorder": False}
 )
 by_age = hill.drop_duplicates("age")
 by_year = hill.drop_duplicates("year")
@@ -114,7 +114,7 @@ mesh = dict(edgecolor="white", linewidth=0.2, antialiased=True, zorder=3)
 perspective(
     ax, hill.pivot(index="year", columns="age", values="product"), "Height", -50, **mesh
 )
-ax.set_box_aspect((4, 4, 2.4))
+ax.set_box_aspect((4, 4, 2.4), zoom=0.9)
 fig.legend(loc="upper left")
 show(
     fig,
@@ -183,15 +183,16 @@ def raw_and_smooth():
     cells = cells.merge(smooth[["year", "age"]])
     cells = cells.query("deaths > 0 and exposure > 0")
     raw = cells.assign(rate=cells["deaths"] / cells["exposure"])
-    fig = plt.figure(figsize=(7.5, 3.9), layout="none")
-    for left, name, table in [(0.045, "Observed", raw), (0.53, "Smoothed", smooth)]:
-        ax = fig.add_axes((left, 0.05, 0.44, 0.88), projection="3d")
+    fig = plt.figure(figsize=(NARROW, 7), layout="none")
+    for foot, name, table in [(0.52, "Observed", raw), (0.04, "Smoothed", smooth)]:
+        ax = fig.add_axes((0, foot, 1, 0.45), projection="3d")
+        ax.set_box_aspect((5, 5, 3), zoom=1.1)
         rates = np.log10(table.pivot(index="year", columns="age", values="rate"))
         perspective(ax, rates, "", -125, vmin=-4, vmax=0)
         ax.set_zticks(range(-4, 1), ["0.0001", "0.001", "0.01", "0.1", "1"])
         ax.set(zlim=(min(-4.5, np.log10(smooth["rate"].min())), 0.6))
-        ax.set_title(name, y=0.97, loc="center")
-    headline(fig, f"{title}: deaths per person-year, on a log scale")
+        fig.text(0.01, foot + 0.39, name, size="large")
+    headline(fig, f"{title}: deaths per person-year (log scale)")
     return fig
 
 
@@ -200,11 +201,12 @@ show(
     "ouellette2011surfaces-fig2",
     caption="""Smoothing removes the noise at the youngest and oldest ages, where deaths
     are few. It keeps the steep rise of mortality in the late teens. A rate of zero has
-    no logarithm, so it is missing on the left, though it counts in the fit. Ages above
+    no logarithm, so it is missing from the observed rates,
+    though it counts in the fit. Ages above
     {{ smooth["age"].max() }} are fitted but not drawn. The stored table holds the
     fitted rates only.""",
-    alt="""Two surfaces of log death rates that rise with age. The left one is jagged at
-    both ends of the age range, and the right one is smooth.""",
+    alt="""Two surfaces of log death rates that rise with age. The first is jagged at
+    both ends of the age range, and the second is smooth.""",
 )
 
 # %% [markdown]
@@ -286,14 +288,14 @@ def deaths():
 
 # %%
 fig, ax = plt.subplots(
-    figsize=(7.5, 5), subplot_kw={"projection": "3d", "computed_zorder": False}
+    figsize=(NARROW, 4.2), subplot_kw={"projection": "3d", "computed_zorder": False}
 )
 percent = 100 * deaths.pivot(index="year", columns="age", values="density")
 perspective(ax, percent, "Deaths per year of age (%)", -102, elevation=38)
 mode = deaths.groupby("year")["mode"].first()
 ridge = {"color": "#CC3311", "zorder": 3, "label": "Modal age at death, $M$"}
 ax.plot(mode, mode.index, percent.max(axis=1), **ridge)
-ax.set_box_aspect((5, 4.5, 2.2), zoom=1.1)
+ax.set_box_aspect((5, 4.5, 2.2), zoom=1)
 fig.legend(loc="upper right")
 headline(fig, title)
 show(

@@ -115,7 +115,7 @@ def dots(ax, values, settings, title):
 
 def add_legend(fig):
     handles, names = fig.axes[0].get_legend_handles_labels()
-    fig.legend(handles, names, loc="outside upper right", ncols=2)
+    fig.legend(handles, names, loc="outside upper right", ncols=3)
 
 
 def fit_each(counts, settings):
@@ -327,14 +327,16 @@ slopes = trends.pivot(
 )
 
 # %%
-fig, axes = panels(4, ROWS, 10.5)
+fig, axes = panels(2, ROWS, 6.4)
 limits = (slopes.min(axis=None) - LEVEL, slopes.max(axis=None) + LEVEL)
-for row, (code, (_, shift, last)) in zip(axes, SPANS.items(), strict=True):
-    for ax, sex in zip(row, SEXES, strict=True):
-        ax.axvspan(-LEVEL, LEVEL, color="#88888833", lw=0, label="Level: a shift")
-        title = f"{label(code)}\n{label(sex)}, {shift}–{last}"
-        dots(ax, slopes[code, sex], ROWS, title)
-        ax.set(xlim=limits, xticks=[-0.8, -0.4, 0])
+for ax, (code, (_, shift, last)) in zip(axes.flat, SPANS.items(), strict=True):
+    for sex, marker, offset in [("female", "o", -0.15), ("male", "s", 0.15)]:
+        y = np.arange(len(ROWS)) + offset
+        look = {"color": colour(sex), "label": label(sex)}
+        ax.plot(slopes[code, sex].reindex(ROWS), y, marker, **look)
+    ax.axvspan(-LEVEL, LEVEL, color="#88888833", lw=0, label="Level: a shift")
+    ax.set_title(f"{label(code)}\n{shift}–{last}", size=scaled(9.5))
+    ax.set(xlim=limits, xticks=[-0.8, -0.4, 0])
 add_legend(fig)
 fig.supxlabel("Trend in $SD(M{+})$ (years per decade)", x=0.65, size="medium")
 show(
@@ -343,7 +345,7 @@ show(
     caption="""The recent trend in the spread above the mode. A dot in the grey band
     means a shift, and one to its left means compression. Stopping at age 99 without the
     tail puts every series on the left. We have no older counts for Canada.""",
-    alt="""Eight dot plots, for women and men in four countries. Most dots for French
+    alt="""Four dot plots, one for each country, of women and men. Most dots for French
     women lie in the level band, those for Japanese men at its edge, and those for US
     men on both sides of it. The rest lie to its left.""",
 )
@@ -362,6 +364,10 @@ shown = pd.DataFrame(
 )
 shown["Baseline's 95% interval"] = base.apply(interval.format, axis=1)
 show(shown.rename(index=label).rename_axis(["Country", "Sex"]))
+is_level = (fair.abs() <= LEVEL).all()
+always_level = "; ".join(
+    f"{label(sex).lower()} in {label(code)}" for code, sex in is_level.index[is_level]
+)
 uncertain = base.eval("spread_trend_low < 0 < spread_trend_high").sum()
 compressed = trends.eval("mode_change > 0 and spread_change < 0").sum()
 
@@ -378,7 +384,8 @@ compressed = trends.eval("mode_change > 0 and spread_change < 0").sum()
 #
 # **The recent shift is fragile.**
 #
-# - Only French women are level under all {{ len(fair) }} settings.
+# - The spread is level under all {{ len(fair) }} settings only for
+#   {{ always_level or "no one" }}.
 # - Japanese men sit on the threshold.
 # - For US men, even the sign of the trend depends on the knots and the ages.
 # - No setting brings out the shift that the paper reports for Japanese, Canadian and US

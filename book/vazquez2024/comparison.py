@@ -57,12 +57,12 @@ def finish(fig, ylabel):
 
 
 def draw_countries(table, column, ylabel):
-    fig, axes = grid(table["population"], across=2, height=2.25)
+    fig, axes = grid(table["population"], across=2, height=1.9)
     for code, rows in table.groupby("population"):
         for method, width in WIDTHS.items():
             own = rows[rows["method"] == method]
             lines(axes[code], own, "year", column, "method", direct=False, lw=width)
-        axes[code].set_title(f"{label(code)}, {label(sex).lower()}", size="medium")
+        axes[code].set_title(f"{country(code)}, {label(sex).lower()}", size="medium")
     return finish(fig, ylabel)
 
 
@@ -248,7 +248,6 @@ def hazards():
 by_decade = hazards.groupby(["population", "method", hazards["year"] // 10], sort=False)
 means = by_decade[["year", "hazard_at_mode"]].mean().droplevel("year").reset_index()
 fig, axes = grid(means["population"], across=2, height=1.65)
-fig.set_figwidth(NARROW)
 for code, rows in means.groupby("population"):
     ax = axes[code]
     lines(
@@ -315,7 +314,7 @@ apart = series.sub(series["pspline"], axis=0)
 shades = {"backward": "#D55E00", "centred": colour("ddt"), "forward": "#56B4E9"}
 shades["pspline"] = colour("pspline")
 fig, (top, bottom) = plt.subplots(
-    2, figsize=(7.5, 5.6), sharex=True, height_ratios=[3, 2]
+    2, figsize=(NARROW, 5.2), sharex=True, height_ratios=[3, 2]
 )
 for way, shade in shades.items():
     name = label(way) if way == "pspline" else f"DDT, {way}"
@@ -386,14 +385,15 @@ def smoothed():
 
 # %%
 panels = dict(list(smoothed.groupby(["population", "smoother"], sort=False)))
-fig, axes = grid(panels, across=2, height=2.4, sharey="row")
+fig, axes = grid(panels, across=2, height=2, sharey="row")
 for (code, smoother), rows in panels.items():
     ax = axes[code, smoother]
     dots = dict(ls="", marker=".", alpha=0.35, mew=0, ms=6, label="_yearly")
     raw = rows[rows["method"] != "pspline"]
     lines(ax, raw, "year", "yearly", "method", direct=False, **dots)
     lines(ax, rows, "year", "mode", "method", direct=False, lw=1.5)
-    ax.set_title(f"{label(code)}, {label(sex).lower()}: {smoother}", size="medium")
+    ax.set_title(f"{country(code)}: {smoother}", size="medium")
+headline(fig, f"{label(sex)}: yearly estimates, smoothed over time")
 show(
     finish(fig, MODE),
     "vazquez2024-figA2",
@@ -401,7 +401,7 @@ show(
     P-spline. The dots are the estimates before smoothing.""",
     alt="""Four panels, for Denmark and the Netherlands under two smoothers. In each,
     the smoothed Kannisto line is the highest and the smoothed DDT line is nearer to the
-    P-spline, though above it in Denmark after 1990.""",
+    P-spline, though above it in Denmark's later years.""",
 )
 
 # %%

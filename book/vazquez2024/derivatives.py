@@ -39,7 +39,7 @@ from scipy.integrate import fixed_quad
 import modalage
 from modalage.compendium import colour, exhibit, label, show
 from modalage.compendium.numerical import Integrated, derivative, highest
-from modalage.plotting.panels import headline
+from modalage.plotting.panels import NARROW, headline, key_below
 
 CONDITIONS = {
     "deaths": "Slope of deaths (9.1)",
@@ -54,8 +54,8 @@ def draw_conditions(table):
     first = table.iloc[0]
     mode = table.loc[table["chosen"] == 1, "candidate"].mean()
     near = table[table["age"].between(mode - 20, mode + 8)]
-    fig, axes = plt.subplots(2, 2, figsize=(7.5, 5), sharex=True)
-    for ax, (name, title) in zip(axes.flat, CONDITIONS.items(), strict=True):
+    fig, axes = plt.subplots(4, figsize=(NARROW, 6.6), sharex=True)
+    for ax, (name, title) in zip(axes, CONDITIONS.items(), strict=True):
         ax.axhline(0, color="#555555", lw=0.8)
         ax.plot(near["age"], near[name], marker=".", color=colour("ddt"), lw=1.3)
         ax.axvline(mode, color=colour("M"), lw=1.2, label=f"$M$ = {mode:.1f}")
@@ -67,10 +67,8 @@ def draw_conditions(table):
             ax.plot(roots, 0 * roots, "o", **ring, label="Crossing")
         ax.set_title(title, size="medium")
         ax.locator_params(axis="x", steps=[5, 10])
-    handles, names = axes[0, 0].get_legend_handles_labels()
-    keys = dict(zip(names, handles, strict=True))
-    axes[0, 0].legend(keys.values(), keys, loc="lower left")
-    plt.setp(axes[1], xlabel="Age (years)")
+    key_below(fig)
+    axes[-1].set_xlabel("Age (years)")
     fig.supylabel("Left side of the condition", size="medium")
     headline(
         fig, f"{label(first['population'])}, {label(sex).lower()}, {first['year']}"
@@ -347,8 +345,8 @@ def identities():
 # %% [markdown]
 # We also checked the conditions at a peak, with numerical derivatives, on these four
 # laws and on [Siler's](../canudas2008/siler.md). So too the paper's remark that $M$ is
-# the age at which survival falls fastest. The largest relative error is
-# {{ identities["error"].max():.0e }}.
+# the age at which survival falls fastest. The largest error is
+# {{ 1e6 * identities["error"].max():.2f }} parts in a million.
 #
 # (ddt-half-year)=
 # ## DDT is half a year low

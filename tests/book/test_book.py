@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from matplotlib.figure import Figure
 
 from modalage import __all__ as PUBLIC
 from modalage.compendium.cells import read_cells
@@ -127,6 +128,38 @@ def test_every_table_and_every_download_is_on_the_site(built_book, pages):
     assert [path for path in offered if not path.exists()] == []
     assert {".whl", ".gz", ".txt"} <= {path.suffix for path in offered}
     assert built_book / "manual/install.html" in pages
+
+
+def sizes(svg):
+    """A drawing's width and height and the size of its smallest text, in points."""
+    drawing = svg.read_text("utf-8")
+    width, height = re.search(r'viewBox="0 0 (\S+) (\S+)"', drawing).groups()
+    # matplotlib draws a text as a group of letters of 100 points, scaled down.
+    scales = re.findall(r'<g [^>]*scale\(([\d.]+) -[\d.]+\)"', drawing)
+    return float(width), float(height), 100 * min(map(float, scales))
+
+
+def test_the_size_of_text_is_read_from_a_drawing(tmp_path):
+    figure = Figure(figsize=(4, 2))
+    figure.text(0.5, 0.5, "$e_0$", size=12)
+    figure.text(0.1, 0.1, "Age", size=7, rotation=90, color="red")
+    figure.savefig(tmp_path / "two.svg")
+    assert sizes(tmp_path / "two.svg") == pytest.approx((288, 144, 7))
+
+
+def test_every_figure_can_be_read_on_a_phone_and_fits_a_page(built_book):
+    column = 358  # pixels on a screen of 390, as test_browser.py confirms
+    drawings = [*built_book.glob("figures/*.svg"), *built_book.glob("illustrations/**/*.svg")]
+    assert len(drawings) > len(EXHIBITS)
+    faults = []
+    for svg in drawings:
+        width, height, smallest = sizes(svg)
+        pixels = smallest * column / width
+        if pixels < 8:
+            faults.append(f"{svg.stem} has text of {pixels:.1f} pixels")
+        if height > 8.5 * 72:
+            faults.append(f"{svg.stem} leaves no room on A4 for its caption")
+    assert faults == []
 
 
 @pytest.mark.long

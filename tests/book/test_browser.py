@@ -80,6 +80,29 @@ def test_the_sidebar_does_not_repeat_a_papers_name(built_book, open_page):
     assert len(papers) == 5 and not [link for link in links for paper in papers if paper[:12] in link]
 
 
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_a_figure_gets_the_whole_column_of_a_phone(built_book, open_page, theme):
+    page = open_page(built_book / "horiuchi2013/gender-gap.html", 390)
+    page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+    drawn = "images => images.map(image => image.width)"
+    assert set(page.locator("article figure img").evaluate_all(drawn)) == {358}
+
+
+def test_no_line_starts_with_the_stop_after_a_formula(built_book, open_page):
+    page = open_page(built_book / "horiuchi2013/laws.html")
+    parted = """formulas => formulas.filter(formula => {
+        if (!/^[.,;:]/.test(formula.nextSibling?.data ?? "")) return false;
+        const stop = new Range();
+        stop.setStart(formula.nextSibling, 0);
+        stop.setEnd(formula.nextSibling, 1);
+        const end = formula.querySelector("mjx-container").getBoundingClientRect().right;
+        return stop.getBoundingClientRect().right < end;
+    }).length"""
+    for width in range(360, 420, 6):
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.locator("article p span.math").evaluate_all(parted) == 0, width
+
+
 @HANDS
 def test_a_figure_is_enlarged_and_closed(built_book, open_page, hand, width):
     page = open_page(built_book / "horiuchi2013/gender-gap.html", width)

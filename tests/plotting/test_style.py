@@ -53,14 +53,14 @@ def test_importing_leaves_a_users_settings_alone():
 
 
 def test_a_style_scales_a_taller_figure_and_all_its_text(tmp_path):
-    (tmp_path / "journal.mplstyle").write_text("figure.figsize: 3.75, 2.1\nfont.size: 5\nsavefig.dpi: 100\n")
+    (tmp_path / "journal.mplstyle").write_text("figure.figsize: 2.5, 1.7\nfont.size: 5\nsavefig.dpi: 100\n")
     with mpl.rc_context():
         use(tmp_path / "journal.mplstyle")
-        figure = Figure(figsize=(7.5, 6))
+        figure = Figure(figsize=(5, 6))
         ax = figure.subplots()
         picture = Image.open(io.BytesIO(render(figure, ["png"])["png"]))
         use()
-    assert picture.size == (375, 300) and ax.get_xticklabels()[0].get_fontsize() == 4.5
+    assert picture.size == (250, 300) and ax.get_xticklabels()[0].get_fontsize() == 4.5
 
 
 def test_a_style_scales_the_space_around_text(tmp_path):

@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
-from modalage.plotting.style import colour, label
+from modalage.plotting.style import STYLE, colour, label
 
-# A figure's width, in inches, at which its text can be read on a phone.
-NARROW = 5
+# The width of every figure of the book, in inches. It has room for two panels across.
+NARROW = STYLE["figure.figsize"][0]
 # The mark of a value that a paper prints, throughout the book.
 PRINTED: dict[str, Any] = {
     "marker": "D",
@@ -39,7 +39,7 @@ def grid(
     shared: dict[str, Any] = {
         "sharex": True,
         "sharey": True,
-        "figsize": (7.5, 1 + height * down),
+        "figsize": (NARROW, 1 + height * down),
     }
     fig, axes = plt.subplots(down, across, squeeze=False, **shared | options)
     for ax in axes.flat:
@@ -66,7 +66,8 @@ def key_below(fig: Figure, across: int | None = 4) -> None:
         marks, names = ax.get_legend_handles_labels()
         key |= dict(zip(names, marks, strict=True))
     if key:
-        across = across or max(1, 80 // (6 + max(map(len, key))))
+        letters = int(11 * fig.get_figwidth())  # that fit on a line
+        across = across or max(1, letters // (6 + max(map(len, key))))
         place: Any = "outside lower center"
         fig.legend(key.values(), key, loc=place, ncols=across, columnspacing=1.5)
 
@@ -105,7 +106,7 @@ def survivors_and_deaths(
     curves: pd.DataFrame, modes: pd.DataFrame, title: str
 ) -> Figure:
     """A model's survivors above its deaths at each time `t`, with dots at the mode."""
-    fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7.5, 5.8))
+    fig, (top, bottom) = plt.subplots(2, sharex=True, figsize=(NARROW, 5.6))
     for t, curve in curves.groupby("t"):
         shade = colour(t, among=curves["t"].unique())
         at = modes[modes["t"] == t].iloc[0]
@@ -114,10 +115,8 @@ def survivors_and_deaths(
         bottom.plot(curve["age"], curve["density"], color=shade)
         peak = (at["mode"], at["density_at_mode"])
         bottom.plot(*peak, "o", color=shade, markersize=6)
-        age = f"{at['mode']:.1f}"
-        bottom.annotate(
-            age, peak, (-4, 7), textcoords="offset points", ha="center", size="small"
-        )
+        above: Any = {"xytext": (0, 6), "textcoords": "offset points", "ha": "center"}
+        bottom.annotate(f"{at['mode']:.0f}", peak, size="small", **above)
     top.legend(title="Model year", loc="lower left")
     top.set_title(title, wrap=True)
     top.set(ylabel=r"Survivors, $\ell(x)$", ylim=(0, 1.03))

@@ -66,7 +66,7 @@ COLOURS |= {
     "USA": "#222222",
 }
 STYLE: Any = {
-    "figure.figsize": (7.5, 4.2),
+    "figure.figsize": (5, 3.4),  # any wider, and a phone shows the text too small
     "figure.constrained_layout.use": True,
     "figure.titlesize": 12,
     "savefig.facecolor": "white",  # keeps a figure legible in the dark theme
