@@ -25,7 +25,7 @@ from modalage.plotting.images import address
 from modalage.plotting.style import colour, label
 from modalage.report import parts
 from modalage.studies.difference import difference
-from modalage.studies.pairs import in_batches
+from modalage.studies.pairs import fits_at
 
 MOST_SECTIONS = 12
 NOT_OF_ONE_FIT = [*SELECTION, "methods", "together", "progress"]
@@ -122,7 +122,7 @@ def _section(
         ):
             other = estimate(own, name, **fitting)
             found.append(other.merge(latest[list(series.labels)]))
-    ((_, (fit,)),) = in_batches(fits, latest.index)
+    (fit,) = fits_at(fits, latest.index)
     firsts, lasts = time_span(rows)
     shade = colour(row["sex"])
     return {

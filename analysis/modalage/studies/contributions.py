@@ -20,8 +20,8 @@ from modalage.studies.horiuchi import horiuchi
 from modalage.studies.pairs import (
     Between,
     Pairs,
+    fits_at,
     fitted_sides,
-    in_batches,
     note_unpaired,
 )
 from modalage.studies.parts import Tabulated
@@ -29,7 +29,8 @@ from modalage.studies.series import merged, one_measure, require_comparable
 
 GROUP = 5  # years of age in a part
 OPEN_AGE = 100
-REST = "other causes"
+REST = "other causes"  # the part of the deaths that the named causes leave
+PLACE = " place"  # a column's name that no label has
 
 
 def contributions(
@@ -80,28 +81,31 @@ def contributions(
             f"the parts of {of} need a smooth hazard, and {fits[0].method} fits none: "
             "choose a method such as calibrated"
         )
+    rows = pd.concat([a, b])
     if over == "cause":
-        pairs, causes, places = _pairs_of_causes(a, b, between)
-        shares = pd.concat([a, b])["share"]
-        whole = [shares[one].to_numpy() for one in places[2:]]
-        names = causes + _rest(np.reshape(whole, (2, len(causes), -1)).sum(axis=1))
-    else:
-        pairs = Pairs.of(a, b)
-        note_unpaired(pairs, a, b)
-        places = [pairs.a.index, pairs.b.index]
-        names = ["level", "slope"]
+        a, b = (side[is_all_causes(side)] for side in [a, b])
+        if is_all_causes(rows).all() or "cause" in between:
+            raise InputError("parts by cause need both sides' deaths by cause")
+    pairs = Pairs.of(a, b)
+    note_unpaired(pairs, a, b)
 
     found = []
-    for rows, sides in in_batches(fits, *places, size=1):
+    for number, places in enumerate(pairs.places()):
+        names = ["level", "slope"]
+        if over == "cause":
+            names, of_causes = _causes(rows, places)
+            places += of_causes
+        sides = fits_at(fits, places)
         require_comparable(sides, [of])
         start = max(fit.curve.start for fit in sides)
         if over == "age":
             names = _age_groups(start)
         values = _split(sides, of, over, len(names), start)
         columns = with_ends(["contribution"], values.round(12) + 0)  # zero, not 1e-16
-        index = rows.repeat(len(names))
-        found.append(pd.DataFrame({"measure": of, "part": names} | columns, index))
-    return pairs.labelled(pd.concat(found).sort_index(kind="stable"))
+        table = pd.DataFrame({"measure": of, "part": names} | columns)
+        table["flags"] = merged(rows.loc[places, "flags"])
+        found.append(table.set_axis([number] * len(names)))
+    return pairs.labelled(pd.concat(found))
 
 
 def _split(sides: list[Fit], of: str, over: str, count: int, start: float) -> Array:
@@ -157,47 +161,30 @@ def _age_groups(start: float) -> list[str]:
     return [*closed, f"{ages[-1]}+"]
 
 
-def _pairs_of_causes(
-    a: pd.DataFrame, b: pd.DataFrame, between: Between
-) -> tuple[Pairs, list[str], list[pd.Index]]:
-    """The pairs of all causes, the causes, and the places of all their tables.
+def _causes(rows: pd.DataFrame, totals: list[int]) -> tuple[list[str], list[int]]:
+    """The parts of one pair, and the places of A's causes and then of B's."""
+    labels = rows.loc[:, :"last_year"].drop(columns="cause")
+    of_causes = rows[~is_all_causes(rows)].reset_index(names=PLACE)
+    wholes = [labels.loc[[total]] for total in totals]
+    sides = [whole.merge(of_causes) for whole in wholes]
+    causes = list(pd.concat(sides)["cause"].unique())
+    places = []
+    for whole, side in zip(wholes, sides, strict=True):
+        lacking = set(causes) - set(side["cause"])
+        if lacking:
+            raise InputError(
+                f"{table_name(whole.iloc[0])} has no cause {min(lacking)!r}: "
+                "both sides need the same causes"
+            )
+        places += side.set_index("cause").loc[causes, PLACE].tolist()
 
-    The places are those of A and B for all causes, then A's causes, then B's.
-    """
-    both = pd.concat([a, b])
-    causes = list(both["cause"][~is_all_causes(both)].unique()) if "cause" in a else []
-    if not causes or "cause" in between:
-        raise InputError("parts by cause need both sides' deaths by cause")
-    totals = [side[is_all_causes(side)] for side in [a, b]]
-    pairs = Pairs.of(*totals)
-    note_unpaired(pairs, *totals)
-
-    labels = both.loc[:, :"last_year"]
-    tables = pd.MultiIndex.from_frame(labels)
-    places = [pairs.a.index, pairs.b.index]
-    for side in [pairs.a, pairs.b]:
-        for cause in causes:
-            wanted = side[labels.columns].assign(cause=cause)
-            at = tables.get_indexer(pd.MultiIndex.from_frame(wanted))
-            if (at < 0).any():
-                lacking = table_name(wanted.iloc[at.argmin()].drop("cause"))
-                raise InputError(
-                    f"{lacking} has no cause {cause!r}: both sides need the same causes"
-                )
-            places.append(both.index[at])
-    of_causes = [both.loc[place, "flags"] for place in places]
-    flags = [merged(words) for words in zip(*of_causes, strict=True)]
-    return replace(pairs, a=pairs.a.assign(flags=flags)), causes, places
-
-
-def _rest(total_shares: Array) -> list[str]:
-    """A part for the deaths that the named causes leave, if they leave any."""
-    if (total_shares > 1.02).any():
+    shares = np.array([side["share"].sum(skipna=False) for side in sides])
+    if (shares > 1.02).any():
         raise InputError(
             f"the causes overlap, since together they exceed {ALL_CAUSES!r}: "
             "choose separate ones with `where`"
         )
-    return [REST] if (total_shares < 0.995).any() else []
+    return causes + [REST] * bool((shares < 0.995).any()), places
 
 
 def _check(of: str, over: str) -> None:

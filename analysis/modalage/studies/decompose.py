@@ -39,7 +39,7 @@ from modalage.estimators.contract import Options
 from modalage.estimators.methods import METHODS
 from modalage.inference.intervals import interval, with_ends
 from modalage.studies.horiuchi import horiuchi
-from modalage.studies.pairs import in_batches
+from modalage.studies.pairs import fits_at
 from modalage.studies.series import (
     ADULT_AGES,
     all_deaths,
@@ -131,7 +131,7 @@ def _decompose(
     values = np.full((3, 1, len(PARTS)), np.nan)
     if used.sum() >= 2:
         years = years[used]
-        ((_, path),) = in_batches(fits, *years.index.to_numpy()[:, None])
+        path = fits_at(fits, years.index)
         values = interval(partial(_gain_and_parts, from_age), *path)
 
     axis = time_axis(years)

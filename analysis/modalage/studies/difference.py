@@ -18,9 +18,9 @@ from modalage.studies.pairs import (
     WHO,
     Between,
     Pairs,
+    fits_at,
     fitted_sides,
     further_labels,
-    in_batches,
     note_unpaired,
 )
 from modalage.studies.series import (
@@ -91,9 +91,7 @@ def difference(
         fits, first, second = fitted_sides(a, between or {}, methods, options)
         pairs = Pairs.of(first, second)
         note_unpaired(pairs, first, second)
-        gaps = np.empty((3, len(names), len(pairs.a)))
-        for rows, sides in in_batches(fits, pairs.a.index, pairs.b.index):
-            gaps[..., rows] = _drawn(sides, names)
+        gaps = np.dstack([_drawn(fits_at(fits, two), names) for two in pairs.places()])
     elif b is None or between or methods or options:
         raise InputError(USAGE)
     else:

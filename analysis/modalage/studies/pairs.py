@@ -1,6 +1,6 @@
 """The two sides of a comparison, and which table of one meets which of the other."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -70,6 +70,10 @@ class Pairs:
             )
         return cls(a.loc[met["row_x"]], b.loc[met["row_y"]], keys, compared)
 
+    def places(self) -> list[list[int]]:
+        """For each pair, the places of its two tables."""
+        return np.column_stack([self.a.index, self.b.index]).tolist()
+
     def labelled(self, results: pd.DataFrame) -> pd.DataFrame:
         """Results, indexed by the number of their pair, with who is compared.
 
@@ -89,8 +93,11 @@ class Pairs:
         for end, side in sides.items():
             own = [key for key in further_labels(side) if key not in self.keys]
             after |= {f"{key}_{end}": side[key] for key in own}
-        flags = [merged(both) for both in zip(a["flags"], b["flags"], strict=True)]
-        results = results.reset_index(drop=True).assign(flags=flags, **who, **after)
+        results = results.reset_index(drop=True)
+        if "flags" not in results:
+            both = zip(a["flags"], b["flags"], strict=True)
+            results["flags"] = list(map(merged, both))
+        results = results.assign(**who, **after)
         table = labelled(a[common], results)
         return table[[*who, *table.columns.drop(list(who))]]
 
@@ -146,25 +153,14 @@ def note_unpaired(pairs: Pairs, a: pd.DataFrame, b: pd.DataFrame) -> None:
         note(f"left out, as the other side has no such table: {listed(names, 6)}")
 
 
-def in_batches(
-    fits: Sequence[Fit], *places: pd.Index | Array, size: int = 20
-) -> Iterator[tuple[Array, list[Fit]]]:
-    """Walk along several lists of tables in step, as many at a time as share fits.
-
-    Yields the positions in the lists, and for each list a fit of those tables.
-    """
-    fit_number = pd.concat(
-        pd.Series(number, fit.tables.labels.index) for number, fit in enumerate(fits)
-    )
-    owners = np.column_stack([fit_number[place] for place in places])
-    for numbers in np.unique(owners, axis=0):
-        rows = np.flatnonzero((owners == numbers).all(axis=1))
-        for some in np.split(rows, np.arange(size, len(rows), size)):
-            batch = []
-            for number, place in zip(numbers, places, strict=True):
-                index = fits[number].tables.labels.index
-                batch.append(fits[number].take(index.get_indexer(place[some])))
-            yield some, batch
+def fits_at(fits: list[Fit], places: Iterable[int]) -> list[Fit]:
+    """The fit of the table at each of these places, out of batches of them."""
+    return [
+        fit.take(np.flatnonzero(fit.tables.labels.index == place))
+        for place in places
+        for fit in fits
+        if place in fit.tables.labels.index
+    ]
 
 
 def _check(between: Between) -> None:
