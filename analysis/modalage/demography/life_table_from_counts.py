@@ -134,9 +134,8 @@ def _life_tables(
 
 def _fill_gaps(block: Block, mx: Array) -> tuple[Array, Notes]:
     """Supply the rates that the counts lack, and say which tables needed what."""
-    mx = np.where(
-        np.isinf(block.n) & (mx == 0), np.nan, mx
-    )  # else its members would never die
+    # An open group with a rate of zero would live for ever.
+    mx = np.where(np.isinf(block.n) & (mx == 0), np.nan, mx)
     width = np.where(np.isinf(block.n), 0, block.n)
     beyond_data = from_here_on(np.isfinite(mx)) == 0
 
