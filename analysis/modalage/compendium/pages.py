@@ -28,7 +28,6 @@ DOWNLOADS = {"svg": "SVG", "png": "PNG", "pdf": "PDF", "csv": "Table (CSV)"}
 MARKDOWN = "text/markdown"
 SOLUTION = ['<details class="solution"><summary>Solution</summary>', "</details>"]
 LEFT_BY_DRAWING = re.compile(r"\[?(<matplotlib|<Axes|Text\()")
-NARROW = 5.5  # inches: such a figure is drawn for a phone, and does not fill a screen
 TEMPLATE = Path(__file__).with_suffix(".html").read_text("utf-8")
 HTML: Any = jinja2.Template(TEMPLATE, autoescape=True).module
 
@@ -155,7 +154,7 @@ class Page:
         parts = []
         if shown["kind"] == "figure":
             alt = '"' + shown["alt"].replace("\\", "").replace('"', "'") + '"'
-            style = "narrow" if shown["inches"] <= NARROW else None
+            style = None
             if "text/html" in data and not self.printed:
                 chart = HTML.chart(shown["alt"], data["text/html"])
                 parts.append(_block("raw", "html", chart))

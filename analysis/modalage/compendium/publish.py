@@ -27,11 +27,11 @@ from modalage.compendium.settings import run
 from modalage.compendium.store import Facts
 from modalage.data.files import write_atomically
 from modalage.plotting import points, style
+from modalage.plotting.panels import NARROW
 from modalage.plotting.style import colour, label, label_lines, lines
 
 __all__ = ["colour", "label", "label_lines", "lines", "show"]
 
-WIDE = 7.5  # inches, the usual figure
 _numbers = itertools.count(1)
 _postponed: list[tuple[Callable[[str], Any], str]] = []
 _captions: dict[str, dict[str, str]] = {}
@@ -145,7 +145,6 @@ def show(
         data = {"text/markdown": _markdown(_flat(what), formats or {})}
     else:
         shown["kind"] = "figure"
-        shown["inches"] = what.get_figwidth() if isinstance(what, Figure) else WIDE
         if id not in run.tables:
             table = points.plotted(what) if table is None else table
             shown["columns"] = list(map(str, _flat(table)))
@@ -166,8 +165,8 @@ def show(
         _fill(partial(words.__setitem__, "alt"), alt)
     if interactive is not None:
         data["text/html"] = HTMLFormatter()(interactive)
-    pixels = round(100 * shown.get("inches", WIDE))
-    metadata = {"modalage": shown, "image/png": {"width": pixels}}
+    inches = what.get_figwidth() if isinstance(what, Figure) else NARROW
+    metadata = {"modalage": shown, "image/png": {"width": round(100 * inches)}}
     display(data, raw=True, metadata=metadata)
 
 
