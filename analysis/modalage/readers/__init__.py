@@ -210,17 +210,19 @@ def _read(
             try:
                 tables = reader.tables(found, frames)
             except InputError:
-                refuse_records(found, frames, reader.options)
+                refuse_records(found, frames, reader)
                 raise
     return replace(tables, places=reader.places())
 
 
 def _files(source: Source, zips: ExitStack) -> list[File]:
     if not isinstance(source, str | os.PathLike) or source == "":
-        kind = type(source).__name__
+        what = (
+            "an empty name" if isinstance(source, str) else f"a {type(source).__name__}"
+        )
         raise InputError(
-            f"cannot read {'an empty name' if kind == 'str' else f'a {kind}'}: give "
-            "paths or DataFrames, each as an argument of its own"
+            f"cannot read {what}: give paths or DataFrames, each as an argument of "
+            "its own"
         )
     sample = files.sources() / "data" / "sample" / "denmark.csv"
     return find_files(sample if source == "sample" else Path(source).expanduser(), zips)

@@ -37,7 +37,7 @@ def findings_in_words(findings: list[Finding]) -> Iterator[str]:
         alike[finding.format, *finding.roles.items()].append(finding)
     kinds = list(alike.values())
     for first, *others in kinds[:MOST_SHEETS]:
-        yield first.place + (f", and {len(others)} more like it" if others else "")
+        yield first.place.name + (f", and {len(others)} more like it" if others else "")
         yield f"  Format: {first.format or 'a plain table'}"
         yield from dict.fromkeys(_statements(first))
         roles = {name[:60]: role for name, role in first.roles.items()}

@@ -79,5 +79,11 @@ def is_in(name: str, names: Iterable[str]) -> bool:
     return any(name == one or squashed(name) == squashed(one) != "" for one in names)
 
 
+def position(name: str, names: list[str]) -> int | None:
+    """Where a name stands among these: as it is written, or else nearly so."""
+    alike = [at for at, own in enumerate(names) if is_in(own, [name])]
+    return min(alike, key=lambda at: names[at] != name, default=None)
+
+
 def _texts(values: Any) -> list[str]:
     return list(map(written, values if pd.api.types.is_list_like(values) else [values]))

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, product
-from pathlib import PurePath
 
 import pandas as pd
 
@@ -53,16 +52,15 @@ class Reader:
                 life_tables.append(part)
             else:
                 counts.append(_validated(part))
+        tables: Counts | LifeTable = _joined(Counts, counts)
         if self.wanted is not None:
-            return Counts.join(*_gathered(counts))
-        tables: Counts | LifeTable
+            return tables
         if counts:
-            tables = Counts.join(*_gathered(counts))
             _leave_out(life_tables, tables, counts[0][0])
         else:
             by_file = groupby(life_tables, lambda part: part.origins or part)
             validated = [_validated(stacked(list(own))) for _, own in by_file]
-            tables = LifeTable.join(*_gathered(validated))
+            tables = _joined(LifeTable, validated)
         self._check_options(tables)
         return tables
 
@@ -70,6 +68,12 @@ class Reader:
         """What the sources call their columns of populations."""
         roles = (pair for finding in self.findings for pair in finding.roles.items())
         return frozenset(name for name, role in roles if role == "population")
+
+    def grids(self, file: File) -> tuple[Iterable[Grid], str]:
+        """A file's grids, and its SHA-256."""
+        content = file.read()
+        digest = hashlib.sha256(content).hexdigest()
+        return grids_of(content, file.path, self.options.encoding), digest
 
     def _parts(
         self, files: Sequence[File], frames: Sequence[pd.DataFrame]
@@ -86,25 +90,22 @@ class Reader:
                     raise InputError(str(error)) from None
                 if not is_prose(file):
                     unknown.append(error)
-        if not self.findings and self.wanted is None:
-            no_tables = f"{files[0].path.parent}: no tables by age"
-            raise InputError(str(unknown[0]) if unknown else no_tables)
         if self.wanted is None:
+            if not self.findings:
+                no_tables = f"{files[0].path.parent}: no tables by age"
+                raise InputError(str(unknown[0]) if unknown else no_tables)
             _note_left_out(unknown)
 
     def _parts_of_frame(self, frame: pd.DataFrame) -> list[Part]:
         part = None if any(vars(self.options).values()) else tidy_part(frame)
         if part:
             roles = {str(name): str(name) for name in frame}
-            self.findings.append(Finding(part.place.name, "tidy rows", [], roles))
+            self.findings.append(Finding(part.place, "tidy rows", [], roles))
             return [part]
-        grid = grid_of_frame(frame, PurePath("the DataFrame"))
-        return self._parts_of_grids([grid], "data")
+        return self._parts_of_grids([grid_of_frame(frame)], "data")
 
     def _parts_of_file(self, file: File) -> Iterator[Part]:
-        content = file.read()
-        digest = hashlib.sha256(content).hexdigest()
-        grids = grids_of(content, file.path, self.options.encoding)
+        grids, digest = self.grids(file)
         parts = self._parts_of_grids(grids, file.path.stem)
         is_mixed = len({part.kind for part in parts}) > 1
         for part in parts:
@@ -129,12 +130,10 @@ class Reader:
             if sheets and grid.delimiter:
                 break
         remarks = [grid for grid, _ in failures if grid.name]
-        lines = [grid.line(at) for grid in remarks for at in range(len(grid.top))]
+        lines = [line for grid in remarks for line in grid.text()]
         # Only in a workbook of one table can the other sheets be all about that.
         is_sole = len(sheets) == 1 and not any(map(_is_full_sheet, remarks))
-        elsewhere = statements_in(
-            filter(None, lines), "sheet of notes" if is_sole else "other sheet"
-        )
+        elsewhere = statements_in(lines, "sheet of notes" if is_sole else "other sheet")
         names = [sheet.grid.name for sheet in sheets]
         said = of_sheets(names, [sheet.title for sheet in sheets], file_name)
         parts = []
@@ -142,7 +141,7 @@ class Reader:
             facts = vars(sheet.about).items()
             statements += [Statement(*fact, "format") for fact in facts if fact[1]]
             place = sheet.grid.place
-            finding = Finding(place.name, sheet.format, statements + elsewhere)
+            finding = Finding(place, sheet.format, statements + elsewhere)
             self.findings.append(finding)
             try:
                 with place.blamed():
@@ -217,23 +216,20 @@ def _leave_out(life_tables: list[Part], counts: Tables, place: str) -> None:
         note(f"left out {file}: a life table beside counts. Read it separately")
 
 
-def _gathered(parts: Placed) -> tuple[list[Tables], tuple[Origin, ...]]:
-    """The tables, unless one occurs twice, and the files that they came from."""
+def _joined(kind: type[Counts | LifeTable], parts: Placed) -> Counts | LifeTable:
+    """The tables, unless one occurs twice, with the files that they came from."""
     populations = defaultdict[Origin, dict[str, None]](dict)
-    first_place: dict[str, str] = {}
+    place_of: dict[str, str] = {}
     for place, tables in parts:
         labels = tables.labels
         for origin in tables.origins:
-            populations[origin] |= dict.fromkeys(labels["population"].unique())
-        if len(parts) > 1:
-            keys = list(map(str, labels.to_numpy().tolist()))
-            for at, key in enumerate(keys):
-                if key in first_place:
-                    name = table_name(labels.iloc[at])
-                    raise InputError(
-                        f"{place}: duplicate table, as {name} is also in "
-                        f"{first_place[key]}"
-                    )
-            first_place |= dict.fromkeys(keys, place)
-    origins = [replace(one, populations=(*populations[one],)) for one in populations]
-    return [tables for _, tables in parts], tuple(origins)
+            populations[origin] |= dict.fromkeys(labels["population"])
+        for at, key in enumerate(map(str, labels.to_numpy().tolist())):
+            if key in place_of:
+                raise InputError(
+                    f"{place}: duplicate table, as {table_name(labels.iloc[at])} is "
+                    f"also in {place_of[key]}"
+                )
+            place_of[key] = place
+    origins = (replace(one, populations=(*populations[one],)) for one in populations)
+    return kind.join([tables for _, tables in parts], tuple(origins))

@@ -1,7 +1,6 @@
 """Eurostat's downloads, in which the code of the data set says what the numbers are."""
 
 import re
-from dataclasses import replace
 
 import pandas as pd
 
@@ -26,36 +25,31 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     found = _DATA_SET.search(f"{grid.top[1:2]} {grid.path.name}")
     is_deaths = found and found[1].lower() == "magec"
     quantity = "deaths" if is_deaths else "people" if found else ""
-    sheet = _split(sheet) if is_tsv else _without_labels(sheet)
-    return replace(sheet, about=About(quantity, reference_date="january"))
+    table = _split(sheet.table) if is_tsv else _without_labels(sheet)
+    return sheet.rewritten(table, about=About(quantity, reference_date="january"))
 
 
-def _split(sheet: Sheet) -> Sheet:
+def _split(table: pd.DataFrame) -> pd.DataFrame:
     """The first column of a TSV holds several."""
-    names = sheet.names[0].partition("\\")[0].split(",")
-    parts = sheet.body[0].astype(str).str.split(",", expand=True)
-    parts = parts.reindex(columns=range(len(names))).astype("category")
-    columns = {name: parts[at] for at, name in enumerate(names)}
-    return sheet.with_columns(columns | {name: sheet[name] for name in sheet.names[1:]})
+    corner = table.columns[0]
+    names = corner.partition("\\")[0].split(",")
+    keys = table.pop(corner).astype(str).str.split(",", n=len(names) - 1, expand=True)
+    return keys.astype("category").rename(columns=dict(enumerate(names))).join(table)
 
 
-def _without_labels(sheet: Sheet) -> Sheet:
+def _without_labels(sheet: Sheet) -> pd.DataFrame:
     """SDMX-CSV may give a code's label in its cell, or in the next column.
 
     A place and a cause go by their label, and all else by its code.
     """
-    names = sheet.names
-    has_label_columns = "STRUCTURE_NAME" in names
-    columns = {}
-    for at in range(names.index("OBS_VALUE") + 1):
-        name = names[at]
-        if name.islower():
-            by_label = name in ("geo", "icd10")
-            codes, written = cells.each_distinct(
-                sheet.body[at + (by_label and has_label_columns)], cells.written
+    table = sheet.table.filter(regex="^([a-z_0-9]+|TIME_PERIOD|OBS_VALUE)$")
+    has_label_columns = "STRUCTURE_NAME" in sheet.names
+    for name in filter(str.islower, table.columns):
+        if name in ("geo", "icd10"):
+            labels = sheet.body[sheet.names.index(name) + has_label_columns]
+            table[name] = cells.mapped(labels, lambda cell: str(cell).split(":", 1)[-1])
+        else:
+            table[name] = cells.mapped(
+                table[name], lambda cell: str(cell).split(":")[0]
             )
-            parts = [cell.split(":", 1)[-1 if by_label else 0] for cell in written]
-            columns[name] = pd.Series(cells.categories(codes, parts), sheet.body.index)
-    return sheet.with_columns(
-        columns | {name: sheet[name] for name in ["TIME_PERIOD", "OBS_VALUE"]}
-    )
+    return table

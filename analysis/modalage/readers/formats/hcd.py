@@ -6,6 +6,7 @@ from dataclasses import replace
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, row_with, sheet_at
+from modalage.readers.words.cells import recoded
 from modalage.readers.words.statements import ISO_SEXES, About
 
 NAME = "Human Cause-of-Death Database"
@@ -18,14 +19,15 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     if at is None or not any(map(_AGE.fullmatch, grid.top[at])):
         return None
     sheet = sheet_at(grid, at)
-    if "cause" in sheet.names and options.all_causes != "0":  # 0 is the total
-        sheet = sheet.recoded("cause", {"0": "all"})
-    keys = ["country", "year", "sex", "cause", "list"]
-    columns = {name: sheet[name] for name in keys if name in sheet.names}
-    groups = list(filter(None, map(_AGE.fullmatch, sheet.names)))
-    for found in groups:
-        first = int(found[2])
-        last = first // 5 * 5 + 4 if first else 0
-        columns[f"{first}+" if found[3] else f"{first}-{last}"] = sheet[found[0]]
-    about = replace(_MEASURES[groups[0][1]], sex_codes=ISO_SEXES)
-    return replace(sheet.with_columns(columns), about=about)
+    table = sheet.table.filter(regex=f"^(country|year|sex|cause|list|{_AGE.pattern})$")
+    if "cause" in table and options.all_causes != "0":  # 0 is the total
+        table["cause"] = recoded(table["cause"], "0", "all")
+    about = replace(_MEASURES[table.columns[-1][0]], sex_codes=ISO_SEXES)
+    table = table.rename(columns=lambda name: _AGE.sub(_age_group, name))
+    return sheet.rewritten(table, about=about)
+
+
+def _age_group(found: re.Match[str]) -> str:
+    first = int(found[2])
+    last = first // 5 * 5 + 4 if first else 0
+    return f"{first}+" if found[3] else f"{first}-{last}"

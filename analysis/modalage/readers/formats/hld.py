@@ -1,4 +1,4 @@
-"""The Human Life-Table Database: a width of 99 is open, and a year has many tables."""
+"""The Human Life-Table Database: a place and year may have many tables."""
 
 from dataclasses import replace
 
@@ -16,10 +16,10 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     at = row_with(grid, "Year1", "Year2", "TypeLT", "Sex", "Age", "AgeInt")
     if at is None:
         return None
-    sheet = sheet_at(grid, at).recoded("AgeInt", {"99": "inf"})
+    sheet = sheet_at(grid, at)
     roles = {"e(x)Orig": "ignored"}
     for name in set(_GROUPS) & set(sheet.names):
-        is_whole = cells.among(sheet[name], ["0", ""]).all()
+        is_whole = cells.among(sheet.table[name], ["0", ""]).all()
         roles[name] = "ignored" if is_whole else "label"
     codes = ("TypeLT", "Ref-ID", "Version")
     return replace(sheet, about=About(sex_codes=ISO_SEXES), roles=roles, codes=codes)

@@ -88,8 +88,7 @@ def about_file(file: File) -> About:
 
 
 def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
-    lines = (grid.line(at) for at, row in enumerate(grid.top) if any(row))
-    first_line = next(lines, "")
+    first_line = "".join(grid.text()[:1])
     about = describe(first_line, grid.path)
     if not about.quantity:
         return None
@@ -103,38 +102,33 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
         stated = {one.topic: one.value for one in statements_in(sheet.title, "title")}
         about = replace(about, **stated)
     if {"Year", "Age", "Cohort", *_SEXES} <= set(sheet.names):
-        sheet = _without_triangles(sheet)
+        with grid.place.blamed():
+            sheet = sheet.rewritten(_without_triangles(sheet.table))
     return replace(sheet, about=about)
 
 
-def _without_triangles(sheet: Sheet) -> Sheet:
+def _without_triangles(table: pd.DataFrame) -> pd.DataFrame:
     """Add up the two Lexis triangles of each year and age."""
-    keys = [name for name in ["PopName", "Year", "Age"] if name in sheet.names]
-    triangles = pd.DataFrame({name: sheet[name] for name in keys}).astype(object)
-    faulty = triangles.assign(cohort=sheet["Cohort"]).duplicated()
-    filled = sheet["Year"] != ""
+    table = table[table["Year"] != ""].astype(object)
+    keys = list(table.filter(["PopName", "Year", "Age"]))
+    faulty = table.duplicated([*keys, "Cohort"])
     for sex in _SEXES:
-        triangles[sex], is_text = figures.numbers(sheet[sex], ".")
+        table[sex], is_text = figures.numbers(table[sex], ".")
         faulty |= is_text
-    cell = triangles.groupby(keys, sort=False, dropna=False)
-    is_open = cells.where(sheet["Age"], lambda age: re.search(r"\+|^110", str(age)))
+    cell = table.groupby(keys, sort=False, dropna=False)
+    is_open = table["Age"].astype(str).str.contains(r"\+|^110")
     faulty |= (cell["Age"].transform("size") != 2) & ~is_open
-    with sheet.grid.place.blamed():
-        cause = "not two triangles of numbers for this year and age"
-        cells.refuse(triangles, (filled & faulty).to_numpy(), cause)
+    cause = "not two triangles of numbers for this year and age"
+    cells.refuse(table, faulty.to_numpy(), cause)
     older = cell[_SEXES].shift(-1)
-    older[is_open] = older[is_open].fillna(0)
-    triangles[_SEXES] += older
-    sums = triangles[filled & ~triangles.duplicated(keys)]
-    return sheet.with_columns({name: sums[name] for name in [*keys, *_SEXES]})
+    table[_SEXES] += older.mask(is_open, older.fillna(0), axis=0)
+    return table.drop_duplicates(keys)[[*keys, *_SEXES]]
 
 
 def _date(title: str) -> str:
-    found = re.findall(r"Last modified: *(\d+)[ -](\w{3})[a-z]*[ -](\d{4})", title)
-    try:
-        return f"{pd.Timestamp(' '.join(found[0])):%Y-%m-%d}"
-    except (IndexError, ValueError):
-        return ""
+    found = re.search(r"(?<=Last modified:) *\d+[ -]\w+[ -]\d{4}", title)
+    date = pd.to_datetime(found[0] if found else "", errors="coerce")
+    return "" if pd.isna(date) else f"{date:%Y-%m-%d}"
 
 
 def _population(title: str, prefix: str | None, path: PurePath) -> str:

@@ -1,7 +1,6 @@
 """CDC WONDER: a code beside each label, subtotals in the rows, and the query below."""
 
 import re
-from dataclasses import replace
 
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
@@ -29,13 +28,14 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     causes = [name for name in labels if re.search("ICD|Cause|Injury", name)][-1:]
     labels = [name for name in labels if name not in causes]
     # A subtotal leaves empty the labels that it sums over. That over causes is a table.
+    table = sheet.table
     for name in labels:
-        sheet = replace(sheet, body=sheet.body[cells.where(sheet[name], cells.written)])
-    columns = {name: sheet[name] for name in [*labels, "Deaths", "Population"]}
-    for name in causes:
-        columns["cause"] = sheet.recoded(name, {"": "all"})[name]
-    return replace(
-        sheet.with_columns(columns),
+        table = table[cells.where(table[name], cells.written)]
+    counts = table[[*labels, "Deaths", "Population"]].copy()
+    if causes:
+        counts["cause"] = cells.recoded(table[causes[0]], "", "all")
+    return sheet.rewritten(
+        counts,
         about=_about(footer, has_years="Year" in labels),
         # Over several years, its "Population" is their sum.
         roles=dict.fromkeys(ages, "age") | {"Population": "exposure"},

@@ -1,7 +1,8 @@
 """The UN's World Population Prospects: counts in thousands, and places of one name."""
 
 import re
-from dataclasses import replace
+
+import pandas as pd
 
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
@@ -31,17 +32,21 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     else:
         return None
     sheet = sheet_at(grid, at)
-    names, codes = (sheet[name].map(cells.written).astype(object) for name in place)
+    table = sheet.table
+    names, codes = (table[name].map(cells.written).astype(object) for name in place)
     is_shared = codes.groupby(names).transform("nunique") > 1
-    told_apart = names[is_shared] + " (" + codes[is_shared] + ")"
-    columns = {place[0]: names.mask(is_shared, told_apart)}
-    for name in sheet.names:
+    kept = {place[0]: names.mask(is_shared, names + " (" + codes + ")")}
+    for name in table.columns:
         role = meaning(name).role
         if role in ("deaths", "people"):
-            columns[f"{name} (thousands)"] = sheet[name]
+            kept[f"{name} (thousands)"] = table[name]
+        elif name == "age":
+            kept[name] = (
+                table[name].map(cells.written).astype(str).replace("100", "100+")
+            )
         elif role in _READ or name == "Variant" or name[:1].isdigit():
-            columns[name] = sheet[name]
-    sheet = replace(sheet.with_columns(columns), roles={place[0]: "population"})
-    if rates:
-        sheet = replace(sheet, about=About("mx", sex=SEX_OF[rates[1].lower()]))
-    return sheet.recoded("age", {"100": "100+"}) if "age" in columns else sheet
+            kept[name] = table[name]
+    about = About("mx", sex=SEX_OF[rates[1].lower()]) if rates else About()
+    return sheet.rewritten(
+        pd.DataFrame(kept), about=about, roles={place[0]: "population"}
+    )

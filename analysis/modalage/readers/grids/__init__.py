@@ -66,8 +66,9 @@ class Grid:
             name, lambda row: f"{name}, {unit} {row if index is None else index[row]}"
         )
 
-    def line(self, at: int) -> str:
-        """One of the first rows as running text."""
-        if self.delimiter == " ":
-            return self.lines[at].strip()
-        return ", ".join(filter(None, self.top[at]))
+    def text(self, rows: int = TOP) -> list[str]:
+        """The first rows as lines of running text, but for empty ones."""
+        separator = " " if self.delimiter == " " else ", "
+        return [
+            separator.join(filter(None, row)) for row in self.top[:rows] if any(row)
+        ]

@@ -16,10 +16,11 @@ from modalage.readers.sources import MAX_CELLS
 from modalage.readers.words.cells import written
 
 _R = (b"RDX2\n", b"RDX3\n", b"X\n\0\0\0")
+_FRAME = PurePath("the DataFrame")
 SIGNATURES = (*_R, b"<stata_dta>")
 
 
-def grid_of_frame(frame: pd.DataFrame, path: PurePath, name: str = "") -> Grid:
+def grid_of_frame(frame: pd.DataFrame, path: PurePath = _FRAME, name: str = "") -> Grid:
     """A DataFrame's cells. Its index counts as columns where it has names."""
     named = [one for one in frame.index.names if one is not None and one not in frame]
     body = frame.reset_index(named).reset_index(drop=True)

@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import pairwise, product
 from pathlib import PurePath
 from typing import Any
 
@@ -17,6 +18,8 @@ from modalage.readers.words.cells import written
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip, and the old .xls
 FAR = 200  # a longer run of empty rows or columns is cut down to this
+# A is column 1, and AA is 27.
+_COLUMNS = [bytes(one) for n in range(4) for one in product(range(65, 91), repeat=n)]
 _RAISED = re.compile(rb'<r><rPr>(?:<[^/][^<]*)*?<vertAlign val="superscript".*?</r>')
 # The length of a long run of empty cells, or of empty rows, in an .ods.
 _EMPTY_RUN = re.compile(
@@ -84,35 +87,23 @@ def _prepared(archive: zipfile.ZipFile, path: PurePath) -> io.BytesIO:
 def _drawn_together(xml: bytes, path: PurePath) -> bytes:
     """A sheet whose stray cells have been moved to near its table."""
     letters = set(re.findall(rb'<c r="([A-Z]+)', xml))
-    columns = _closer(map(_column_number, letters))
+    columns = _closer(map(_COLUMNS.index, letters))
     rows = _closer(map(int, re.findall(rb'<row r="(\d+)', xml)))
     if max(columns.values()) * max(rows.values()) > MAX_CELLS:
         raise InputError(f"{path}: a sheet past the limit of {MAX_CELLS:,} cells")
     if max(columns) in columns.values() and max(rows) in rows.values():
         return xml
-
-    def moved(cell: re.Match[bytes]) -> bytes:
-        column = _column_letters(columns[_column_number(cell[1])])
-        return b'<c r="%s%d' % (column, rows[int(cell[2])])
-
-    return re.sub(rb'<c r="([A-Z]+)(\d+)', moved, xml)
+    new = {_COLUMNS[old]: _COLUMNS[columns[old]] for old in columns}
+    return re.sub(
+        rb'<c r="([A-Z]+)(\d+)',
+        lambda cell: b'<c r="%s%d' % (new[cell[1]], rows[int(cell[2])]),
+        xml,
+    )
 
 
 def _closer(positions: Iterable[int]) -> dict[int, int]:
     """A new position for each, never more than FAR after the one before."""
     new = {0: 0}
-    before = 0
-    for position in sorted(positions):
+    for before, position in pairwise([0, *sorted(positions)]):
         new[position] = new[before] + min(position - before, FAR)
-        before = position
     return new
-
-
-def _column_number(letters: bytes) -> int:
-    """A is 1, and AA is 27."""
-    return 26 * _column_number(letters[:-1]) + letters[-1] - 64 if letters else 0
-
-
-def _column_letters(number: int) -> bytes:
-    rest, last = divmod(number - 1, 26)
-    return _column_letters(rest) + bytes([65 + last]) if number else b""

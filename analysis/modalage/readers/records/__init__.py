@@ -1,9 +1,9 @@
 """Read individual records: a row for each person, or for each spell of follow-up."""
 
-import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import filterfalse
 from pathlib import PurePath
 from typing import Any
 
@@ -13,8 +13,7 @@ from modalage.data.errors import InputError, note
 from modalage.data.labelled_tables import Origin
 from modalage.data.labels import TIME, listed
 from modalage.data.tidy_rows import NOT_LABELS
-from modalage.readers.grids import frames
-from modalage.readers.grids.files import grids_of
+from modalage.readers.grids.frames import grid_of_frame
 from modalage.readers.grids.text import TOO_MANY
 from modalage.readers.options import RECORD_ROLES, ReadOptions, is_in
 from modalage.readers.reading import Reader
@@ -34,61 +33,38 @@ WEIGHTS = ["deaths", "count", "n", "number", "freq", "frequency", "weights"]
 
 
 def read_records(
-    files: Sequence[File], data: Sequence[pd.DataFrame], reader: Reader
+    files: Sequence[File], frames: Sequence[pd.DataFrame], reader: Reader
 ) -> Records:
     """The counts of some records. Each file or sheet is a population."""
-    options = reader.options
     tables = []
     origins = []
-    for path, found, digest in _sources(files, data, options):
+    for path, found, digest in _sources(files, frames, reader):
         if not found:
             raise InputError(
                 f"{path}: no column of the age or date at exit or at death. Name "
                 "yours, as in --columns entry=...,exit=...,event=..."
             )
         for header in found:
-            roles = dict.fromkeys(header.names, "ignored")
-            roles |= {header.names[at]: role for role, at in header.roles.items()}
-            roles |= {header.names[at]: "label" for at in header.labels}
-            place = header.grid.place
-            finding = Finding(place.name, "records", [], roles, set(header.roles))
-            reader.findings.append(finding)
             name = header.grid.name if len(found) > 1 else path.stem
-            with place.blamed():
-                rows, footnotes = _rows(header, options)
-                title = list(map(header.grid.line, range(header.row)))
-                said = statements_in(title, "title") + statements_in(
-                    footnotes, "footnote"
-                )
-                finding.statements += [
-                    one for one in said if one.topic.startswith("sex")
-                ]
-                spells = spells_of(header, rows, title + footnotes)
-                about = about_of(finding.statements)
-                about = replace(about, population=name if digest else "data")
-                labels = _labels(header, rows, about, options)
-            tables.append(labels.assign(**spells))
+            with header.grid.place.blamed():
+                spells = _labelled_spells(header, name if digest else "data", reader)
+            tables.append(spells)
             is_followed = {"entry", "event"} <= header.roles.keys()
-            origin = Origin(
-                path.name,
-                tuple(labels["population"].unique()),
-                date="",
-                sha256=digest,
-                deaths_only=bool(spells["died"].all() and not is_followed),
-            )
-            origins.append(origin)
+            deaths_only = bool(spells["died"].all() and not is_followed)
+            populations = tuple(spells["population"].unique())
+            origins.append(Origin(path.name, populations, "", digest, deaths_only))
     return Records.of(pd.concat(tables, ignore_index=True), tuple(origins))
 
 
 def refuse_records(
-    files: Sequence[File], data: Sequence[pd.DataFrame], options: ReadOptions
+    files: Sequence[File], frames: Sequence[pd.DataFrame], reader: Reader
 ) -> None:
     """Name the option, if what could not be read as a table is a file of records."""
-    if not set(options.columns) <= set(RECORD_ROLES):
+    if not set(reader.options.columns) <= set(RECORD_ROLES):
         return
     found: list[Header] = []
     with suppress(InputError, StopIteration):
-        _, found, _ = next(_sources(files[:1], data, options))
+        _, found, _ = next(_sources(files[:1], frames, reader))
     for header in found:
         has = header.roles.keys()
         if any(meaning(header.names[at]).role == "deaths" for at in header.unused):
@@ -103,18 +79,30 @@ def refuse_records(
 
 
 def _sources(
-    files: Sequence[File], data: Sequence[pd.DataFrame], options: ReadOptions
+    files: Sequence[File], frames: Sequence[pd.DataFrame], reader: Reader
 ) -> Iterator[tuple[PurePath, list[Header], str]]:
     """Each source's path, headers and SHA-256."""
-    for frame in data:
-        path = PurePath("the DataFrame")
-        yield path, headers([frames.grid_of_frame(frame, path)], options), ""
-    for file in files:
-        if not is_prose(file):
-            content = file.read()
-            grids = grids_of(content, file.path, options.encoding)
-            digest = hashlib.sha256(content).hexdigest()
-            yield file.path, headers(grids, options), digest
+    for grid in map(grid_of_frame, frames):
+        yield grid.path, headers([grid], reader.options), ""
+    for file in filterfalse(is_prose, files):
+        grids, digest = reader.grids(file)
+        yield file.path, headers(grids, reader.options), digest
+
+
+def _labelled_spells(header: Header, population: str, reader: Reader) -> pd.DataFrame:
+    """The spells under a header. The reader is told how they were understood."""
+    roles = dict.fromkeys(header.names, "ignored")
+    roles |= {header.names[at]: role for role, at in header.roles.items()}
+    roles |= {header.names[at]: "label" for at in header.labels}
+    finding = Finding(header.grid.place, "records", [], roles, set(header.roles))
+    reader.findings.append(finding)
+    rows, footnotes = _rows(header, reader.options)
+    title = header.grid.text(max(header.row, 0))
+    said = statements_in(title, "title") + statements_in(footnotes, "footnote")
+    finding.statements += [one for one in said if one.topic in ("sex", "sex_codes")]
+    spells = spells_of(header, rows, title + footnotes)
+    about = replace(about_of(said), population=population)
+    return _labels(header, rows, about, reader.options).assign(**spells)
 
 
 def _rows(header: Header, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
@@ -161,8 +149,9 @@ def _labels(
         if name == "sex":
             labels[name] = sexes(rows[at], header.names, header.grid.place, about)
         else:
-            codes, names = cells.each_distinct(rows[at], cells.name)
-            labels[name] = cells.categories(codes, [one or "unknown" for one in names])
+            labels[name] = cells.mapped(
+                rows[at], lambda one: cells.name(one) or "unknown"
+            )
     if header.unused:
         unused = listed((header.names[at] for at in header.unused), 12)
         note(f"{header.grid.place}: ignored {unused}. For a table by one, add --by")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from modalage.data.errors import InputError
 from modalage.data.labels import listed
 from modalage.readers.grids import Grid
-from modalage.readers.options import ReadOptions, is_in
+from modalage.readers.options import ReadOptions, is_in, position
 from modalage.readers.words.figures import is_number
 from modalage.readers.words.vocabulary import any_of, entries, fold, meaning, squashed
 
@@ -34,10 +34,10 @@ class Header:
 
     def position(self, name: str) -> int:
         """Where the column is that a user names."""
-        found = [at for at, own in enumerate(self.names) if is_in(own, [name])]
-        if not found:
+        at = position(name, self.names)
+        if at is None:
             raise InputError(f"no column {name!r} among {listed(self.names, 30)}")
-        return self.names.index(name) if name in self.names else found[0]
+        return at
 
 
 def headers(grids: Iterable[Grid], options: ReadOptions) -> list[Header]:

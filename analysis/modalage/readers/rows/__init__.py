@@ -21,7 +21,7 @@ from modalage.readers.words.statements import About, Statement
 class Finding:
     """How one sheet was understood."""
 
-    place: str
+    place: Place
     format: str
     statements: list[Statement]
     roles: dict[str, str] = field(default_factory=dict)  # of its columns, by name

@@ -7,6 +7,7 @@ import pandas as pd
 
 from modalage.data.arrays import Array, first_known
 from modalage.data.errors import InputError
+from modalage.data.labels import number_groups
 from modalage.data.tidy_rows import labels_of, name_of, sort_rows, table_numbers
 from modalage.readers.rows import measures_of
 from modalage.readers.sheets.body import Body
@@ -64,11 +65,8 @@ def _is_empty(rows: pd.DataFrame) -> Array:
 
 def without_empty_tables(rows: pd.DataFrame) -> pd.DataFrame:
     """Where years or ages run across, a table without numbers only fills the grid."""
-    if not _is_empty(rows).any():
-        return rows
-    rows, starts = sort_rows(rows)
-    empty = np.logical_and.reduceat(_is_empty(rows), starts)
-    return rows[~empty[table_numbers(rows, starts)]]
+    table = number_groups((rows[name] for name in labels_of(rows)), len(rows))
+    return rows[np.isin(table, table[~_is_empty(rows)])]
 
 
 def without_subtotals(rows: pd.DataFrame) -> pd.DataFrame:
@@ -117,8 +115,8 @@ def by_line(rows: pd.DataFrame) -> pd.DataFrame:
 
 def check_not_truncated(rows: pd.DataFrame, is_hmd: bool) -> None:
     """Refuse a file whose last table stops short of the others."""
-    last = rows.index.to_numpy().max()
-    if np.isinf(rows["n"].to_numpy()[rows.index.to_numpy() == last]).any():
+    last = rows.index.max()
+    if np.isinf(rows["n"][rows.index == last]).any():
         return
     rows, starts = sort_rows(rows)
     ends = rows.iloc[np.append(starts[1:], len(rows)) - 1]
@@ -132,7 +130,7 @@ def check_not_truncated(rows: pd.DataFrame, is_hmd: bool) -> None:
         is_early = end["age"] < 85 or np.isinf(others["n"]).all()
         is_short = is_early and end["age"] < others["age"].min()
     if is_short:
-        cause = (
-            f"the file seems truncated, as {name_of(end)} stops at age {end['age']:g}"
+        raise InputError(
+            f"the file seems truncated, as {name_of(end)} stops at age {end['age']:g}",
+            row=last,
         )
-        raise InputError(cause, row=last)

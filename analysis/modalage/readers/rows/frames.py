@@ -21,11 +21,8 @@ _NUMBERS = ["year", "last_year", "age", "n", "deaths", "exposure"]
 def tidy_part(frame: pd.DataFrame) -> Part | None:
     """The rows of a DataFrame like that of `Counts.to_frame`. None for any other."""
     absent = {name: _UNSTATED[name] for name in _UNSTATED if name not in frame}
-    if (
-        not frame.columns.is_unique
-        or frame.columns.nlevels > 1
-        or any(frame.index.names)
-    ):
+    names = frame.columns
+    if not names.is_unique or names.nlevels > 1 or any(frame.index.names):
         return None
     rows = frame.reset_index(drop=True).assign(**absent)
     rows["last_year"] = rows.get("last_year", rows["year"])
@@ -37,9 +34,7 @@ def tidy_part(frame: pd.DataFrame) -> Part | None:
     # Ages from 0 or 5 are first ages, and a width such as -1 or 99 is a code.
     is_plain = (
         rows["sex"].isin(SEXES).all()
-        and pd.api.types.infer_dtype(rows["population"].unique(), skipna=False)
-        == "string"
-        and rows["population"].notna().all()
+        and all(isinstance(name, str) for name in rows["population"].unique())
         and rows["year"].isna().nunique() == 1
         and (rows["age"] % 1 == 0).all()
         and (rows["age"] % 5 == 0).mean() > 0.15
@@ -47,7 +42,5 @@ def tidy_part(frame: pd.DataFrame) -> Part | None:
     )
     if not is_plain:
         return None
-    name = "the DataFrame"
-    index = frame.index
-    place = Place(name, lambda row: f"{name}, row {index[row]}")
+    place = Place("the DataFrame", lambda row: f"the DataFrame, row {frame.index[row]}")
     return Part("counts", ages.without_subtotals(ages.with_open_groups(rows)), place)

@@ -44,9 +44,7 @@ def read_values(
 ) -> tuple[Values, Array]:
     """The numbers of each column that is read, and the positions of their rows."""
     if names:
-        roles |= dict.fromkeys(
-            cells.each_distinct(body[names], cells.written)[1], "ignored"
-        )
+        roles |= dict.fromkeys(cells.texts(body[names]), "ignored")
         rows_of = _split_by_measure(body, names, options)
         # The rows that differ only in their measure make one tidy row.
         keys = [key for role, key in body.keys.items() if role not in ("n", "open")]
@@ -114,7 +112,7 @@ def _split_by_measure(
     body: Body, names: Column, options: ReadOptions
 ) -> dict[Column, Array]:
     """Each column of numbers once for each measure, and the rows that hold it."""
-    named = cells.categories(*cells.each_distinct(body[names], cells.written))
+    named = cells.mapped(body[names], cells.written)
     said = {text: options.meaning(text) for text in named.categories}
     by_rank = sorted(said.values(), key=lambda one: one.rank, reverse=True)
     surest = {one.role: one.rank for one in by_rank if one.role in MEASURES}

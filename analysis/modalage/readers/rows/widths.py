@@ -10,7 +10,7 @@ from modalage.data.errors import InputError, note
 from modalage.data.labels import number_groups
 from modalage.data.tidy_rows import name_of, sort_rows
 from modalage.readers.grids import Place
-from modalage.readers.rows import Part, measures_of
+from modalage.readers.rows import Part
 from modalage.readers.words.cells import OPEN_AGE
 
 HMD_OPEN_AGE = 110
@@ -75,26 +75,26 @@ def _beware_of_upper_ends(rows: pd.DataFrame, starts: Array, place: Place) -> No
     """Ages 5, 10 ... or 1, 5 ... are upper ends if the first row holds the infants."""
     starts = starts[starts + 1 < len(rows)]
     first = rows.iloc[starts]
-    is_doubtful = (first["n"].isna() & first["age"].isin([1, 5])).to_numpy()
-    if not is_doubtful.any():
+    starts = starts[first["n"].isna() & first["age"].isin([1, 5])]
+    if not len(starts):
         return
-    pairs = [rows.iloc[starts[is_doubtful] + at] for at in (0, 1)]
-    youngest, following = (one[measures_of(one)].sum() for one in pairs)
+    youngest = rows.iloc[starts].mean(numeric_only=True)
+    following = rows.iloc[starts + 1].mean(numeric_only=True)
     times = youngest / following
     fall = times.get("mx", times.get("qx", times.get("dx", 0)))
-    if youngest.get("deaths", 0) >= 20:
+    if youngest.get("deaths", 0) * len(starts) >= 20:
         fall = times["deaths"] / times["exposure"]
-    age, next_age = (one["age"].iloc[0] for one in pairs)
-    ages = f"the ages {age:g}, {next_age:g} and so on"
+    ages = (youngest["age"], following["age"])
+    named = f"the ages {ages[0]:g}, {ages[1]:g} and so on"
     advice = "the upper ends of their groups, call the column age_to"
-    if fall > STEEPEST_FALL.get((age, next_age), np.inf):
+    if fall > STEEPEST_FALL.get(ages, np.inf):
         raise InputError(
-            f"the first row has the death rate of infants, so {ages} seem not to be "
+            f"the first row has the death rate of infants, so {named} seem not to be "
             f"first ages. If they are {advice}. If not, write each as in 5-9",
-            row=pairs[0].index[0],
+            row=rows.index[starts[0]],
         )
-    if next_age in (5, 10):
-        note(f"{place}: took {ages} as first ages. If they are {advice}")
+    if ages[1] in (5, 10):
+        note(f"{place}: took {named} as first ages. If they are {advice}")
 
 
 def _assumption(last: "pd.Series[Any]", is_open: bool) -> str:

@@ -7,13 +7,12 @@ is, `columns` sorts them by their use, and `body` finds the rows of data.
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
 from modalage.data.errors import InputError
 from modalage.readers.grids import Grid
-from modalage.readers.words import cells
 from modalage.readers.words.statements import About
 
 NO_ROWS = "a header but no rows of data under it"
@@ -41,21 +40,16 @@ class Sheet:
         stacks = zip(*self.header, strict=True)
         return [" ".join(filter(None, stack)) for stack in stacks]
 
-    def __getitem__(self, name: str) -> cells.Cells:
-        return self.body[self.names.index(name)]
+    @property
+    def table(self) -> pd.DataFrame:
+        """The body under the columns' names. Of two with one name, the first."""
+        table = self.body.set_axis(self.names, axis=1)
+        return table.loc[:, ~table.columns.duplicated()]
 
-    def with_columns(self, columns: Mapping[str, cells.Cells]) -> Self:
-        """The sheet with these columns in place of its own."""
-        body = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
-        return replace(self, header=[list(columns)], body=body)
-
-    def recoded(self, name: str, words: Mapping[str, str]) -> Self:
-        """The sheet with words in place of the codes in a column."""
-        codes, written = cells.each_distinct(self[name], cells.written)
-        labels = [words.get(cell, cell) for cell in written]
-        body = self.body.copy(deep=False)
-        body[self.names.index(name)] = cells.categories(codes, labels)
-        return replace(self, body=body)
+    def rewritten(self, table: pd.DataFrame, **changes: Any) -> Self:
+        """The sheet with this table in place of its own."""
+        body = table.set_axis(range(table.shape[1]), axis=1)
+        return replace(self, header=[list(table.columns)], body=body, **changes)
 
 
 def sheet_at(grid: Grid, first: int, last: int = 0) -> Sheet:
@@ -67,8 +61,7 @@ def sheet_at(grid: Grid, first: int, last: int = 0) -> Sheet:
     width = max(body.shape[1], *map(len, header))
     body = body.reindex(columns=range(width), fill_value="")
     header = [row + [""] * (width - len(row)) for row in header]
-    title = list(filter(None, map(grid.line, range(first))))
-    return Sheet(grid, title, header, body, decimal)
+    return Sheet(grid, grid.text(first), header, body, decimal)
 
 
 def header_at(grid: Grid, first: int, last: int) -> list[list[str]]:

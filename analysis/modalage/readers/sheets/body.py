@@ -9,7 +9,7 @@ from modalage.data.arrays import Array
 from modalage.data.errors import InputError, NotATable, note
 from modalage.data.labels import listed, number_groups
 from modalage.readers.grids.text import TOO_MANY
-from modalage.readers.options import ReadOptions, is_in
+from modalage.readers.options import ReadOptions, position
 from modalage.readers.sheets import NO_ROWS, Sheet
 from modalage.readers.sheets.age_labels import plain_labels
 from modalage.readers.sheets.columns import Columns
@@ -122,13 +122,10 @@ class Body:
         wanted = np.ones(len(self.cells), bool)
         roles = {column.at: role for role, column in self.keys.items()}
         for name, values in options.where.items():
-            named = [
-                at for at, own in enumerate(self.sheet.names) if is_in(own, [name])
-            ]
+            at = position(name, self.sheet.names)
             # A cause needs the total beside it, and so is chosen later.
-            if named and roles.get(named[0]) != "cause":
-                role = roles.get(named[0], "")
-                wanted &= cells.among(self.cells[named[0]], values, role)
+            if at is not None and roles.get(at) != "cause":
+                wanted &= cells.among(self.cells[at], values, roles.get(at, ""))
         return wanted
 
     def _kinds_of_rows(self) -> Array:
@@ -225,16 +222,14 @@ class Body:
         said = [first]
         places = [first.population or "".join(self.sheet.title[-1:])]
         for at, heading in headings.items():
-            if _is_footnote(heading) or self._is_page_break(at, is_data):
+            is_remark = _is_footnote(heading) or self._is_page_break(at, is_data)
+            if is_remark:
                 self.footnotes.append(heading)
-                heading = heading if heading.count(" ") < 3 else ""
-                said.append(about_of(statements_in([heading], "title")))
-                places.append("")
-            else:
-                about = about_of(statements_in([heading], "title"))
-                said.append(about)
-                is_place = not (about.sex or about.period)
-                places.append(about.population or (heading if is_place else ""))
+            is_prose = is_remark and heading.count(" ") > 2
+            about = about_of(statements_in([] if is_prose else [heading], "title"))
+            said.append(about)
+            place = "" if about.sex or about.period else heading
+            places.append("" if is_remark else about.population or place)
         section = np.searchsorted(list(headings), np.arange(len(self.cells)))
         for role, across, marks in [
             ("sex", "sex", [about.sex for about in said]),

@@ -18,7 +18,7 @@ def sexes(
     column: cells.Cells, names: Iterable[str], place: Place, about: About
 ) -> "pd.Categorical[str]":
     """Each row's sex. `names` are those of the table's columns."""
-    written = set(cells.each_distinct(column, cells.text)[1])
+    written = set(map(cells.text, cells.texts(column)))
     legend = dict(about.sex_codes)
     if "m" not in legend and is_m_female(written & set("mhvf"), names):
         legend |= {"m": "female", "v": "male"}
@@ -33,13 +33,14 @@ def sexes(
             "'1 = female; 2 = male' above the table"
         )
     legend = {"1": "male", "2": "female"} | legend
-    codes, found = cells.each_distinct(
-        column, lambda cell: legend.get(cells.text(cell)) or cells.sex(cell)
-    )
-    if "" in found and any(found):
-        cells.refuse(column, codes == found.index(""), "the sex is missing")
-    found = [legend.get(sex, sex) or about.sex or "total" for sex in found]
-    return cells.categories(codes, found)
+
+    def sex_of(cell: object) -> str:
+        sex = legend.get(cells.text(cell)) or cells.sex(cell)
+        if not sex and any(written):
+            raise InputError("the sex is missing")
+        return legend.get(sex, sex) or about.sex or "total"
+
+    return cells.mapped(column, sex_of)
 
 
 def is_m_female(labels: Iterable[str], names: Iterable[str]) -> bool:

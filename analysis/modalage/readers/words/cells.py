@@ -105,6 +105,16 @@ def categories(codes: Array, labels: list[str] | Array) -> "pd.Categorical[str]"
     return pd.Categorical.from_codes(codes, dtype=kind, validate=False)
 
 
+def mapped(column: Cells, parse: Callable[[Any], str]) -> "pd.Categorical[str]":
+    """The label that `parse` gives every cell."""
+    return categories(*each_distinct(column, parse))
+
+
+def recoded(column: Cells, code: str, word: str) -> "pd.Categorical[str]":
+    """A column with a word in place of a code."""
+    return mapped(column, lambda cell: word if written(cell) == code else written(cell))
+
+
 def _whole(cell: object) -> str:
     """Without the decimals of a whole number, and without a mark or remark after it."""
     remark = r"(?<=.)\s*(\*+|\((?!\d\d)[^()]*\)|\[[\w ]+\]|#|\^\d)$"

@@ -236,7 +236,7 @@ def _population(sentence: str) -> str:
             return name
         if before.isupper() and mentions("life_table", name) and _is_name(before):
             return before
-    phrases = re.split(r"[,:;()\d]| - | (?:in|for|of) ", sentence)
+    phrases = re.split(r"[,:;()\d]| - | (?:in|for|of|[Ll]ife) ", sentence)
     countries = [one.strip(" .") for one in phrases if code_of(one)]
     return countries[0] if len(countries) == 1 else ""
 
