@@ -96,11 +96,13 @@ modalage.estimate(counts, sex="female", pool=10)[columns].round(1)
 # | `event` | Whether it ends in death | `event`, `status`, `died` |
 # | `death` | In place of `event`: the age or date of death, empty for the living | `death`, `died`, `dod` |
 # | `birth` | The date of birth, or a year with decimals | `birth`, `born`, `dob` |
+# | `id` | The person, who may have several rows | `id`, `person`, `patient` |
 # | `sex`, `population` | Labels | `sex`, `gender`; `population`, `country`, `district` |
 #
 # A name may carry "age" or "date", as in `age_at_entry` or `birth date`. Give other
 # names as in `--columns entry=joined,event=deceased`. A person may have several rows,
-# one for each spell of follow-up. Spells must not overlap, which is not checked.
+# one for each spell of follow-up. If two rows with one `id` overlap, or one follows the
+# person's death, the file is refused with both lines.
 #
 # A *label* gives each group a table of its own. A column of places, such as `district`,
 # is a label, and so is one of recurring words, such as `education`, if the file has at
@@ -108,7 +110,8 @@ modalage.estimate(counts, sex="female", pool=10)[columns].round(1)
 # the others aside. An empty label is read as `unknown`. Any other column is ignored,
 # with a note, unless `--where` chooses rows by it.
 #
-# - **Ages** are exact, such as 84.37. A death at exactly 85 ends age 84, as in R's
+# - **Ages** are exact, such as 84.37, and never the time since a study began.
+#   A death at exactly 85 ends age 84, as in R's
 #   `survSplit`. If all ages at exit are whole numbers, in a list of deaths or with 20
 #   deaths or more, they are read as completed years, 85 as 85.5, with a note.
 # - **The oldest age** is an open group if it is 95 or more, or if everyone died.
@@ -118,7 +121,8 @@ modalage.estimate(counts, sex="female", pool=10)[columns].round(1)
 #   noon, and any other date at the start of its day.
 # - **A whole year of birth** stands for its middle, and serves only beside ages.
 # - **An event** is `1`, `yes`, `true` or `dead` for a death, and `0`, `no`, `false`,
-#   `alive` or `censored` for any other exit.
+#   `alive` or `censored` for any other exit. Other codes need a line above or below
+#   the table, such as `1 = alive; 2 = dead`.
 # - **Without an entry**, everyone is taken as followed from birth. If an ignored column
 #   looks like the age or date at entry, the file is refused until you name it.
 # - **An error names the row** for an exit before its entry, a missing or impossible

@@ -88,7 +88,10 @@ def test_the_refusal_of_each_file(name, cause):
         read(FAULTS / name)
 
 
-@pytest.mark.parametrize("query", ["Weekday: Sunday", "Year/Month: Jan., 2021; Feb., 2021", "Autopsy: Yes"])
+@pytest.mark.parametrize(
+    "query",
+    ["Weekday: Sunday", "Year/Month: Jan., 2021; Feb., 2021", "Autopsy: Yes", "Manner of Death: Suicide"],
+)
 def test_other_queries_of_wonder_for_some_deaths(tmp_path, query):
     text = (FAULTS / "wonder-deaths-at-home.txt").read_text()
     text = text.replace("Place of Death: Decedent's home", query)

@@ -217,9 +217,8 @@ def _read(
 
 def _files(source: Source, zips: ExitStack) -> list[File]:
     if not isinstance(source, str | os.PathLike) or source == "":
-        what = (
-            "an empty name" if isinstance(source, str) else f"a {type(source).__name__}"
-        )
+        kind = type(source).__name__
+        what = "an empty name" if kind == "str" else f"a {kind}"
         raise InputError(
             f"cannot read {what}: give paths or DataFrames, each as an argument of "
             "its own"

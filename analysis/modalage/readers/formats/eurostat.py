@@ -45,11 +45,8 @@ def _without_labels(sheet: Sheet) -> pd.DataFrame:
     table = sheet.table.filter(regex="^([a-z_0-9]+|TIME_PERIOD|OBS_VALUE)$")
     has_label_columns = "STRUCTURE_NAME" in sheet.names
     for name in filter(str.islower, table.columns):
-        if name in ("geo", "icd10"):
-            labels = sheet.body[sheet.names.index(name) + has_label_columns]
-            table[name] = cells.mapped(labels, lambda cell: str(cell).split(":", 1)[-1])
-        else:
-            table[name] = cells.mapped(
-                table[name], lambda cell: str(cell).split(":")[0]
-            )
+        by_label = name in ("geo", "icd10")
+        column = sheet.body[sheet.names.index(name) + (by_label and has_label_columns)]
+        dropped = r"^[^:]*:" if by_label else r":.*"  # from a cell such as "F:Females"
+        table[name] = column.astype(str).str.replace(dropped, "", regex=True)
     return table

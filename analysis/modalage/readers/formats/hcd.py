@@ -16,13 +16,14 @@ _MEASURES = {"d": About("deaths"), "e": About("exposure"), "m": About("mx", scal
 
 def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     at = row_with(grid, "country", "year", "sex", "agf")
-    if at is None or not any(map(_AGE.fullmatch, grid.top[at])):
+    groups = [] if at is None else list(filter(_AGE.fullmatch, grid.top[at]))
+    if at is None or not groups:
         return None
     sheet = sheet_at(grid, at)
     table = sheet.table.filter(regex=f"^(country|year|sex|cause|list|{_AGE.pattern})$")
     if "cause" in table and options.all_causes != "0":  # 0 is the total
         table["cause"] = recoded(table["cause"], "0", "all")
-    about = replace(_MEASURES[table.columns[-1][0]], sex_codes=ISO_SEXES)
+    about = replace(_MEASURES[groups[0][0]], sex_codes=ISO_SEXES)
     table = table.rename(columns=lambda name: _AGE.sub(_age_group, name))
     return sheet.rewritten(table, about=about)
 

@@ -6,6 +6,7 @@ from modalage.readers.sheets import Sheet, sheet_at
 from modalage.readers.words.vocabulary import squashed
 
 NAME = "US Social Security Administration"
+_ACTUARIAL = ("mx", "ax", "nx", "12ax")
 
 
 def _is_header(row: list[str]) -> bool:
@@ -18,7 +19,5 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
     if not found:
         return None
     sheet = sheet_at(grid, found[0])
-    actuarial = [
-        name for name in sheet.table if squashed(name) in ("mx", "ax", "nx", "12ax")
-    ]
+    actuarial = [name for name in sheet.names if squashed(name) in _ACTUARIAL]
     return sheet.rewritten(sheet.table.drop(columns=actuarial))

@@ -12,8 +12,9 @@ from modalage.readers.words.vocabulary import sex_in
 NAME = "CDC WONDER"
 # A query that chooses among deaths by what the living do not have, or months of a year.
 _SOME_DEATHS = re.compile(
-    r"(?m)^(?:[^:\n]*(?:ICD-\d|Cause|Injury|Drug|Place of Death|Weekday|Autopsy|MMWR)"
-    r"[^:\n]*: (?!All\b).*|Year/Month: .*(?:[A-Z][a-z]{2}\.?,|partial).*)"
+    r"(?m)^(?:[^:\n]*(?:ICD-\d|Cause|Injury|Drug|Place of Death|Weekday|Autopsy|MMWR"
+    r"|Manner|Education|(?<!/)Month)[^:\n]*: (?!All\b).*"
+    r"|Year/Month: .*(?:[A-Z][a-z]{2}\.?,|partial).*)"
 )
 
 

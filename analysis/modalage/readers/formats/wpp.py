@@ -40,13 +40,10 @@ def parse(grid: Grid, options: ReadOptions) -> Sheet | None:
         role = meaning(name).role
         if role in ("deaths", "people"):
             kept[f"{name} (thousands)"] = table[name]
-        elif name == "age":
-            kept[name] = (
-                table[name].map(cells.written).astype(str).replace("100", "100+")
-            )
         elif role in _READ or name == "Variant" or name[:1].isdigit():
             kept[name] = table[name]
+    table = pd.DataFrame(kept)
+    if "age" in table:
+        table["age"] = cells.recoded(table["age"], "100", "100+")
     about = About("mx", sex=SEX_OF[rates[1].lower()]) if rates else About()
-    return sheet.rewritten(
-        pd.DataFrame(kept), about=about, roles={place[0]: "population"}
-    )
+    return sheet.rewritten(table, about=about, roles={place[0]: "population"})

@@ -69,6 +69,5 @@ class Grid:
     def text(self, rows: int = TOP) -> list[str]:
         """The first rows as lines of running text, but for empty ones."""
         separator = " " if self.delimiter == " " else ", "
-        return [
-            separator.join(filter(None, row)) for row in self.top[:rows] if any(row)
-        ]
+        filled = filter(any, self.top[:rows])
+        return [separator.join(filter(None, row)) for row in filled]

@@ -79,6 +79,7 @@ def _decoded(content: bytes, path: PurePath, encoding: str | None) -> str:
 
 
 def _doubt(match: charset_normalizer.CharsetMatch) -> tuple[bool, bool, int]:
+    """The library's own order takes "âge,décès" in cp1252 for Japanese."""
     has_no_lines = "\0" in str(match) or "\n" not in str(match)
     is_garbled = match.chaos > 0.2 and match.encoding != "utf_8"
     return has_no_lines, is_garbled, ENCODINGS.index(match.encoding)

@@ -61,16 +61,14 @@ def _named(halves: list[Part]) -> list[Part]:
             high = replace(high, kind="exposure", rows=rows, people=people)
             return [replace(low, kind="deaths"), high]
     for half in [half for half in halves if half.kind == "value"]:
-        cause = (
-            f"{half.place}: does not say whether it holds deaths, exposures or rates"
-        )
+        cause = "does not say whether it holds deaths, exposures or rates"
         if half.named:
             raise InputError(
-                f"{cause}. Give deaths together with their exposures, or name the "
-                "measure of all its numbers, as in --columns 'qx=*' or --columns "
-                f"'mx=*'. {half.advice}"
+                f"{half.place}: {cause}. Give deaths together with their exposures, or "
+                "name the measure of all its numbers, as in --columns 'qx=*' or "
+                f"--columns 'mx=*'. {half.advice}"
             )
-        note(f"left out {cause}")
+        note(f"left out {half.place}: {cause}")
     return [half for half in halves if half.kind != "value"]
 
 

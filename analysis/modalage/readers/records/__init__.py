@@ -117,7 +117,8 @@ def _rows(header: Header, options: ReadOptions) -> tuple[pd.DataFrame, list[str]
     footnotes: list[str] = []
     for row in reversed(rows[-20:].to_numpy(object)):
         filled = list(filter(None, map(cells.written, row)))
-        if " " not in filled[0] or any(cells.reads_as(time_of, one) for one in filled):
+        has_times = any(cells.reads_as(time_of, cell) for cell in filled)
+        if has_times or " " not in "".join(filled):
             break
         footnotes.insert(0, ", ".join(filled))
     rows = rows[: len(rows) - len(footnotes)]
@@ -130,6 +131,10 @@ def _rows(header: Header, options: ReadOptions) -> tuple[pd.DataFrame, list[str]
     if rows.empty:
         raise InputError("no rows" + (" fit --where" if options.where else " of data"))
     return rows, footnotes
+
+
+def _label(cell: object) -> str:
+    return cells.name(cell) or "unknown"
 
 
 def _labels(
@@ -149,9 +154,7 @@ def _labels(
         if name == "sex":
             labels[name] = sexes(rows[at], header.names, header.grid.place, about)
         else:
-            labels[name] = cells.mapped(
-                rows[at], lambda one: cells.name(one) or "unknown"
-            )
+            labels[name] = cells.mapped(rows[at], _label)
     if header.unused:
         unused = listed((header.names[at] for at in header.unused), 12)
         note(f"{header.grid.place}: ignored {unused}. For a table by one, add --by")

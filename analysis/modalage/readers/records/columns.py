@@ -99,9 +99,8 @@ def _has_groups(header: Header, at: int) -> bool:
     rows = filter(any, header.grid.top[header.row + 1 :])
     column = [fold("".join(row[at : at + 1])) for row in rows]
     are_words = all(cell[:1].isalpha() for cell in column)
-    is_outcome = not set(column).isdisjoint(
-        entries("dead", "records") + entries("yes", "records")
-    )
+    deaths = entries("dead", "records") + entries("yes", "records")
+    is_outcome = not set(column).isdisjoint(deaths)
     return are_words and not is_outcome and 4 * len(set(column)) <= len(column)
 
 

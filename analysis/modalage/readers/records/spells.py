@@ -92,9 +92,8 @@ def _refuse_overlaps(
     order = np.lexsort([end, entry, person])
     earlier = order[:-1]
     later = order[1:]
-    overlaps = (person[earlier] == person[later]) & (
-        entry[later] < end[earlier] - SLIVER
-    )
+    overlaps = person[earlier] == person[later]
+    overlaps &= entry[later] < end[earlier] - SLIVER
     overlaps &= ~ids.isin(["", "NA", np.nan]).to_numpy()[later]
     if overlaps.any():
         at = overlaps.argmax()

@@ -98,11 +98,8 @@ def _role_of_unnamed(body: Body, about: About, options: ReadOptions) -> str:
     are_fractions = len(numbers) and np.mean(numbers < 1) > 0.9
     if about.quantity and not (are_fractions and about.quantity in (*COUNTS, "people")):
         return about.quantity
-    if (
-        are_fractions
-        and numbers.max() == 1
-        and all(1 in one for one in body.numbers.values())
-    ):
+    have_ones = all(1 in column for column in body.numbers.values())
+    if are_fractions and have_ones and numbers.max() == 1:
         note(f"{body.place}: took the numbers as qx, since they rise to exactly 1")
         return "qx"
     return "value"

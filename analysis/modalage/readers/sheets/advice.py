@@ -30,12 +30,8 @@ def columns_advice(grid: Grid) -> str:
     sizes = {}  # of the unknown columns of numbers
     for name, *column in zip_longest(header, *below, fillvalue=""):
         numbers = list(map(float, re.findall(r"(?m)^\D?(\d+)", "\n".join(column))))
-        if (
-            not name
-            or meaning(name) != Meaning()
-            or len(set(column)) < 5
-            or not numbers
-        ):
+        is_unknown = name and meaning(name) == Meaning()
+        if not (is_unknown and numbers and len(set(column)) >= 5):
             continue
         rises = np.sum(np.diff(numbers) > 0) > 0.7 * len(numbers) and max(numbers) < 150
         if rises and "age" not in {*known, *guess}:

@@ -60,9 +60,8 @@ def _from_inner_points(labels: list[str], name: str, place: Place) -> dict[str, 
     width = np.diff(regular).min()
     remainders = set(regular % min(width, 5))
     is_bound = is_age(bare[-2]) and age_group(bare[-2])[0] == 0  # as "under 95" is
-    if remainders == {4} or (
-        remainders == {0} and (is_bound or mentions("last", name))
-    ):
+    are_upper = is_bound or mentions("last", name)
+    if remainders == {4} or (remainders == {0} and are_upper):
         kind = "upper ends"
         includes_end = remainders == {4} or (width == 1 and ages[0] != 1)
         first = ages - width + includes_end

@@ -88,9 +88,8 @@ class Body:
         """Use one decimal mark, but for a column that plainly has the other."""
         delimiter = self.sheet.grid.delimiter
         own = {column.at: self[column] for column in self.values}
-        self.mark = (
-            given or self.sheet.decimal or figures.decimal_mark(own.values(), delimiter)
-        )
+        known = given or self.sheet.decimal
+        self.mark = known or figures.decimal_mark(own.values(), delimiter)
         self.numbers: dict[int, Array] = {}
         self.is_text: dict[int, Array] = {}
         for at, column in own.items():

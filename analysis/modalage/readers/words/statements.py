@@ -23,6 +23,7 @@ from modalage.readers.words.vocabulary import (
     meaning,
     measure_in,
     mentions,
+    plain,
     scale_in,
     sex_in,
     spaced,
@@ -106,10 +107,12 @@ _PART_OF_YEAR = (
     rf"|{_DEATHS}(?: registered)? (?:in|during|up to|until)(?: \d+)? {_MONTH})\b"
 )
 _SAMPLE = (
-    rf"(?:%|\b(?:percent|per cent|1[ -]in[ -]\d+)\b).*\b{any_of('sample')}\b"
+    rf"(?:%|\b(?:percent|per cent|1[ -]in[ -]\d+|tenth)\b).*\b{any_of('sample')}\b"
     rf"|\b{any_of('sample')}\b(?:.*(?:%|\b1/\d|\b(?:1|one) in )| of {_DEATHS})"
 )
-_ONE_KIND = rf"^{any_of('of_the_dead')} ?: ?(?!\W*{any_of('all_causes')}\b)\w"
+_ONE_KIND = rf"^{any_of('of_the_dead')} ?: ?(?!.*\b{any_of('all_causes')}\b)\w"
+_ICD_RANGE = rf"(?:{_DEATHS}|\b(?:icd|cim|cie|cid)).*\b[a-z]\d\d ?- ?[a-z]\d\d\b"
+_HARMLESS = rf"\b{any_of('harmless')}\b".replace(" ", r"\W+")
 _AGE_REACHED = rf"\b{any_of('age', 'columns')}(?: {any_of('reached')})+ {YEAR_END}"
 _TABLE_NUMBER = rf"\b{any_of('table')}\.? ?\d\d?(?:[.-]\d+)*\b"
 
@@ -170,12 +173,13 @@ def _facts(sentence: str, place: str) -> dict[str, Any]:
     if age_reached:
         dated = dated.replace(age_reached[0], " ")
     text = re.sub(_SOURCE, "", dated)
-    plain = " ".join(words(text))
     is_prose = place in _PROSE
-    is_plain = not is_prose or len(plain.split()) < 9 or mentions("only", text)
+    is_plain = not is_prose or len(words(text)) < 9 or mentions("only", text)
+    may_confine = mentions("only", text) or not mentions("not_confined", text)
+    of_deaths = re.sub(_HARMLESS, "other", text) if may_confine else ""
     period = _period(text, place)
     scale, _ = scale_in(text)
-    facts = {
+    return {
         "population": _population(sentence),
         "sex": is_plain and text[1:] and not legend_in(text, _SEXES) and sex_in(text),
         "period": period,
@@ -185,22 +189,23 @@ def _facts(sentence: str, place: str) -> dict[str, Any]:
         "reference_date": _reference_date(dated, is_prose or dated != text),
         "years_pooled": _years_pooled(text, period),
         "age_reached": bool(age_reached),
+        "cause": is_plain and _is_of_a_cause(of_deaths) and sentence,
+        "subset": _is_of_a_part(of_deaths, place, is_plain) and sentence,
     }
-    if re.search(_SAMPLE, text) and measure_in(text) != "people":
-        facts["subset"] = sentence
-    if is_plain and (mentions("only", text) or not mentions("not_confined", text)):
-        is_of_part = place != "file's name" and re.search(_PART_OF_YEAR, plain)
-        is_of_place = _are_deaths_of("places_of_death", plain, words_between=0)
-        has_codes = re.search(r"\b[a-z]\d\d ?- ?[a-z]\d\d\b", text)
-        if (
-            has_codes
-            or _are_deaths_of("causes", plain)
-            or mentions("some_causes", text)
-        ):
-            facts["cause"] = sentence
-        elif is_of_part or is_of_place or re.search(_ONE_KIND, text):
-            facts["subset"] = sentence
-    return facts
+
+
+def _is_of_a_cause(text: str) -> bool:
+    is_named = _are_deaths_of("causes", text) or mentions("some_causes", text)
+    return is_named or bool(re.search(_ICD_RANGE, text))
+
+
+def _is_of_a_part(text: str, place: str, is_plain: bool) -> bool:
+    """Whether the deaths are a sample, or those of some months or places of death."""
+    if re.search(_SAMPLE, text):
+        return measure_in(text) != "people"
+    is_of_months = place != "file's name" and re.search(_PART_OF_YEAR, plain(text))
+    is_of_place = _are_deaths_of("places_of_death", text, words_between=0)
+    return is_plain and bool(is_of_months or is_of_place or re.search(_ONE_KIND, text))
 
 
 def _period(text: str, place: str) -> str:
@@ -259,7 +264,7 @@ def _is_by_cohort(text: str, place: str) -> bool:
 
 def _in_thousands(text: str) -> str:
     """The count that is named last before the unit."""
-    if "round" in text:
+    if mentions("of_writing", text):
         return ""
     before = re.split(rf"{any_of('thousand')}|(?<!\d\d)000", text)[0]
     after_deaths = re.split(_DEATHS, before)
@@ -281,7 +286,6 @@ def _reference_date(text: str, is_prose: bool) -> str:
 
 
 def _years_pooled(text: str, period: str) -> int:
-    plain = " ".join(words(text))
     first, last = cells.period(period)
     if last == first + 1 and ("/" in period or mentions("one_year", text)):
         return 1
@@ -289,20 +293,20 @@ def _years_pooled(text: str, period: str) -> int:
         return 0
     if last > first and mentions("pooled", text):
         return int(last - first) + 1
-    if not re.search(rf"{_DEATHS}|^n|^years|^duration", plain):
+    if not re.search(rf"{_DEATHS}|^n|^years|^duration", text):
         return 0
-    found = re.search(_POOLED, plain)
+    found = re.search(_POOLED, plain(text))
     if found:
         return _FEW["".join(found.groups(""))]
     return 3 if mentions("three_years", text) else 0
 
 
-def _are_deaths_of(kinds: str, plain: str, words_between: int = 2) -> bool:
+def _are_deaths_of(kinds: str, text: str, words_between: int = 2) -> bool:
     """Whether the word for deaths stands near one of a list: "deaths at home"."""
     kind = any_of(kinds)
     gap = rf"(?: [^\W\d]+| 19){{0,{words_between}}}"  # as in COVID-19
     pattern = rf"{_DEATHS}(?: {any_of('links')})*{gap} {kind}\b|\b{kind}{gap} {_DEATHS}"
-    return bool(re.search(pattern, plain))
+    return bool(re.search(pattern, plain(text)))
 
 
 def legend_in(text: str, meanings: dict[str, str]) -> tuple[tuple[str, str], ...]:

@@ -51,6 +51,11 @@ def words(text: object) -> list[str]:
     return re.findall(r"[^\W_]+", spaced(str(text)))
 
 
+def plain(text: str) -> str:
+    """A text as phrases are looked for in it: its words, with a space between."""
+    return " ".join(words(text))
+
+
 def squashed(text: object) -> str:
     """A name as it is compared: its letters and digits alone."""
     return "".join(words(text))
@@ -80,7 +85,7 @@ def is_a(name: str, text: object) -> bool:
 
 def mentions(name: str, text: str, section: str = "words") -> bool:
     """Whether a text holds one of a list of words."""
-    return bool(re.search(rf"\b{any_of(name, section)}\b", " ".join(words(text))))
+    return bool(re.search(rf"\b{any_of(name, section)}\b", plain(text)))
 
 
 SEX_OF = {word: sex for sex in ["female", "male", "total"] for word in _squashed(sex)}
@@ -195,14 +200,13 @@ def _described(name: str, text: str) -> Meaning | None:
 @lru_cache(maxsize=4096)
 def measure_in(text: str, counts: bool = True) -> str:
     """The measure that a text names first: one of a life table's, or of the counts."""
-    plain = " ".join(words(text))
     lists = [(role, "phrases") for role in _SECTIONS["phrases"] if role != "ignored"]
     if counts:
         lists += [(role, "columns") for role in [*COUNTS, "people", "mx", "qx", "lx"]]
     found = [
         (match.start(), -len(match[0]), role)
         for role, section in lists
-        for match in re.finditer(rf"\b{any_of(role, section)}\b", plain)
+        for match in re.finditer(rf"\b{any_of(role, section)}\b", plain(text))
         if _is_in_full(match[0]) or match[0].endswith("x")
     ]
     return min(found)[2] if found else ""
