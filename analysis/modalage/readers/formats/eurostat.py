@@ -7,7 +7,6 @@ import pandas as pd
 from modalage.readers.grids import Grid
 from modalage.readers.options import ReadOptions
 from modalage.readers.sheets import Sheet, row_with, sheet_at
-from modalage.readers.words import cells
 from modalage.readers.words.statements import About
 
 NAME = "Eurostat"
