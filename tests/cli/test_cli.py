@@ -40,6 +40,13 @@ def test_help_loads_nothing_heavy():
     assert all(name in listed for name in ["build", "estimate", "report", "download"])
 
 
+def test_each_command_has_a_whole_summary_of_its_own():
+    lines = run("--help").stdout.split("Commands:\n")[1].splitlines()
+    summaries = [line.split(maxsplit=1)[1] for line in lines]
+    assert len(set(summaries)) == len(summaries) > 10
+    assert [one for one in summaries if one.endswith("...")] == []
+
+
 @pytest.mark.parametrize(
     ("option", "keyword"),
     [

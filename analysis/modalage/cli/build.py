@@ -76,7 +76,10 @@ def _formats(text: str) -> list[str]:
 )
 @click.pass_context
 def build(context: click.Context, **options: Any) -> None:
-    """Run the notebooks that are out of date, and build the figures and the book."""
+    """Build the figures and the book.
+
+    Only the notebooks that are out of date are run.
+    """
     from modalage.cli.building import Request
 
     is_default = context.get_parameter_source("out") is ParameterSource.DEFAULT

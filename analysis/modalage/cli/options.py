@@ -127,9 +127,7 @@ reading = _all_of(
         type=Parsed("NAME=YOURS[,...]", lambda text: dict(_pairs(text))),
         help="Your names, as in age=Wiek.",
     ),
-    _reading_option(
-        "--by", type=NAMES, help="Columns of numbers that tell tables apart."
-    ),
+    _reading_option("--by", type=NAMES, help="Further columns that tell tables apart."),
     _reading_option(
         "--where",
         type=Parsed("COLUMN=VALUE[,...]", _where),
@@ -226,7 +224,7 @@ fitting = _all_of(
         "--mode-from",
         type=click.FloatRange(0),
         metavar="AGE",
-        help="Look for the mode from this age on.",
+        help="Look for the mode from this age on. Default: 40.",
     ),
     click.option(
         "--together",
@@ -262,6 +260,9 @@ output = click.option(
 plot = click.option(
     "--plot", type=FILE, help="Also draw the result, in a .png, .svg or .pdf."
 )
-# A command that reads and chooses data, and writes and draws a table. Its own options
-# come between these.
-table_command = _all_of(plot, output, click.command(epilog=SOURCE), data)
+
+
+def table_command(function: Callable[..., None]) -> click.Command:
+    """A command that reads and chooses data, and writes and draws a table."""
+    command = click.command(epilog=SOURCE)(data(function))
+    return plot(output(command))  # after the command's own options

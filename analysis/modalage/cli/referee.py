@@ -18,7 +18,7 @@ from modalage.cli import options
 )
 @options.output
 def referee(source: str, chosen: tuple[str, ...], output: Path | None) -> None:
-    """Judge the papers' claims on another vintage of HMD's counts.
+    """Judge the papers' claims on your own copy of HMD.
 
     SOURCE has deaths and exposures for both sexes, by single years of age and time,
     for any of the papers' populations. What it lacks is taken from the book's

@@ -47,7 +47,7 @@ def contributions(**arguments: Any) -> None:
 @options.of
 @options.fitting
 def rank(**arguments: Any) -> None:
-    """Rank populations, with the range of places that the data allow."""
+    """Rank populations, with the places that each could hold."""
     run(modalage.rank, **arguments)
 
 
@@ -61,7 +61,10 @@ def rank(**arguments: Any) -> None:
 @options.of
 @options.fitting
 def departure(**arguments: Any) -> None:
-    """Say how far later years lie from the trend of a baseline."""
+    """Say how far later years lie from the trend of a baseline.
+
+    --years are the years to judge: by default, all after the baseline.
+    """
     run(modalage.departure, **arguments)
 
 
@@ -113,5 +116,9 @@ def decompose(**arguments: Any) -> None:
 @click.option("--past", is_flag=True, help="Put the years of the data first.")
 @options.level
 def forecast(**arguments: Any) -> None:
-    """Forecast M, SD(M+) and life expectancy."""
+    """Forecast M, SD(M+) and life expectancy.
+
+    --population and --sex choose the rows to write, but every series of SOURCE helps
+    to set the pace. --years and --where limit what the forecast knows.
+    """
     run(modalage.forecast, **arguments)

@@ -24,7 +24,7 @@ def estimate(**arguments: Any) -> None:
 @options.table_command
 @options.fitting
 def curves(**arguments: Any) -> None:
-    """Write hazard, survival and density by age, with their bands."""
+    """Write hazard, survival and density by age, with bands."""
     run(modalage.curves, **arguments)
 
 
