@@ -13,6 +13,7 @@ from command_line import run
 
 import modalage
 from modalage.compendium.simulation import TwoPeaks, expected_counts
+from modalage.estimators.contract import Estimate, Method
 from modalage.estimators.methods import METHODS
 from modalage.report import report_html
 
@@ -91,6 +92,27 @@ def test_a_town_gets_its_labels_and_its_flagged_years(tmp_path):
     assert "Education Year M (90% interval)" in words
     assert "Denmark: men, low: 2005-2006, 2008-2010" in words and "--pool 5" in words
     assert words.count("The gap in M in 2010") == 2 and "95% interval" not in words
+
+
+def test_the_gap_between_the_sexes_is_that_of_difference():
+    danes = modalage.load_sample().select(years=(2011, 2012))
+    gap = modalage.difference(danes, between={"sex": ("female", "male")}, years=2012)
+    said = "The gap in M in 2012 is {mode:.2f} ({mode_low:.2f} to {mode_high:.2f})"
+    assert said.format(**gap.iloc[0]) in words_of(report_html(danes))
+
+
+@pytest.mark.parametrize("covariance", [None, np.eye(1)])
+def test_a_new_method_is_credited_only_with_its_own_interval(monkeypatch, covariance):
+    def hazard(x, theta):
+        return 0.1 * np.exp(0.1 * (x - theta[0]))
+
+    def estimator(table, options):
+        return Estimate(hazard, np.array([85.0]), covariance)
+
+    monkeypatch.setitem(METHODS, "new", Method("new", "law", "", "", estimator))
+    words = words_of(report_html(MEN_2010, methods="new"))
+    assert ("covariance of the method's" in words) == (covariance is not None)
+    assert "overdispersion" not in words and "its flags give" not in words
 
 
 def test_every_option_reaches_the_fit(tmp_path):

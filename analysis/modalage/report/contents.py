@@ -55,7 +55,7 @@ def contents(
         own = tables.select(where=dict(zip(labels, key, strict=True)))
         section = _section(own, series[key], latest[key], fitting, fits)
         section["name"] = _name(key)
-        section["gap"] = _sex_gap(series, key, pool, settings.level)
+        section["gap"] = _sex_gap(series, key, pool, fits)
         sections.append(section)
     compared = pd.concat([estimates, *(one["estimates"] for one in sections)])
     compared = compared.drop_duplicates([*tables.labels, "method"])
@@ -143,7 +143,7 @@ def _over_time(
 
 
 def _sex_gap(
-    series: dict[Any, pd.DataFrame], key: Any, pool: int | None, level: float
+    series: dict[Any, pd.DataFrame], key: Any, pool: int | None, fits: list[Fit]
 ) -> dict[str, Any] | None:
     """After the second of a population's two sexes, the women's M minus the men's."""
     population, _, *others = key
@@ -154,9 +154,15 @@ def _sex_gap(
     time = [name for name in TIME if name in women]
     if women.merge(men[time]).empty:
         return None
+    # Rows are quick, and will do for a band. The gap that is quoted comes from the two
+    # fits, so that its interval is that of `modalage difference`.
     gap = difference(women.merge(men[time]), men.merge(women[time]))
+    when = _latest(gap, pool)[time]
+    sides = [rows[time].reset_index().merge(when) for rows in [women, men]]
+    places = [side["index"].item() for side in sides]
+    level = fits[0].options.level
     return {
-        "row": _latest(gap, pool).iloc[0],
+        "row": difference(*fits_at(fits, places), of="mode").iloc[0],
         "over_time": _over_time(gap, {"mode": "Gap in M (years)"}, colour("M"), level),
     }
 
