@@ -117,8 +117,8 @@ show(
 
 # %% [markdown]
 # A cause with fewer than 100 deaths gets no mode, and one with few is flagged `few-deaths`. The interval
-# takes $\pi(x)$ as known, though it comes from the same deaths. In this simulation the intervals hold all
-# the same, and more often than they promise.
+# takes $\pi(x)$ as known, though it comes from the same deaths. This simulation shows whether that
+# matters.
 
 
 # %%
@@ -142,6 +142,7 @@ show(
     "support-manual-causes-coverage",
     formats=dict.fromkeys(wide, ".0%"),
     caption="""How often the 95% interval holds a cause's true mode, in {{ runs }} runs
-    of the model, by the number of deaths from all causes.""",
+    of the model, by the number of deaths from all causes. The lowest share is
+    {{ coverage["coverage"].min():.0% }}.""",
     alt="""A row for each number of deaths and a column for each cause.""",
 )

@@ -14,7 +14,7 @@
 #
 # `district` is the name of your file's column. A *table* is the counts of one district, sex and year. The
 # tables that differ only in their district make a family, so women and men stay apart, and so do years.
-# `curves`, `difference`, `contributions`, `rank` and `report` take the same option.
+# [Every command that takes the options for fitting](commands.md#options-for-fitting) takes this one.
 #
 # ## An example
 #
@@ -122,4 +122,5 @@ error_together = np.sqrt(np.mean((together["mode"] - truth) ** 2))
 # An interval includes the uncertainty of $\theta_f$. That uncertainty is shared by the whole family, but
 # gaps and ranks treat the districts as independent, so their intervals are somewhat wider than they need
 # be. A family needs at least three tables, with deaths and exposures. Its members may have different age
-# groups. A table that is the sum of the others, such as the whole country's, is fitted alone.
+# groups. A table that is the sum of the others, such as the whole country's, is fitted alone, so
+# that no death counts twice.

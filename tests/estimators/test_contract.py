@@ -38,7 +38,7 @@ def test_a_batch_agrees_with_its_plain_form(monkeypatch, name, counts):
 
 def test_the_page_on_adding_a_method_can_be_followed(tmp_path):
     page = (ROOT / "book/manual/new-method.md").read_text("utf-8")
-    estimator, line, row, test = re.findall(r"```python\n(.*?)```", page, re.S)
+    estimator, line, row, test, _ = re.findall(r"```python\n(.*?)```", page, re.S)
     folder = shutil.copytree(Path(modalage.__file__).parent, tmp_path / "modalage") / "estimators"
     (folder / "parabola.py").write_text(estimator)
     table = (folder / "methods.py").read_text().replace("_ROWS = [\n", f"{line}_ROWS = [\n{row}")
