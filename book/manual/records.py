@@ -117,8 +117,10 @@ modalage.estimate(counts, sex="female", pool=10)[columns].round(1)
 # - **The oldest age** is an open group if it is 95 or more, or if everyone died.
 #   Otherwise the follow-up ends too early for a life expectancy.
 # - **Dates** are best written as 1950-04-03. 03/04/1950 is read only if some date in
-#   the file, such as 25/04/1950, shows whether the day comes first. A death falls at
-#   noon, and any other date at the start of its day.
+#   the file, such as 25/04/1950, shows whether the day comes first. Excel's serial
+#   numbers, such as 18356, are read too, as days since 1900; the day numbers of Stata
+#   and R are refused. A death falls at noon, and any other date at the start of its
+#   day.
 # - **A whole year of birth** stands for its middle, and serves only beside ages.
 # - **An event** is `1`, `yes`, `true` or `dead` for a death, and `0`, `no`, `false`,
 #   `alive` or `censored` for any other exit. Other codes need a line above or below

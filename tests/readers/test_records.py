@@ -326,3 +326,34 @@ def test_a_column_of_the_censored_needs_a_legend(read):
 def test_time_in_a_study_is_no_age(read):
     with pytest.raises(InputError, match="times since the start of a study"):
         read("age,start,stop,event\n71,0,4.5,1\n64,0,9.2,0\n")
+
+
+def dated(origin="", columns=("birth", "entry", "exit")):
+    """Made-up records, with some of their dates as days since an origin."""
+    people = made_up(300)
+    birth = pd.Timestamp("1970") + pd.to_timedelta((people.birth - 1970) * 365.25, "D")
+    for name in ["entry", "exit"]:
+        people[name] = (birth + pd.to_timedelta(people[name] * 365.25, "D")).dt.floor("D")
+    people["birth"] = birth.dt.floor("D")
+    for name in columns if origin else []:
+        people[name] = (people[name] - pd.Timestamp(origin)).dt.days
+    return people.to_csv(index=False)
+
+
+@pytest.mark.parametrize("columns", [["birth", "entry", "exit"], ["birth"], ["exit"]])
+def test_excels_serial_numbers_are_dates(read, columns):
+    serial = read(dated("1899-12-30", columns)).select(years=(2000, 2019))
+    written = read(dated()).select(years=(2000, 2019))
+    pd.testing.assert_frame_equal(serial.to_frame(), written.to_frame())
+
+
+@pytest.mark.parametrize("origin", ["1960-01-01", "1970-01-01"])
+@pytest.mark.parametrize("columns", [["birth", "entry", "exit"], ["birth"], ["exit"]])
+def test_the_days_of_stata_and_r_are_not_taken_for_excels(read, origin, columns):
+    with pytest.raises(InputError, match="not a date|over 150"):
+        read(dated(origin, columns))
+
+
+def test_an_unnamed_entry_in_serial_numbers_is_not_passed_over(read):
+    with pytest.raises(InputError, match="--columns entry=joined"):
+        read(dated("1899-12-30").replace("entry", "joined"))

@@ -16,7 +16,7 @@ from reader_fixtures import (
     write_workbook,
 )
 
-from modalage import DataWarning, InputError, read
+from modalage import DataWarning, InputError, fit, read
 from modalage.readers import inspect
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::modalage.DataWarning")
@@ -62,6 +62,13 @@ THREE_YEARS = [
     {"name": "town_2017_2019"},
     {"title": "Deaths 2017/18-2019/20"},
     {"name": "town 2017, 2018 and 2019"},
+    {"title": "Deaths '17-'19"},
+    {"title": "Sterbefälle ’17 bis ’19"},
+    {"title": "Deaths 2017, 18 & 19"},
+    {"title": "Deaths FY2017-FY2019"},
+    {"title": "Deaths Jan 2017 - Dec 2019"},
+    {"title": "Deaths from 1 July 2017 to 30 June 2020"},
+    {"title": "平成29年～令和元年 死亡数"},
 ]
 
 
@@ -87,6 +94,7 @@ def test_three_years_deaths_beside_one_years_people(saved, text):
         (POOLED.rename(columns={"deaths": "deaths (2017, 2018, 2019)"}), {}),
         (POOLED.assign(annee_debut=2017, annee_fin=2019), {}),
         (POOLED.assign(**{"from": 2017, "to": 2019}), {}),
+        (POOLED.rename(columns={"deaths": "Deaths (3 yrs)"}), {}),
         (POOLED.assign(n_years=3), {}),
         (POOLED.assign(years=3), {}),
         (POOLED.assign(YearStart=2017, YearEnd=2019), {}),
@@ -131,7 +139,6 @@ def test_pooled_deaths_and_their_people_in_a_file_each(saved, name):
         ({"title": "Ludność w dniu 31 XII"}, "december"),
         ({"title": "Table 31.12. Population on 1 January"}, "january"),
         ({"title": "Population par âge atteint au 31 décembre"}, "december"),
-        ({"title": "Deaths by age at 31 December; population on 1 January"}, "january"),
         ({"footnote": "Befolkning per 1.1."}, "january"),
     ],
     ids=str,
@@ -209,6 +216,14 @@ def test_a_reference_date_in_a_column_or_on_another_sheet(saved, tmp_path):
         {"title": "영암군 사망자수"},
         {"title": "사망원인: 계"},
         {"title": "Deaths in Mountain Home"},
+        {"title": "National Cancer Institute"},
+        {"title": "Mortality before COVID-19"},
+        {"title": "Deaths by attained age"},
+        {"title": "Deaths from July 2019 to June 2020"},
+        {"title": "Sweden has ten million inhabitants"},
+        {"footnote": "Âge révolu et non âge atteint dans l'année"},
+        {"footnote": "Deaths by age, Isle of Man, 2019"},
+        {"name": "covid"},
         {"footnote": "Cohort life tables are published apart"},
     ],
     ids=str,
@@ -236,6 +251,11 @@ def test_text_that_says_nothing_of_the_numbers(saved, text):
         {"footnote": "Place of death: nursing homes"},
         {"name": "cancer_deaths"},
         {"title": "Suicides, 2019"},
+        {"title": "Lung cancer, women"},
+        {"title": "Tumeurs malignes"},
+        {"title": "Óbitos por causas externas"},
+        {"name": "stroke_2019"},
+        {"title": "Deaths in January 2019"},
         {"title": "Умершие за январь-июнь"},
         {"title": "悪性新生物による死亡数"},
         {"title": "Zgony w I półroczu"},
@@ -296,13 +316,28 @@ def test_a_year_that_runs_over_new_year_is_one_year(saved, table, title, exposur
     [
         {"title": "Âge atteint au 31 décembre"},
         {"title": "Döda efter ålder vid årets slut"},
-        {"footnote": "Age at the end of the year"},
+        {"footnote": "Age is age at the end of the year"},
+        {"title": "Décès par âge atteint dans l'année"},
+        {"title": "Leeftijd (op 31 december)"},
+        {"title": "Age nearest birthday"},
     ],
 )
-def test_the_day_of_the_ages_is_not_that_of_the_people(saved, text):
-    with pytest.warns(DataWarning, match="half a year too high"):
-        counts = read(saved(PEOPLE, **text))
-    np.testing.assert_allclose(rates(counts), G.deaths / G.exposure)
+def test_ages_reached_in_the_year(saved, text):
+    # Those who reach 80 in the year are 79.5 to 80.5 years old, on average.
+    table = gompertz(np.arange(59.5, 110)).assign(age=[*range(60, 110), "110+"])
+    path = saved(table, **text)
+    with pytest.raises(InputError, match="--exposure person-years --age-at start"):
+        read(path)
+    with pytest.warns(DataWarning, match="half a year too high unless"):
+        counts = read(path, exposure="person-years")
+    assert fit(counts, age_at="start").mode == pytest.approx(85, abs=0.05)
+    with pytest.warns(DataWarning, match="half a year too high$"):
+        read(saved(gompertz_life_table(), **text))
+
+
+def test_ages_after_a_year_are_no_run_of_years(saved):
+    counts = read(saved(PEOPLE, "Deaths in 2019, 60 and 61 included"))
+    assert "; 2019; " in repr(counts)
 
 
 def test_a_sheet_of_notes_speaks_for_a_workbooks_only_table(tmp_path):
@@ -385,14 +420,17 @@ def test_the_sex(saved, text, sex):
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "unit"),
     [
-        {"title": "Deaths and population (in thousands)"},
-        {"footnote": "Note: population in thousands"},
+        ({"title": "Deaths and population (in thousands)"}, 1e3),
+        ({"footnote": "Note: population in thousands"}, 1e3),
+        ({"title": "Population in millions"}, 1e6),
+        ({"footnote": "Bevölkerung (Mio.)"}, 1e6),
+        ({"title": "人口（万人）"}, 1e4),
     ],
 )
-def test_a_unit_belongs_to_the_count_before_it(saved, text):
-    counts = read(saved(PEOPLE.assign(population=G.exposure / 1000), **text))
+def test_a_unit_belongs_to_the_count_before_it(saved, text, unit):
+    counts = read(saved(PEOPLE.assign(population=G.exposure / unit), **text))
     np.testing.assert_allclose(counts.to_frame().exposure, G.exposure)
     np.testing.assert_allclose(counts.to_frame().deaths, G.deaths)
 
@@ -409,6 +447,7 @@ def test_a_unit_belongs_to_the_count_before_it(saved, text):
         (G, {"title": "People born in 1900"}),
         (G, {"title": "Kohortensterbetafel 1900"}),
         (G, {"title": "1900年生まれ"}),
+        (gompertz_life_table()[["age", "qx"]], {"title": "Sterbetafel, Geburtsjahr 1900"}),
     ],
 )
 def test_cohorts(saved, table, text):
@@ -470,3 +509,30 @@ def test_any_sentence_is_read_or_refused(tmp_path_factory, words, is_title):
         assert counts.to_frame().age.tolist() == ABRIDGED
     except InputError as error:
         assert "a.csv" in str(error)
+
+
+@pytest.mark.parametrize(
+    "ages",
+    [
+        [f"{age}-" for age in ABRIDGED],
+        [f"{age}～" for age in ABRIDGED],
+        [f"{at:02}: {age} years" for at, age in enumerate(ABRIDGED)],
+    ],
+)
+def test_first_ages_with_a_dash_or_a_code(saved, ages):
+    rows = read(saved(G.assign(age=ages))).to_frame()
+    assert rows.n.tolist() == [*np.diff(ABRIDGED), np.inf]
+    assert rows.deaths.tolist() == list(G.deaths)
+
+
+def test_a_column_called_female_is_a_label():
+    rows = read(pd.concat([G.assign(female=0), WOMEN.assign(female=1)])).to_frame()
+    assert rows[rows.female.astype(int) == 1].deaths.tolist() == list(WOMEN.deaths)
+
+
+def test_a_faulty_french_table_is_not_called_records(saved):
+    table = PEOPLE.rename(columns={"deaths": "décès"})
+    with pytest.raises(InputError, match="--exposure january"):
+        read(saved(table, "Population au 1er janvier"))
+    with pytest.raises(InputError, match="no exposure"):
+        read(saved(table.drop(columns="population")))

@@ -18,7 +18,7 @@ _SAYS = {
     "quantity": "the numbers are {}",
     "by_cohort": "the years are years of birth",
     "scale": "rates must be multiplied by {:g}",
-    "in_thousands": "{} in thousands",
+    "unit": "{0[0]} in units of {0[1]:,.0f}",
     "reference_date": "the population is that of {}",
     "years_pooled": "the deaths are of {} year(s)",
     "age_reached": "ages are those reached in the year",

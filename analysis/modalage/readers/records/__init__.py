@@ -67,11 +67,14 @@ def refuse_records(
         _, found, _ = next(_sources(files[:1], frames, reader))
     for header in found:
         has = header.roles.keys()
-        if any(meaning(header.names[at]).role == "deaths" for at in header.unused):
+        named = [meaning(name).role for name in header.names]
+        if any(named[at] == "deaths" for at in header.unused):
             continue
         has_spells = has & {"entry", "birth"} and has & {"exit", "death"}
         has_events = "event" in has and has & {"exit", "age"}
-        if has_spells or has_events or header.is_bare_list():
+        # A column such as "décès" may hold a time, a yes or no, or a count.
+        has_counts = {"age", "deaths"} <= {*named} and has & {"death", "population"}
+        if has_spells or (not has_counts and (has_events or header.is_bare_list())):
             raise InputError(
                 f"{header.grid.place}: these look like records, with a row for each "
                 "person. Add --records (in Python, records=True)"

@@ -10,7 +10,7 @@ from modalage.data.labels import number_groups
 from modalage.readers.records import values
 from modalage.readers.records.columns import Header
 from modalage.readers.records.follow_up import DECIMALS, SLIVER
-from modalage.readers.words.cells import refuse, written
+from modalage.readers.words.cells import Cells, refuse, written
 
 NEVER_EXACT = 20  # so many deaths at whole ages cannot all have fallen on birthdays
 
@@ -21,10 +21,14 @@ def spells_of(
     """Each row's `birth`, `entry`, `exit` and `died`."""
     roles = _roles(header)
     event = roles.pop("event", None)
-    times = values.times({role: rows[at] for role, at in roles.items()})
+    columns = {role: rows[at] for role, at in roles.items()}
+    times = values.times(columns)
     unknown = np.full(len(rows), np.nan)
     birth, birth_is_date = times.pop("birth", (unknown, np.isfinite(unknown)))
-    refuse(rows, (birth < 1000) | (birth > 3000), "the birth is not a date or a year")
+    is_no_year = (birth < 1000) | (birth > 3000)
+    refuse(
+        rows, is_no_year, "the birth is not a date or a year. Write it as 1950-04-03"
+    )
     only_year = _all_whole(birth) and not birth_is_date.any()
     if only_year:
         note(f"{header.grid.place}: took each birth as in the middle of its year")
@@ -36,8 +40,8 @@ def spells_of(
         refuse(
             rows,
             in_calendar & (np.isnan(birth) | only_year),
-            f"the {role} is no age, so it needs a full date of birth. Name that column "
-            "with --columns birth=...",
+            f"the {role} is no age in years. If it is a date, it needs a full date of "
+            "birth: name that column with --columns birth=...",
         )
         ages[role] = np.where(in_calendar, time - birth, time).round(DECIMALS)
     exit = np.fmin(ages.get("exit", unknown), ages.get("death", unknown))
@@ -51,7 +55,7 @@ def spells_of(
     if "age" in header.roles and "birth" not in roles:
         _refuse_durations(header, rows, exit)
     if "entry" not in ages:
-        _refuse_unnamed_entry(header, rows, birth, exit)
+        _refuse_unnamed_entry(header, rows, columns, birth, exit)
     # With no entry, all were followed from birth, or from the youngest age listed.
     entry = ages.get("entry", np.full(len(rows), np.floor(exit.min())))
     refuse(rows, np.isnan(entry), "the entry is missing")
@@ -108,13 +112,17 @@ def _refuse_overlaps(
 
 
 def _refuse_unnamed_entry(
-    header: Header, rows: pd.DataFrame, birth: Array, exit: Array
+    header: Header,
+    rows: pd.DataFrame,
+    named: dict[str, Cells],
+    birth: Array,
+    exit: Array,
 ) -> None:
     """Late entry that is passed over gives too high an M. An age at entry comes before
     the exit, and rises with it."""
     for at in header.unused:
         try:
-            time, _ = values.times({"entry": rows[at]})["entry"]
+            time, _ = values.times(named | {"entry": rows[at]})["entry"]
         except InputError:
             continue
         age = np.where(time > OLDEST_AGE, time - birth, time)

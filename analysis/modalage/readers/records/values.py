@@ -4,6 +4,7 @@ import re
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from modalage.data.arrays import Array
 from modalage.data.errors import InputError
@@ -15,10 +16,12 @@ from modalage.readers.words.vocabulary import any_of, entries, fold
 DAY = 1 / 366
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_CLOCK = r"[.日일]?(?:[ t]\d\d?:\d\d.*)?"
+_CLOCK = r"[.日일]?(?:[ t:]\d\d?:\d\d.*)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:\D+(\d\d?)\D+(\d\d?)|(\d\d)(\d\d)){_CLOCK}")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}){_CLOCK}")
-_NAMED_MONTH = re.compile(rf"(\d\d?)[- ]?({'|'.join(_MONTHS)})[a-z]*[- ]?(\d{{4}})")
+_NAMED_MONTH = re.compile(
+    rf"(\d\d?)[- ]?({'|'.join(_MONTHS)})[a-z]*[- ]?(\d{{4}}){_CLOCK}"
+)
 
 
 def died(column: Cells, name: str, remarks: list[str]) -> Array:
@@ -86,6 +89,29 @@ def time_of(cell: object) -> tuple[float, float, bool]:
     return readings[0], readings[1], True
 
 
+def _are_serial_numbers(times: Array, is_date: Array, roles: list[str]) -> Array:
+    """Which times are Excel's days since 1900, given a row of them for each role."""
+    numbers = np.where(is_date, np.nan, times)
+    are_days = (numbers > 3000).any(axis=1, keepdims=True) & np.isfinite(numbers)
+    days = numbers[are_days]
+    if "birth" in roles and are_days[roles.index("birth")].any():
+        # Stata and R count from 1960 and 1970: their days are under 30,000, and
+        # negative for the births of the old.
+        is_late = ((days > 30_000) & (days < 60_000)).any()
+        is_excel = is_late or (is_date.any() and days.min() > 0)
+    else:  # they could be ages in days, but few of those pass 100 years
+        is_excel = 2 * (days > 36_500).sum() > len(days)
+    return np.asarray(are_days & is_excel)
+
+
+def _from_serial_numbers(days: Array) -> Array:
+    """Excel's days in the years of `_calendar`."""
+    days = days.clip(-70_000, 70_000)  # within the range of pandas
+    dates = pd.to_datetime(days, unit="D", origin="1899-12-30")
+    lacks_leap_day = (dates.month > 2) & ~dates.is_leap_year
+    return np.asarray(dates.year + (dates.day_of_year - 1 + lacks_leap_day) * DAY)
+
+
 def times(columns: dict[str, Cells]) -> dict[str, tuple[Array, Array]]:
     """Each column's numbers, with dates in calendar years, and which were dates.
 
@@ -100,6 +126,9 @@ def times(columns: dict[str, Cells]) -> dict[str, tuple[Array, Array]]:
             read[role] = cells.parsed(column, time_of).T
     by_day, by_month, is_date = np.stack(list(read.values()), axis=1)
     is_date = is_date > 0
+    is_serial = _are_serial_numbers(by_day, is_date, list(read))
+    by_day[is_serial] = by_month[is_serial] = _from_serial_numbers(by_day[is_serial])
+    is_date |= is_serial
 
     def refuse(faulty: Array, cause: str) -> None:
         for column, own in zip(columns.values(), faulty, strict=True):

@@ -64,13 +64,21 @@ def tidy(
     about = about_of(finding.statements)
     values, first_rows = read_values(body, names, chosen, about, options, roles)
     kind = measures.kind_of({column.measure for column in values})
-    if kind not in (LIFE_TABLE, "exposure") and options.exposure != "person-years":
+    # With person-years, the user vouches that the deaths and the people match.
+    has_deaths = kind not in (LIFE_TABLE, "exposure")
+    is_unvouched = has_deaths and options.exposure != "person-years"
+    if is_unvouched:
         _refuse_some_deaths(finding)
     if about.age_reached and kind != "exposure":
-        note(
-            f"{body.place}: the ages are those reached by the end of the year, which "
-            "makes M about half a year too high. Ages in completed years do not"
-        )
+        cause = "the ages are those reached in the year, or at a nearby birthday"
+        if is_unvouched:
+            raise InputError(
+                f"{cause}. Export the deaths by age in completed years. Or, if both "
+                "deaths and people are by age reached or nearest birthday, add "
+                "--exposure person-years --age-at start"
+            )
+        cure = "" if kind == LIFE_TABLE else " unless you add --age-at start"
+        note(f"{body.place}: {cause}, so M is about half a year too high{cure}")
 
     has_places = "population" in keys or any(map(labels.is_place, chosen))
     is_named = has_places or about.population or any(one.label for one in values)

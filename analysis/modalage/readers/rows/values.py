@@ -167,8 +167,9 @@ def _scale(
     """What a column, among `every` measure, must be multiplied by."""
     measure = column.measure
     if measure in COUNTS:
-        is_meant = about.in_thousands == measure or len(every) == 1
-        return max(column.scale, 1000 if about.in_thousands and is_meant else 1)
+        count, unit = about.unit or ("", 1)
+        is_meant = count == measure or len(every) == 1
+        return unit if is_meant and column.scale <= 1 else max(column.scale, 1)
     if measure not in ("mx", "qx"):
         return 1
     top = np.nanmax(numbers, initial=0)

@@ -18,7 +18,7 @@ from modalage.readers.words.vocabulary import is_a, mentions
 def plain_labels(labels: list[str], name: str, place: Place) -> dict[str, str]:
     """New labels for those that cannot be taken as written, under this `name`."""
     labels = [one for one in labels if is_age(one) or not _is_rest(one)]
-    new = _from_inner_points(labels, name, place)
+    new = _without_dashes(labels) or _from_inner_points(labels, name, place)
     if all(map(is_age, labels)):
         return new
     new = new or _from_intervals(labels, place) or _without_words(labels)
@@ -27,6 +27,15 @@ def plain_labels(labels: list[str], name: str, place: Place) -> dict[str, str]:
 
 def _is_rest(label: str) -> bool:
     return is_a("total", label) or is_a("unknown", label)
+
+
+def _without_dashes(labels: list[str]) -> dict[str, str]:
+    """In 0-, 5-, 10- only the last group is open."""
+    dashed = [one for one in labels if is_age(one) and re.search(r"-\D*$", text(one))]
+    dashed.sort(key=age_group)
+    if 2 * len(dashed) <= len(labels):
+        return {}
+    return {one: f"{age_group(one)[0]:g}" for one in dashed[:-1]}
 
 
 def _from_intervals(labels: list[str], place: Place) -> dict[str, str]:

@@ -208,7 +208,9 @@ class Body:
         own = set(filled) - set(map(cells.written, self.cells.iloc[at - 1]))
         is_total = any(is_a("total", cell) and len(cell) > 2 for cell in own)
         is_sparse = 2 * self._figures[at] < self._figures.max()
-        is_sentence = len(filled[0].split()) > 4
+        # Commas spread a sentence over the columns of numbers.
+        is_spread = any(is_text[at] for is_text in self.is_text.values())
+        is_sentence = len(filled[0].split()) > 4 or is_spread
         is_footnote = _is_footnote(filled[0]) or (
             is_below and (is_sparse or is_sentence)
         )

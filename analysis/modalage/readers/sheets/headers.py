@@ -185,6 +185,8 @@ def _by_its_cells(column: Column, content: cells.Cells, roles: set[str]) -> Colu
         # "Years" may be the unit of its neighbour, or how many were pooled.
         if re.fullmatch(r"\D*|[2-9]", "".join(column.sample)):
             return replace(column, role="")
+    elif not column.role and column.sex and set(column.sample) == {"0", "1"}:
+        return replace(column, role="label")  # as "female" is in a regression
     elif column.role in ("", "value"):
         # Numbers with marks that we do not know must be refused, and not passed over.
         marked = [cell for cell in column.sample if re.match(r"\d", cell)]

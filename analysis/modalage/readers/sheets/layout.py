@@ -132,7 +132,7 @@ def _first_row(rows: list[list[str]], start: int, last: int, data: list[str]) ->
         named = [
             any(stack)
             for cell, stack, number in zip(row[1:], below[1:], data[1:], strict=False)
-            if meaning(cell).role and is_number(number)
+            if meaning(cell).role not in ("", "cohort") and is_number(number)
         ]
         names_each = named and sum(map(bool, row)) == len(stacks)
         if not any(row) or (

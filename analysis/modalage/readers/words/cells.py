@@ -165,8 +165,8 @@ def age_group(cell: object) -> tuple[float, float]:
     >>> [age_group(cell) for cell in ["80", "<1", "85 ans et plus", "5 bis unter 10"]]
     [(80.0, nan), (0.0, 0.0), (85.0, inf), (5.0, 9.0)]
     """
-    # Without PX-Web's code before it, and without a row of dots after it.
-    label = re.sub(r"^\d{3}\+? (?=\d+ \D)|(?<=\w)[ .]*\.\.[ .]*$", "", _whole(cell))
+    code = r"^\d{3}\+? (?=\d+ \D)|^\d\d?[.:)] (?=[\d<])"  # PX-Web's, or one for sorting
+    label = re.sub(rf"{code}|(?<=\w)[ .]*\.\.[ .]*$", "", _whole(cell))
     label = label.replace("&lt;", "<").replace("&", "and").replace("_", " ")
     label = " ".join(_AGE_UNIT.sub(" ", label).split())
     if found := _RANGE.fullmatch(label):

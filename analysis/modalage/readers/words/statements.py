@@ -15,11 +15,12 @@ from typing import Any
 from modalage.data.populations import code_of
 from modalage.readers.words import cells
 from modalage.readers.words.vocabulary import (
+    FEW,
+    MULTIPLE,
     NEW_YEAR,
     PERIOD,
     YEAR_END,
     any_of,
-    entries,
     meaning,
     measure_in,
     mentions,
@@ -44,10 +45,10 @@ class About:
     period: str = ""
     by_cohort: bool = False  # its years are years of birth
     scale: float = 0  # what its rates must be multiplied by
-    in_thousands: str = ""  # "deaths" or "exposure"
+    unit: tuple[str, float] | None = None  # as ("exposure", 1000)
     reference_date: str = ""  # of its people: "january", "december" or "mean"
     years_pooled: int = 0  # if its deaths are the sum of so many years
-    age_reached: bool = False  # its ages are those at the end of the year
+    age_reached: bool = False  # its ages are ahead of the completed years
     sex_codes: tuple[tuple[str, str], ...] = ()
     cause: str = ""  # the words that confine its deaths to a cause
     subset: str = ""  # those that confine them otherwise
@@ -73,7 +74,7 @@ PLACES = {
     "title": _ALL,
     "sheet's name": _ALL,
     "workbook's title": _ALL,
-    "cells": ["in_thousands", *_OF_COUNTS],
+    "cells": ["unit", *_OF_COUNTS],
     "labels": ["subset"],
     "footnote": _OF_NOTES,
     "sheet of notes": _OF_NOTES,
@@ -84,8 +85,7 @@ _PROSE = ("footnote", "sheet of notes", "other sheet")  # which may speak of any
 
 _DEATHS = rf"\b{any_of('deaths')}\b"
 _SEXES = {sex: any_of(sex) for sex in ["female", "male", "total"]}
-_FEW = {word: n for n in range(2, 11) for word in [str(n), *entries(str(n), "numbers")]}
-_NUMBER = f"({'|'.join(_FEW)})"
+_NUMBER = f"({'|'.join(FEW)})"
 _POOLED = (
     rf"\b{any_of('during')} {_NUMBER} {any_of('years')}\b"
     rf"(?! (?:of age|old|{any_of('and_over', 'ages')}|and|or)\b)"
@@ -99,11 +99,12 @@ _PUBLISHED = (
 )
 _SOURCE = rf"\b{any_of('source')}\b.*"
 _MONTH = any_of("other_months")
+_ANY_MONTH = f"(?:{any_of('january')}|{_MONTH}|{any_of('december')})"
 _PART_OF_YEAR = (
     rf"\b(?:{any_of('part_of_year')}|{any_of('january')}(?: \d+)*"
     rf"(?: {any_of('to', 'ages')})?(?: \d+)? {_MONTH}|weeks \d+ \d+"
     rf"|{_MONTH}(?: {any_of('to', 'ages')})? (?:{_MONTH}|{any_of('december')})"
-    rf"|{_DEATHS}(?: in| during)? q[1-4]"
+    rf"|{_DEATHS}(?: in| during)? (?:q[1-4]|{_ANY_MONTH} \d{{4}}$)"
     rf"|{_DEATHS}(?: registered)? (?:in|during|up to|until)(?: \d+)? {_MONTH})\b"
 )
 _SAMPLE = (
@@ -113,7 +114,10 @@ _SAMPLE = (
 _ONE_KIND = rf"^{any_of('of_the_dead')} ?: ?(?!.*\b{any_of('all_causes')}\b)\w"
 _ICD_RANGE = rf"(?:{_DEATHS}|\b(?:icd|cim|cie|cid)).*\b[a-z]\d\d ?- ?[a-z]\d\d\b"
 _HARMLESS = rf"\b{any_of('harmless')}\b".replace(" ", r"\W+")
-_AGE_REACHED = rf"\b{any_of('age', 'columns')}(?: {any_of('reached')})+ {YEAR_END}"
+_AGE_REACHED = (
+    rf"\b{any_of('age', 'columns')}(?: is)?(?:\W+{any_of('reached')})+ {YEAR_END}"
+    rf"|\b{any_of('age_reached')}\b"
+)
 _TABLE_NUMBER = rf"\b{any_of('table')}\.? ?\d\d?(?:[.-]\d+)*\b"
 
 
@@ -179,22 +183,26 @@ def _facts(sentence: str, place: str) -> dict[str, Any]:
     of_deaths = re.sub(_HARMLESS, "other", text) if may_confine else ""
     period = _period(text, place)
     scale, _ = scale_in(text)
+    is_of_writing = mentions("of_writing", text)
     return {
         "population": _population(sentence),
         "sex": is_plain and text[1:] and not legend_in(text, _SEXES) and sex_in(text),
         "period": period,
         "by_cohort": _is_by_cohort(text, place),
         "scale": scale < 1 and scale,
-        "in_thousands": scale > 1 and _in_thousands(text),
+        "unit": scale > 1 and not is_of_writing and (_count_in_unit(text), scale),
         "reference_date": _reference_date(dated, is_prose or dated != text),
         "years_pooled": _years_pooled(text, period),
-        "age_reached": bool(age_reached),
-        "cause": is_plain and _is_of_a_cause(of_deaths) and sentence,
+        "age_reached": bool(age_reached) and not mentions("completed", text),
+        "cause": is_plain and _is_of_a_cause(of_deaths, place) and sentence,
         "subset": _is_of_a_part(of_deaths, place, is_plain) and sentence,
     }
 
 
-def _is_of_a_cause(text: str) -> bool:
+def _is_of_a_cause(text: str, place: str) -> bool:
+    is_heading = place.endswith(("title", "name"))
+    if is_heading and mentions("causes", text) and not mentions("not_a_cause", text):
+        return True
     is_named = _are_deaths_of("causes", text) or mentions("some_causes", text)
     return is_named or bool(re.search(_ICD_RANGE, text))
 
@@ -262,11 +270,9 @@ def _is_by_cohort(text: str, place: str) -> bool:
     return mentions("cohort", text) or bool(is_born)
 
 
-def _in_thousands(text: str) -> str:
+def _count_in_unit(text: str) -> str:
     """The count that is named last before the unit."""
-    if mentions("of_writing", text):
-        return ""
-    before = re.split(rf"{any_of('thousand')}|(?<!\d\d)000", text)[0]
+    before = re.split(rf"{MULTIPLE}|(?<!\d\d)000", text)[0]
     after_deaths = re.split(_DEATHS, before)
     is_of_deaths = len(after_deaths) > 1 and not measure_in(after_deaths[-1])
     return "deaths" if is_of_deaths else "exposure"
@@ -295,9 +301,10 @@ def _years_pooled(text: str, period: str) -> int:
         return int(last - first) + 1
     if not re.search(rf"{_DEATHS}|^n|^years|^duration", text):
         return 0
+    text = re.sub(rf"{_DEATHS} \(", r"\g<0>over ", text)  # as in "deaths (3 years)"
     found = re.search(_POOLED, plain(text))
     if found:
-        return _FEW["".join(found.groups(""))]
+        return FEW["".join(found.groups(""))]
     return 3 if mentions("three_years", text) else 0
 
 

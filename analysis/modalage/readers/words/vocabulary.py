@@ -96,6 +96,9 @@ _NAMES = {
 }
 _LISTS = map(any_of, ["unit", "deaths", "links", "filler", "and"])
 _AFTER_UNIT = "|".join([*SEX_OF, *_LISTS, any_of("people", "columns")])
+FEW = {word: n for n in range(2, 11) for word in [str(n), *entries(str(n), "numbers")]}
+_MULTIPLES = {"thousand": 1e3, "ten_thousand": 1e4, "million": 1e6}
+MULTIPLE = f"(?:{'|'.join(map(any_of, _MULTIPLES))})"
 _JANUARY = any_of("january")
 _DECEMBER = any_of("december")
 NEW_YEAR = (
@@ -110,7 +113,13 @@ YEAR_END = (
 # As in "1 January 2017 to 31 December 2019", where no day is that of a count.
 _WHOLE_YEARS = re.compile(
     rf"(?:\d{{4}} ?)?{NEW_YEAR}.{{0,20}}{YEAR_END}(?:\W*(?:de )?\d{{4}})?"
+    rf"|\b{_JANUARY}\W+\d{{4}}\D{{1,9}}\b{_DECEMBER}\W+\d{{4}}"
 )
+_SPLIT_YEARS = re.compile(
+    r"\b(?:1 )?(?:july?(?=.*jun)|apr(?:il)?(?=.*mar)) (\d{4})\D{1,9}(?:3[01] )?"
+    r"(?:june?|mar(?:ch)?) (\d{4})"
+)
+_ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}  # the year before each one's first
 
 
 @dataclass(frozen=True)
@@ -229,27 +238,60 @@ def sex_in(text: str, total: bool = True) -> str:
 def scale_in(text: str) -> tuple[float, str]:
     """The factor that a folded text states, as "per 1,000" does, and the rest of it."""
     power = r"1(?:[ .,']?0){2,6}(?!\d)"
-    thousand = any_of("thousand")
-    text = re.sub(rf"(?<=\b100) {thousand}\b", "000", text)
-    per = rf"(?:\b{any_of('per')}\.? ?|/ ?)(?:({power})|(million)|{thousand}\b)"
+    text = re.sub(rf"(?<=\b100) {any_of('thousand')}\b", "000", text)
+    per = rf"(?:\b{any_of('per')}\.? ?|/ ?)(?:({power})|({MULTIPLE})\b)"
     rate = re.search(rf"{per}(?: [a-z]+)*|‰|%|^({power}) ?(?=\*? ?n?[qm]\W?x)", text)
     if rate:
         zeros = (rate[1] or rate[3] or "").count("0")
-        in_words = 6 if rate[2] else 2 if rate[0] == "%" else 3
-        return 10.0 ** -(zeros or in_words), text.replace(rate[0], " ")
-    # Neither "Thousand Oaks" nor "10 thousand" is a unit.
-    rest = re.sub(
-        rf"\bin thousands\b|(?:\b(?:in|en|em|i) )?(?<!\d )\b{thousand}\b"
+        in_words = 100 if rate[0] == "%" else _multiple(rate[2] or "")
+        return 1 / (10**zeros if zeros else in_words), text.replace(rate[0], " ")
+    # "Thousand Oaks", "10 thousand" and "ten million" are no units.
+    unit = (
+        rf"\bin (?:thousands|millions)\b|(?:\b(?:in|en|em|i) )?(?<!\d )\b{MULTIPLE}\b"
         rf"(?! (?!(?:{_AFTER_UNIT})\b)[a-z])"
-        r"|(?:\b(?:in|x) ?1[ .,]*|\(1?'?|')000s?\b",
-        " ",
-        text,
+        r"|(?:\b(?:in|x) ?1[ .,]*|\(1?'?|')000s?\b"
     )
-    return 1 if rest == text else 1000, rest
+    found = re.search(
+        unit, re.sub(rf"\b(?:a|one|{'|'.join(FEW)}) {MULTIPLE}", "", text)
+    )
+    return (_multiple(found[0]), re.sub(unit, " ", text)) if found else (1, text)
+
+
+def _multiple(unit: str) -> float:
+    """What a unit stands for. One in figures or signs is a thousand."""
+    return next((n for name, n in _MULTIPLES.items() if mentions(name, unit)), 1000)
 
 
 def _years_in(text: str) -> str:
     return "-".join(dict.fromkeys(re.findall(r"\d{4}", text)))
+
+
+def _with_full_years(text: str) -> str:
+    """Four digits in place of FY2017, 平成29年, '17-'19 and 2017, 18 and 19."""
+
+    def of_era(year: re.Match[str]) -> str:
+        return f" {_ERAS[year[1]] + int(year[2].replace('元', '1'))}"
+
+    def span(run: re.Match[str]) -> str:
+        first, *rest = map(int, re.findall(r"\d\d\b", run[0]))
+        is_whole = first > 11 and rest == list(
+            range(first + 1, rest[-1] + 1)
+        )  # no date
+        return f"{run[1]}-{rest[-1]}" if is_whole else run[0]
+
+    text = re.sub(r"\b[fc]y ?(?=\d{4})", "", text)
+    text = re.sub(rf"({'|'.join(_ERAS)}) ?(\d\d?|元)", of_era, text)
+    text = re.sub(r"(?<=\d{4}) (?:年|년)\b", "", text)
+    if re.search(r"(?:['‘]|\d\d)\d\d\D{1,9}['‘]\d\d\b", text):
+        text = re.sub(r"['‘](?=[0-3]\d\b)", "20", text)
+        text = re.sub(r"['‘](?=\d\d\b)", "19", text)
+    return re.sub(r"\b(\d{4})(?:(?:[-/,& ]+| and )\d\d\b){2,}", span, text)
+
+
+def _of_split_years(run: re.Match[str]) -> str:
+    """July 2017 to June 2020 is three years."""
+    last = int(run[2]) - 1
+    return f"{run[1]}-{last}" if last > int(run[1]) else run[0]
 
 
 def with_spans(text: str) -> str:
@@ -266,10 +308,11 @@ def with_spans(text: str) -> str:
         is_whole = run[1] or years == list(range(years[0], years[-1] + 1))
         return f"{years[0]}-{years[-1]}" if is_whole else run[0]
 
-    text = re.sub(r"(?<=\d{4}) (?:年|년)\b", "", text)
+    text = _with_full_years(text)
     text = _WHOLE_YEARS.sub(lambda days: _years_in(days[0]), text)
     to = rf" ?(?:{any_of('to', 'ages')}|tot) ?|:"
     text = re.sub(rf"(?<=\d{{4}})(?:{to})(?=\d{{4}})", "-", text)
+    text = _SPLIT_YEARS.sub(_of_split_years, text)
     # As in 2017/18-2019/20, which is three years.
     text = re.sub(rf"/\d\d(?: ?- ?|{to})(\d{{4}})/\d\d\b", r"-\1", text)
     next_year = rf"(?:[ ,+&/_]|{any_of('and')}){{1,5}}\d{{4}}"
