@@ -29,6 +29,7 @@ def test_years_are_matched_and_mixed_conventions_refused():
 def test_two_years_and_two_methods_are_both_named():
     late, early = (modalage.estimate(WOMEN, years=year) for year in [2010, 2004])
     assert modalage.difference(late, early)[["year_a", "year_b"]].values.tolist() == [[2010, 2004]]
+    assert modalage.difference(late, early).columns[-1] == "flags"
     gap = modalage.difference(modalage.fit(WOMEN), modalage.fit(WOMEN, "kannisto"))
     assert gap[["method_a", "method_b"]].values.tolist() == [["pspline", "kannisto"]] * 7
     assert gap["mode_low"].isna().all()

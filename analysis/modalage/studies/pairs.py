@@ -77,8 +77,8 @@ class Pairs:
     def labelled(self, results: pd.DataFrame) -> pd.DataFrame:
         """Results, indexed by the number of their pair, with who is compared.
 
-        What the sides have in common comes before the results, and what else differs
-        after them.
+        What the sides have in common comes before the results, what else differs after
+        them, and the flags last.
         """
         a = self.a.iloc[results.index].reset_index(drop=True)
         b = self.b.iloc[results.index].reset_index(drop=True)
@@ -99,7 +99,7 @@ class Pairs:
             results["flags"] = list(map(merged, both))
         results = results.assign(**who, **after)
         table = labelled(a[common], results)
-        return table[[*who, *table.columns.drop(list(who))]]
+        return table[[*who, *table.columns.drop([*who, "flags"]), "flags"]]
 
 
 def _spelt_out(a: pd.DataFrame, b: pd.DataFrame, labels: list[str]) -> bool:
