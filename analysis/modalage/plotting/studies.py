@@ -246,8 +246,8 @@ def _without_repeats(labels: pd.DataFrame) -> pd.DataFrame:
 
 def _sides_in_words(table: pd.DataFrame) -> pd.DataFrame:
     """The labels of a table of gaps, with what is compared as "A minus B"."""
-    after_flags = table.loc[:, "flags":].iloc[:, 1:]
-    labels = _without_repeats(table.loc[:, :"method"].join(after_flags))
+    differing = table.loc[:, "method":].filter(regex="_[ab]$")
+    labels = _without_repeats(table.loc[:, :"method"].join(differing))
     sides = []
     for side in ["_a", "_b"]:
         own = labels.loc[:, labels.columns.str.endswith(side)]
