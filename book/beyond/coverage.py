@@ -592,12 +592,12 @@ show(
     coverage_plot(wide),
     "support-beyond-trend-coverage",
     caption="""How often a 95% interval holds the pace. A regression's fails once years are
-    correlated. That of `trend` holds it {{ made_up["coverage"].min():.0% }} of the time or
-    more in the made-up series. It pays in width where years are independent: it is up to
+    correlated. In the made-up series, that of `trend` falls short only for a random walk,
+    to {{ made_up["coverage"].min():.0% }} at worst. Elsewhere it pays in width: it is up to
     {{ made_up["relative_width"].max():.1f }} times as wide as it could be if the kind of
     series were known.""",
-    alt="""Two dots for each kind of series. Those of trend lie near 95% or above, but for
-    real spans of 20 years. Those of the regression fall far below for correlated years.""",
+    alt="""Two dots for each kind of series. Those of trend are lowest for random walks and
+    real spans. Those of the regression fall far below them for correlated years.""",
 )
 
 # %% [markdown]

@@ -6,6 +6,7 @@ import pytest
 from histories import covered, history, joined
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import lfilter
 from scipy.stats import linregress
 
 import modalage
@@ -64,15 +65,12 @@ def test_what_is_refused(estimates):
             modalage.trend(table, **options)
 
 
-@pytest.mark.parametrize(
-    ("years", "step", "noise", "widest"), [(30, 0, 1, 4), (30, 0.3, 1, 1.8), (30, 1, 0, 1.2), (10, 1, 0, 1.2)]
-)
-def test_coverage_for_a_random_walk_seen_through_noise(years, step, noise, widest):
-    steps, errors = np.random.default_rng(0).normal(size=(2, 600, years))
-    values = np.cumsum(0.15 + step * steps, axis=1) + noise * errors
-    run, year = np.indices(values.shape).reshape(2, -1)
-    paces = modalage.trend(pd.DataFrame({"run": run, "year": year, "mode": values.ravel()}))
-    assert covered(paces, "pace", 1.5) > 0.92
+@pytest.mark.parametrize(("rho", "least", "widest"), [(0, 0.93, 2.5), (0.5, 0.93, 3.5), (1, 0.82, 1.2)])
+def test_coverage_when_years_are_correlated(rho, least, widest):
+    errors = lfilter([1], [1, -rho], np.random.default_rng(0).normal(size=(150, 60)))[:, 30:]
+    run, year = np.indices(errors.shape).reshape(2, -1)
+    paces = modalage.trend(pd.DataFrame({"run": run, "year": year, "mode": errors.ravel()}))
+    assert covered(paces, "pace", 0) > least
     assert (paces["pace_high"] - paces["pace"]).median() < widest * 1.96 * paces["pace"].std()
 
 

@@ -2,10 +2,10 @@
 
 Neighbouring years stray from a line together, by an amount that a few decades cannot
 pin down. So a year's distance from the line is the sum of a passing part, a lasting one
-that takes a random walk, and a bend, whose slope takes a random walk. Each kind of
-scatter gives a t distribution, and the interval is that of their mixture, weighted by
-restricted likelihood. The priors were chosen on made-up series, and on those of HMD's
-populations that are not in the book's snapshot.
+that keeps the share rho of last year's, and a bend, whose slope takes a random walk.
+That covers independent years, AR(1), and a random walk (rho near 1) with or without
+noise. Each kind of scatter gives a t distribution, and the interval is that of their
+mixture, weighted by restricted likelihood.
 """
 
 from collections.abc import Sequence
@@ -17,11 +17,14 @@ from scipy.special import softmax, stdtr
 
 from modalage.data.arrays import Array
 
+WALK = 0.9999  # the rho of a random walk
+
 
 class Scatter(NamedTuple):
     """A way to stray from a line. Its variances are relative to the passing part's."""
 
     prior: float
+    rho: float = 0
     step: float = 0  # the variance of a year's lasting step
     bend: float = 0  # that of a year's change of slope
 
@@ -29,23 +32,23 @@ class Scatter(NamedTuple):
         t = (t - t.min()) / np.diff(np.unique(t)).min()
         earlier = np.minimum.outer(t, t)
         later = np.maximum.outer(t, t)
-        bending = earlier**2 * (3 * later - earlier) / 6
-        return np.eye(len(t)) + self.step * earlier + self.bend * bending
+        lasting = self.step * self.rho ** (later - earlier) / (1 - self.rho**2)
+        bending = self.bend * earlier**2 * (3 * later - earlier) / 6
+        return np.eye(len(t)) + lasting + bending
 
 
-# A short random walk often looks like passing noise, whose slope would be far surer. So
-# a slope takes steps to last, until the data show that they do not.
-ABOUT_A_LINE = [Scatter(1, 0.003), Scatter(1, 0.03), Scatter(2, 0.3), Scatter(16, 100)]
-# The next few years depend far less on that, but a line that is extended must allow for
-# a trend that is already turning.
-BEYOND_A_LINE = [
+ABOUT_A_LINE = [
     Scatter(6),
-    Scatter(2, 0.03),
-    Scatter(3, 0.3),
-    Scatter(5, 100),
-    Scatter(2, bend=0.03),
-    Scatter(2, 1, 0.3),
+    Scatter(2, 0.3, 100),
+    Scatter(1, 0.6, 100),
+    Scatter(1, 0.8, 100),
+    Scatter(1, WALK, 0.1),
+    Scatter(1, WALK, 0.3),
+    Scatter(1, WALK, 1),
+    Scatter(3, WALK, 100),
 ]
+# A line that is extended must also allow for a trend that is already turning.
+BEYOND_A_LINE = [*ABOUT_A_LINE, Scatter(2, bend=0.03), Scatter(2, WALK, 1, 0.3)]
 
 
 def slope_weights(t: Array) -> Array:
