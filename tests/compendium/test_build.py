@@ -219,7 +219,7 @@ def sources(tmp_path_factory):
         "ledger.py": LEDGER,
         "findings.py": FINDINGS,
         "course/one.py": LESSON,
-        "references.md": (ROOT / "book/references.md").read_text(),
+        "references.md": "# References\n\n```{bibliography}\n```\n",
     }
     write_book(root, book)
     (root / "data").mkdir()
