@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import pairwise, product
+from itertools import pairwise
 from pathlib import PurePath
 from typing import Any
 
@@ -18,8 +18,6 @@ from modalage.readers.words.cells import written
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip, and the old .xls
 FAR = 200  # a longer run of empty rows or columns is cut down to this
-# A is column 1, and AA is 27.
-_COLUMNS = [bytes(one) for n in range(4) for one in product(range(65, 91), repeat=n)]
 _RAISED = re.compile(rb'<r><rPr>(?:<[^/][^<]*)*?<vertAlign val="superscript".*?</r>')
 # The length of a long run of empty cells, or of empty rows, in an .ods.
 _EMPTY_RUN = re.compile(
@@ -87,13 +85,13 @@ def _prepared(archive: zipfile.ZipFile, path: PurePath) -> io.BytesIO:
 def _drawn_together(xml: bytes, path: PurePath) -> bytes:
     """A sheet whose stray cells have been moved to near its table."""
     letters = set(re.findall(rb'<c r="([A-Z]+)', xml))
-    columns = _closer(map(_COLUMNS.index, letters))
+    columns = _closer(map(_column_number, letters))
     rows = _closer(map(int, re.findall(rb'<row r="(\d+)', xml)))
     if max(columns.values()) * max(rows.values()) > MAX_CELLS:
         raise InputError(f"{path}: a sheet past the limit of {MAX_CELLS:,} cells")
     if max(columns) in columns.values() and max(rows) in rows.values():
         return xml
-    new = {_COLUMNS[old]: _COLUMNS[columns[old]] for old in columns}
+    new = {old: _column_letters(columns[_column_number(old)]) for old in letters}
     return re.sub(
         rb'<c r="([A-Z]+)(\d+)',
         lambda cell: b'<c r="%s%d' % (new[cell[1]], rows[int(cell[2])]),
@@ -107,3 +105,13 @@ def _closer(positions: Iterable[int]) -> dict[int, int]:
     for before, position in pairwise([0, *sorted(positions)]):
         new[position] = new[before] + min(position - before, FAR)
     return new
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, and AA is 27."""
+    return 26 * _column_number(letters[:-1]) + letters[-1] - 64 if letters else 0
+
+
+def _column_letters(number: int) -> bytes:
+    rest, last = divmod(number - 1, 26)
+    return _column_letters(rest) + bytes([65 + last]) if number else b""
